@@ -1,0 +1,1 @@
+"""Basel credit-risk modelling."""

@@ -1,0 +1,3 @@
+from baselcli.cli.main import main
+
+main()

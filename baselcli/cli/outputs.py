@@ -1,0 +1,37 @@
+"""The options that say where a command's product and summary go."""
+
+from typing import Annotated
+
+from baselcli.specs import Repeated, Spec, Text, option
+
+
+class Display(Spec):
+    json_: bool = option(False, "Print the result as one JSON document.", alias="json")
+    quiet: bool = option(False, "Print only warnings and errors.")
+    debug: bool = option(False, "Add the traceback to an error.")
+
+
+class Charts(Spec):
+    chart: Text | None = option(None, "Draw the charts into this PNG, SVG or PDF file.", "FILE")
+
+
+class Gates(Spec):
+    require: Annotated[tuple[str, ...], Repeated] = option(
+        (), "Exit with 3 unless this holds of a JSON figure, as in 'ks>=0.4'. May repeat.", "GATE"
+    )
+
+
+class TableFormat(Spec):
+    excel_safe: bool = option(False, "Write CSV that Excel opens as UTF-8, with no text that it would run as a formula.")
+
+
+class TableOutput(TableFormat):
+    output: Text = option("-", "Write the table here: .csv, .csv.gz, .parquet, .xlsx, or - for standard output.", "OUT")
+
+
+class ModelOutput(Spec):
+    output: Text | None = option(None, "Write the model file here.", "MODEL")
+
+
+class FileOutput(Spec):
+    output: Text = option(..., "Write the file here, or - for standard output.", "OUT")

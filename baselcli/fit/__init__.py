@@ -1,0 +1,1 @@
+"""Fitting PD and LGD models."""

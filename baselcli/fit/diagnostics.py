@@ -1,0 +1,78 @@
+"""What the residuals of a least-squares fit say about its assumptions."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import special
+
+from baselcli.fit.design import Block, rows_of
+from baselcli.fit.estimator import Fit
+from baselcli.fit.least_squares import LeastSquares
+from baselcli.stats.arrays import Floats
+from baselcli.stats.hypothesis_test import HypothesisTest
+from baselcli.stats.linear_algebra import quadratic_form
+from baselcli.stats.tally import Tally
+
+SMEARING_GROUPS = 100
+
+
+def _residual_sums(fit: Fit, block: Block) -> tuple[Floats, Floats, Tally]:
+    z = rows_of(block.z, fit.columns)
+    residuals = block.y - fit.estimates @ z
+    weights = np.ones(len(residuals)) if block.weights is None else block.weights
+    squares = weights * residuals**2
+    powers = np.array([squares.sum(), squares @ residuals, squares @ residuals**2])
+    return powers, z @ squares, Tally.of(residuals, [weights, weights * residuals])
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """The pass over the design is made only if something is asked for."""
+
+    estimator: LeastSquares
+    fit: Fit
+
+    @cached_property
+    def _sums(self) -> tuple[Floats, Floats, Tally]:
+        return self.estimator.design.sum(partial(_residual_sums, self.fit), label="Checking residuals")
+
+    def tests(self) -> dict[str, HypothesisTest]:
+        (second, third, fourth), cross, tally = self._sums
+        moments, columns = self.estimator.moments, self.fit.columns
+        n = moments.weight
+        names = {
+            "breusch_pagan": ("Breusch-Pagan", "the residuals' variance does not depend on the features"),
+            "jarque_bera": ("Jarque-Bera", "the residuals have a normal distribution's skew and kurtosis"),
+            "kolmogorov_smirnov": ("Kolmogorov-Smirnov", "the residuals are normal (conservative, as their scale is estimated)"),
+        }
+        if second <= 1e-13 * moments.total_squares:
+            return {key: HypothesisTest(*name, reason="the fit is exact") for key, name in names.items()}
+        shape = n / 6 * (n * third**2 / second**3 + (n * fourth / second**2 - 3) ** 2 / 4)
+        reached, sigma = np.cumsum(tally.sums[0]) / n, math.sqrt(second / n)
+        gap = max((reached - special.ndtr(tally.high / sigma)).max(), (special.ndtr(tally.low / sigma) - reached + tally.sums[0] / n).max())
+        tests = {
+            "breusch_pagan": HypothesisTest(*names["breusch_pagan"], reason="the model has no features, or all residuals are of one size"),
+            "jarque_bera": HypothesisTest(*names["jarque_bera"], shape, float(special.chdtrc(2, shape)), 2),
+            "kolmogorov_smirnov": HypothesisTest(*names["kolmogorov_smirnov"], gap, float(special.kolmogorov(gap * math.sqrt(n)))),
+        }
+        if len(columns) > 1 and fourth - second**2 / n > 1e-12 * fourth:  # Koenker's form: n·R² of the squared residuals
+            explained = quadratic_form(cross, moments.gram[np.ix_(columns, columns)]) - second**2 / n
+            statistic, df = max(0.0, n * explained / (fourth - second**2 / n)), len(columns) - 1
+            tests["breusch_pagan"] = HypothesisTest(*names["breusch_pagan"], statistic, float(special.chdtrc(df, statistic)), df)
+        return tests
+
+    def normal_quantiles(self) -> tuple[Floats, Floats]:
+        """For a Q-Q chart: normal quantiles, and those of the standardised residuals."""
+        (second, _, _), _, tally = self._sums
+        n = self.estimator.moments.weight
+        reach = -special.ndtri(0.5 / max(n, 2))
+        normal = np.linspace(-reach, reach, int(min(max(n, 2), 120)))
+        return normal, tally.quantiles(special.ndtr(normal)) / max(math.sqrt(second / n), 1e-300)
+
+    def smearing(self) -> tuple[float, ...]:
+        """Duan's estimate averages the inverse over all residuals. The means of equal slices of them stand in."""
+        weights, totals = np.cumsum(np.pad(self._sums[2].sums, ((0, 0), (1, 0))), axis=1)
+        cuts = np.linspace(0, weights[-1], SMEARING_GROUPS + 1)
+        return tuple((np.diff(np.interp(cuts, weights, totals)) / np.diff(cuts)).tolist())

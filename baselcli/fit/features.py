@@ -1,0 +1,149 @@
+"""Features: what enters and leaves a model whole, each with its term and its columns of the design matrix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from baselcli.errors import InputError, counted, listed, quoted
+from baselcli.fit.candidates import EVERY_COLUMN, Candidates, interaction_pairs
+from baselcli.fit.sample import Sample
+from baselcli.fit.spec import RegressionSpec
+from baselcli.model.terms import AnyTerm, Factor, LevelTerm, NumericTerm, Rows
+from baselcli.stats.arrays import Floats
+from baselcli.tables.chunk import Chunk
+from baselcli.tables.labels import level_key
+from baselcli.tables.quantiles import quantiles
+from baselcli.tables.table import Needs
+
+
+@dataclass(frozen=True)
+class Feature:
+    """One column of the design: the term's value less `centre`, which keeps sums of squares from cancelling."""
+
+    term: AnyTerm
+    centre: float = 0.0
+
+    @property
+    def name(self) -> str:
+        return self.term.name
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.name]
+
+    def encode(self, rows: Rows, out: Floats) -> None:
+        np.subtract(self.term.values(rows), self.centre, out=out[0])
+
+    def fitted(self, coefficients: Sequence[float]) -> AnyTerm:
+        return self.term.model_copy(update={"coefficient": coefficients[0]})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dummies(Feature):
+    """`slots` gives the design column of each of the term's outcomes; -1 is the reference."""
+
+    term: LevelTerm
+    reference: str
+    groups: list[str]
+    slots: list[int]
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{self.term.column}={group}{self.name.removeprefix(self.term.column)}" for group in self.groups]
+
+    def encode(self, rows: Rows, out: Floats) -> None:
+        np.equal(np.array(self.slots)[self.term.positions(rows)], np.arange(len(out))[:, None], out=out)
+        if self.term.times:
+            out *= self.term.times.numbers(rows)
+
+    def fitted(self, coefficients: Sequence[float]) -> AnyTerm:
+        *levels, missing, unseen = ([*coefficients, 0.0][slot] for slot in self.slots)
+        values = dict(zip(self.term.levels, levels, strict=True))
+        return LevelTerm(column=self.term.column, levels=values, missing=missing, unseen=unseen, times=self.term.times)
+
+
+def spelling_notes(sample: Sample, column: str) -> list[str]:
+    summary = sample.levels[column]
+    merged = sorted(set(summary.counts or ()) - set(summary.levels))
+    return [f"{column}: levels that differ only in case are one level: {listed(map(quoted, merged), 6)}."] if merged else []
+
+
+def _dummies(column: str, sample: Sample, spec: RegressionSpec, notes: list[str], times: Factor | None = None) -> Dummies:
+    """Rare levels share a dummy, or the reference if even together they are rare. Unseen levels join them."""
+    summary, least = sample.levels[column], spec.rare * sample.totals[0]
+    levels = {level: pair[0] for level, pair in summary.levels.items()}
+    missing_name = "(missing)" if "missing" in map(level_key, levels) else "Missing"
+    rows = levels | {missing_name: summary.missing[0]}
+    reference = max(rows, key=lambda level: round(rows[level], 6))
+    if (wanted := spec.reference.get(column)) is not None:
+        reference = next((level for level in rows if level_key(level) == level_key(wanted) and rows[level]), "")
+        if not reference:
+            raise InputError(f"--reference: {quoted(column)} has no level {quoted(wanted)}. It has {listed(levels)}.")
+    rare = [level for level, count in rows.items() if 0 < count < least and level != reference]
+    groups = [level for level, count in rows.items() if count and level != reference and level not in rare]
+    pool = len(groups) if rare and sum(rows[level] for level in rare) >= least else -1
+    slots = [groups.index(level) if level in groups else -1 if level == reference else pool for level in rows]
+    if rare:
+        where = "as (rare)" if pool >= 0 else f"with the reference, {reference}"
+        notes.append(f"{column}: pooled {counted(len(rare), 'rare level')} {where}: {listed(rare, 8)}.")
+    notes += spelling_notes(sample, column)
+    term = LevelTerm(column=column, levels=dict.fromkeys(levels, 0.0), missing=0, unseen=0, times=times)
+    return Dummies(term=term, reference=reference, groups=groups + ["(rare)"] * (pool >= 0), slots=[*slots, pool])
+
+
+def _column_values(column: str, chunk: Chunk) -> Floats:
+    return chunk.numbers(column)
+
+
+def _factors(columns: Sequence[str], sample: Sample, spec: RegressionSpec) -> dict[str, tuple[Factor, float]]:
+    """Each column of numbers as the spec shapes it, with its mean held to its floor and cap."""
+    medians = None
+    if spec.impute == "median":
+        sources = [partial(_column_values, column) for column in columns]
+        medians = quantiles(sample.table, sources, Needs(columns), [0.5], spec.weight)[:, 0]
+    factors = {}
+    for position, column in enumerate(columns):
+        summary, floor, cap = sample.numbers[column], spec.floor.get(column), spec.cap.get(column)
+        mean = float(np.clip(summary.total / (sample.totals[0] - summary.missing[0]), summary.low, summary.high))
+        usual = mean if spec.impute == "mean" else float(medians[position]) if medians is not None else float(spec.impute)
+        if floor is not None and cap is not None and floor > cap:
+            raise InputError(f"The --floor of {quoted(column)} is above its --cap.")
+        if column in spec.log and column in spec.log1p:
+            raise InputError(f"{quoted(column)} is in both --log and --log1p. Choose one.")
+        transform = "log" if column in spec.log else "log1p" if column in spec.log1p else None
+        factor = Factor.of(column=column, transform=transform, missing=spec.impute_value.get(column, usual), floor=floor, cap=cap)
+        factors[column] = factor, min(max(mean, -np.inf if floor is None else floor), np.inf if cap is None else cap)
+    return factors
+
+
+def _numeric(factor: Factor, typical: float, times: Feature | None = None) -> Feature:
+    if factor.transform in ("log", "log1p"):
+        typical = float(np.log(max(typical + (factor.transform == "log1p"), 1e-300)))
+    centre = typical * typical if factor.transform == "square" else typical
+    other = Factor.of(**times.term.model_dump(exclude={"coefficient", "times"})) if times else None
+    return Feature(NumericTerm.of(**factor.model_dump(), coefficient=0.0, times=other), centre * (times.centre if times else 1))
+
+
+def regression_features(candidates: Candidates, sample: Sample, spec: RegressionSpec, notes: list[str]) -> list[Feature]:
+    factors = _factors(candidates.numbers, sample, spec)
+    features: list[Feature] = []
+    for column in candidates.columns:
+        features.append(_numeric(*factors[column]) if column in factors else _dummies(column, sample, spec, notes))
+    for column, (factor, typical) in factors.items():
+        if column in spec.square:
+            features.append(_numeric(factor.model_copy(update={"transform": "square"}), typical))
+        if sample.numbers[column].missing[0] and {column, EVERY_COLUMN} & set(spec.missing_indicator):
+            features.append(Feature(NumericTerm(column=column, transform="is_missing", coefficient=0)))
+    for pair in interaction_pairs(spec, sample.table):
+        first, second = sorted(pair, key=lambda column: column in factors)
+        if lost := [column for column in pair if column in candidates.dropped]:
+            candidates.dropped["*".join(pair)] = f"{lost[0]} is dropped"
+        elif second not in factors:
+            raise InputError(f"--interact {first}*{second}: both have levels. Join them into one column with `prep convert --derive`.")
+        elif first in factors:
+            features.append(_numeric(*factors[first], times=_numeric(*factors[second])))
+        else:
+            features.append(_dummies(first, sample, spec, notes, times=factors[second][0]))
+    return features

@@ -1,0 +1,220 @@
+"""`fit-lgd`: one method, or the best of all by cross-validation on the LGD scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import get_args
+
+import numpy as np
+
+from baselcli.errors import InputError, counted
+from baselcli.fit.candidates import find_candidates, resolved_names, screen
+from baselcli.fit.design import Design
+from baselcli.fit.features import regression_features
+from baselcli.fit.lgd_methods import LgdFit, LgdMethods
+from baselcli.fit.regression import Coefficient
+from baselcli.fit.result import FitResult, preparation_notes, regression_grids
+from baselcli.fit.sample import Observations, Sample, summarise
+from baselcli.fit.selection import Step
+from baselcli.fit.spec import FitLgdSpec
+from baselcli.model.outcomes import RealisedLoss, unit_doubt
+from baselcli.model.prediction import HELD, predict
+from baselcli.model.schema import LgdMethod, Model
+from baselcli.model.storage import with_provenance
+from baselcli.model.terms import Rows
+from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Series, grid_of, tests_grid
+from baselcli.stats.arrays import Floats, Mask
+from baselcli.stats.hashing import uniform
+from baselcli.stats.hypothesis_test import HypothesisTest
+from baselcli.tables.chunk import Chunk
+from baselcli.tables.table import Needs, Table
+
+METHODS: tuple[LgdMethod, ...] = get_args(LgdMethod)
+
+
+@dataclass(frozen=True)
+class Ranked:
+    method: str
+    mse: float | None
+    mean_predicted: float | None
+    reason: str | None = field(default=None, metadata=IF_SET)
+
+
+@dataclass(frozen=True)
+class Stage:
+    coefficients: dict[str, Coefficient]
+    steps: list[Step]
+    dropped: dict[str, str]
+    log_likelihood: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitLgdResult(FitResult):
+    """`r2` and `sigma` are on the scale of the regression; the means, `mse` and `lgd_r2` are on the LGD scale."""
+
+    log_likelihood: float
+    r2: float | None = field(default=None, metadata=IF_SET)
+    adj_r2: float | None = field(default=None, metadata=IF_SET)
+    sigma: float | None = field(default=None, metadata=IF_SET)
+    sigma_std_error: float | None = field(default=None, metadata=IF_SET)
+    precision: float | None = field(default=None, metadata=IF_SET)
+    precision_std_error: float | None = field(default=None, metadata=IF_SET)
+    mean_actual: float
+    mean_predicted: float
+    mse: float
+    lgd_r2: float
+    tests: dict[str, HypothesisTest] | None = field(metadata=IF_SET)
+    no_loss: Stage | None = field(metadata=IF_SET)
+    ranking: list[Ranked] | None = field(metadata=IF_SET)
+    normal_quantiles: tuple[Floats, Floats] | None = field(metadata=NOT_IN_JSON, repr=False)
+
+    def describe(self) -> list[Block]:
+        blocks: list[Block] = [ranking_grid("Methods by cross-validated MSE on the LGD scale", self.ranking or [])]
+        if stage := self.no_loss:
+            blocks += regression_grids(stage.coefficients, stage.steps, stage.dropped, False, ": chance of no loss")
+        blocks += regression_grids(self.coefficients, self.steps, self.dropped, self.r2 is not None, ": severity" * bool(stage))
+        subject = "recovery rate" if self.model.predicts == "recovery" else "LGD"
+        summary = Facts.of_known(
+            f"{self.method.capitalize()} model of the {subject}, on the development sample",
+            [
+                ("Rows", self.n, "count"),
+                ("Mean actual LGD", self.mean_actual, "percent"),
+                ("Mean predicted LGD", self.mean_predicted, "percent"),
+                ("MSE", self.mse, "number"),
+                ("R² on the LGD scale", self.lgd_r2, "ratio"),
+                ("R² of the regression", self.r2, "ratio"),
+                ("Adjusted R²", self.adj_r2, "ratio"),
+                ("Sigma", self.sigma, "number"),
+                ("Precision", self.precision, "number"),
+                ("Log-likelihood", self.log_likelihood, "fixed"),
+            ],
+        )
+        blocks += [tests_grid("Residuals", list((self.tests or {}).values())), summary]
+        if self.normal_quantiles:
+            normal, found = (each.tolist() for each in self.normal_quantiles)
+            series = [Series("Normal", normal, normal, "reference"), Series("Residuals", normal, found, "points")]
+            blocks.append(Chart("Q-Q chart of the residuals", "Normal quantile", "Standardised residual", series))
+        return blocks
+
+
+def ranking_grid(title: str, ranking: Sequence[Ranked]) -> Block:
+    return grid_of(title, ranking, {"method": ("Method", "text"), "mse": ("MSE", "number"), "mean_predicted": ("Mean predicted", "percent"), "reason": ("Not fitted", "text")})
+
+
+def _error_sums(models: Sequence[Model], observations: Observations, chunk: Chunk) -> Floats:
+    """(models, 6): weight, actual, its square, predicted, squared error, and rows held to 0..1."""
+    assert isinstance(observations.outcome, RealisedLoss)
+    rows = Rows(chunk.filter(observations.usable(chunk)))
+    actual, weights, sums = observations.outcome.lgd(rows.chunk), rows.chunk.weights(observations.weight), []
+    for model in models:
+        predicted = predict(model, rows)
+        measures = (actual, actual**2, predicted, (actual - predicted) ** 2)
+        sums.append([weights.sum(), *(weights @ each for each in measures), rows.audit.pop((model.output, HELD), 0)])
+    return np.array(sums).reshape(-1, 6)
+
+
+def _errors(table: Table, models: Sequence[Model], observations: Observations) -> Floats:
+    needs = sum((model.needs for model in models), observations.needs)
+    return table.sum(partial(_error_sums, models, observations), needs, "Predicting")
+
+
+def _prepare(table: Table, spec: FitLgdSpec, observations: Observations) -> tuple[LgdMethods, Sample, list[str]]:
+    assert isinstance(observations.outcome, RealisedLoss)
+    candidates = find_candidates(table, spec, observations)
+    sample = summarise(table, observations, dict.fromkeys(candidates.numbers), candidates.levels)
+    screen(candidates, sample, spec)
+    notes = list(sample.notes)
+    design = Design.build(sample, regression_features(candidates, sample, spec, notes))
+    return LgdMethods(design, spec, candidates.dropped, observations.outcome.is_recovery), sample, notes
+
+
+def holdout_ranking(splits: Sequence[tuple[Table, Table]], spec: FitLgdSpec, observations: Observations) -> list[Ranked]:
+    """Every method by its MSE on the second table of each pair, after the whole spec is fitted on the first."""
+    totals = {method: np.zeros(6) for method in METHODS}
+    failures: dict[str, str] = {}
+    for development, holdout in splits:
+        methods, models = _prepare(development, spec, observations)[0], {}
+        for method in (method for method in METHODS if method not in failures):
+            try:
+                models[method] = methods.fit(method).model
+            except InputError as error:
+                failures[method] = str(error)
+        for method, sums in zip(models, _errors(holdout, list(models.values()), observations), strict=True):
+            totals[method] += sums
+            if models[method].method != method:
+                failures[method] = "no row is without a loss"
+    ranked = [Ranked(m, float(t[4] / (t[0] - 1)), float(t[3] / t[0])) for m, t in totals.items() if m not in failures]
+    return sorted(ranked, key=lambda each: round(each.mse or 0, 14)) + [Ranked(m, None, None, why) for m, why in failures.items()]
+
+
+def _in_fold(needs: Needs, spec: FitLgdSpec, fold: int, inside: bool, chunk: Chunk) -> Mask:
+    return ((uniform(chunk.hashes(needs), spec.seed) * spec.folds).astype(int) == fold) == inside
+
+
+def _cross_validate(sample: Sample, spec: FitLgdSpec) -> list[Ranked]:
+    """A row's fold follows from its values, so that row order and file format do not matter."""
+    needs = Needs([spec.target, *sample.numbers], list(sample.levels))
+    folds = [[sample.table.where(partial(_in_fold, needs, spec, fold, inside), needs) for inside in (False, True)] for fold in range(spec.folds)]
+    ranking = holdout_ranking([(development, holdout) for development, holdout in folds], spec, sample.observations)
+    if ranking[0].mse is None:
+        raise InputError(f"No method could be fitted. {ranking[0].reason}")
+    return ranking
+
+
+def _checked(table: Table, spec: FitLgdSpec) -> FitLgdSpec:
+    """With names resolved, the unit checked, and the limits as fractions."""
+    spec = resolved_names(spec, table)
+    if spec.limits and spec.method not in ("tobit", "best"):
+        raise InputError("--limits applies to --method tobit.")
+    if spec.smearing and spec.method not in ("logit-transform", "beta-transform", "best"):
+        raise InputError("--smearing applies to --method logit-transform and beta-transform.")
+    if doubt := unit_doubt(table, spec.target, spec.unit):
+        if spec.unit or spec.method != "tobit" or not spec.limits or spec.limits[1] in (1, 100):
+            raise InputError(doubt)
+        table.runtime.warn(f"{doubt} It is fitted as it stands, as the limits allow for that.")
+    if spec.unit == "percent" and spec.limits and any(1 < abs(limit) < np.inf for limit in spec.limits):
+        return spec.model_copy(update={"limits": tuple(limit / 100 for limit in spec.limits)})
+    return spec
+
+
+def realised_loss(table: Table, spec: FitLgdSpec) -> RealisedLoss:
+    return RealisedLoss.of(table, spec.target, spec.unit, spec.predicts, spec.resolved, spec.include_open)
+
+
+def estimate_lgd(table: Table, spec: FitLgdSpec) -> FitLgdResult:
+    """The fit without its provenance."""
+    spec = _checked(table, spec)
+    observations = Observations(realised_loss(table, spec), spec.weight)
+    methods, sample, notes = _prepare(table, spec, observations)
+    ranking = _cross_validate(sample, spec) if spec.method == "best" else None
+    fitted: LgdFit = methods.fit(next(m for m in METHODS if m == (ranking[0].method if ranking else spec.method)))
+    regression, first = fitted.regression, fitted.no_loss
+    weight, actual, squares, predicted, errors, held = _errors(sample.table, [fitted.model], observations)[0].tolist()
+    notes += fitted.notes + preparation_notes(fitted.model, sample, methods.design.features)
+    notes += [f"{counted(held, 'prediction')} held to 0..1."] * bool(held)
+    return FitLgdResult(
+        model=fitted.model,
+        method=fitted.model.method,
+        n=sample.rows,
+        weight=weight if spec.weight else None,
+        coefficients=regression.coefficients,
+        steps=regression.steps,
+        dropped=regression.dropped,
+        log_likelihood=regression.fit.log_likelihood,
+        **fitted.figures,  # type: ignore[arg-type]
+        mean_actual=actual / weight,
+        mean_predicted=predicted / weight,
+        mse=errors / (weight - 1) if weight > 1 else np.nan,
+        lgd_r2=1 - errors / (squares - actual**2 / weight),
+        tests=fitted.residuals.tests() if fitted.residuals else None,
+        normal_quantiles=fitted.residuals.normal_quantiles() if fitted.residuals else None,
+        no_loss=Stage(first.coefficients, first.steps, first.dropped, first.fit.log_likelihood) if first else None,
+        ranking=ranking,
+        notes=tuple(notes),
+        warnings=tuple(regression.warnings + fitted.warnings),
+    )
+
+
+def fit_lgd(table: Table, spec: FitLgdSpec) -> FitLgdResult:
+    result = estimate_lgd(table, spec)
+    return replace(result, model=with_provenance(result.model, table, spec, result))

@@ -1,0 +1,163 @@
+"""Maximum likelihood by Newton's method, with gradient and Hessian summed over blocks of the design."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from baselcli.errors import InputError, listed
+from baselcli.fit.design import Block, Design, rows_of
+from baselcli.fit.estimator import Fit, Separation, Significance
+from baselcli.fit.moments import Moments
+from baselcli.stats.arrays import Floats
+from baselcli.stats.likelihoods import Family
+from baselcli.stats.linear_algebra import inverse, quadratic_form, unit_diagonal
+
+MAX_ITERATIONS = 200
+TOLERANCE = 1e-8
+"""On the last step, in standard deviations of each column. That step is still taken, so estimates are far closer."""
+WARM_START_ROWS = 200_000
+_FLAT = 1e-9
+_PATIENCE = 40
+
+Sandwich = Literal["frequency", "sampling"] | None
+"""Robust errors, and what the weights mean in them: repeated rows, or inverse sampling chances."""
+
+
+class Sums(NamedTuple):
+    log_likelihood: float
+    gradient: Floats
+    hessian: Floats
+    """Of the negative log-likelihood."""
+    meat: Floats | None
+
+
+def block_sums(family: Family, columns: Sequence[int], parameters: Floats, sandwich: Sandwich, block: Block) -> Sums:
+    z, weights = rows_of(block.z, columns), block.weights
+    parts = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1])
+    meat = None
+    if sandwich:
+        scores = z * (parts.slope * (1 if weights is None else weights if sandwich == "sampling" else np.sqrt(weights)))
+        meat = scores @ scores.T
+    value, slope, curvature, *extras = (part if weights is None or part is None else part * weights for part in parts)
+    assert value is not None and slope is not None and curvature is not None
+    scaled = z * np.sqrt(curvature)
+    gradient, hessian = z @ slope, scaled @ scaled.T  # NumPy hands A @ A.T to the symmetric kernel, at half the work.
+    if family.has_extra:
+        extra_slope, cross, extra_curvature = map(np.asarray, extras)
+        gradient, inner, hessian = np.append(gradient, extra_slope.sum()), hessian, np.empty((len(z) + 1, len(z) + 1))
+        hessian[:-1, :-1] = inner
+        hessian[-1] = hessian[:, -1] = np.append(z @ cross, extra_curvature.sum())
+    return Sums(float(value.sum()), gradient, hessian, meat)
+
+
+def _extremes(bounds: tuple[float, float], block: Block) -> Floats:
+    """Each column's maximum and minus its minimum, over rows above the lower bound and over rows below the upper."""
+    counted = np.ones(len(block.y), bool) if block.weights is None else block.weights > 0
+    sides = [block.z[:, counted & side] for side in (block.y > bounds[0], block.y < bounds[1])]
+    return np.array([[side.max(axis=1, initial=-np.inf), -side.min(axis=1, initial=np.inf)] for side in sides])
+
+
+class MaximumLikelihood:
+    def __init__(self, design: Design, family: Family, sandwich: Sandwich = None, moments: Moments | None = None) -> None:
+        self.design, self.family, self.sandwich = design, family, sandwich
+        self.moments = moments or Moments.of(design)
+        self._separating: set[int] | None = None
+
+    def _sums(self, design: Design, columns: Sequence[int], parameters: Floats, sandwich: Sandwich = None) -> Sums:
+        return design.sum(partial(block_sums, self.family, columns, parameters, sandwich), len(columns))
+
+    def _widened(self, fit: Fit, columns: Sequence[int]) -> Floats:
+        known = dict(zip(fit.columns, fit.internal, strict=False))
+        return np.array([*(known.get(column, 0.0) for column in columns), *fit.internal[len(fit.columns) :]])
+
+    def _start(self, columns: list[int]) -> Floats:
+        intercept, *extra = self.family.start(self.moments.mean, self.moments.total_squares / self.moments.weight)
+        cold = np.array([intercept, *np.zeros(len(columns) - 1), *extra])
+        if self.design.rows < WARM_START_ROWS or len(columns) == 1:
+            return cold
+        try:
+            return self._maximise(self.design.thinned(), columns, cold, rough=True)[0]
+        except InputError:
+            return cold  # A sample can be separated where the whole is not.
+
+    def fit(self, columns: list[int], near: Fit | None = None) -> Fit:
+        try:
+            parameters, sums = self._maximise(self.design, columns, self._widened(near, columns) if near else self._start(columns))
+        except InputError:
+            if near is None or set(near.columns) <= set(columns):
+                raise
+            return self.fit(columns)  # Taking out one of two correlated columns can leave a hopeless start.
+        covariance = inverse(sums.hessian)
+        if self.sandwich:
+            covariance = covariance @ self._sums(self.design, columns, parameters, self.sandwich).meat @ covariance
+        estimates, jacobian = self.family.reported(parameters)
+        return Fit(columns, estimates, jacobian @ covariance @ jacobian.T, sums.log_likelihood, parameters)
+
+    def _maximise(self, design: Design, columns: list[int], parameters: Floats, rough: bool = False) -> tuple[Floats, Sums]:
+        width, gram = len(columns), self.moments.gram[np.ix_(columns, columns)]
+        scale = np.append(np.sqrt(np.diag(gram) / self.moments.weight), np.ones(len(parameters) - width))
+        sums, drift, flat_steps, last_size = self._sums(design, columns, parameters), None, 0, np.inf
+        for _ in range(12 if rough else MAX_ITERATIONS):
+            try:
+                step = inverse(sums.hessian) @ sums.gradient
+            except np.linalg.LinAlgError:
+                break
+            size, gain = np.max(np.abs(step) * scale / (1 + np.abs(parameters) * scale)), step @ sums.gradient
+            # Nearly collinear columns leave rounding noise in the step, which then stops shrinking.
+            at_noise = last_size / 2 < size < 1e-5 and gain < 1e-16 * self.moments.weight
+            if size < (0.02 if rough else TOLERANCE) or at_noise:
+                if flat_steps and np.linalg.cond(unit_diagonal(sums.hessian)[0]) > 1e13:
+                    break
+                return parameters + step, sums
+            # The likelihood is flat along a step that moves only rows which are already fitted almost perfectly.
+            # Separation does that for ever; a far outlier does it for a while.
+            if gain < _FLAT * (step[:width] @ gram @ step[:width]) and not rough:
+                self._refuse_single_separation(columns)
+                drift, flat_steps = np.abs(step * scale)[1:width] if drift is None else drift, flat_steps + 1
+            found = self._line_search(design, columns, parameters, step, sums) if flat_steps < _PATIENCE else None
+            if found is None:
+                break
+            (parameters, sums), last_size = found, size
+        if not rough:
+            self._refuse_single_separation(columns)
+        if drift is not None and len(drift):
+            raise Separation([c for c, moved in zip(columns[1:], drift, strict=True) if moved > 0.05 * drift.max()], design.labels)
+        raise InputError(
+            f"The fit did not converge with {listed(design.labels[column] for column in columns)}. "
+            "Look for extreme values (--cap them), nearly collinear features, or too few rows for the features."
+        )
+
+    def _line_search(self, design: Design, columns: list[int], parameters: Floats, step: Floats, sums: Sums) -> tuple[Floats, Sums] | None:
+        for halvings in range(40):
+            trial = parameters + step / 2**halvings
+            if self.family.admits(trial[-1]):
+                found = self._sums(design, columns, trial)
+                is_no_worse = found.log_likelihood >= sums.log_likelihood - 1e-11 * (1 + abs(sums.log_likelihood))
+                if is_no_worse and np.isfinite(found.hessian).all():
+                    return trial, found
+        return None
+
+    def _refuse_single_separation(self, columns: list[int]) -> None:
+        """The exact test for one column: no overlap, beyond a tie, between rows that could rise and rows that could fall."""
+        if self._separating is None:
+            extremes = self.design.sum(partial(_extremes, self.family.bounds), merge=np.maximum)
+            (high_above, low_above), (high_below, low_below) = extremes * [[1], [-1]]
+            self._separating = set(np.flatnonzero((high_below <= low_above) | (high_above <= low_below)).tolist())
+        if found := [column for column in columns[1:] if column in self._separating]:
+            raise Separation(found[:1], self.design.labels)
+
+    def entry_tests(self, fit: Fit, groups: Sequence[list[int]]) -> list[Significance]:
+        """Rao's score test, `U' I⁻¹ U`, for every group from one pass over the whole design."""
+        everything = range(len(self.design.labels))
+        sums = self._sums(self.design, everything, self._widened(fit, everything), self.sandwich)
+        inside = fit.columns + [len(everything)] * self.family.has_extra
+        projection = sums.hessian[:, inside] @ inverse(sums.hessian[np.ix_(inside, inside)])
+        spread, tests = sums.hessian if sums.meat is None else sums.meat, []
+        for group in groups:
+            # The part of the group's score that the parameters already in the model cannot absorb.
+            net, both = np.hstack([-projection[group], np.eye(len(group))]), inside + group
+            statistic = quadratic_form(net @ sums.gradient[both], net @ spread[np.ix_(both, both)] @ net.T)
+            tests.append(Significance.of(statistic, len(group)))
+        return tests

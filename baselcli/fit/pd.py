@@ -1,0 +1,143 @@
+"""`fit-pd`: logistic regression, on the features themselves or on their weights of evidence."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from baselcli.errors import InputError, counted, quoted
+from baselcli.fit.candidates import find_candidates, resolved_names, screen
+from baselcli.fit.design import Design
+from baselcli.fit.features import regression_features
+from baselcli.fit.newton import MaximumLikelihood
+from baselcli.fit.regression import ranking_of, regress
+from baselcli.fit.result import FitResult, preparation_notes, regression_grids
+from baselcli.fit.sample import Observations, summarise
+from baselcli.fit.scorecard import Bin, binned_features, special_codes
+from baselcli.fit.spec import FitPdSpec
+from baselcli.model.outcomes import DefaultFlag
+from baselcli.model.points import bin_points
+from baselcli.model.schema import FORMAT, Model, Scorecard
+from baselcli.model.storage import with_provenance
+from baselcli.model.terms import BandTerm, LevelTerm
+from baselcli.results import IF_SET, Block, Chart, Facts, Grid, Series
+from baselcli.specs import flag_name
+from baselcli.stats.binning import log_likelihood
+from baselcli.stats.likelihoods import Bernoulli
+from baselcli.tables.table import Table
+
+DEFAULTS_PER_TERM = 10
+_ONLY_WITH_BINS = ("min_bin_share", "max_bins", "shape", "special", "edges", "smoothing")
+_NOT_WITH_BINS = ("log", "log1p", "square", "floor", "cap", "interact", "impute", "impute_value", "missing_indicator", "reference")
+_SCALE = ("base_score", "base_odds", "pdo")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitPdResult(FitResult):
+    defaults: float
+    log_likelihood: float
+    null_log_likelihood: float
+    aic: float
+    auc: float
+    ks: float
+    information_value: dict[str, float] | None = field(metadata=IF_SET)
+    shapes: dict[str, str] | None = field(metadata=IF_SET)
+    bins: dict[str, list[Bin]] | None = field(metadata=IF_SET)
+
+    def describe(self) -> list[Block]:
+        summary = Facts(
+            "Logit PD model, on the development sample",
+            [
+                ("Rows", self.n, "count"),
+                ("Defaults", self.defaults, "count"),
+                ("Default rate", self.defaults / (self.weight or self.n), "percent"),
+                ("Log-likelihood", self.log_likelihood, "fixed"),
+                ("AIC", self.aic, "fixed"),
+                ("AUC", self.auc, "ratio"),
+                ("K-S", self.ks, "ks"),
+            ],
+        )
+        blocks = [*self._bin_blocks(), *regression_grids(self.coefficients, self.steps, self.dropped, False), summary]
+        terms = list(self.coefficients)[1:]
+        strengths = Series("z", terms, [self.coefficients[term].statistic for term in terms], "bars")
+        return blocks + [Chart("Strength of each term", "", "z", [strengths])] * bool(terms and not self.bins)
+
+    def _bin_blocks(self) -> list[Block]:
+        blocks: list[Block] = []
+        for name, bins in (self.bins or {}).items():
+            if name not in self.coefficients or not self.information_value or not self.shapes:
+                continue
+            title = f"{name}: {self.shapes[name]}, information value {self.information_value[name]:.3f}"
+            rows = [(b.bin, b.n, b.defaults, b.defaults / b.n if b.n else None, b.woe, b.points) for b in bins]
+            blocks.append(Grid(title, [("Bin", "text"), ("Rows", "count"), ("Defaults", "count"), ("Rate", "percent"), ("WoE", "ratio"), ("Points", "fixed")], rows))
+            filled = [each for each in bins if each.n]
+            rates = Series("Default rate", [each.bin for each in filled], [each.defaults / each.n for each in filled], "bars")
+            blocks.append(Chart(title, "", "Default rate", [rates], y_format="percent"))
+        return blocks
+
+
+def _check_flags(spec: FitPdSpec) -> None:
+    for key in _NOT_WITH_BINS if spec.bin else _ONLY_WITH_BINS:
+        if key in spec.stated():
+            raise InputError(f"{flag_name(key)} {'has no effect with' if spec.bin else 'needs'} --bin.")
+    if spec.sampling_weights and not spec.weight:
+        raise InputError("--sampling-weights needs --weight COL.")
+
+
+def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
+    """The fit without its provenance, which costs a pass over the file."""
+    _check_flags(spec)
+    spec = resolved_names(spec, table)
+    observations = Observations(DefaultFlag.of(table, spec.target, spec.event), spec.weight)
+    candidates = find_candidates(table, spec, observations)
+    codes = {column: special_codes(column, spec) if spec.bin else None for column in candidates.numbers}
+    sample = summarise(table, observations, codes, candidates.levels)
+    weight, defaults = map(float, sample.totals)
+    if min(defaults, weight - defaults) <= 1e-12 * weight:
+        which = "no defaults" if defaults < weight / 2 else "only defaults"
+        raise InputError(f"{table.name}: the target {quoted(spec.target)} has only one class ({which}). Check --target and --event.")
+    screen(candidates, sample, spec)
+
+    notes = list(sample.notes)
+    features, binnings = binned_features(candidates, sample, spec, notes) if spec.bin else (regression_features(candidates, sample, spec, notes), {})
+    design = Design.build(sample, features)
+    estimator = MaximumLikelihood(design, Bernoulli(), "sampling" if spec.sampling_weights else None)
+    regression = regress(estimator, spec, candidates.dropped, is_binary=True)
+    fit, predictor, warnings = regression.fit, regression.predictor, regression.warnings
+    scaled = spec.bin or any(key in spec.model_fields_set for key in _SCALE)
+    scale = Scorecard.of(**{key: getattr(spec, key) for key in _SCALE}) if scaled else None
+    model = Model.of(format=FORMAT, kind="pd", method="logit", intercept=predictor.intercept, terms=predictor.terms, scorecard=scale)
+
+    bins = {name: binning.bins for name, binning in binnings.items()}
+    for term in predictor.terms:
+        if spec.bin and isinstance(term, BandTerm | LevelTerm):
+            bins[term.name] = [replace(each, points=bin_points(model, term, each.woe)) for each in bins[term.name]]
+    if min(defaults, weight - defaults) < DEFAULTS_PER_TERM * (len(fit.columns) - 1):
+        warnings.append(f"Only {counted(min(defaults, weight - defaults), 'row')} in the smaller class for {counted(len(fit.columns) - 1, 'term')}; {DEFAULTS_PER_TERM} a term is the usual least.")
+    if not sample.has_whole_weights and not spec.sampling_weights:
+        notes.append("Errors and tests take the weights as counts of rows. If they undo sampling, pass --sampling-weights.")
+    ranking = ranking_of(design, fit.columns, fit.estimates)
+    return FitPdResult(
+        model=model,
+        method="logit",
+        n=sample.rows,
+        weight=weight if spec.weight else None,
+        defaults=defaults,
+        coefficients=regression.coefficients,
+        steps=regression.steps,
+        dropped=regression.dropped,
+        log_likelihood=fit.log_likelihood,
+        null_log_likelihood=log_likelihood(np.array(weight - defaults), np.array(defaults)),
+        aic=2 * (len(fit.columns) - fit.log_likelihood),
+        auc=ranking.auc,
+        ks=ranking.ks,
+        information_value={name: binning.information_value for name, binning in binnings.items()} or None,
+        shapes={name: binning.shape for name, binning in binnings.items()} or None,
+        bins=bins or None,
+        notes=tuple(notes + preparation_notes(model, sample, features)),
+        warnings=tuple(warnings),
+    )
+
+
+def fit_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
+    result = estimate_pd(table, spec)
+    return replace(result, model=with_provenance(result.model, table, spec, result))

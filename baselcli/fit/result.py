@@ -1,0 +1,79 @@
+"""What PD and LGD fits report alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from baselcli.fit.regression import Coefficient
+from baselcli.fit.sample import Sample
+from baselcli.fit.selection import Step
+from baselcli.model.schema import Model
+from baselcli.model.terms import CLIPPED, Audit, Factor, Rows, audit_remarks
+from baselcli.tables.chunk import Chunk
+from baselcli.tables.table import Needs
+from baselcli.errors import counted
+from baselcli.fit.features import Dummies, Feature
+from functools import partial
+from baselcli.results import IF_SET, NOT_IN_JSON, Block, Grid, Result, formatted, grid_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitResult(Result):
+    """`n` counts rows; `weight` is their total weight."""
+
+    model: Model = field(metadata=NOT_IN_JSON, repr=False)
+    method: str
+    n: int
+    weight: float | None = field(metadata=IF_SET)
+    coefficients: dict[str, Coefficient]
+    steps: list[Step]
+    dropped: dict[str, str]
+
+
+def regression_grids(coefficients: Mapping[str, Coefficient], steps: Sequence[Step], dropped: Mapping[str, str], by_least_squares: bool, stage: str = "") -> list[Block]:
+    tests = "Partial F tests." if by_least_squares else "Score chi-square to enter, Wald chi-square to stay."
+    path = grid_of(
+        f"Selection path{stage}",
+        steps,
+        {"action": ("Action", "text"), "feature": ("Feature", "text"), "statistic": ("Statistic", "number"), "df": ("df", "count"), "p_value": ("p", "p_value")},
+        tests,
+        ("Step", [str(number) for number in range(1, len(steps) + 1)]),
+    )
+    table = grid_of(
+        f"Coefficients{stage}",
+        list(coefficients.values()),
+        {
+            "estimate": ("Estimate", "number"),
+            "std_error": ("Std error", "number"),
+            "statistic": ("t" if by_least_squares else "z", "fixed"),
+            "p_value": ("p", "p_value"),
+            "odds_ratio": ("Odds ratio", "number"),
+            "vif": ("VIF", "fixed"),
+            "sign": ("Sign", "text"),
+        },
+        names=("Term", list(coefficients)),
+    )
+    return [path, table, Grid(f"Dropped{stage}", [("Feature", "text"), ("Reason", "text")], list(dropped.items()))]
+
+
+def preparation_notes(model: Model, sample: Sample, features: Sequence[Feature]) -> list[str]:
+    """For the model's own terms: the values put in for missing ones, the floors and caps, and the reference levels."""
+    filled, held = {}, {}
+    for factor in (factor for term in model.all_terms for factor in (term, term.times) if isinstance(factor, Factor)):
+        summary = sample.numbers[factor.column]
+        if summary.missing[0] and factor.missing is not None:
+            filled[factor.column] = f"{factor.column}, {counted(summary.missing[0], 'row')} with {formatted(factor.missing)}"
+        if factor.floor is not None or factor.cap is not None:
+            held[factor.column] = factor
+    notes = [f"Filled in missing values: {'; '.join(filled.values())}."] if filled else []
+    if held:
+        notes += audit_remarks(sample.table.sum(partial(_count_held, list(held.values())), Needs(list(held))))[0]
+    names = {term.name for term in model.all_terms}
+    references = [f"{f.term.column}={f.reference}" for f in features if isinstance(f, Dummies) and f.name in names]
+    return notes + ([f"Reference levels: {', '.join(dict.fromkeys(references))}."] if references else [])
+
+
+def _count_held(factors: Sequence[Factor], chunk: Chunk) -> Audit:
+    rows = Rows(chunk)
+    for factor in factors:
+        factor.numbers(rows)
+    return {key: count for key, count in rows.audit.items() if key[1] == CLIPPED}

@@ -1,0 +1,174 @@
+"""The development sample: the rows that count, and one pass that summarises each candidate column over them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from baselcli.errors import InputError, counted
+from baselcli.model.outcomes import Outcome
+from baselcli.stats.arrays import Floats, Mask
+from baselcli.stats.ranking import tally_outcomes
+from baselcli.stats.tally import CELLS, Tally
+from baselcli.tables.chunk import Chunk
+from baselcli.tables.labels import level_key, merge_spellings
+from baselcli.tables.reading import MAX_LEVELS
+from baselcli.tables.table import Needs, Table, add_up
+
+
+@dataclass(frozen=True)
+class NumberSummary:
+    """Counts are pairs: the weight of the rows, and the weighted sum of their outcomes."""
+
+    missing: Floats
+    total: float
+    low: float
+    high: float
+    may_be_counter: bool
+    may_be_date: bool
+    special: Floats
+    tally: Tally | None
+
+    def __add__(self, other: "NumberSummary") -> "NumberSummary":
+        return NumberSummary(
+            self.missing + other.missing,
+            self.total + other.total,
+            min(self.low, other.low),
+            max(self.high, other.high),
+            self.may_be_counter and other.may_be_counter,
+            self.may_be_date and other.may_be_date,
+            self.special + other.special,
+            add_up(self.tally, other.tally),
+        )
+
+
+@dataclass(frozen=True)
+class LevelSummary:
+    """`counts` is by spelling, and None once there are more levels than a model may have."""
+
+    missing: Floats
+    counts: dict[str, Floats] | None
+
+    def __add__(self, other: "LevelSummary") -> "LevelSummary":
+        counts = None if self.counts is None or other.counts is None else add_up(self.counts, other.counts)
+        return LevelSummary(self.missing + other.missing, _within_limit(counts))
+
+    @property
+    def levels(self) -> dict[str, Floats]:
+        """Counts with spellings merged, in alphabetical order."""
+        counts = self.counts or {}
+        names = merge_spellings({label: pair[0] for label, pair in counts.items()})
+        merged = {names[key]: np.zeros(2) for key in sorted(names)}
+        for label in sorted(counts):
+            merged[names[level_key(label)]] += counts[label]
+        return merged
+
+
+def _within_limit(counts: dict[str, Floats] | None) -> dict[str, Floats] | None:
+    too_many = counts is not None and len(counts) > MAX_LEVELS and len(set(map(level_key, counts))) > MAX_LEVELS
+    return None if too_many else counts
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Reads a chunk's outcomes and weights. Weights are None where there are none, which saves work."""
+
+    outcome: Outcome
+    weight: str | None
+
+    @property
+    def needs(self) -> Needs:
+        return self.outcome.needs + Needs([self.weight])
+
+    def read(self, chunk: Chunk) -> tuple[Floats, Floats | None]:
+        return self.outcome.values(chunk), None if self.weight is None else chunk.weights(self.weight)
+
+    def usable(self, chunk: Chunk) -> Mask:
+        y, weights = self.read(chunk)
+        return ~np.isnan(y) if weights is None else ~np.isnan(y) & (weights > 0)
+
+
+@dataclass(frozen=True)
+class Sample:
+    table: Table
+    """A view of the rows that have an outcome and a weight above 0."""
+    observations: Observations
+    rows: int
+    totals: Floats
+    has_whole_weights: bool
+    numbers: dict[str, NumberSummary]
+    levels: dict[str, LevelSummary]
+    notes: list[str]
+
+
+def _pair(mask: Mask, y: Floats, weights: Floats | None) -> Floats:
+    chosen = np.ones(np.count_nonzero(mask)) if weights is None else weights[mask]
+    return np.array([chosen.sum(), chosen @ y[mask]])
+
+
+def _summarise_numbers(x: Floats, y: Floats, weights: Floats | None, codes: Sequence[float] | None) -> NumberSummary:
+    """With `codes`, even none, the other values are tallied for binning."""
+
+    def only(kept: Mask) -> tuple[Floats, Floats, Floats | None]:
+        return x[kept], y[kept], None if weights is None else weights[kept]
+
+    missing = np.zeros(2)
+    if np.isnan(low := x.min(initial=np.inf)):
+        missing = _pair(np.isnan(x), y, weights)
+        x, y, weights = only(~np.isnan(x))
+        low = x.min(initial=np.inf)
+    with np.errstate(over="ignore"):
+        total, high = float(x.sum() if weights is None else x @ weights), x.max(initial=-np.inf)
+    is_whole = all(np.array_equal(part, np.floor(part)) for part in (x[:64], x))
+    may_be_counter = not len(x) or bool(is_whole and high - low + 1 >= len(x) and np.diff(np.sort(x)).all())
+    may_be_date = is_whole and ((low >= 190001 and high <= 210012) or (low >= 19000101 and high <= 21001231))
+    if may_be_date:
+        months = (x if high <= 210012 else x // 100) % 100
+        may_be_date = bool(((months >= 1) & (months <= 12)).all())
+    special = np.array([_pair(x == code, y, weights) for code in codes or ()]).reshape(-1, 2)
+    if codes:
+        x, y, weights = only(~np.isin(x, codes))
+    tally = None if codes is None else tally_outcomes(x, y, weights, CELLS // 4)
+    return NumberSummary(missing, total, float(low), float(high), may_be_counter, bool(may_be_date), special, tally)
+
+
+def _summarise_levels(chunk: Chunk, column: str, y: Floats, weights: Floats | None) -> LevelSummary:
+    labels = chunk.labels(column)
+    measures = (weights, y if weights is None else y * weights)
+    sums = np.stack([np.bincount(labels.codes + 1, each, len(labels.values) + 1) for each in measures], 1).astype(float)
+    return LevelSummary(sums[0], _within_limit(dict(zip(labels.values, sums[1:], strict=True))))
+
+
+def _summarise(
+    observations: Observations, numbers: Mapping[str, Sequence[float] | None], levels: Sequence[str], chunk: Chunk
+) -> tuple[Floats, Floats, dict[str, NumberSummary], dict[str, LevelSummary]]:
+    y, weights = observations.read(chunk)
+    unknown, read = int(np.isnan(y).sum()), len(chunk)
+    if unknown or (weights is not None and not weights.all()):
+        chunk = chunk.filter(observations.usable(chunk))
+        y, weights = observations.read(chunk)
+    fractional = 0 if weights is None else np.count_nonzero(weights % 1)
+    return (
+        np.array([len(chunk), unknown, read - unknown - len(chunk), fractional]),
+        np.array([len(y), y.sum()] if weights is None else [weights.sum(), weights @ y]),
+        {column: _summarise_numbers(chunk.numbers(column), y, weights, codes) for column, codes in numbers.items()},
+        {column: _summarise_levels(chunk, column, y, weights) for column in levels},
+    )
+
+
+def summarise(table: Table, observations: Observations, numbers: Mapping[str, Sequence[float] | None], levels: Sequence[str]) -> Sample:
+    """`numbers` maps each column of numbers to its special codes if it is to be binned, and otherwise to None."""
+    needs = observations.needs + Needs(list(numbers), levels)
+    counts, totals, by_number, by_level = table.sum(partial(_summarise, observations, numbers, levels), needs, "Summarising")
+    rows, unknown, weightless, fractional = map(int, counts)
+    notes = [observations.outcome.skipped_note(unknown)] if unknown else []
+    notes += [f"Left out {counted(weightless, 'row')} with a weight of 0."] if weightless else []
+    if not rows:
+        raise InputError(" ".join([f"{table.name} has no rows to fit on.", *notes]))
+    for column, summary in by_number.items():
+        # Whole numbers that fill much of their range without a repeat are a counter, not a measurement.
+        dense = rows >= 100 and rows <= summary.high - summary.low + 1 <= 4 * rows and not summary.missing[0]
+        by_number[column] = replace(summary, may_be_counter=summary.may_be_counter and dense)
+    view = table.where(observations.usable, observations.needs) if notes else table
+    return Sample(view, observations, rows, totals, not fractional, by_number, by_level, notes)

@@ -1,0 +1,87 @@
+"""`--require` gates: comparisons on any figure of a result's JSON."""
+
+import math
+import operator
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from baselcli.errors import InputError, quoted, suggestion
+
+_COMPARISONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">": operator.gt, "<": operator.lt, "=": operator.eq}
+_FRACTIONS = {"ks", "bucket_ks", "auc", "gini", "cier", "brier", "default_rate", "mean_pd", "p_value"}
+_ROW_NAMES = ("grade", "segment", "period", "model", "method", "section", "column")
+
+
+@dataclass(frozen=True)
+class GateOutcome:
+    gate: str
+    passed: bool
+    value: float | str | None
+    """The figure; under `*`, the first that fails, or else the first."""
+
+
+@dataclass(frozen=True)
+class Gate:
+    """`ks>=0.4`, `psi.LOAN<25%`, `grades.*.jeffreys_p>0.01`, `verdict!=red`. An undefined figure fails."""
+
+    text: str
+    path: str
+    comparison: str
+    bound: float | str
+
+    @classmethod
+    def parse(cls, text: str) -> "Gate":
+        match = re.fullmatch(r"\s*(.*[^\s<>=!])\s*(>=|<=|==|!=|>|<|=)\s*([^\s<>=!]+)\s*", text)
+        if not match:
+            raise InputError(f"--require {quoted(text)} is not a gate. Write one like 'ks>=0.4', in quotes.")
+        path, comparison, word = match.groups()
+        try:
+            bound = float(word[:-1] + "e-2" if word.endswith("%") else word)
+        except ValueError:
+            if comparison in ("==", "=", "!=") and word.isalpha():
+                return cls(text, path, comparison, word.lower())
+            bound = math.nan
+        if not math.isfinite(bound):
+            raise InputError(f"--require {quoted(text)}: {quoted(word)} is not a number.")
+        if path.rpartition(".")[2].lower() in _FRACTIONS and abs(bound) > 1:
+            raise InputError(f"--require {quoted(text)}: {path} is a fraction here. Write {bound / 100:g} or {bound:g}%.")
+        return cls(text, path, comparison, bound)
+
+    def check(self, figures: dict[str, Any]) -> GateOutcome:
+        values = list(self._find(figures, self.path))
+        for value in values:
+            if isinstance(value, dict | list):
+                inside = f"{self.path}.{next(iter(value), '*') if isinstance(value, dict) else '*'}"
+                raise InputError(f"--require {quoted(self.text)}: {self.path} holds several figures. Name one, as in {inside}.")
+            if value is not None and isinstance(value, str | bool) != isinstance(self.bound, str):
+                raise InputError(f"--require {quoted(self.text)}: {self.path} is {quoted(value)}, which cannot be compared with {self.bound}.")
+        compare = _COMPARISONS[self.comparison]
+        failing = [v for v in values if v is None or not compare(str(v).lower() if isinstance(v, str | bool) else v, self.bound)]
+        return GateOutcome(self.text, bool(values) and not failing, next(iter(failing or values), None))
+
+    def _find(self, node: Any, path: str) -> Iterator[Any]:
+        if not path or node is None:
+            yield node
+            return
+        children = _children(node)
+        if path.partition(".")[0] == "*":
+            for child in node if isinstance(node, list) else children.values():
+                yield from self._find(child, path[2:])
+            return
+        # A column's name may hold a dot, so the longest key that fits is taken.
+        fitting = [key for key in children if f"{path}.".lower().startswith(f"{key}.".lower())]
+        if not fitting:
+            hint = suggestion(path.partition(".")[0], children) if children else ""
+            raise InputError(f"--require {quoted(self.text)}: there is no figure {quoted(path)}. {hint}")
+        key = max(fitting, key=lambda key: (len(key), path.startswith(key)))
+        yield from self._find(children[key], path[len(key) + 1 :])
+
+
+def _children(node: Any) -> dict[str, Any]:
+    """A list's rows go by their name if they have one, and otherwise by their number from 1."""
+    if not isinstance(node, list):
+        return node if isinstance(node, dict) else {}
+    name = next((key for key in _ROW_NAMES if node and isinstance(node[0], dict) and key in node[0]), None)
+    return {str(row[name] if name else number): row for number, row in enumerate(node, 1)}

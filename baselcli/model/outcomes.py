@@ -1,0 +1,96 @@
+"""What a model predicts, as a table holds it: a default flag or a realised LGD. NaN marks a row without an outcome."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from baselcli.errors import InputError, counted, quoted
+from baselcli.stats.arrays import Floats
+from baselcli.tables.chunk import Chunk
+from baselcli.tables.table import Needs, Table
+
+
+@dataclass(frozen=True)
+class DefaultFlag:
+    column: str
+    event: str
+
+    @classmethod
+    def of(cls, table: Table, target: str, event: str | None, flag: str = "--target") -> "DefaultFlag":
+        column = table.column(target, flag)
+        return cls(column, table.event(column, event))
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(text=[self.column])
+
+    def values(self, chunk: Chunk) -> Floats:
+        return chunk.events(self.column, self.event)
+
+    def skipped_note(self, rows: int) -> str:
+        return f"Left out {counted(rows, 'row')} in which {self.column} is missing."
+
+
+@dataclass(frozen=True)
+class RealisedLoss:
+    """An LGD or a recovery rate, read as a fraction. With `resolved`, workouts that are still open have no outcome."""
+
+    column: str
+    whole: float
+    is_recovery: bool
+    resolved: DefaultFlag | None
+
+    @classmethod
+    def of(
+        cls, table: Table, target: str, unit: str | None, predicts: str | None, resolved: str | None, include_open: bool
+    ) -> "RealisedLoss":
+        column = table.column(target, "--target")
+        is_recovery = predicts == "recovery" or (predicts is None and bool(re.search(r"(?i)recov|recup|^rr$", column)))
+        if is_recovery and predicts is None:
+            table.runtime.note(f"{column} is taken as a recovery rate, by its name. If it is an LGD, pass --predicts lgd.")
+        marker = None if include_open else resolved or table.find("resolved")
+        finished = DefaultFlag.of(table, marker, None, "--resolved") if marker else None
+        return cls(column, 100.0 if unit == "percent" else 1.0, is_recovery, finished)
+
+    @property
+    def needs(self) -> Needs:
+        return Needs([self.column]) + (self.resolved.needs if self.resolved else Needs())
+
+    def values(self, chunk: Chunk) -> Floats:
+        values = chunk.numbers(self.column) / self.whole
+        return np.where(self.resolved.values(chunk) == 1, values, np.nan) if self.resolved else values
+
+    def lgd(self, chunk: Chunk) -> Floats:
+        return 1 - self.values(chunk) if self.is_recovery else self.values(chunk)
+
+    def skipped_note(self, rows: int) -> str:
+        still_open = " or whose workout is still open (--include-open keeps those)" if self.resolved else ""
+        return f"Left out {counted(rows, 'row')} in which {self.column} is missing{still_open}."
+
+
+Outcome = DefaultFlag | RealisedLoss
+
+
+def _sizes(column: str, chunk: Chunk) -> tuple[int, int, int]:
+    sizes = np.abs(chunk.numbers(column))
+    return int((sizes > 0).sum()), int((sizes > 1).sum()), int((sizes > 2).sum())
+
+
+def unit_doubt(table: Table, column: str, unit: str | None) -> str | None:
+    """Why the column seems not to be in the unit given, or in fractions if none is. A few LGDs above 2 are credible."""
+    if unit == "fraction":
+        return None
+    nonzero, above_one, above_two = table.sum(partial(_sizes, column), Needs([column]))
+    where = f"{table.name}: column {quoted(column)}"
+    if unit is None and above_two > nonzero / 4:
+        return f"{where} looks like percentages: {counted(above_two, 'value')} above 2. Pass --unit percent, or --unit fraction if they are not."
+    if unit == "percent" and nonzero and not above_one:
+        return f"{where} has no value above 1, so it is in fractions already (45% reads as 0.45). Leave out --unit percent."
+    return None
+
+
+def check_unit(table: Table, column: str, unit: str | None) -> None:
+    if doubt := unit_doubt(table, column, unit):
+        raise InputError(doubt)

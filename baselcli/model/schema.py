@@ -1,0 +1,180 @@
+"""What a PD or LGD model file holds."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from baselcli.model.terms import AnyTerm, Band, BandTerm, LevelTerm, Predictor, Term, band_edges
+from baselcli.specs import Rate, Share, Spec, Text
+from baselcli.tables.table import Needs
+
+FORMAT = 1
+LgdMethod = Literal["linear", "tobit", "logit-transform", "beta-transform", "fractional", "beta", "two-stage"]
+Limit = Annotated[float, Field(allow_inf_nan=True)]
+_RULE_KEYS = {"column", "bands", "levels", "missing", "unseen"}
+_KEYS_OF_METHOD = {
+    "rules": {"column"},
+    "tobit": {"intercept", "terms", "sigma", "limits"},
+    "beta-transform": {"intercept", "terms", "shape"},
+    "two-stage": {"intercept", "terms", "no_loss"},
+}
+
+
+class ModelFile(Spec):
+    """What every kind of model file has. `provenance` records how it was made; predictions never use it."""
+
+    format: Literal[1]
+    provenance: dict[str, Any] = Field(default_factory=dict)
+
+
+class Grade(Spec):
+    grade: Text
+    below: Share | None = None
+    pd: Share
+
+
+class Scorecard(Spec):
+    """`base_score` points at odds of `base_odds` non-defaults to a default, and `pdo` more to double the odds."""
+
+    base_score: float
+    base_odds: float = Field(gt=0)
+    pdo: float = Field(gt=0)
+
+    @property
+    def factor(self) -> float:
+        return self.pdo / math.log(2)
+
+    @property
+    def offset(self) -> float:
+        return self.base_score - self.factor * math.log(self.base_odds)
+
+
+class Calibration(Spec):
+    """PD: `shift` the log-odds, add the relative `margin`, then apply the `floor`.
+    LGD: multiply by `scale`, or by `downturn_scale` for the downturn LGD, up to 1."""
+
+    shift: float = 0.0
+    margin: Rate = Field(0.0, ge=0)
+    floor: Share = 0.0
+    scale: float = Field(1.0, gt=0)
+    downturn_scale: float | None = Field(None, gt=0)
+
+
+class Model(ModelFile):
+    kind: Literal["pd", "lgd"]
+    method: Literal["logit", "rules"] | LgdMethod
+    predicts: Literal["lgd", "recovery"] = "lgd"
+    unit: Literal["fraction", "percent"] = "fraction"
+    intercept: float | None = None
+    terms: tuple[Term, ...] | None = None
+
+    column: Text | None = None
+    bands: tuple[Band, ...] | None = None
+    levels: dict[Text, Rate] | None = None
+    missing: Rate | None = None
+    unseen: Rate | None = None
+
+    sigma: float | None = Field(None, gt=0)
+    limits: tuple[Limit, Limit] | None = None
+    shape: tuple[Annotated[float, Field(gt=0)], Annotated[float, Field(gt=0)]] | None = None
+    precision: float | None = Field(None, gt=0)
+    smearing: tuple[float, ...] | None = Field(None, min_length=1)
+    no_loss: Predictor | None = None
+
+    scorecard: Scorecard | None = None
+    calibration: Calibration | None = None
+    master_scale: tuple[Grade, ...] | None = None
+
+    @model_validator(mode="after")
+    def _keys_suit_method(self) -> Self:
+        if self.method != "rules" and (self.kind == "pd") != (self.method == "logit"):
+            raise ValueError(f"`method: {self.method}` does not go with `kind: {self.kind}`")
+        given = {key for key, info in Model.model_fields.items() if getattr(self, key) != info.default}
+        needed = _KEYS_OF_METHOD.get(self.method, {"intercept", "terms"})
+        if lacking := sorted(needed - given):
+            raise ValueError(f"a {self.method} model needs `{lacking[0]}`. Is the file cut short?")
+        allowed = needed | {"format", "kind", "method", "provenance", "calibration"}
+        allowed |= {"master_scale"} if self.kind == "pd" else {"predicts"}
+        allowed |= {
+            "rules": _RULE_KEYS | {"unit"},
+            "logit": {"scorecard"},
+            "linear": {"unit"},
+            "tobit": {"unit"},
+            "beta": {"precision"},
+            "logit-transform": {"smearing"},
+            "beta-transform": {"smearing"},
+        }.get(self.method, set())
+        if self.calibration:
+            given |= {f"calibration.{key}" for key in self.calibration.stated()}
+            own = ("shift", "margin", "floor") if self.kind == "pd" else ("scale", "downturn_scale")
+            allowed |= {f"calibration.{key}" for key in own}
+        if extra := sorted(given - allowed):
+            raise ValueError(f"`{extra[0]}` has no meaning in a {self.method} {self.kind.upper()} model")
+        return self
+
+    @model_validator(mode="after")
+    def _values_make_sense(self) -> Self:
+        if self.limits and not self.limits[0] < self.limits[1]:
+            raise ValueError("the lower of the `limits` must come first")
+        if self.master_scale is not None:
+            band_edges(self.master_scale)
+            if len({grade.grade for grade in self.master_scale}) < len(self.master_scale):
+                raise ValueError("two grades of the `master_scale` have one name")
+        if self.method == "rules":
+            if (self.bands is None) == (self.levels is None):
+                raise ValueError("a rules model needs either `bands` or `levels`")
+            if self.bands is not None:
+                band_edges(self.bands)
+            values = [*(band.value for band in self.bands or ()), *(self.levels or {}).values(), self.missing, self.unseen]
+            if any(value is not None and not 0 <= value <= self.whole for value in values):
+                raise ValueError(f"a rule's value must be from 0 to {self.whole:g}; for percentages, add `unit: percent`")
+        return self
+
+    @property
+    def whole(self) -> float:
+        """100% in the model's unit."""
+        return 100.0 if self.unit == "percent" else 1.0
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        """The linear predictor. Rules are one term whose value is the prediction."""
+        if self.terms is not None:
+            return Predictor.of(intercept=self.intercept, terms=self.terms)
+        rule = {key: getattr(self, key) for key in _RULE_KEYS if getattr(self, key) is not None}
+        return Predictor(intercept=0.0, terms=((LevelTerm if self.levels else BandTerm).of(**rule),))
+
+    @property
+    def all_terms(self) -> tuple[AnyTerm, ...]:
+        return self.predictor.terms + (self.no_loss.terms if self.no_loss else ())
+
+    @property
+    def needs(self) -> Needs:
+        return self.predictor.needs + (self.no_loss.needs if self.no_loss else Needs())
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(factor.column for term in self.all_terms for factor in (term, term.times) if factor))
+
+    @property
+    def output(self) -> str:
+        return f"predicted_{self.kind}"
+
+    def changed(self, **keys: Any) -> "Model":
+        return Model.of(**({key: getattr(self, key) for key in Model.model_fields} | keys))
+
+    def renamed(self, rename: Callable[[str], str]) -> "Model":
+        """The same model over columns that are spelt another way."""
+
+        def term(each: AnyTerm) -> AnyTerm:
+            times = {"times": each.times.model_copy(update={"column": rename(each.times.column)})} if each.times else {}
+            return each.model_copy(update={"column": rename(each.column), **times})
+
+        if all(rename(column) == column for column in self.columns):
+            return self
+        if self.column is not None:
+            return self.changed(column=rename(self.column))
+        no_loss = self.no_loss and Predictor(intercept=self.no_loss.intercept, terms=tuple(map(term, self.no_loss.terms)))
+        return self.changed(terms=tuple(map(term, self.predictor.terms)), no_loss=no_loss)

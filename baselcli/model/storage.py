@@ -1,0 +1,135 @@
+"""Reading and writing model files."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import PlainValidator
+
+from baselcli.documents import Document, dump_document, read_document
+from baselcli.errors import InputError, quoted, suggestion
+from baselcli.model.schema import FORMAT, Model, ModelFile
+from baselcli.model.stress_schema import StressModel
+from baselcli.results import Result
+from baselcli.specs import Spec
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.table import Table
+from baselcli.version import __version__
+
+AnyModel = TypeVar("AnyModel", bound=ModelFile)
+_LEADING_KEYS = ("format", "kind", "method", "column", "transform", "coefficient")
+
+
+def _path_or_model(value: Any) -> Any:
+    if not isinstance(value, str | os.PathLike | ModelFile):
+        raise ValueError("give the path of a model file")
+    return value
+
+
+ModelSource = Annotated[Any, PlainValidator(_path_or_model)]
+"""The path of a model file, or in Python a model."""
+
+
+def load_model(path: str | Path) -> Model | StressModel:
+    document = read_document(path)
+    content = dict(document.content)
+    version = content.get("format")
+    if version is None:
+        raise InputError(f"{path} is not a model file: it has no `format: {FORMAT}` line.")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{path} is in model format {version}, newer than this baselcli reads ({FORMAT}). Upgrade baselcli.")
+    # YAML that is cut at the end of a line is still YAML, so a file that baselcli wrote says where it ends.
+    is_complete = content.pop("end", None) is True
+    if content.pop("written_by", None) and not is_complete:
+        raise InputError(f"{path} is cut short: its last line, `end: true`, is missing. Restore it, or fit it again.")
+    document = Document(document.name, content, document.lines)
+    return document.parse(StressModel) if content.get("kind") == "stress" else document.parse(Model)
+
+
+def open_any_model(source: ModelSource, runtime: Runtime) -> Model | StressModel:
+    if isinstance(source, Model | StressModel):
+        return source
+    runtime.reads(source)
+    return load_model(source)
+
+
+def open_model(source: ModelSource, runtime: Runtime, kind: str | None = None) -> Model:
+    """A PD or an LGD model, or only the `kind` given."""
+    model = open_any_model(source, runtime)
+    if not isinstance(model, Model) or kind not in (None, model.kind):
+        raise InputError(f"{source_name(source)} has `kind: {model.kind}`, but {kind or 'pd or lgd'} is needed here.")
+    return model
+
+
+def open_stress_model(source: ModelSource, runtime: Runtime) -> StressModel:
+    model = open_any_model(source, runtime)
+    if not isinstance(model, StressModel):
+        raise InputError(f"{source_name(source)} has `kind: {model.kind}`, but a model from `stress fit` is needed here.")
+    return model
+
+
+def source_name(source: ModelSource) -> str:
+    return "the model" if isinstance(source, ModelFile) else str(source)
+
+
+def bound(model: Model, table: Table) -> Model:
+    """The model with its columns spelt as the table spells them."""
+
+    def find(column: str) -> str:
+        if (found := table.find(column)) is None:
+            hint = suggestion(column, table.columns)
+            raise InputError(f"{table.name} has no column {quoted(column)}, which the {model.kind.upper()} model needs. {hint}")
+        return found
+
+    for value in recorded(model, "reading").get("na", ()):
+        if str(value) not in table.reading.na:
+            table.runtime.warn(f"The model was fitted with --na {value}, but {table.name} is read without it.")
+    return model.renamed(find)
+
+
+def recorded(model: ModelFile, key: str) -> dict[str, Any]:
+    """A section of the provenance; empty for a model typed by hand."""
+    section = model.provenance.get(key)
+    return section if isinstance(section, dict) else {}
+
+
+def provenance(table: Table, spec: Spec, result: Result) -> dict[str, Any]:
+    """Neither the clock nor the file's path is recorded, so that the same data gives the same bytes."""
+    figures = {key: value for key, value in result.as_json().items() if value or isinstance(value, float)}
+    content = {
+        "version": __version__,
+        "spec": spec.stated(),
+        "reading": table.reading.stated(),
+        "data": {"sha256": table.fingerprint(), "rows": figures.get("n")},
+        "result": figures,
+    }
+    return {key: value for key, value in content.items() if value}
+
+
+def with_provenance(model: AnyModel, table: Table, spec: Spec, result: Result) -> AnyModel:
+    return model.model_copy(update={"provenance": provenance(table, spec, result)})
+
+
+def _ordered(value: Any) -> Any:
+    if isinstance(value, Spec):
+        fields = type(value).model_fields
+        stated = [key for key in fields if getattr(value, key) != fields[key].get_default(call_default_factory=True)]
+        stated.sort(key=lambda key: (key == "provenance", (*_LEADING_KEYS, key).index(key)))
+        return {key: _ordered(getattr(value, key)) for key in stated}
+    if isinstance(value, dict):
+        return {key: _ordered(item) for key, item in value.items()}
+    return [_ordered(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+def model_content(model: ModelFile) -> dict[str, Any]:
+    """The model as plain data, without the keys that have their default."""
+    return _ordered(model)
+
+
+def model_text(model: ModelFile) -> str:
+    return dump_document({"format": FORMAT, "written_by": f"baselcli {__version__}", **model_content(model), "end": True})
+
+
+def save_model(model: ModelFile, path: str | Path) -> None:
+    with Runtime() as runtime:
+        runtime.create(path).write(model_text(model).encode())

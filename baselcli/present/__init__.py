@@ -1,0 +1,1 @@
+"""Rendering a result's description: in the terminal, as charts, as HTML and as a workbook."""

@@ -1,0 +1,160 @@
+"""What a job returns. Its fields are its JSON; `describe` gives the blocks that the terminal, charts and HTML draw."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from baselcli.stats.hypothesis_test import HypothesisTest
+
+Format = Literal["text", "count", "number", "fixed", "ratio", "percent", "money", "p_value", "ks"]
+"""How a value is shown. `percent` and `ks` take fractions; `number` keeps five significant digits, `fixed` two
+decimals and `ratio` four."""
+
+NOT_IN_JSON = {"json": False}
+"""As a field's `metadata`: keep a model, a frame or a curve out of the JSON."""
+IF_SET = {"json": "if set"}
+"""As a field's `metadata`: leave the key out of the JSON where it is None, because it does not apply."""
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled figures, one to a line."""
+
+    title: str
+    items: Sequence[tuple[str, Any, Format]]
+
+    @classmethod
+    def of_known(cls, title: str, items: Sequence[tuple[str, Any, Format]]) -> "Facts":
+        """Without the figures that are None."""
+        return cls(title, [item for item in items if item[1] is not None])
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. A cell that is a string is shown as it is, whatever its column's format."""
+
+    title: str
+    columns: Sequence[tuple[str, Format]]
+    rows: Sequence[Sequence[Any]]
+    caption: str = ""
+
+
+def grid_of(
+    title: str,
+    records: Sequence[Any],
+    columns: Mapping[str, tuple[str, Format]],
+    caption: str = "",
+    names: tuple[str, Sequence[str]] | None = None,
+) -> Grid:
+    """A row for each record, and a column for each attribute that any of them has. `names` is a first column."""
+    used = [key for key in columns if any(getattr(record, key) is not None for record in records)]
+    heads = [columns[key] for key in used]
+    rows = [["" if (cell := getattr(record, key)) is None and columns[key][1] == "text" else cell for key in used] for record in records]
+    if names:
+        heads, rows = [(names[0], "text"), *heads], [[name, *row] for name, row in zip(names[1], rows, strict=True)]
+    return Grid(title, heads, rows, caption)
+
+
+def tests_grid(title: str, tests: Sequence[HypothesisTest], caption: str = "") -> Grid:
+    columns: dict[str, tuple[str, Format]] = {
+        "name": ("Test", "text"),
+        "statistic": ("Statistic", "number"),
+        "df": ("df", "count"),
+        "p_value": ("p", "p_value"),
+        "light": ("Light", "text"),
+        "null": ("Null hypothesis", "text"),
+    }
+    reasons = [f"{test.name} was not run: {test.reason}." for test in tests if test.reason]
+    return grid_of(title, tests, columns, " ".join([caption, *reasons]).strip())
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """`x` holds numbers, or labels for a category axis. A `band` fills from `y` to `y_high`; a `marker` is a vertical
+    line at each x. Series without a `colour` (an index into the palette) take the next one."""
+
+    label: str
+    x: Sequence[Any]
+    y: Sequence[float] = ()
+    style: Literal["line", "dashed", "points", "bars", "band", "reference", "marker"] = "line"
+    y_high: Sequence[float] = ()
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    x_format: Format = "number"
+    y_format: Format = "number"
+    log_y: bool = False
+
+
+Block = Facts | Grid | Paragraph | Chart
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`notes` account for what was done to the data; `warnings` need a person's attention, and survive `--quiet`."""
+
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    frame: Any = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
+    """In the Python API, the job's table as a pandas frame, unless it went to a file."""
+
+    def describe(self) -> list[Block]:
+        raise NotImplementedError
+
+    def as_json(self) -> dict[str, Any]:
+        content = plain(self)
+        remarks = {key: content.pop(key) for key in ("notes", "warnings")}
+        return content | remarks
+
+
+def plain(value: Any) -> Any:
+    """Strict JSON data: None stands for NaN and the infinities."""
+    if dataclasses.is_dataclass(value):
+        entries = ((f.name, getattr(value, f.name), f.metadata.get("json", True)) for f in dataclasses.fields(value))
+        return {name: plain(item) for name, item, shown in entries if shown is True or (shown and item is not None)}
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def formatted(value: Any, form: Format = "number") -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value
+    if value is None or value != value:
+        return "–"
+    if form == "text" or math.isinf(value):
+        return str(value)
+    if form == "count":
+        return f"{value:,.0f}" if value == round(value) else f"{value:,.1f}"
+    if form == "money":
+        return f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
+    if form == "percent":
+        return f"{value:.2%}" if value == 0 or abs(value) >= 0.001 else f"{100 * value:.2g}%"
+    if form in ("fixed", "ratio"):
+        return f"{value:z,.{2 if form == 'fixed' else 4}f}"
+    if form == "ks":
+        return f"{100 * value:.1f}"
+    if form == "p_value":
+        return f"{value:.4f}" if value >= 0.0001 else "<0.0001"
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:,.5g}"

@@ -1,0 +1,117 @@
+"""How a job declares its options. One declaration yields the flag, the `--spec` key and the Python keyword."""
+
+import csv
+import os
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
+
+from baselcli.documents import validated
+
+DEFAULT_SEED = 1
+
+
+class Spec(BaseModel):
+    """Options, checked and frozen. A validator raises ValueError with a clause that says what is wrong."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False, defer_build=True, ser_json_inf_nan="strings"
+    )
+
+    @classmethod
+    def of(cls, **options: Any) -> Self:
+        """Build from loosely typed values, with an InputError for a bad one."""
+        return validated(cls, options, lambda location: flag_name(str(location[0])) if location else "")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_means_default(cls, content: Any) -> Any:
+        if not isinstance(content, dict):
+            return content
+        return {key: value for key, value in content.items() if value is not None or key not in cls.model_fields}
+
+    def stated(self) -> dict[str, Any]:
+        """The options that differ from their defaults, as plain data."""
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+
+def option(default: Any, description: str, metavar: str = "", *, flag: bool = True, **limits: Any) -> Any:
+    """A field of a Spec. `...` as default makes it required; `flag=False` keeps a nested value to spec files."""
+    return Field(default, description=description, json_schema_extra={"metavar": metavar, "flag": flag}, **limits)
+
+
+def keys_of(schema: type[Spec]) -> dict[str, FieldInfo]:
+    """The fields, under the names that users write."""
+    return {field.alias or name: field for name, field in schema.model_fields.items()}
+
+
+def flag_name(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+class FlagValues(tuple[str, ...]):
+    """The values of a repeated flag. Unlike the items of a YAML list, each may itself be a list with commas."""
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _split_commas(value: Any) -> Any:
+    if isinstance(value, FlagValues):
+        return [item for each in value for item in _split_commas(each)]
+    if isinstance(value, str):
+        try:
+            return [item.strip() for row in csv.reader([value], skipinitialspace=True) for item in row if item.strip()]
+        except csv.Error:
+            raise ValueError("write a list on one line, with commas") from None
+    return _as_list(value)
+
+
+def _split_pairs(value: Any) -> Any:
+    if isinstance(value, dict):
+        return value
+    pairs: dict[str, str] = {}
+    for item in _as_list(value):
+        name, equals, setting = (part.strip() for part in str(item).partition("="))
+        if not (name and equals):
+            raise ValueError(f'write "{item}" as NAME=VALUE')
+        if name in pairs:
+            raise ValueError(f'"{name}" is given twice')
+        pairs[name] = setting
+    return pairs
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _from_percent(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        try:
+            return float(value.strip()[:-1].strip() + "e-2")
+        except ValueError:
+            return value
+    return value
+
+
+Commas = BeforeValidator(_split_commas)
+"""On a tuple: `--features A,B`, and the flag may repeat."""
+Repeated = BeforeValidator(_as_list)
+"""On a tuple whose items may hold commas: `--model A --model B`."""
+Pairs = BeforeValidator(_split_pairs)
+"""On a dict whose values may hold commas: `--derive NAME=SQL`, repeated."""
+CommaPairs = BeforeValidator(lambda value: value if isinstance(value, dict) else _split_pairs(_split_commas(value)))
+"""On a dict: `--sign A=+,B=-`, and the flag may repeat."""
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+"""A level, a label or a path: `true` and `1` in YAML are text here."""
+Names = Annotated[tuple[Text, ...], Commas]
+Rate = Annotated[float, BeforeValidator(_from_percent)]
+"""A number that may be written `0.02` or `2%`."""
+Share = Annotated[Rate, Field(ge=0, le=1)]
+Probability = Annotated[Rate, Field(gt=0, lt=1)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]

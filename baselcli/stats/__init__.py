@@ -1,0 +1,1 @@
+"""Array numerics: no files, no tables, no printing."""

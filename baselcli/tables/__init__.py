@@ -1,0 +1,1 @@
+"""Reading and writing tables as partitions, and mapping work over them."""

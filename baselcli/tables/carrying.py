@@ -1,0 +1,102 @@
+"""Carrying a table's columns into an output, beside the columns that a job adds."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from baselcli.errors import listed
+from baselcli.tables.chunk import Chunk
+from baselcli.tables.labels import as_text
+from baselcli.tables.sink import Part, PartWriter, Sink
+from baselcli.tables.table import Needs, Table, add_up
+
+Summary = TypeVar("Summary")
+Compute = Callable[[Chunk], tuple[Mapping[str, Any], Summary]]
+"""Gives a chunk's new columns, as NumPy or Arrow arrays, and a summary that `add_up` can merge."""
+
+
+def to_arrow(values: Any) -> pa.Array:
+    """NaN becomes null."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        missing = np.isnan(values)
+        return pa.array(values, mask=missing if missing.any() else None)
+    return values if isinstance(values, pa.Array) else pa.array(values)
+
+
+@dataclass(frozen=True)
+class Carrier:
+    """Columns on their way from a table to a sink, with one type each whichever chunk they come from."""
+
+    types: Mapping[str, pa.DataType]
+    parsed: frozenset[str]
+
+    @classmethod
+    def plan(cls, table: Table, sink: Sink, columns: Sequence[str], normalise: bool = False) -> "Carrier":
+        """From CSV to CSV, cells go out as they came in.
+
+        Columns of numbers are parsed where the sink has types, where `normalise` asks, and where the file may have
+        decimal commas: 1.234 must not turn from thousands into units on its way into a comma-separated file.
+        Codes such as 00123, and columns with any cell that is not a number, stay text.
+        """
+        types = {column: table.stored_type(column) for column in columns}
+        parsed = set()
+        always = normalise or sink.format != "csv"
+        if table.is_text and (always or (table.reading.decimal or table.conventions.file_mark) != "."):
+            surveys = table.survey(columns)
+            marks = table.conventions.marks
+            for column, survey in surveys.items():
+                found = survey.numbers
+                if survey.kind not in ("integer", "number") or found.numbers < found.filled:
+                    continue
+                is_plain = marks[column] == "." or not found.not_integers
+                is_doubtful = (found.point_only and found.comma_only) or marks[column] not in (".", ",") or found.infinite
+                # An ambiguous 1.234 is parsed so that it is refused here; further on it would be misread.
+                if found.unsure_point if is_doubtful else always or not is_plain:
+                    types[column] = pa.int64() if survey.kind == "integer" else pa.float64()
+                    parsed.add(column)
+        return cls(types, frozenset(parsed))
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(text=list(self.types))
+
+    def _column(self, chunk: Chunk, name: str) -> pa.Array:
+        kind = self.types[name]
+        if name in self.parsed:
+            return chunk.text(name).cast(kind) if pa.types.is_integer(kind) else to_arrow(chunk.numbers(name))
+        stored = chunk.raw(name)
+        return stored if stored.type == kind else as_text(stored) if pa.types.is_string(kind) else stored.cast(kind)
+
+    def __call__(self, chunk: Chunk, added: Mapping[str, Any] | None = None) -> pa.RecordBatch:
+        """The carried columns, then the added ones. An added column takes the place of a carried one of its name."""
+        added = added or {}
+        columns = {name: self._column(chunk, name) for name in self.types if name not in added}
+        return pa.record_batch(columns | {name: to_arrow(values) for name, values in added.items()})
+
+
+def _extend(compute: Compute[Summary], carrier: Carrier, write: PartWriter, chunk: Chunk) -> tuple[Part, list[str], Summary]:
+    added, summary = compute(chunk)
+    return write(carrier(chunk, added)), list(added), summary
+
+
+def write_extended(
+    table: Table, sink: Sink, compute: Compute[Summary], needs: Needs, keep: Sequence[str] | None = None, label: str = ""
+) -> Summary:
+    """Stream the table, or its `keep` columns, to the sink with new columns; return the summed summaries."""
+    columns = table.columns if keep is None else list(dict.fromkeys(table.column(name, "--keep") for name in keep))
+    carrier = Carrier.plan(table, sink, columns)
+
+    def summaries(outcomes: Iterator[tuple[Part, list[str], Summary]]) -> Iterator[Summary]:
+        sink.restart()
+        for part, added, summary in outcomes:
+            if not sink.rows and (replaced := [name for name in added if name in columns]):
+                table.runtime.note(f"{table.name} already has {listed(replaced)}; the output holds the new values.")
+            sink.add(part)
+            yield summary
+
+    task = partial(_extend, compute, carrier, sink.part_writer)
+    return table.consume(task, needs + carrier.needs, lambda outcomes: reduce(add_up, summaries(outcomes)), label)

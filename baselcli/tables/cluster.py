@@ -1,0 +1,95 @@
+"""The executor on a dask.distributed cluster."""
+
+import logging
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from baselcli.errors import InputError
+from baselcli.version import __version__
+
+Outcome = TypeVar("Outcome")
+CONNECT_SECONDS = 3
+WORKER_SECONDS = 30
+
+
+class Cluster:
+    """Dask recomputes what a lost worker held, from the partition on shared storage."""
+
+    def __init__(self, address: str, scratch: Path) -> None:
+        try:
+            import distributed
+        except ImportError as error:
+            raise InputError("--scheduler needs the cluster extra. Install with: pip install '.[cluster]'") from error
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._address, self._dask = address, distributed
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {address}. Check the address (tcp://HOST:PORT) and that it is running."
+            ) from error
+        try:
+            self._check_workers(scratch)
+        except BaseException:
+            self.close()
+            raise
+
+    def _check_workers(self, scratch: Path) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError as error:
+            raise InputError(f"The scheduler at {self._address} has no workers. Start some with `dask worker`.") from error
+
+        def inspect(dask_worker: Any, folder: str = str(scratch)) -> tuple[str | None, bool, int, int]:
+            # Nested, so that it is sent as code and runs on a worker that lacks baselcli.
+            import importlib
+            import os
+
+            try:
+                version = importlib.import_module("baselcli.version").__version__
+            except ImportError:
+                version = None
+            limit = dask_worker.memory_manager.memory_limit or 0
+            return version, os.path.isdir(folder), dask_worker.state.nthreads, limit
+
+        reports = self._client.run(inspect)
+        for worker, (version, shares_scratch, _, _) in reports.items():
+            if version != __version__:
+                raise InputError(f"Worker {worker} has baselcli {version or 'missing'}. Install {__version__} there.")
+            if not shares_scratch:
+                raise InputError(f"Worker {worker} cannot see {scratch.parent}. Pass --scratch DIR on shared storage.")
+        self.workers = sum(report[2] for report in reports.values())
+        self.memory: int | None = sum(report[3] for report in reports.values()) // 2 or None
+
+    def _submit(self, task: Callable[[Any], Any], item: Any) -> Any:
+        return self._client.submit(task, item, key=f"baselcli-{uuid.uuid4().hex}")
+
+    def _result(self, future: Any) -> Any:
+        try:
+            return future.result()
+        except self._dask.KilledWorker as error:
+            raise InputError("Several workers died on one partition. Give them more memory, or lower --memory.") from error
+        except self._dask.client.FutureCancelledError as error:
+            raise InputError(f"The connection to the scheduler at {self._address} was lost.") from error
+
+    def map(self, task: Callable[[Any], Outcome], items: Sequence[Any]) -> Iterator[Outcome]:
+        pending: deque[Any] = deque()
+        for item in items:
+            pending.append(self._submit(task, item))
+            if len(pending) > 8 * self.workers:
+                yield self._result(pending.popleft())
+        while pending:
+            yield self._result(pending.popleft())
+
+    def keep(self, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        for future in [self._submit(task, item) for item in items]:
+            self._dask.wait([future])
+            if future.status == "error":
+                self._result(future)
+            yield future
+
+    def close(self) -> None:
+        self._client.close()

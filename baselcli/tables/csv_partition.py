@@ -1,0 +1,126 @@
+"""A byte range of a UTF-8 text file. Arrow parses a tidy one; the csv module tidies, or explains, the rest."""
+
+import csv
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from baselcli.errors import InputError, counted
+from baselcli.tables.csv_layout import Record, records
+from baselcli.tables.partition import single_batch
+from baselcli.tables.reading import MISSING_WORDS
+
+
+@dataclass(frozen=True)
+class CsvPartition:
+    name: str
+    path: str
+    start: int
+    end: int
+    delimiter: str
+    names: tuple[str, ...]
+    width: int
+    has_quotes: bool
+    constants: Mapping[str, str | None]
+    unit: str = "line"
+
+    def _bytes(self) -> pa.Buffer:
+        with pa.OSFile(self.path) as file:
+            file.seek(self.start)
+            return file.read_buffer(self.end - self.start)
+
+    def read(self, numbers: Sequence[str], text: Sequence[str]) -> Iterator[pa.RecordBatch]:
+        wanted = [name for name in (*numbers, *text) if name not in self.constants] or [self.names[0]]
+        data = self._bytes()
+        table = self._parse(data, wanted, numbers) if numbers else None
+        if table is None:
+            table = self._parse(data, wanted, ())
+        if table is None or self._may_hold_other_lines(table, data):
+            rows = [record.cells for record in self._rows(data)]
+            positions = [self.names.index(name) for name in wanted]
+            table = pa.table([pa.array([row[i] or None for row in rows], pa.string()) for i in positions], wanted)
+        for name in (name for name in (*numbers, *text) if name in self.constants):
+            table = table.append_column(name, pa.repeat(pa.scalar(self.constants[name], pa.string()), len(table)))
+        yield single_batch(table)
+
+    def _parse(self, data: pa.Buffer, wanted: list[str], numbers: Sequence[str]) -> pa.Table | None:
+        if self.delimiter == " ":
+            return None
+        # Fields after a trailing separator are read as the null type, which fails unless they are empty.
+        spare = [f"\0{number}" for number in range(self.width - len(self.names))]
+        types = {name: pa.float64() if name in numbers else pa.string() for name in wanted} | dict.fromkeys(spare, pa.null())
+        try:
+            table = arrow_csv.read_csv(
+                data,
+                arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=[*self.names, *spare]),
+                arrow_csv.ParseOptions(
+                    delimiter=self.delimiter, newlines_in_values=self.has_quotes, ignore_empty_lines=len(self.names) > 1
+                ),
+                arrow_csv.ConvertOptions(
+                    column_types=types,
+                    include_columns=list(types),
+                    null_values=list(MISSING_WORDS) if numbers else [""],
+                    strings_can_be_null=not numbers,
+                    check_utf8=False,
+                ),
+            ).select(wanted)
+        except pa.ArrowInvalid:
+            return None
+        for position, name in enumerate(wanted):
+            if numbers and name not in numbers and (blank := pc.equal(pc.binary_length(table[name]), 0)).chunk(0).true_count:
+                table = table.set_column(position, name, pc.if_else(blank, None, table[name]))
+        return table
+
+    def _may_hold_other_lines(self, table: pa.Table, data: pa.Buffer) -> bool:
+        """Whether a row could be one of separators alone, a repeated header, or hold a quote after a space."""
+        if self.has_quotes and f'{self.delimiter} "'.encode() in data.to_pybytes():
+            return True
+        suspects = np.ones(len(table), bool)
+        for name, column in zip(table.column_names, table.columns, strict=True):
+            if pa.types.is_string(column.type):
+                column = pc.is_in(pc.ascii_trim_whitespace(column), pa.array(["", name, None], pa.string()))
+                suspects &= column.to_numpy()
+            else:
+                suspects &= column.is_null().to_numpy()
+            if not suspects.any():
+                return False
+        bare = data.to_pybytes().translate(None, f'{self.delimiter} \t\r"'.encode())
+        header = "".join(self.names).encode().translate(None, f'{self.delimiter} \t\r"'.encode())
+        return len(self.names) > 1 and (bare.startswith(b"\n") or b"\n\n" in bare or header in bare)
+
+    def _rows(self, data: pa.Buffer) -> Iterator[Record]:
+        count, line = len(self.names), 0
+        try:
+            for record in records(data.to_pybytes().decode(), self.delimiter):
+                cells, line = record.cells, record.next_line
+                if not record.filled:
+                    if count == 1:
+                        yield Record([""], record.line, line)  # In a lone column, a blank line is a missing value.
+                elif len(cells) < count or any(cell.strip() for cell in cells[count:]):
+                    remedy = "Is the file truncated?" if len(cells) < count else "Quote a cell that holds the separator."
+                    raise InputError(
+                        f"{self._place(record.line)}: the row has {counted(len(cells), 'field')}, but the table has "
+                        f"{counted(count, 'column')}. {remedy} If the separator is not {self.delimiter!r}, pass --delimiter."
+                    )
+                elif count == 1 or tuple(cell.strip() for cell in cells[:count]) != self.names:
+                    yield record
+        except csv.Error as error:
+            raise InputError(f"{self._place(line)}: this is not valid CSV ({error}). Check its quotes.") from error
+
+    def _place(self, line: int) -> str:
+        return f"{self.name}, {self.unit} {lines_before(self.path, self.start) + line + 1}"
+
+    def locate(self, row: int) -> str:
+        return next((self._place(each.line) for i, each in enumerate(self._rows(self._bytes())) if i == row), self.name)
+
+
+def lines_before(path: str, offset: int) -> int:
+    lines = 0
+    with open(path, "rb") as file:
+        while block := file.read(min(1 << 22, offset - file.tell())):
+            lines += block.count(b"\n")
+    return lines

@@ -1,0 +1,51 @@
+"""Arrow batches as CSV bytes, with quotes only where they are needed."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from baselcli.errors import InputError, quoted
+from baselcli.tables.chunk import is_number_type
+from baselcli.tables.labels import as_text
+
+_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+_SIGNED_NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+
+
+def _content(text: pa.Array) -> memoryview:
+    _, offsets, data = text.buffers()
+    bounds = np.frombuffer(offsets, np.int32)
+    return memoryview(data or b"")[bounds[text.offset] : bounds[text.offset + len(text)]]
+
+
+def _cells(name: str, column: pa.Array, excel_safe: bool) -> pa.Array:
+    try:
+        text = as_text(column)
+    except pa.ArrowException as error:
+        raise InputError(f"Column {quoted(name)} ({column.type}) has no form in CSV. Write Parquet, or leave it out.") from error
+    if is_number_type(column.type):
+        return text
+    if excel_safe:
+        risky = pc.and_not(pc.match_substring_regex(text, _FORMULA), pc.match_substring_regex(text, _SIGNED_NUMBER))
+        text = pc.if_else(risky, pc.binary_join_element_wise("'", text, ""), text)
+    content = bytes(_content(text))
+    if any(special in content for special in (b",", b'"', b"\n", b"\r")):
+        wrapped = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+        text = pc.if_else(pc.match_substring_regex(text, '[,"\r\n]'), wrapped, text)
+    return text
+
+
+def csv_rows(batch: pa.RecordBatch, excel_safe: bool) -> memoryview:
+    if not batch.num_rows:
+        return memoryview(b"")
+    cells = [_cells(name, column, excel_safe) for name, column in zip(batch.schema.names, batch.columns, strict=True)]
+    if len(cells) == 1:
+        cells[0] = cells[0].fill_null('""')  # A blank line would be no row at all to most readers.
+    cells[-1] = pc.binary_join_element_wise(cells[-1], "\n", "", null_handling="replace")
+    return _content(pc.binary_join_element_wise(*cells, ",", null_handling="replace"))
+
+
+def csv_header(names: list[str], excel_safe: bool) -> bytes:
+    """With `excel_safe`, a byte-order mark tells Excel that the file is UTF-8."""
+    header = csv_rows(pa.record_batch([pa.array([name]) for name in names], names), excel_safe)
+    return (b"\xef\xbb\xbf" if excel_safe else b"") + bytes(header)

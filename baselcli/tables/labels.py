@@ -1,0 +1,107 @@
+"""When two cells are the same level, the same identifier, or a default. One rule for CSV and Parquet alike."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from baselcli.errors import InputError, listed, quoted
+from baselcli.stats.arrays import Array, Integers
+from baselcli.stats.hashing import hash_bytes
+
+_WHOLE_FLOAT = r"^(-?[0-9]+)\.0$"
+_YES, _NO = {"1", "true", "yes", "y", "t"}, {"0", "false", "no", "n", "f"}
+
+
+class Labels(NamedTuple):
+    """Row i holds `values[codes[i]]`, or is missing where its code is -1. The values are distinct, and all occur."""
+
+    codes: Integers
+    values: list[str]
+
+    def lookup(self, by_value: Iterable[object], missing: object) -> Array:
+        """Spread one item for each of `values` over the rows."""
+        return np.array([*by_value, missing])[self.codes]
+
+
+def level_key(label: str) -> str:
+    """Levels match whatever their case and outer spaces, and `1.0` is `1`. `01` is not."""
+    return re.sub(_WHOLE_FLOAT, r"\1", label.strip()).lower()
+
+
+def merge_spellings(counts: Mapping[str, float]) -> dict[str, str]:
+    """Each level's key, with its most frequent spelling."""
+    spellings: dict[str, str] = {}
+    for label in sorted(counts, key=lambda label: (-counts[label], label)):
+        spellings.setdefault(level_key(label), label)
+    return spellings
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    """Any column as the text that a CSV file would hold."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if pa.types.is_floating(column.type):
+        values = column.to_numpy(zero_copy_only=False)
+        missing = np.isnan(values)
+        column = pa.array(values, mask=missing) if missing.any() else column
+        # Arrow writes a float from 1e10 up with an exponent, which would disguise an account number.
+        large = (np.abs(values) >= 1e10) & (np.abs(values) <= 2.0**53) & (values == np.floor(values))
+        if large.any():
+            whole = pa.array(np.where(large, values, 0).astype(np.int64)).cast(pa.string())
+            return pc.if_else(pa.array(large), whole, column.cast(pa.string()))
+    return column.cast(pa.string())
+
+
+def trimmed(column: pa.Array, missing_words: Iterable[str]) -> pa.Array:
+    """As text without outer spaces, null where missing."""
+    text = pc.utf8_trim_whitespace(as_text(column))
+    missing = pc.is_in(text, pa.array(missing_words, pa.string()))
+    return pc.if_else(missing, None, text) if missing.true_count else text
+
+
+def identifiers(column: pa.Array, missing_words: Iterable[str]) -> pa.Array:
+    """Trimmed text in which `7.0` is `7`. Case and leading zeros count."""
+    text = trimmed(column, missing_words)
+    return pc.replace_substring_regex(text, _WHOLE_FLOAT, r"\1") if pc.ends_with(text, ".0").true_count else text
+
+
+def to_labels(column: pa.Array, missing_words: Iterable[str]) -> Labels:
+    # Only the distinct cells are cleaned; cleaning may merge some, so they are encoded a second time.
+    raw = (column.dictionary_decode() if pa.types.is_dictionary(column.type) else column).dictionary_encode("encode")
+    clean = identifiers(raw.dictionary, missing_words).dictionary_encode()
+    codes = clean.indices.fill_null(-1).to_numpy()[raw.indices.to_numpy()]
+    return Labels(codes, clean.dictionary.to_pylist())
+
+
+def hash_text(text: pa.Array) -> Array:
+    """A stable uint64 for each cell of a string array; null hashes as the empty string."""
+    text = text.fill_null("").cast(pa.large_string())
+    _, offsets, data = text.buffers()
+    bounds = np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
+    return hash_bytes(np.frombuffer(data or b"", np.uint8), bounds)
+
+
+def event_key(labels: Iterable[str], event: str | None, column: str) -> str:
+    """Which of a target's labels means default. `column` introduces it in an error: `loans.csv: column "bad"`."""
+    spellings = {level_key(label): label for label in sorted(labels)}
+    keys, shown = set(spellings), listed(map(quoted, spellings.values()), 6)
+    if len(keys) > 2:
+        raise InputError(
+            f"{column} holds {shown}, but a target has two values. "
+            "Fix the cells, pass --na VALUE, or make a 0/1 column with `prep convert --derive`."
+        )
+    is_boolean = keys <= _YES | _NO and len(keys & _YES) <= 1 and len(keys & _NO) <= 1
+    if event is None:
+        if not is_boolean:
+            raise InputError(f"{column} holds {shown}. Say which one is a default with --event VALUE.")
+        return next(iter(keys & _YES), "1")
+    wanted = level_key(event)
+    if is_boolean and wanted in _YES | _NO:
+        return next(iter(keys & (_YES if wanted in _YES else _NO)), wanted)
+    if wanted not in keys and len(keys) == 2:
+        raise InputError(f"{column} holds {shown}, and never {quoted(event)}. Check --event.")
+    return wanted

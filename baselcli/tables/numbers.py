@@ -1,0 +1,160 @@
+"""Numbers as people write them: `13.5%`, `$56,405.54`, `R$ 56.405,54`, `(1,200)`, `1e-3`."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from baselcli.stats.arrays import Array, Floats, Mask
+
+_GAP = "[ \u00a0\u202f]"
+_CURRENCY = r"(?:(?:R|US|A|C|HK|NZ)?\$|€|£|¥|₹|USD|EUR|BRL|GBP|CHF|JPY)"
+_CELL = (
+    rf"^(?P<before>\(?[-+−]?{_GAP}*{_CURRENCY}?{_GAP}*[-+−(]?)"
+    rf"(?P<digits>[.,]?[0-9](?:[0-9.,'’ \u00a0\u202f]*[0-9])?[.,]?)(?P<exponent>(?:[eE][-+]?[0-9]{{1,3}})?)"
+    rf"(?P<after>[-)]?{_GAP}*(?:%|{_CURRENCY})?\)?)$"
+)
+_CODE = r"^(?:0[0-9]+|[0-9]{19,})$"
+
+
+def _digits_pattern(decimal: str) -> str:
+    group = "[,]" if decimal == "." else "[.]"
+    whole = [
+        "[0-9]*",
+        f"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+",
+        f"[1-9][0-9]{{0,2}}(?:(?:{_GAP}|['’])[0-9]{{3}})+",
+        f"[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}",  # lakh and crore
+    ]
+    return f"^(?:{'|'.join(whole)})(?:[{decimal}][0-9]*)?$"
+
+
+def matches(text: pa.Array, pattern: str) -> Mask:
+    return pc.match_substring_regex(text, pattern).fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def plain_numbers(text: pa.Array) -> Floats | None:
+    """The fast path: every cell is null or a number as a program writes it. Otherwise None."""
+    try:
+        return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+
+
+class WrittenNumbers:
+    """Trimmed cells, taken apart once and then read under either decimal mark."""
+
+    def __init__(self, text: pa.Array) -> None:
+        parts = pc.extract_regex(text, _CELL)
+        before, self.digits, self._exponent, after = parts.flatten()
+        opened, closed = matches(before, r"\("), matches(after, r"\)")
+        signs = pc.count_substring_regex(pc.binary_join_element_wise(before, after, ""), "[-+−(]")
+        one_sign = signs.fill_null(2).to_numpy() <= 1
+        self._well_formed = (opened == closed) & one_sign & ~matches(after, r"\).*\)")
+        self._negative = opened | matches(before, "[-−]") | matches(after, "-")
+        self.percent = matches(after, "%")
+        self.money = opened | matches(before, _CURRENCY) | matches(after, _CURRENCY)
+
+    def read(self, decimal: str) -> Floats:
+        """NaN where a cell is not a number under this decimal mark."""
+        valid = self._well_formed & matches(self.digits, _digits_pattern(decimal))
+        digits = pc.replace_substring(pc.replace_substring_regex(self.digits, f"[^0-9{decimal}]", ""), ",", ".")
+        # Moving the point in the text gives the same float as typing 0.135; dividing by 100 may not.
+        has_exponent = matches(self._exponent, ".")
+        exponent = pc.if_else(pa.array(self.percent & ~has_exponent), "e-2", self._exponent)
+        text = pc.if_else(pa.array(valid), pc.binary_join_element_wise(digits, exponent, ""), None)
+        values = pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
+        return values * np.where(self._negative, -1, 1) / np.where(self.percent & has_exponent, 100, 1)
+
+
+@dataclass(frozen=True)
+class NumberEvidence:
+    """How many cells of a column speak for each way of reading it."""
+
+    filled: int = 0
+    numbers: int = 0
+    point_only: int = 0
+    comma_only: int = 0
+    unsure_comma: int = 0  # 1,234
+    unsure_point: int = 0  # 1.234
+    unsure_not_money: int = 0
+    percents: int = 0
+    bare_above_one: int = 0
+    codes: int = 0  # 00123, or more digits than an integer holds
+    not_integers: int = 0
+    infinite: int = 0
+
+    def __add__(self, other: "NumberEvidence") -> "NumberEvidence":
+        return NumberEvidence(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+    @classmethod
+    def of(cls, text: pa.Array) -> "NumberEvidence":
+        """`text` is trimmed, and null where missing."""
+        text = text.drop_null()
+        if (values := plain_numbers(text)) is not None:
+            return cls._of_plain(text, values)
+        distinct = pc.value_counts(text)
+        text, counts = distinct.field("values"), distinct.field("counts").to_numpy()
+        written = WrittenNumbers(text)
+        point, comma = written.read("."), written.read(",")
+        by_point, by_comma = ~np.isnan(point), ~np.isnan(comma)
+        unsure, has_comma = by_point & by_comma & (point != comma), matches(written.digits, ",")
+        infinite = matches(text, "(?i)^[-+]?inf(inity)?$") | np.isinf(point)
+        marks: list[Array] = [
+            np.ones(len(text), bool),
+            by_point | by_comma | infinite,
+            by_point & ~by_comma,
+            by_comma & ~by_point,
+            unsure & has_comma,
+            unsure & ~has_comma,
+            unsure & ~written.money,
+            written.percent,
+            ~written.percent & (np.fmin(np.abs(point), np.abs(comma)) > 1),
+            matches(text, _CODE),
+            ~matches(text, "^-?[0-9]+$"),
+            infinite,
+        ]
+        return cls(*(int(counts[mark].sum()) for mark in marks))
+
+    @classmethod
+    def _of_plain(cls, text: pa.Array, values: Floats) -> "NumberEvidence":
+        points = pc.find_substring(text, ".").to_numpy()
+        lengths = pc.binary_length(text).to_numpy()
+        has_point = points >= 0
+        unsure = int(matches(text.filter(has_point & (lengths - points == 4)), r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$").sum())
+        whole = text.filter(~has_point)
+        long_or_padded = pc.or_(pc.starts_with(whole, "0"), pc.greater(pc.binary_length(whole), 18))
+        digits_only = pc.ascii_is_decimal(pc.ascii_ltrim(whole, "-")).true_count
+        return cls(
+            filled=len(text),
+            numbers=len(text),
+            point_only=int(has_point.sum()) - unsure,
+            unsure_point=unsure,
+            unsure_not_money=unsure,
+            bare_above_one=int((np.abs(values) > 1).sum()),
+            codes=int(matches(whole.filter(long_or_padded), _CODE).sum()),
+            not_integers=len(text) - digits_only,
+            infinite=int(np.isinf(values).sum()),
+        )
+
+    @property
+    def mostly_numbers(self) -> bool:
+        """True for a column of numbers with a few typos, which must be refused rather than read as levels."""
+        others = self.filled - self.numbers
+        return others <= 0.2 * self.filled or (others == 1 and self.numbers >= 2)
+
+    @property
+    def own_mark(self) -> str | None:
+        """The decimal mark that the column's own cells prove."""
+        if not (self.point_only or self.comma_only):
+            return None
+        return "." if self.point_only >= self.comma_only else ","
+
+    def decimal_mark(self, file_mark: str | None) -> str | None:
+        """The mark to read the column with, or None if it is ambiguous. `file_mark` is what the rest suggests."""
+        if self.own_mark or not (self.unsure_comma or self.unsure_point):
+            return self.own_mark or "."
+        is_money = not self.unsure_not_money  # Money does not have three decimals.
+        if file_mark == "." and (is_money or not self.unsure_comma):
+            return "."
+        return "," if file_mark == "," and is_money and not self.unsure_comma else None

@@ -1,0 +1,185 @@
+"""What one run owns: its executor, memory budget, scratch folder, staged outputs and remarks."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from types import TracebackType
+from typing import Annotated, Any, BinaryIO, Self, TypeVar
+
+from pydantic import BeforeValidator
+
+from baselcli.errors import InputError
+from baselcli.results import Result
+from baselcli.specs import Spec, Text, option
+from baselcli.tables.executor import Executor, Threads
+from baselcli.tables.staging import STANDARD_STREAM, StagedFile
+
+Outcome = TypeVar("Outcome")
+AnyResult = TypeVar("AnyResult", bound=Result)
+Progress = Callable[[str, int, int], None]
+"""Called with a label, the steps done and the steps in all."""
+
+
+def _bytes(size: Any) -> Any:
+    if not isinstance(size, str):
+        return size
+    match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) *([kmgt]?)i?b?", size.strip().lower())
+    if not match:
+        raise ValueError("write a size such as 500MB or 4GB")
+    return int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
+
+
+class Resources(Spec):
+    threads: int | None = option(None, "Threads to use. Default: one a core.", "N", ge=1, le=1024)
+    memory: Annotated[int, BeforeValidator(_bytes)] | None = option(
+        None, "Memory for data, such as 2GB; the rest goes to disk. Default: half of the machine's.", "SIZE", ge=1 << 16
+    )
+    scheduler: Text | None = option(None, "Run on this Dask scheduler (needs the cluster extra).", "ADDRESS")
+    scratch: Text | None = option(
+        None, "Folder for temporary files. Default: the system's; on a cluster, the current folder.", "DIR"
+    )
+
+
+class Runtime:
+    """A context manager. Outputs are committed together when it ends without an error, and discarded otherwise."""
+
+    def __init__(self, resources: Resources | None = None, progress: Progress | None = None) -> None:
+        self.resources = resources or Resources()
+        self.threads = self.resources.threads or _cores()
+        self.progress: Progress = progress or (lambda label, done, total: None)
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._inputs: list[str] = []
+        self._outputs: list[StagedFile] = []
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        if os.environ.get("OPENBLAS_NUM_THREADS") != "1" or sys.platform != "linux":
+            from threadpoolctl import threadpool_limits
+
+            # Partitions already use every core, and BLAS threads on top of them only contend.
+            self._cleanup.enter_context(threadpool_limits(1, "blas"))
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        with self._cleanup:
+            if error is None:
+                for output in self._outputs:
+                    output.seal()
+                for output in self._outputs:
+                    output.commit()
+
+    @cached_property
+    def executor(self) -> Executor:
+        executor: Executor
+        if self.resources.scheduler:
+            from baselcli.tables.cluster import Cluster
+
+            executor = Cluster(self.resources.scheduler, self.scratch)
+        else:
+            executor = Threads(self.threads)
+        self._cleanup.callback(executor.close)
+        return executor
+
+    @cached_property
+    def memory(self) -> int:
+        """The budget in bytes for data that one process works on."""
+        return self.resources.memory or _machine_memory() // 2
+
+    @property
+    def total_memory(self) -> int:
+        """The budget for what stays with the workers between passes."""
+        return self.resources.memory or self.executor.memory or self.memory
+
+    @property
+    def task_memory(self) -> int:
+        """The share of the budget that one task may use."""
+        return self.memory // self.threads
+
+    @cached_property
+    def scratch(self) -> Path:
+        """A private folder that every worker can reach, removed when the run ends."""
+        parent = self.resources.scratch or ("." if self.resources.scheduler else None)
+        try:
+            folder = Path(tempfile.mkdtemp(prefix=".baselcli-", dir=parent)).resolve()
+        except OSError as error:
+            raise InputError(f"Cannot write temporary files: {error.strerror}. Pass --scratch DIR.") from error
+        self._cleanup.callback(self._remove_scratch, folder)
+        return folder
+
+    def _remove_scratch(self, folder: Path) -> None:
+        if "executor" in self.__dict__:
+            self.executor.close()  # Tasks still running would write into the folder.
+        shutil.rmtree(folder, ignore_errors=True)
+
+    def map(self, task: Callable[[Any], Outcome], items: Sequence[Any], label: str = "") -> Iterator[Outcome]:
+        """`task` over `items` on the executor, in order, with progress under `label`."""
+        return self._tracked(self.executor.map(task, items), len(items), label)
+
+    def keep(self, task: Callable[[Any], Any], items: Sequence[Any], label: str = "") -> list[Any]:
+        """Handles to results that stay with the workers, to be passed to `map` as items."""
+        return list(self._tracked(self.executor.keep(task, items), len(items), label))
+
+    def _tracked(self, results: Iterator[Outcome], total: int, label: str) -> Iterator[Outcome]:
+        for done, result in enumerate(results, 1):
+            self.progress(label or "Working", done, total)
+            yield result
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def with_remarks(self, result: AnyResult) -> AnyResult:
+        """The result, with what was noted while reading and writing."""
+        notes, warnings = (*self.notes, *result.notes), (*self.warnings, *result.warnings)
+        return replace(result, notes=tuple(dict.fromkeys(notes)), warnings=tuple(dict.fromkeys(warnings)))
+
+    def reads(self, path: str | Path) -> None:
+        """Declare an input, so that no output of this run can replace it."""
+        self._inputs.append(str(path))
+        for output in self._outputs:
+            _refuse_overwrite(output.name, str(path))
+
+    def create(self, path: str | Path) -> BinaryIO:
+        """A file to write, which appears at `path` (or on standard output, for `-`) when the run succeeds."""
+        for source in self._inputs:
+            _refuse_overwrite(str(path), source)
+        if any(os.path.realpath(path) == os.path.realpath(other.name) != os.devnull for other in self._outputs):
+            raise InputError(f"{path} is named for two outputs. Give each its own file.")
+        output = StagedFile(path)
+        self._cleanup.callback(output.discard)
+        self._outputs.append(output)
+        return output.file
+
+    def on_exit(self, callback: Callable[[], Any]) -> None:
+        """Call this when the run ends, before the outputs created so far are discarded."""
+        self._cleanup.callback(callback)
+
+
+def _refuse_overwrite(output: str, source: str) -> None:
+    if output != STANDARD_STREAM and os.path.isfile(output) and os.path.exists(source) and os.path.samefile(output, source):
+        raise InputError(f"{output} is an input of this command, and an input is never overwritten. Name another file.")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _machine_memory() -> int:
+    sizes = []
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ValueError, OSError):
+        sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(sizes, default=8 << 30)

@@ -1,0 +1,153 @@
+"""Where a job's table goes: a CSV, Parquet or Excel file, standard output, or memory."""
+
+import os
+import uuid
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from baselcli.errors import InputError
+from baselcli.tables import workbook
+from baselcli.tables.csv_writing import csv_header, csv_rows
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.staging import STANDARD_STREAM
+
+_FORMATS = {".csv": "csv", ".txt": "csv", "": "csv", ".gz": "csv", ".parquet": "parquet", ".pq": "parquet", ".xlsx": "xlsx"}
+_ROW_GROUP_ROWS = 1 << 17
+
+
+@dataclass(frozen=True)
+class Part:
+    """Rows that a worker has left in a scratch file, so that they never travel with a task's result."""
+
+    path: str
+    schema: pa.Schema
+    rows: int
+
+
+@dataclass(frozen=True)
+class PartWriter:
+    """The picklable half of a Sink. A task that is repeated leaves a file that no Part names, so no row is doubled."""
+
+    folder: Path
+    as_csv: bool
+    excel_safe: bool
+
+    def __call__(self, rows: pa.RecordBatch | pa.Table) -> Part:
+        path = str(self.folder / uuid.uuid4().hex)
+        with open(path, "wb") as file:
+            if self.as_csv:
+                for batch in pa.table(rows).to_batches(_ROW_GROUP_ROWS):
+                    file.write(csv_rows(batch, self.excel_safe))
+            else:
+                with pa.ipc.new_stream(file, rows.schema) as stream:
+                    stream.write(rows)
+        return Part(path, rows.schema, rows.num_rows)
+
+
+class Sink:
+    """Feed it with `write`, or with `add` for parts from workers. The first rows fix the schema, and may be none.
+
+    Whoever makes a Sink calls `close`; jobs do not. With no path the rows stay in memory, as `table`.
+    """
+
+    def __init__(self, runtime: Runtime, path: str | Path | None = None, excel_safe: bool = False) -> None:
+        self._runtime, self._excel_safe = runtime, excel_safe
+        self.name = "memory" if path is None else "standard output" if path == STANDARD_STREAM else str(path)
+        suffix = Path(path or "").suffix.lower()
+        if suffix not in _FORMATS or (suffix == ".gz" and Path(Path(path or "").stem).suffix.lower() not in (".csv", ".txt", "")):
+            raise InputError(f"Cannot tell the format of {path} from its name. End it in .csv, .csv.gz, .parquet or .xlsx.")
+        self.format = "memory" if path is None else _FORMATS[suffix]
+        self._zipped = suffix == ".gz"
+        self._file: Any = None if path is None else runtime.create(path)
+        self._parquet: Any = None
+        runtime.on_exit(self._abandon)
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget all rows so far."""
+        self._abandon()
+        self.rows = 0
+        self._schema: pa.Schema | None = None
+        self._held: list[pa.Table] = []
+        self._gzip = zlib.compressobj(3, wbits=31) if self._zipped else None
+        if self._file is not None:
+            self._file.seek(0)
+            self._file.truncate()
+
+    def _abandon(self) -> None:
+        if self._parquet is not None:
+            with suppress(OSError, ValueError):
+                self._parquet.close()
+            self._parquet.is_open, self._parquet = False, None
+
+    @property
+    def part_writer(self) -> PartWriter:
+        return PartWriter(self._runtime.scratch, self.format == "csv", self._excel_safe)
+
+    def add(self, part: Part) -> None:
+        if self.format == "csv":
+            self._begin(part.schema, part.rows)
+            with open(part.path, "rb") as file:
+                while block := file.read(1 << 20):
+                    self._emit(block)
+        else:
+            with pa.OSFile(part.path) as file:
+                self.write(pa.ipc.open_stream(file).read_all())
+        os.unlink(part.path)
+
+    def write(self, rows: pa.RecordBatch | pa.Table) -> None:
+        table = pa.table(rows)
+        self._begin(table.schema, table.num_rows)
+        if self.format == "csv":
+            for batch in table.to_batches(_ROW_GROUP_ROWS):
+                self._emit(csv_rows(batch, self._excel_safe))
+            return
+        self._held.append(table if table.schema == self._schema else table.cast(self._schema))
+        if self.format == "xlsx" and self.rows >= workbook.MAX_ROWS:
+            raise InputError(f"{self.name}: a sheet holds {workbook.MAX_ROWS - 1:,} rows at most. Write CSV or Parquet.")
+        if self.format == "parquet":
+            held_rows, held_bytes = sum(map(len, self._held)), sum(each.get_total_buffer_size() for each in self._held)
+            if 2 * held_rows >= _ROW_GROUP_ROWS or held_bytes > self._runtime.task_memory // 8:
+                self._flush_parquet()
+
+    def _begin(self, schema: pa.Schema, rows: int) -> None:
+        if self._schema is None:
+            self._schema = schema.remove_metadata()
+            if self.format == "csv":
+                self._emit(csv_header(schema.names, self._excel_safe))
+        self.rows += rows
+
+    def _emit(self, data: bytes | memoryview) -> None:
+        self._file.write(self._gzip.compress(data) if self._gzip else data)
+
+    def _flush_parquet(self) -> None:
+        import pyarrow.parquet as pq
+
+        table, self._held = self.table, []
+        if self._parquet is None:
+            # Dictionaries pay for levels; on amounts, identifiers and scores they only cost time.
+            levels = [each.name for each in table.schema if not (pa.types.is_floating(each.type) or pa.types.is_integer(each.type))]
+            self._parquet = pq.ParquetWriter(self._file, table.schema, use_dictionary=levels, write_page_checksum=True)
+        self._parquet.write_table(table, 2 * _ROW_GROUP_ROWS)
+
+    @property
+    def table(self) -> pa.Table:
+        return pa.concat_tables(self._held)
+
+    def close(self) -> None:
+        if self.format == "parquet":
+            if self._held:
+                self._flush_parquet()
+            self._parquet.close()
+        elif self.format == "xlsx":
+            table, book = self.table, workbook.new_workbook(self._file)
+            rows = (row for batch in table.to_batches() for row in zip(*(c.to_pylist() for c in batch.columns), strict=True))
+            workbook.add_sheet(book, "data", table.column_names, rows)
+            book.close()
+        elif self._gzip:
+            self._file.write(self._gzip.flush())

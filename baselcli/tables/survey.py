@@ -1,0 +1,93 @@
+"""Deciding a column's kind and convention from all of its cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from baselcli.tables.chunk import AMBIGUOUS, MIXED_PERCENT, Chunk, Conventions, is_number_type
+from baselcli.tables.dates import UnknownDayOrder, parse_date, readings
+from baselcli.tables.numbers import NumberEvidence, matches
+
+Kind = Literal["integer", "number", "date", "text", "empty"]
+"""`text` covers levels, booleans, and codes such as 00123 that only look like numbers."""
+
+_DATE_SHAPE = r"(?i)^(?:[0-9]{1,4}[-/. :]?[a-z0-9]|[a-zç]{3,9}\.?[-/ ,]*[0-9]{2}|[qt][1-4])"
+
+
+@dataclass(frozen=True)
+class Survey:
+    numbers: NumberEvidence = field(default_factory=NumberEvidence)
+    dates: int = 0
+    day_first: int = 0
+    month_first: int = 0
+
+    def __add__(self, other: "Survey") -> "Survey":
+        return Survey(
+            self.numbers + other.numbers,
+            self.dates + other.dates,
+            self.day_first + other.day_first,
+            self.month_first + other.month_first,
+        )
+
+    @property
+    def kind(self) -> Kind:
+        found = self.numbers
+        if not found.filled:
+            return "empty"
+        if found.mostly_numbers:
+            is_code = found.codes and not (found.point_only or found.comma_only)
+            return "text" if is_code else "number" if found.not_integers else "integer"
+        return "date" if self.dates >= 0.8 * found.filled else "text"
+
+    def mark(self, conventions: Conventions) -> str:
+        if self.numbers.percents and self.numbers.bare_above_one:
+            return MIXED_PERCENT
+        return conventions.reading.decimal or self.numbers.decimal_mark(conventions.file_mark) or AMBIGUOUS
+
+    @property
+    def day_order(self) -> str:
+        if not (self.day_first or self.month_first):
+            return AMBIGUOUS
+        return "dmy" if self.day_first >= self.month_first else "mdy"
+
+
+def stored_kind(kind: pa.DataType) -> Kind | None:
+    """The kind that a Parquet or frame type settles; None for strings, whose cells must be seen."""
+    if pa.types.is_dictionary(kind):
+        return stored_kind(kind.value_type) if is_number_type(kind.value_type) else "text"
+    if is_number_type(kind):
+        return "integer" if pa.types.is_integer(kind) else "number"
+    if pa.types.is_date(kind) or pa.types.is_timestamp(kind):
+        return "date"
+    if pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind):
+        return None
+    return "empty" if pa.types.is_null(kind) else "text"
+
+
+def survey_chunk(columns: Sequence[str], chunk: Chunk) -> list[Survey]:
+    return [_survey(chunk.text(column), chunk.conventions.reading.date_format) for column in columns]
+
+
+def _survey(text: pa.Array, date_format: str | None) -> Survey:
+    numbers = NumberEvidence.of(text)
+    if numbers.numbers == numbers.filled:
+        return Survey(numbers)
+    distinct = pc.value_counts(text.drop_null())
+    distinct = distinct.filter(matches(distinct.field("values"), _DATE_SHAPE))
+    dates = day_first = month_first = 0
+    for value, count in zip(distinct.field("values").to_pylist(), distinct.field("counts").to_pylist(), strict=True):
+        by_day, by_month = readings(value)
+        dates += count * bool(by_day or by_month or _fits(value, date_format))
+        day_first += count * bool(by_day and not by_month)
+        month_first += count * bool(by_month and not by_day)
+    return Survey(numbers, dates, day_first, month_first)
+
+
+def _fits(value: str, date_format: str | None) -> bool:
+    try:
+        return bool(date_format and parse_date(value, date_format))
+    except UnknownDayOrder:
+        return False

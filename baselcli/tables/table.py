@@ -1,0 +1,212 @@
+"""A table is a list of partitions, and a statistic is a sum over them."""
+
+import copy
+import hashlib
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import pyarrow as pa
+
+from baselcli.errors import InputError, quoted, suggestion
+from baselcli.stats.arrays import Mask
+from baselcli.tables.chunk import Chunk, Conventions, Needs, NeedsSurvey
+from baselcli.tables.labels import event_key
+from baselcli.tables.partition import Partition, Source
+from baselcli.tables.reading import Reading
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.survey import Kind, Survey, stored_kind, survey_chunk
+
+Outcome = TypeVar("Outcome")
+Total = TypeVar("Total")
+
+
+def add_up(first: Any, second: Any) -> Any:
+    """`first + second`, entry by entry through tuples, lists and dicts. A dict's missing key counts as nothing."""
+    if isinstance(first, dict):
+        return first | {key: add_up(first[key], value) if key in first else value for key, value in second.items()}
+    if isinstance(first, tuple | list):
+        items = [add_up(a, b) for a, b in zip(first, second, strict=True)]
+        return type(first)(*items) if hasattr(first, "_fields") else type(first)(items)
+    return first | second if isinstance(first, set) else None if first is None else operator.add(first, second)
+
+
+@dataclass(frozen=True)
+class _Pass(Generic[Outcome]):
+    """What a worker does with one partition."""
+
+    task: Callable[[Chunk], Outcome]
+    numbers: list[str]
+    text: list[str]
+    conventions: Conventions
+    filters: tuple[Callable[[Chunk], Mask], ...]
+    merge: Callable[[Outcome, Outcome], Outcome] | None
+
+    def _outcomes(self, number: int, partition: Partition) -> Iterator[Outcome]:
+        first_row = 0
+        for batch in partition.read(self.numbers, self.text):
+            chunk = Chunk(batch, self.conventions, partition, (number, first_row))
+            first_row += len(batch)
+            for keep in self.filters:
+                chunk = chunk.filter(keep(chunk))
+            yield self.task(chunk)
+
+    def __call__(self, item: tuple[int, Partition]) -> list[Outcome]:
+        outcomes = self._outcomes(*item)
+        return [reduce(self.merge, outcomes)] if self.merge else list(outcomes)
+
+
+class Table:
+    """Tasks take a Chunk, which may have no rows. They must pickle and be safe to repeat: see Executor.
+
+    A pass first reads numbers and dates as programs write them. If a cell is written another way, the whole column is
+    surveyed and the pass starts again, so clean files pay nothing and no convention is guessed from the first rows.
+    """
+
+    def __init__(self, name: str, sources: Sequence[Source], files: Sequence[Path], reading: Reading, runtime: Runtime) -> None:
+        self.name, self.sources, self.files, self.reading, self.runtime = name, sources, files, reading, runtime
+        self.columns: tuple[str, ...] = tuple(sources[0].schema.names)
+        self.estimated_rows = sum(source.rows for source in sources)
+        self.is_text = any(source.is_text for source in sources)
+        marks = {source.decimal_mark for source in sources}
+        self._file_mark = marks.pop() if len(marks) == 1 else None
+        self._partitions = list(enumerate(partition for source in sources for partition in source.partitions))
+        self._surveys: dict[str, Survey] = {}
+        self._filters: tuple[Callable[[Chunk], Mask], ...] = ()
+        self._filter_needs = Needs()
+
+    def find(self, name: str) -> str | None:
+        """The column with this name, or the only one that has it apart from case and spaces."""
+        if name in self.columns:
+            return name
+        alike = [column for column in self.columns if column.lower().split() == name.lower().split()]
+        return alike[0] if len(alike) == 1 else None
+
+    def column(self, name: str, flag: str = "") -> str:
+        """Like `find`, but an error if there is none. `flag` is the one that names this column."""
+        if (found := self.find(name)) is None:
+            source = f" ({flag})" if flag else ""
+            raise InputError(f"{self.name} has no column {quoted(name)}{source}. {suggestion(name, self.columns)}")
+        return found
+
+    def optional_column(self, name: str | None, flag: str = "") -> str | None:
+        return None if name is None else self.column(name, flag)
+
+    def where(self, keep: Callable[[Chunk], Mask], needs: Needs) -> "Table":
+        """A view of the rows that `keep` marks. Errors still name the original lines."""
+        view = copy.copy(self)
+        view._filters, view._filter_needs = (*self._filters, keep), self._filter_needs + needs
+        return view
+
+    @property
+    def conventions(self) -> Conventions:
+        unsurveyed = Conventions(self.reading, self._file_mark)
+        marks = {column: survey.mark(unsurveyed) for column, survey in self._surveys.items()}
+        return replace(unsurveyed, marks=marks, day_orders={c: survey.day_order for c, survey in self._surveys.items()})
+
+    def _run(self, task: Callable[[Chunk], Any], needs: Needs, merge: Any, use: Callable[[_Pass[Any]], Total]) -> Total:
+        needs += self._filter_needs
+        asked = [column for column in dict.fromkeys(needs.numbers) if column is not None]
+        while True:
+            conventions = self.conventions
+            # With --na, a cell must be seen as text before it is parsed.
+            unparsed = [column for column in asked if self.reading.na or not conventions.may_be_plain(column)]
+            text = [column for column in dict.fromkeys((*needs.text, *unparsed)) if column is not None]
+            numbers = [column for column in asked if column not in text]
+            try:
+                return use(_Pass(task, numbers, text, conventions, self._filters, merge))
+            except NeedsSurvey as need:
+                self.survey([need.args[0], *(column for column in asked if self._stored_kind(column) is None)])
+
+    def consume(
+        self, task: Callable[[Chunk], Outcome], needs: Needs, use: Callable[[Iterator[Outcome]], Total], label: str = ""
+    ) -> Total:
+        """Hand the outcomes, in row order and as they come, to `use`, which is called again if the pass restarts."""
+
+        def stream(work: _Pass[Outcome]) -> Total:
+            return use(each for outcomes in self.runtime.map(work, self._partitions, label or "Reading") for each in outcomes)
+
+        return self._run(task, needs, None, stream)
+
+    def map(self, task: Callable[[Chunk], Outcome], needs: Needs, label: str = "") -> list[Outcome]:
+        """One outcome a chunk, in row order. There is always at least one."""
+        return self.consume(task, needs, list, label)
+
+    def sum(
+        self, task: Callable[[Chunk], Outcome], needs: Needs, label: str = "", merge: Callable[[Outcome, Outcome], Outcome] = add_up
+    ) -> Outcome:
+        """The outcomes merged in row order, without holding them all."""
+
+        def total(work: _Pass[Outcome]) -> Outcome:
+            return reduce(merge, (each for [each] in self.runtime.map(work, self._partitions, label or "Reading")))
+
+        return self._run(task, needs, merge, total)
+
+    def keep(self, task: Callable[[Chunk], Any], needs: Needs, label: str = "") -> list[Any]:
+        """For `Runtime.map`: a handle to each partition's list of outcomes, which stays with the workers."""
+        return self._run(task, needs, None, lambda work: self.runtime.keep(work, self._partitions, label or "Reading"))
+
+    def count(self) -> int:
+        return self.sum(len, Needs()) if self.is_text or self._filters else self.estimated_rows
+
+    def stored_type(self, column: str) -> pa.DataType:
+        """The type that holds the column of every source."""
+        kinds = dict.fromkeys(source.schema.field(column).type for source in self.sources)
+        plain = [pa.schema([(column, kind.value_type if pa.types.is_dictionary(kind) else kind)]) for kind in kinds]
+        try:
+            return pa.unify_schemas(plain, promote_options="permissive").field(0).type
+        except pa.ArrowException:
+            return pa.string()
+
+    def _stored_kind(self, column: str) -> Kind | None:
+        kinds = {source.schema.field(column).type for source in self.sources}
+        return stored_kind(kinds.pop() if len(kinds) == 1 else self.stored_type(column))
+
+    def survey(self, columns: Iterable[str]) -> dict[str, Survey]:
+        """What all the cells of these columns look like, whatever filter this view has. Each is surveyed once."""
+        columns = list(dict.fromkeys(columns))
+        if new := [column for column in columns if column not in self._surveys]:
+            work = _Pass(partial(survey_chunk, new), [], new, self.conventions, (), add_up)
+            found = reduce(add_up, (each for [each] in self.runtime.map(work, self._partitions, "Checking columns")))
+            self._surveys.update(zip(new, found, strict=True))
+        return {column: self._surveys[column] for column in columns}
+
+    def kinds(self, columns: Iterable[str]) -> dict[str, Kind]:
+        """A column of numbers with a few typos is a number, so that reading it names the first typo."""
+        stored = {column: self._stored_kind(column) for column in columns}
+        surveys = self.survey(column for column, kind in stored.items() if kind is None)
+        return {column: kind or surveys[column].kind for column, kind in stored.items()}
+
+    def event(self, column: str, event: str | None) -> str:
+        """The label of a default in a two-valued target, for `Chunk.events`."""
+        labels = self.sum(partial(_few_labels, column), Needs(text=[column]), merge=lambda a, b: set(sorted(a | b)[:20]))
+        return event_key(labels, event, f"{self.name}: column {quoted(column)}")
+
+    def fingerprint(self) -> str:
+        """SHA-256 of the file; for several, of their digests in order; for a frame, of its names and values."""
+        if not self.files:
+            digests = list(self.runtime.map(partial(_values_digest, self.columns), self._partitions))
+            return hashlib.sha256("".join(digests).encode()).hexdigest()
+        digests = list(self.runtime.map(_file_digest, [str(file.resolve()) for file in self.files], "Fingerprinting"))
+        return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+def _few_labels(column: str, chunk: Chunk) -> set[str]:
+    return set(sorted(chunk.labels(column).values)[:20])
+
+
+def _file_digest(path: str) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _values_digest(columns: Sequence[str], item: tuple[int, Partition]) -> str:
+    digest = hashlib.sha256(repr(columns).encode())
+    for batch in item[1].read((), columns):
+        for column in batch.columns:
+            is_flat = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
+            digest.update(column.to_numpy(zero_copy_only=False) if is_flat else repr(column.to_pylist()).encode())
+    return digest.hexdigest()

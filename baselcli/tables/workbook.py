@@ -1,0 +1,56 @@
+"""Writing workbooks in which a user's text is always text."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, BinaryIO
+
+from baselcli.errors import InputError
+
+MAX_ROWS = 1_048_576
+MAX_TEXT = 32_767
+_OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "remove_timezone": True, "in_memory": True}
+
+
+def new_workbook(file: BinaryIO) -> Any:
+    """An xlsxwriter Workbook, to be closed by the caller. It holds no clock time, so equal content gives equal bytes."""
+    import xlsxwriter
+
+    book = xlsxwriter.Workbook(file, _OPTIONS | {"default_date_format": "yyyy-mm-dd"})
+    book.set_properties({"created": datetime(2000, 1, 1)})
+    return book
+
+
+def write_cell(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    """Unlike xlsxwriter's `write`, this never makes a formula, not even of `{=...}`."""
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value, style)
+    elif isinstance(value, float | Decimal) or (isinstance(value, int) and abs(value) < 1e15):
+        if math.isfinite(value):
+            sheet.write_number(row, column, value, style)
+    elif isinstance(value, date):
+        sheet.write_datetime(row, column, value, style)
+    elif value is not None:
+        if len(text := str(value)) > MAX_TEXT:
+            raise InputError(f"A cell has more than the {MAX_TEXT:,} characters that Excel holds. Write CSV or Parquet.")
+        if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would store this as markup.
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        else:
+            sheet.write_string(row, column, text, style)
+
+
+def add_sheet(book: Any, title: str, names: Sequence[str], rows: Iterable[Sequence[Any]], formats: Sequence[str] = ()) -> Any:
+    """A sheet with a frozen header. `formats` are Excel number formats, one a column, or empty."""
+    sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", title)[:31])
+    bold = book.add_format({"bold": True, "bottom": 1})
+    styles = [book.add_format({"num_format": each}) if each else None for each in formats or [""] * len(names)]
+    for column, name in enumerate(names):
+        write_cell(sheet, 0, column, name, bold)
+        sheet.set_column(column, column, min(40, max(14, len(name) + 2)))
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values):
+            write_cell(sheet, row, column, value, styles[column])
+    sheet.freeze_panes(1, 0)
+    return sheet
