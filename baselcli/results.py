@@ -83,7 +83,7 @@ class Series:
     label: str
     x: Sequence[Any]
     y: Sequence[float] = ()
-    style: Literal["line", "dashed", "points", "bars", "band", "reference", "marker"] = "line"
+    style: Literal["line", "dashed", "points", "bars", "band", "reference", "faint", "marker"] = "line"
     y_high: Sequence[float] = ()
     colour: int | None = None
 
@@ -134,6 +134,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def whole(count: float) -> float:
+    """A sum of weights, as an int if it is one, so that JSON has 324 and not 324.0."""
+    return int(count) if count == int(count) else float(count)
 
 
 def formatted(value: Any, form: Format = "number") -> str:

@@ -20,7 +20,7 @@ _IDENTIFIER = re.compile(
     r"(?i:(.*[\W_])?(id|uuid|guid)|id[\W_].*|(account|acct|loan|contract|customer|client|obligor|facility|application)"
     r"[\W_]?(id|no\.?|nr|nbr|num|number|key|ref)|account|acct|unnamed: 0)|.*[a-z](Id|ID)"
 )
-_KNOWN_AFTERWARDS = {"lgd", "recovery_rate", "resolved", "recovered", "costs", "workout_months", "expected_loss"}
+_KNOWN_AFTERWARDS = {"lgd", "recovery_rate", "resolved", "expected_loss"}
 _PREDICTIONS = {"predicted_pd", "predicted_lgd", "downturn_lgd", "grade_pd"}
 _LISTS_OF_COLUMNS = ("features", "exclude", "categorical", "log", "log1p", "square", "missing_indicator")
 _KEYED_BY_COLUMN = ("impute_value", "reference", "floor", "cap", "shape", "special", "edges")

@@ -14,7 +14,7 @@ from baselcli.model.terms import AnyTerm, Factor, LevelTerm, NumericTerm, Rows
 from baselcli.stats.arrays import Floats
 from baselcli.tables.chunk import Chunk
 from baselcli.tables.labels import level_key
-from baselcli.tables.quantiles import quantiles
+from baselcli.tables.quantiles import column_quantiles
 from baselcli.tables.table import Needs
 
 
@@ -93,16 +93,9 @@ def _dummies(column: str, sample: Sample, spec: RegressionSpec, notes: list[str]
     return Dummies(term=term, reference=reference, groups=groups + ["(rare)"] * (pool >= 0), slots=[*slots, pool])
 
 
-def _column_values(column: str, chunk: Chunk) -> Floats:
-    return chunk.numbers(column)
-
-
 def _factors(columns: Sequence[str], sample: Sample, spec: RegressionSpec) -> dict[str, tuple[Factor, float]]:
     """Each column of numbers as the spec shapes it, with its mean held to its floor and cap."""
-    medians = None
-    if spec.impute == "median":
-        sources = [partial(_column_values, column) for column in columns]
-        medians = quantiles(sample.table, sources, Needs(columns), [0.5], spec.weight)[:, 0]
+    medians = column_quantiles(sample.table, columns, [0.5], spec.weight)[:, 0] if spec.impute == "median" else None
     factors = {}
     for position, column in enumerate(columns):
         summary, floor, cap = sample.numbers[column], spec.floor.get(column), spec.cap.get(column)

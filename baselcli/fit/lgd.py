@@ -177,14 +177,10 @@ def _checked(table: Table, spec: FitLgdSpec) -> FitLgdSpec:
     return spec
 
 
-def realised_loss(table: Table, spec: FitLgdSpec) -> RealisedLoss:
-    return RealisedLoss.of(table, spec.target, spec.unit, spec.predicts, spec.resolved, spec.include_open)
-
-
 def estimate_lgd(table: Table, spec: FitLgdSpec) -> FitLgdResult:
     """The fit without its provenance."""
     spec = _checked(table, spec)
-    observations = Observations(realised_loss(table, spec), spec.weight)
+    observations = Observations(RealisedLoss.of(table, spec.target, spec), spec.weight)
     methods, sample, notes = _prepare(table, spec, observations)
     ranking = _cross_validate(sample, spec) if spec.method == "best" else None
     fitted: LgdFit = methods.fit(next(m for m in METHODS if m == (ranking[0].method if ranking else spec.method)))

@@ -19,7 +19,7 @@ from baselcli.model.points import bin_points
 from baselcli.model.schema import FORMAT, Model, Scorecard
 from baselcli.model.storage import with_provenance
 from baselcli.model.terms import BandTerm, LevelTerm
-from baselcli.results import IF_SET, Block, Chart, Facts, Grid, Series
+from baselcli.results import IF_SET, Block, Chart, Facts, Grid, Series, whole
 from baselcli.specs import flag_name
 from baselcli.stats.binning import log_likelihood
 from baselcli.stats.likelihoods import Bernoulli
@@ -121,7 +121,7 @@ def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
         method="logit",
         n=sample.rows,
         weight=weight if spec.weight else None,
-        defaults=defaults,
+        defaults=whole(defaults),
         coefficients=regression.coefficients,
         steps=regression.steps,
         dropped=regression.dropped,

@@ -13,7 +13,7 @@ from baselcli.fit.sample import Observations, Sample
 from baselcli.fit.spec import FitPdSpec
 from baselcli.model.terms import Band, BandTerm, LevelTerm, Rows
 from baselcli.stats.arrays import Floats
-from baselcli.stats.binning import Shape, log_likelihood, optimal_starts, prebin_starts, weights_of_evidence
+from baselcli.stats.binning import Shape, log_likelihood, optimal_starts, prebin_starts, readable_edge, weights_of_evidence
 from baselcli.tables.chunk import Chunk
 from baselcli.tables.table import Needs
 
@@ -66,14 +66,6 @@ def _best_starts(counts: Floats, shapes: Sequence[Shape], sample: Sample, spec: 
     return prebins[options[shape]].tolist(), shape
 
 
-def _shortest_between(low: float, high: float) -> float:
-    """The number with fewest digits in (low, high], as an edge that a person can read and that splits the same rows."""
-    if low < 0 <= high:
-        return 0.0
-    rounded = (float(f"{(low + high) / 2:.{digits}g}") for digits in range(1, 17))
-    return high if high - low == 1 and high % 1 == 0 else next((edge for edge in rounded if low < edge <= high), high)
-
-
 def _count_bands(term: BandTerm, observations: Observations, chunk: Chunk) -> Floats:
     y, weights = observations.read(chunk)
     positions, weights = term.positions(Rows(chunk)), np.ones(len(y)) if weights is None else weights
@@ -96,7 +88,7 @@ def bin_numbers(column: str, sample: Sample, spec: FitPdSpec) -> Binning:
         wanted = spec.shape.get(column) or by_sign or spec.shape.get(EVERY_COLUMN, "auto")
         shapes: list[Shape] = [s for s in ("rising", "falling", "peak", "valley") if wanted in (s, "auto")]  # type: ignore[misc]
         starts, shape = _best_starts(tally.sums.T, shapes, sample, spec)
-        edges = [_shortest_between(float(tally.high[start - 1]), float(tally.low[start])) for start in starts[1:]]
+        edges = [readable_edge(float(tally.high[start - 1]), float(tally.low[start])) for start in starts[1:]]
         counts = np.add.reduceat(tally.sums.T, starts)
     outline = _band_term(column, edges, codes, [0.0] * (len(edges) + len(codes) + 2))
     if column in spec.edges:  # An edge set by hand may fall inside a cell of the tally.

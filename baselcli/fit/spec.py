@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, field_validator
 
+from baselcli.model.outcomes import LossSpec
 from baselcli.model.schema import LgdMethod, Limit
 from baselcli.specs import DEFAULT_SEED, CommaPairs, Commas, Names, Pairs, Seed, Share, Spec, Text, option
 from baselcli.stats.binning import Shape
@@ -18,7 +19,6 @@ def _sign(value: Any) -> Any:
 Signs = Annotated[dict[str, Annotated[Literal["+", "-"], BeforeValidator(_sign)]], CommaPairs]
 NumberByColumn = Annotated[dict[str, float], CommaPairs]
 NumbersByColumn = Annotated[dict[str, Annotated[tuple[float, ...], Commas]], Pairs]
-Unit = Literal["fraction", "percent"]
 
 
 class RegressionSpec(Spec):
@@ -66,17 +66,13 @@ class FitPdSpec(RegressionSpec):
     pdo: float = option(20.0, "Points to double the odds.", "POINTS", gt=0)
 
 
-class FitLgdSpec(RegressionSpec):
+class FitLgdSpec(LossSpec, RegressionSpec):
     method: Literal[LgdMethod, "best"] = option(
         "linear", "linear, tobit, logit-transform, beta-transform, fractional, beta, two-stage, or best by cross-validation.", "M"
     )
-    predicts: Literal["lgd", "recovery"] | None = option(None, "What the target is. Default: lgd, unless its name says recovery.")
-    unit: Unit | None = option(None, "The target's unit. Default: fraction, if it looks like one.")
     limits: Annotated[tuple[Limit, ...], Commas] | None = option(None, "The tobit's limits; inf is allowed. Default: 0,1.", "L,U")
     epsilon: float = option(0.00001, "How far 0 and 1 move inward for the transforms and beta.", "X", ge=1e-15, lt=0.5)
     smearing: bool = option(False, "Correct a transform's inverse with Duan's smearing.")
-    resolved: Text | None = option(None, "Column that marks finished workouts. Default: resolved, if there is one.", "COL")
-    include_open: bool = option(False, "Keep workouts that are still open.")
     folds: int = option(5, "Folds for --method best.", "N", ge=2, le=50)
     seed: Seed = option(DEFAULT_SEED, "Seed for the folds.", "N")
 

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
+from baselcli.specs import Spec, Text, option
 
 import numpy as np
 
@@ -33,6 +35,17 @@ class DefaultFlag:
         return f"Left out {counted(rows, 'row')} in which {self.column} is missing."
 
 
+class LossSpec(Spec):
+    predicts: Literal["lgd", "recovery"] | None = option(None, "What an LGD target holds. Default: lgd, unless its name says recovery.")
+    unit: Literal["fraction", "percent"] | None = option(None, "An LGD target's unit. Default: fraction, if it looks like one.")
+    resolved: Text | None = option(None, "Column that marks finished workouts. Default: resolved, if there is one.", "COL")
+    include_open: bool = option(False, "Keep workouts that are still open.")
+
+
+def names_a_recovery(column: str) -> bool:
+    return bool(re.search(r"(?i)recov|recup|^rr$", column)) and "lgd" not in column.lower()
+
+
 @dataclass(frozen=True)
 class RealisedLoss:
     """An LGD or a recovery rate, read as a fraction. With `resolved`, workouts that are still open have no outcome."""
@@ -43,16 +56,14 @@ class RealisedLoss:
     resolved: DefaultFlag | None
 
     @classmethod
-    def of(
-        cls, table: Table, target: str, unit: str | None, predicts: str | None, resolved: str | None, include_open: bool
-    ) -> "RealisedLoss":
+    def of(cls, table: Table, target: str, spec: LossSpec) -> "RealisedLoss":
         column = table.column(target, "--target")
-        is_recovery = predicts == "recovery" or (predicts is None and bool(re.search(r"(?i)recov|recup|^rr$", column)))
-        if is_recovery and predicts is None:
+        is_recovery = spec.predicts == "recovery" or (spec.predicts is None and names_a_recovery(column))
+        if is_recovery and spec.predicts is None:
             table.runtime.note(f"{column} is taken as a recovery rate, by its name. If it is an LGD, pass --predicts lgd.")
-        marker = None if include_open else resolved or table.find("resolved")
+        marker = None if spec.include_open else spec.resolved or table.find("resolved")
         finished = DefaultFlag.of(table, marker, None, "--resolved") if marker else None
-        return cls(column, 100.0 if unit == "percent" else 1.0, is_recovery, finished)
+        return cls(column, 100.0 if spec.unit == "percent" else 1.0, is_recovery, finished)
 
     @property
     def needs(self) -> Needs:
@@ -71,6 +82,18 @@ class RealisedLoss:
 
 
 Outcome = DefaultFlag | RealisedLoss
+
+
+def outcome_of(table: Table, target: str, kind: str | None, event: str | None, spec: LossSpec | None = None) -> Outcome:
+    """Without a `kind`, a target of numbers that is no default flag is an LGD."""
+    column = table.column(target, "--target")
+    if kind != "lgd":
+        try:
+            return DefaultFlag.of(table, column, event)
+        except InputError:
+            if kind or event or table.kinds([column])[column] not in ("integer", "number"):
+                raise
+    return RealisedLoss.of(table, column, spec or LossSpec.of(predicts="lgd", include_open=True))
 
 
 def _sizes(column: str, chunk: Chunk) -> tuple[int, int, int]:

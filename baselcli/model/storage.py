@@ -93,6 +93,13 @@ def recorded(model: ModelFile, key: str) -> dict[str, Any]:
     return section if isinstance(section, dict) else {}
 
 
+def recorded_figure(model: ModelFile, *path: str) -> float | None:
+    found: Any = model.provenance
+    for key in path:
+        found = found.get(key) if isinstance(found, dict) else None
+    return found if isinstance(found, float) else None
+
+
 def provenance(table: Table, spec: Spec, result: Result) -> dict[str, Any]:
     """Neither the clock nor the file's path is recorded, so that the same data gives the same bytes."""
     figures = {key: value for key, value in result.as_json().items() if value or isinstance(value, float)}

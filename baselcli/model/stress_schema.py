@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from baselcli.model.schema import ModelFile
 from baselcli.specs import Spec, Text
+from baselcli.tables.periods import Frequency
 
 Link = Literal["identity", "log", "logit"]
-Frequency = Literal["month", "quarter", "year"]
 
 
 class Driver(Spec):

@@ -73,7 +73,7 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
     bars = [series for series in chart.series if series.style == "bars"]
     legend, next_colour = [], 0
     for series in chart.series:
-        is_guide = series.style in ("reference", "marker") and series.colour is None
+        is_guide = series.style in ("reference", "faint", "marker") and series.colour is None
         colour = "#777777" if is_guide else PALETTE[(next_colour if series.colour is None else series.colour) % len(PALETTE)]
         next_colour += not is_guide and series.colour is None
         x = [places[each] if isinstance(each, str) else each for each in series.x]
@@ -108,6 +108,7 @@ def _draw_series(axes: Any, series: Series, x: list[float], colour: str, slot: i
         "line": {"linewidth": 1.9},
         "dashed": {"linewidth": 1.7, "linestyle": "--"},
         "reference": {"linewidth": 1.0},
+        "faint": {"linewidth": 0.6, "alpha": 0.35},
         "points": {"linestyle": "", "marker": "o", "markersize": 5 if len(x) < 60 else 2.5},
     }
     return axes.plot(x, series.y, color=colour, **looks["points" if len(x) == 1 else series.style])[0]

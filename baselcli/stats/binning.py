@@ -27,6 +27,16 @@ def prebin_starts(rows: Floats, count: int) -> Integers:
     return starts[starts < len(rows)]
 
 
+def readable_edge(low: float, high: float) -> float:
+    """A number with few digits in (low, high]: it splits the same rows as `high`, and a person can read it."""
+    if low < 0 <= high:
+        return 0.0
+    if high - low == 1 and high % 1 == 0:
+        return high
+    rounded = (float(f"{(low + high) / 2:.{digits}g}") for digits in range(1, 17))
+    return next((edge for edge in rounded if low < edge <= high), high)
+
+
 def information_values(good: Floats, bad: Floats, totals: tuple[float, float]) -> Floats:
     """`(g − b)·ln(g/b)` over shares of all non-defaults and all defaults."""
     g, b = good / totals[0], bad / totals[1]

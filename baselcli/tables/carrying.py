@@ -11,7 +11,7 @@ import pyarrow as pa
 from baselcli.errors import listed
 from baselcli.tables.chunk import Chunk
 from baselcli.tables.labels import as_text
-from baselcli.tables.sink import Part, PartWriter, Sink
+from baselcli.tables.sink import Part, PartWriter, Sink, drain
 from baselcli.tables.table import Needs, Table, add_up
 
 Summary = TypeVar("Summary")
@@ -78,9 +78,9 @@ class Carrier:
         return pa.record_batch(columns | {name: to_arrow(values) for name, values in added.items()})
 
 
-def _extend(compute: Compute[Summary], carrier: Carrier, write: PartWriter, chunk: Chunk) -> tuple[Part, list[str], Summary]:
+def _extend(compute: Compute[Summary], carrier: Carrier, write: PartWriter, chunk: Chunk) -> tuple[list[Part], tuple[set[str], Summary]]:
     added, summary = compute(chunk)
-    return write(carrier(chunk, added)), list(added), summary
+    return [write(carrier(chunk, added))], (set(added), summary)
 
 
 def write_extended(
@@ -89,14 +89,8 @@ def write_extended(
     """Stream the table, or its `keep` columns, to the sink with new columns; return the summed summaries."""
     columns = table.columns if keep is None else list(dict.fromkeys(table.column(name, "--keep") for name in keep))
     carrier = Carrier.plan(table, sink, columns)
-
-    def summaries(outcomes: Iterator[tuple[Part, list[str], Summary]]) -> Iterator[Summary]:
-        sink.restart()
-        for part, added, summary in outcomes:
-            if not sink.rows and (replaced := [name for name in added if name in columns]):
-                table.runtime.note(f"{table.name} already has {listed(replaced)}; the output holds the new values.")
-            sink.add(part)
-            yield summary
-
     task = partial(_extend, compute, carrier, sink.part_writer)
-    return table.consume(task, needs + carrier.needs, lambda outcomes: reduce(add_up, summaries(outcomes)), label)
+    added, summary = table.consume(task, needs + carrier.needs, partial(drain, [sink]), label)
+    if replaced := [name for name in columns if name in added]:
+        table.runtime.note(f"{table.name} already has {listed(replaced)}; the output holds the new values.")
+    return summary

@@ -17,6 +17,7 @@ from baselcli.tables.numbers import WrittenNumbers, matches, plain_numbers
 from baselcli.tables.partition import Partition
 from baselcli.tables.reading import Reading
 
+POSITION_BITS = 36
 AMBIGUOUS = "ambiguous"
 MIXED_PERCENT = "mixed percent"
 
@@ -78,6 +79,12 @@ class Chunk:
             return self
         rows = np.arange(start, min(start + size, len(self)))
         return replace(self, batch=self.batch.slice(start, size), kept=rows if self.kept is None else self.kept[rows])
+
+    @property
+    def positions(self) -> Integers:
+        """A number for each row that rises through the table, and is the same in every pass."""
+        rows = np.arange(len(self)) if self.kept is None else self.kept
+        return (self.index[0] << POSITION_BITS) + self.index[1] + rows.astype(np.int64)
 
     def locate(self, row: int) -> str:
         return self.partition.locate(self.index[1] + int(row if self.kept is None else self.kept[row]))
@@ -209,6 +216,16 @@ class Chunk:
                 self._fail(int(np.argmax(labels.codes == code)), column, f"which is not a date{order}. Fix the cell, or pass --date-format.")
             moments.append(moment)
         return labels.codes, moments
+
+    def required_dates(self, column: str) -> Array:
+        dates = self.dates(column)
+        self.refuse(np.isnat(dates), column, "but a date is needed. Fill it in, or leave the row out with `prep convert --where`.")
+        return dates
+
+    def required_identifiers(self, column: str) -> pa.Array:
+        values = self.identifiers(column)
+        self.refuse(values.is_null().to_numpy(zero_copy_only=False), column, "but every row needs one. Fill it in.")
+        return values
 
     def dates(self, column: str) -> Array:
         """datetime64[D], NaT where missing. A month, quarter or year gives its first day."""

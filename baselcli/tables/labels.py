@@ -40,6 +40,13 @@ def merge_spellings(counts: Mapping[str, float]) -> dict[str, str]:
     return spellings
 
 
+def natural_order(label: str) -> list[tuple[int, float, str]]:
+    """A sort key under which `G2` comes before `G10`, and -1 before 0.5."""
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", label):
+        return [(0, float(label), label)]
+    return [(0, float(part), "") if part.isdecimal() else (1, 0, part) for part in re.findall(r"[0-9]+|[^0-9]+", label.lower())]
+
+
 def as_text(column: pa.Array) -> pa.Array:
     """Any column as the text that a CSV file would hold."""
     if pa.types.is_dictionary(column.type):
@@ -79,10 +86,11 @@ def to_labels(column: pa.Array, missing_words: Iterable[str]) -> Labels:
 
 def hash_text(text: pa.Array) -> Array:
     """A stable uint64 for each cell of a string array; null hashes as the empty string."""
-    text = text.fill_null("").cast(pa.large_string())
+    encoded = text.fill_null("").dictionary_encode()
+    text = encoded.dictionary.cast(pa.large_string())
     _, offsets, data = text.buffers()
     bounds = np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
-    return hash_bytes(np.frombuffer(data or b"", np.uint8), bounds)
+    return hash_bytes(np.frombuffer(data or b"", np.uint8), bounds)[encoded.indices.to_numpy()]
 
 
 def event_key(labels: Iterable[str], event: str | None, column: str) -> str:

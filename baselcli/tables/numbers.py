@@ -8,11 +8,12 @@ import pyarrow.compute as pc
 
 from baselcli.stats.arrays import Array, Floats, Mask
 
-_GAP = "[ \u00a0\u202f]"
+_SPACES = " \u00a0\u202f"
+_GAP = f"[{_SPACES}]"
 _CURRENCY = r"(?:(?:R|US|A|C|HK|NZ)?\$|€|£|¥|₹|USD|EUR|BRL|GBP|CHF|JPY)"
 _CELL = (
     rf"^(?P<before>\(?[-+−]?{_GAP}*{_CURRENCY}?{_GAP}*[-+−(]?)"
-    rf"(?P<digits>[.,]?[0-9](?:[0-9.,'’ \u00a0\u202f]*[0-9])?[.,]?)(?P<exponent>(?:[eE][-+]?[0-9]{{1,3}})?)"
+    rf"(?P<digits>[.,]?[0-9](?:[0-9.,'’{_SPACES}]*[0-9])?[.,]?)(?P<exponent>(?:[eE][-+]?[0-9]{{1,3}})?)"
     rf"(?P<after>[-)]?{_GAP}*(?:%|{_CURRENCY})?\)?)$"
 )
 _CODE = r"^(?:0[0-9]+|[0-9]{19,})$"

@@ -69,3 +69,11 @@ def quantiles(table: Table, sources: Sequence[Values], needs: Needs, shares: Seq
         searches = unfinished
         found = tallies(list(dict.fromkeys(window for _, window, _ in searches))) if searches else {}
     return result[..., 0] + fractions * (result[..., 1] - result[..., 0])
+
+
+def _column_values(column: str, chunk: Chunk) -> Floats:
+    return chunk.numbers(column)
+
+
+def column_quantiles(table: Table, columns: Sequence[str], shares: Sequence[float], weight: str | None = None) -> Floats:
+    return quantiles(table, [partial(_column_values, column) for column in columns], Needs(columns), shares, weight)

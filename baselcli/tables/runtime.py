@@ -98,6 +98,10 @@ class Runtime:
         """The budget for what stays with the workers between passes."""
         return self.resources.memory or self.executor.memory or self.memory
 
+    def holds(self, size: float) -> bool:
+        """Whether this many bytes may be gathered in this process. On a cluster, rows stay with the workers."""
+        return size <= self.memory and not self.resources.scheduler
+
     @property
     def task_memory(self) -> int:
         """The share of the budget that one task may use."""

@@ -1,6 +1,7 @@
 """Regrouping rows into buckets on scratch storage, so that each bucket can be handled alone and in memory."""
 
 import math
+import os
 import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Integers
+from baselcli.stats.arrays import Array, Floats, Integers, Mask
 from baselcli.tables.chunk import Chunk
 from baselcli.tables.runtime import Runtime
 from baselcli.tables.table import Needs, Table
@@ -62,3 +63,32 @@ def shuffle(table: Table, route: Route, needs: Needs, count: int, label: str = "
     files, offsets, schemas = zip(*table.map(partial(_spill, route, count, table.runtime.scratch), needs, label), strict=True)
     bounds = np.stack(offsets)
     return [Bucket(number, files, bounds[:, number : number + 2], schemas[0]) for number in range(count)]
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """The way back: what each bucket found out about some rows, for a later pass over the table in its own order."""
+
+    files: Sequence[str]
+
+    @staticmethod
+    def write(folder: Path, positions: Integers, values: Sequence[Array]) -> str:
+        """One bucket's file. `positions` are those of `Chunk.positions`; each of `values` is as long."""
+        order, path = np.argsort(positions), str(folder / uuid.uuid4().hex)
+        with open(path, "wb") as file:
+            for column in (positions, *(each.astype(float) for each in values)):
+                file.write(np.ascontiguousarray(column[order]).data)
+        return path
+
+    def read(self, chunk: Chunk, width: int) -> tuple[Mask, Floats]:
+        """Which rows of the chunk have a verdict, and the (width, rows) values, NaN for the others."""
+        positions = chunk.positions
+        found, values = np.zeros(len(chunk), bool), np.full((width, len(chunk)), np.nan)
+        for path in self.files if len(chunk) else ():
+            if os.path.getsize(path):
+                stored = np.memmap(path, np.int64, "r").reshape(width + 1, -1)
+                first, last = np.searchsorted(stored[0], [positions[0], positions[-1] + 1])
+                rows = np.searchsorted(positions, stored[0, first:last])
+                present = positions[rows] == stored[0, first:last]
+                found[rows[present]], values[:, rows[present]] = True, stored[1:, first:last].view(float)[:, present]
+        return found, values

@@ -6,7 +6,10 @@ import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from baselcli.tables.table import add_up
 
 import pyarrow as pa
 
@@ -16,6 +19,7 @@ from baselcli.tables.csv_writing import csv_header, csv_rows
 from baselcli.tables.runtime import Runtime
 from baselcli.tables.staging import STANDARD_STREAM
 
+Summary = TypeVar("Summary")
 _FORMATS = {".csv": "csv", ".txt": "csv", "": "csv", ".gz": "csv", ".parquet": "parquet", ".pq": "parquet", ".xlsx": "xlsx"}
 _ROW_GROUP_ROWS = 1 << 17
 
@@ -27,6 +31,11 @@ class Part:
     path: str
     schema: pa.Schema
     rows: int
+
+    def read(self) -> pa.Table:
+        """For a part that is not CSV."""
+        with pa.OSFile(self.path) as file:
+            return pa.ipc.open_stream(file).read_all()
 
 
 @dataclass(frozen=True)
@@ -96,8 +105,7 @@ class Sink:
                 while block := file.read(1 << 20):
                     self._emit(block)
         else:
-            with pa.OSFile(part.path) as file:
-                self.write(pa.ipc.open_stream(file).read_all())
+            self.write(part.read())
         os.unlink(part.path)
 
     def write(self, rows: pa.RecordBatch | pa.Table) -> None:
@@ -151,3 +159,17 @@ class Sink:
             book.close()
         elif self._gzip:
             self._file.write(self._gzip.flush())
+
+
+def drain(sinks: Sequence[Sink], outcomes: Iterator[tuple[Sequence[Part], Summary]]) -> Summary:
+    """For `Table.consume`: give each sink its part of each outcome, and add up the summaries."""
+
+    def summaries() -> Iterator[Summary]:
+        for parts, summary in outcomes:
+            for sink, part in zip(sinks, parts, strict=True):
+                sink.add(part)
+            yield summary
+
+    for sink in sinks:
+        sink.restart()
+    return reduce(add_up, summaries())

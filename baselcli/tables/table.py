@@ -9,11 +9,12 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError, quoted, suggestion
-from baselcli.stats.arrays import Mask
-from baselcli.tables.chunk import Chunk, Conventions, Needs, NeedsSurvey
+from baselcli.stats.arrays import Array, Mask
+from baselcli.tables.chunk import POSITION_BITS, Chunk, Conventions, Needs, NeedsSurvey
 from baselcli.tables.labels import event_key
 from baselcli.tables.partition import Partition, Source
 from baselcli.tables.reading import Reading
@@ -148,6 +149,15 @@ class Table:
     def keep(self, task: Callable[[Chunk], Any], needs: Needs, label: str = "") -> list[Any]:
         """For `Runtime.map`: a handle to each partition's list of outcomes, which stays with the workers."""
         return self._run(task, needs, None, lambda work: self.runtime.keep(work, self._partitions, label or "Reading"))
+
+    def gather(self, task: Callable[[Chunk], Sequence[Array]], needs: Needs, label: str = "") -> list[Array]:
+        """Whole columns in memory, for jobs that need all rows at once."""
+        return [np.concatenate(parts) for parts in zip(*self.map(task, needs, label), strict=True)]
+
+    def locate(self, position: int) -> str:
+        """The file and line of one of `Chunk.positions`."""
+        number, row = divmod(int(position), 1 << POSITION_BITS)
+        return self._partitions[number][1].locate(row)
 
     def count(self) -> int:
         return self.sum(len, Needs()) if self.is_text or self._filters else self.estimated_rows

@@ -1,0 +1,1 @@
+"""From a fitted regression to a rating system."""

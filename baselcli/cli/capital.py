@@ -1,0 +1,14 @@
+from pathlib import Path
+from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.capital.capital import CapitalResult, CapitalSpec, capital
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+def run(data: Table, spec: CapitalSpec, sink: Sink, _gates: Gates) -> CapitalResult:
+    """Adds risk_weight (1 is 100%), rwa, capital (8% of RWA) and expected_loss, from the floored PD and LGD.
+
+    baselcli capital scored.csv --pd grade_pd --lgd downturn_lgd --ead balance --asset-class qrre -o rwa.csv
+    """
+    return capital(data, spec, sink)

@@ -1,0 +1,15 @@
+from pathlib import Path
+from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.prep.cohort import CohortResult, CohortSpec, cohort
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+def run(history: Table, spec: CohortSpec, sink: Sink, _gates: Gates) -> CohortResult:
+    """Keeps the accounts that are not in default at each as-of month, with their columns of that month, and adds
+    default and default_date.
+
+    baselcli prep cohort history.csv --id account --date month --as-of 2019-12 --dpd dpd -o cohort.csv
+    """
+    return cohort(history, spec, sink)

@@ -1,0 +1,15 @@
+from pathlib import Path
+from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.prep.convert import ConvertResult, ConvertSpec, convert
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+def run(data: Table, spec: ConvertSpec, sink: Sink, _gates: Gates) -> ConvertResult:
+    """SQL is a DuckDB expression over one row. Numbers such as 13.5% are written plainly, and codes such as 00123 stay
+    text.
+
+    baselcli prep convert loans.csv --where "balance > 0" --derive "ltv=balance/value" -o loans.parquet
+    """
+    return convert(data, spec, sink)

@@ -1,0 +1,15 @@
+from pathlib import Path
+from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.prep.panel import PanelResult, PanelSpec, panel
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+def run(history: Table, spec: PanelSpec, sink: Sink) -> PanelResult:
+    """Writes period, accounts, average_balance, default_rate (by money) and default_rate_by_count for each section,
+    with averages, shares and economic series.
+
+    baselcli prep panel history.csv --section region --id account --date month --dpd dpd --series economy.csv
+    """
+    return panel(history, spec, sink)

@@ -1,0 +1,14 @@
+from pathlib import Path
+from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.validate.diff import DiffResult, DiffSpec, diff
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+def run(old: Path, new: Path, data: Table | None, spec: DiffSpec, runtime: Runtime, _gates: Gates) -> DiffResult:
+    """Given DATA, also shows how far the predictions and expected loss move.
+
+    baselcli validate diff pd.yaml pd_new.yaml loans.csv --model lgd.yaml --ead balance
+    """
+    return diff(old, new, data, runtime, spec)

@@ -1,0 +1,14 @@
+from pathlib import Path
+from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.validate.lgd import ValidateLgdResult, ValidateLgdSpec, validate_lgd
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+def run(data: Table, spec: ValidateLgdSpec, _charts: Charts, _gates: Gates) -> ValidateLgdResult:
+    """MSE (divisor n - 1), RMSE, MAD, MAPE and bias; the back-test, generalised AUC, CLAR and loss capture.
+
+    baselcli validate lgd workouts.csv --target lgd --model lgd.yaml --require 'rmse<=0.3'
+    """
+    return validate_lgd(data, spec)

@@ -1,0 +1,14 @@
+from pathlib import Path
+from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.validate.stability import StabilityResult, StabilitySpec, stability
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+def run(base: Table, current: Table, spec: StabilitySpec, _charts: Charts, _gates: Gates) -> StabilityResult:
+    """Missing values and new levels are bins of their own. No outcomes are needed.
+
+    baselcli validate stability train.csv tonight.csv --model pd.yaml --require 'max_psi<0.25' --quiet
+    """
+    return stability(base, current, spec)

@@ -1,0 +1,1 @@
+"""Implementation code: a model as SQL, SAS, Python or an Excel calculator."""

@@ -1,0 +1,103 @@
+"""A panel in memory: each column as a grid of sections by calendar periods, in which a gap is NaN."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from baselcli.errors import InputError, quoted
+from baselcli.stats.arrays import Array, Floats, Integers, Mask
+from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.dates import Moment
+from baselcli.tables.periods import MONTHS_IN, Frequency, frequency_of, months_of, period_label
+from baselcli.tables.segments import MISSING, Segments
+from baselcli.tables.table import Table
+
+MAX_SECTIONS = 50_000
+MAX_CELLS = 20_000_000
+
+
+def _moments(column: str, chunk: Chunk) -> set[Moment]:
+    return set(chunk.moments(column)[1])
+
+
+def table_frequency(table: Table, period: str) -> Frequency:
+    moments = sorted(table.sum(partial(_moments, period), Needs(text=[period])))
+    if not moments:
+        raise InputError(f"{table.name} has no rows with a period in {quoted(period)}.")
+    if len({MONTHS_IN[moment.grain] for moment in moments}) > 1:
+        raise InputError(f"{table.name}: column {quoted(period)} mixes periods of different lengths. Write them all one way.")
+    return frequency_of(moments)
+
+
+def _read(sections: Segments, period: str, columns: Sequence[str], chunk: Chunk) -> list[Array]:
+    codes = sections.codes(chunk)
+    if sections.column and sections.names[-1] == MISSING:
+        chunk.refuse(codes == len(sections.names) - 1, sections.column, "but every row needs a section. Fill it in.")
+    return [codes, months_of(chunk.required_dates(period)), chunk.positions, *map(chunk.numbers, columns)]
+
+
+@dataclass(frozen=True)
+class Panel:
+    sections: list[str]
+    first: int
+    frequency: Frequency
+    present: Mask
+    columns: dict[str, Floats]
+
+    @classmethod
+    def read(cls, table: Table, section: str | None, period: str, columns: Sequence[str], frequency: Frequency | None = None) -> "Panel":
+        """`columns` are keyed as given. Without `frequency`, the periods decide it; a coarser one must not merge rows."""
+        period = table.column(period, "--period")
+        sections, own = Segments.of(table, section, "--section", MAX_SECTIONS), table_frequency(table, period)
+        if frequency and MONTHS_IN[frequency] < MONTHS_IN[own]:
+            raise InputError(f"{table.name} has a row a {own}, but a row a {frequency} is needed.")
+        frequency, names = frequency or own, [table.column(name) for name in columns]
+        needs = sections.needs + Needs(names, [period])
+        codes, months, positions, *values = table.gather(partial(_read, sections, period, names), needs)
+        periods = months // MONTHS_IN[frequency]
+        first, shape = int(periods.min()), (len(sections.names), int(np.ptp(periods)) + 1)
+        if shape[0] * shape[1] > MAX_CELLS:
+            raise InputError(f"{table.name} spans {shape[0]:,} sections by {shape[1]:,} periods, over the limit of {MAX_CELLS:,} cells.")
+        cells = codes * shape[1] + periods - first
+        if (twice := _first_repeat(cells)) is not None:
+            what = f"{quoted(sections.names[codes[twice[1]]])} in " if section else ""
+            raise InputError(
+                f"{table.locate(positions[twice[1]])}: a duplicate row for {what}{period_label(periods[twice[1]], frequency)}; "
+                f"the first is at {table.locate(positions[twice[0]])}. Keep one row a section and period."
+            )
+
+        def spread(column: Array) -> Floats:
+            grid = np.full(shape, np.nan)
+            grid.flat[cells] = column
+            return grid
+
+        return cls(sections.names, first, frequency, ~np.isnan(spread(cells)), dict(zip(columns, map(spread, values), strict=True)))
+
+    @property
+    def length(self) -> int:
+        return self.present.shape[1]
+
+    def labels(self, ahead: int = 0) -> list[str]:
+        return [period_label(self.first + step, self.frequency) for step in range(self.length + ahead)]
+
+
+def _first_repeat(cells: Integers) -> tuple[int, int] | None:
+    order = np.argsort(cells, kind="stable")
+    repeats = np.flatnonzero(np.diff(cells[order]) == 0)
+    at = repeats[np.argmin(order[repeats + 1])] if len(repeats) else None
+    return None if at is None else (int(order[at]), int(order[at + 1]))
+
+
+def lagged(grid: Floats, lag: int) -> Floats:
+    """Each cell's value `lag` periods earlier in its own section."""
+    shifted = np.full(grid.shape, np.nan)
+    shifted[:, lag:] = grid[:, : max(grid.shape[1] - lag, 0)]
+    return shifted
+
+
+def known_mean(grid: Floats, axis: int) -> Floats:
+    """The mean of what is not NaN, or NaN."""
+    counts = (~np.isnan(grid)).sum(axis=axis)
+    return np.nansum(grid, axis=axis) / np.where(counts > 0, counts, np.nan)

@@ -1,0 +1,179 @@
+"""`prep profile`: Step 5 of Morrison's checklist, a look at the data."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from baselcli.errors import InputError, counted, listed
+from baselcli.fit.sample import Observations, summarise
+from baselcli.fit.scorecard import bin_column
+from baselcli.fit.spec import FitPdSpec
+from baselcli.model.outcomes import DefaultFlag, outcome_of
+from baselcli.prep import association, trends
+from baselcli.prep.column_profile import FENCE, ColumnProfile, profile_columns
+from baselcli.prep.panel_grid import Panel
+from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Grid, Result, Series, formatted, grid_of
+from baselcli.specs import Names, Share, Spec, Text, option
+from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.segments import Segments
+from baselcli.tables.survey import Kind
+from baselcli.tables.table import Table
+
+_BARS = " ▁▂▃▄▅▆▇█"
+_PAIRED_LEVELS = 50
+
+
+class ProfileSpec(Spec):
+    target: Text | None = option(None, "Add each column's correlation with this one, and for a default flag, information value.", "COL")
+    event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
+    features: Names | None = option(None, "Columns to describe. Default: all.", "A,B")
+    categorical: Names = option((), "Read these columns of numbers as levels.", "A,B")
+    max_correlation: Share = option(0.8, "List the pairs that correlate more than this.", "R")
+    section: Text | None = option(None, "For a panel: column of the section.", "COL")
+    period: Text | None = option(None, "For a panel: column of the period. Adds trends, and correlations by lag.", "COL")
+    lags: int = option(4, "For a panel: the longest lag.", "N", ge=0, le=120)
+
+
+@dataclass(frozen=True)
+class Pair:
+    first: str
+    second: str
+    correlation: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProfileResult(Result):
+    n: int
+    columns: dict[str, ColumnProfile]
+    duplicates: list[Pair]
+    lag_correlations: dict[str, list[float]] | None = field(metadata=IF_SET)
+    trend_charts: list[Chart] = field(metadata=NOT_IN_JSON, repr=False)
+
+    def describe(self) -> list[Block]:
+        numbers = {name: each for name, each in self.columns.items() if each.quantiles}
+        others = {name: each for name, each in self.columns.items() if name not in numbers}
+        overview = grid_of(
+            "Columns",
+            list(self.columns.values()),
+            {"type": ("Type", "text"), "missing_share": ("Missing", "percent"), "distinct": ("Distinct", "count"), "correlation": ("Correlation", "ratio"), "information_value": ("Information value", "ratio")},
+            "Correlation is with the target; for levels it is the correlation ratio." if any(each.correlation for each in others.values()) else "",
+            ("Column", list(self.columns)),
+        )
+        heads: list[tuple[str, Format]] = [(head, "number") for head in ("Mean", "Std", "Min", "25%", "Median", "75%", "Max")]
+        spread = [
+            (name, c.mean, c.std, c.min, q["p25"], q["median"], q["p75"], c.max, c.outliers, _sparkline(c.histogram or []))
+            for name, c in numbers.items()
+            if (q := c.quantiles)
+        ]
+        caption = f"An outlier is over {FENCE} interquartile ranges beyond a quartile. Histograms span the 1st to the 99th percentile."
+        few = [(name, self._frequent(each)) for name, each in self.columns.items() if name in others or 0 < (each.distinct or 0) <= 5]
+        by_lag = self.lag_correlations or {}
+        lags: list[tuple[str, Format]] = [(f"Lag {lag}", "ratio") for lag in range(max(map(len, by_lag.values()), default=0))]
+        return [
+            Facts("Profile", [("Rows", self.n, "count"), ("Columns", len(self.columns), "count")]),
+            overview,
+            Grid("Numbers", [("Column", "text"), *heads, ("Outliers", "count"), ("Histogram", "text")], spread, caption),
+            Grid("Levels and dates", [("Column", "text"), ("Most frequent", "text")], few),
+            grid_of("Features that duplicate each other", self.duplicates, {"first": ("Feature", "text"), "second": ("With", "text"), "correlation": ("Correlation", "ratio")}),
+            Grid("Correlation with the target by lag, within sections", [("Column", "text"), *lags], [(name, *row) for name, row in by_lag.items()]),
+            *(self.trend_charts or filter(None, (_chart(name, each) for name, each in self.columns.items()))),
+        ]
+
+    def _frequent(self, column: ColumnProfile) -> str:
+        if column.type == "date":
+            return f"from {column.min} to {column.max}"
+        if column.frequencies is None:
+            return "too many levels to count"
+        return listed((f"{level[:24]} {formatted(rows / self.n, 'percent')}" for level, rows in column.frequencies.items()), 5)
+
+
+def _sparkline(counts: list[int]) -> str:
+    return "".join(_BARS[-(-8 * count // max(counts))] for count in counts)
+
+
+def _chart(name: str, column: ColumnProfile) -> Chart | None:
+    if column.frequencies and column.type != "date":
+        levels = sorted(column.frequencies, key=float) if column.quantiles else list(column.frequencies)[:15]
+        return Chart(name, "", "Rows", [Series(name, levels, [column.frequencies[level] for level in levels], "bars")])
+    if column.histogram and column.histogram_edges:
+        middles = np.convolve(column.histogram_edges, [0.5, 0.5], "valid").tolist()
+        return Chart(name, "", "Rows", [Series(name, middles, column.histogram, "bars")])
+    return None
+
+
+def _try_reading(kinds: dict[str, Kind], chunk: Chunk) -> dict[str, str]:
+    faults = {}
+    for column, kind in kinds.items():
+        try:
+            chunk.dates(column) if kind == "date" else chunk.numbers(column)
+        except InputError as error:
+            faults[column] = str(error)
+    return faults
+
+
+def _readable_kinds(table: Table, spec: ProfileSpec, warnings: list[str]) -> dict[str, Kind]:
+    """A profile is where faults are looked for, so a column that cannot be read is reported, and described as text."""
+    names = table.columns if spec.features is None else [table.column(name, "--features") for name in spec.features]
+    kinds = table.kinds(name for name in names if not pa.types.is_nested(table.stored_type(name)))
+    kinds |= dict.fromkeys((table.column(name, "--categorical") for name in spec.categorical), "text")
+    typed = {column: kind for column, kind in kinds.items() if kind in ("integer", "number", "date")}
+    needs = Needs([c for c in typed if typed[c] != "date"], [c for c in typed if typed[c] == "date"])
+    faults = table.sum(partial(_try_reading, typed), needs, "Checking columns", lambda first, second: second | first)
+    warnings += [f"{fault} The column is described as text." for fault in faults.values()]
+    return kinds | dict.fromkeys(faults, "text")
+
+
+def _information_values(table: Table, outcome: DefaultFlag, numbers: list[str], levels: list[str]) -> dict[str, float]:
+    sample = summarise(table, Observations(outcome, None), {column: [] for column in numbers}, levels)
+    if not 0 < sample.totals[1] < sample.totals[0]:
+        return {}
+    usable = [*numbers, *(column for column in levels if sample.levels[column].counts)]
+    return {column: bin_column(column, sample, FitPdSpec.of(target=outcome.column)).information_value for column in usable}
+
+
+def profile(table: Table, spec: ProfileSpec) -> ProfileResult:
+    if spec.section and not spec.period:
+        raise InputError("--section needs --period.")
+    if not (rows := table.count()):
+        raise InputError(f"{table.name} has no rows.")
+    warnings: list[str] = []
+    outcome = outcome_of(table, spec.target, None, spec.event) if spec.target else None
+    columns = profile_columns(table, _readable_kinds(table, spec, warnings), rows)
+    features = {name: each for name, each in columns.items() if not outcome or name != outcome.column}
+    means = {name: each.mean for name, each in features.items() if each.mean is not None}
+    levels = [Segments.of(table, name, limit=4 * rows + 1) for name, each in features.items() if each.type == "text" and 1 < (each.distinct or 0) <= rows / 2]
+    names, level_names = list(means), [str(each.column) for each in levels]
+
+    matrix = association.correlations(table, means, outcome) if means else np.zeros((1, 1))
+    pairs = [Pair(names[i], names[j], float(matrix[i, j])) for i, j in combinations(range(len(names)), 2)]
+    if len(small := [each for each in levels if len(each.names) <= _PAIRED_LEVELS]) > 1:
+        pairs += [Pair(str(a.column), str(b.column), v) for (a, b), v in zip(combinations(small, 2), association.cramers_v(table, small), strict=True)]
+    related: dict[str, dict[str, Any]] = {name: {} for name in columns}
+    if outcome:
+        ratios = association.correlation_ratios(table, levels, outcome) if levels else []
+        for name, value in zip([*names, *level_names], [*matrix[-1, : len(names)].tolist(), *ratios], strict=True):
+            related[name]["correlation"] = value
+    if isinstance(outcome, DefaultFlag):
+        for name, value in _information_values(table, outcome, names, level_names).items():
+            related[name]["information_value"] = value
+
+    by_lag, charts = None, []
+    if spec.period:
+        keys = {table.column(spec.period, "--period"), table.optional_column(spec.section, "--section")}
+        panel = Panel.read(table, spec.section, spec.period, [*([outcome.column] if outcome else []), *(name for name in names if name not in keys)])
+        by_lag = trends.lag_correlations(panel, outcome.column, spec.lags) if outcome else None
+        charts = trends.trend_charts(panel, by_lag or {})
+    sparse = [name for name, each in columns.items() if each.missing_share > 0.3]
+    return ProfileResult(
+        n=rows,
+        columns={name: replace(each, **related[name]) for name, each in columns.items()},
+        duplicates=sorted((pair for pair in pairs if abs(pair.correlation) > spec.max_correlation), key=lambda pair: -abs(pair.correlation)),
+        lag_correlations=by_lag,
+        trend_charts=charts,
+        notes=(f"{counted(len(sparse), 'column')} over 30% missing, which a fit drops by default: {listed(sparse)}.",) * bool(sparse),
+        warnings=tuple(warnings),
+    )

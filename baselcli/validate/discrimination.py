@@ -1,0 +1,107 @@
+"""Exact AUC, K-S and cumulative curves for a table of any size.
+
+The scores are cut into ranges, each small enough to sort in memory. Knowing only the totals of the riskier ranges, each
+gives its share of every statistic.
+"""
+
+from dataclasses import dataclass
+from functools import partial, reduce
+from operator import add
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from baselcli.stats.arrays import Floats, Integers
+from baselcli.stats.ranking import RankSums, tally_outcomes
+from baselcli.stats.tally import CELLS, Tally
+from baselcli.tables.chunk import Chunk
+from baselcli.tables.shuffle import Bucket, bucket_count, shuffle
+from baselcli.validate.scored import ACTUAL, WEIGHT, Scored, column_of, optional_column_of
+
+_SLICE = 1 << 15
+
+
+class Cuts(NamedTuple):
+    """For each wanted number of rows, riskiest first: the totals up to the end of the tied group that reaches it."""
+
+    rows: Floats
+    defaults: Floats
+    score_sum: Floats
+    score: Floats
+    next_score: Floats
+    exact_defaults: Floats
+    """The defaults in just the wanted rows, crossing a tied group in a straight line."""
+
+
+@dataclass(frozen=True)
+class Discrimination:
+    ranks: RankSums | None
+    """None if there is only one class."""
+    highest: float
+    cuts: Cuts
+
+
+def _columns(score: str, chunk: Chunk) -> list[Floats]:
+    weights = optional_column_of(chunk, WEIGHT)
+    return [column_of(chunk, score), column_of(chunk, ACTUAL), *([] if weights is None else [weights])]
+
+
+def _tally(columns: list[Floats], limit: int | None) -> Tally:
+    return tally_outcomes(columns[0], columns[1], columns[2] if len(columns) > 2 else None, limit)
+
+
+def _coarse(score: str, chunk: Chunk) -> Tally:
+    return _tally(_columns(score, chunk), 4 * CELLS)
+
+
+def _route(score: str, edges: Floats, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
+    tally = _tally(_columns(score, chunk), None)  # Ties are merged first, so a common score cannot overfill a range.
+    return pa.record_batch([tally.low, *tally.sums], ["score", "rows", "defaults"]), np.searchsorted(edges, tally.low, "right")
+
+
+def _ranges(scored: Scored, score: str) -> tuple[list[Tally] | list[Bucket], Floats]:
+    """In rising order of score, with the rows and defaults of each."""
+    table = scored.table
+    if table.runtime.holds(100 * table.estimated_rows):
+        whole = _tally(table.gather(partial(_columns, score), scored.needs), None)
+        starts = np.arange(0, len(whole.low), _SLICE)
+        slices = [Tally(whole.low[at : at + _SLICE], whole.high[at : at + _SLICE], whole.sums[:, at : at + _SLICE]) for at in starts]
+        return slices, np.add.reduceat(whole.sums, starts, axis=1)
+    coarse = table.sum(partial(_coarse, score), scored.needs, "Ranking")
+    count = bucket_count(table.runtime, 200 * table.estimated_rows)
+    edges = np.setdiff1d(coarse.quantiles(np.arange(1, count) / count), coarse.low[:1])
+    totals = np.add.reduceat(coarse.sums, np.append(0, np.searchsorted(coarse.low, edges)), axis=1)
+    return shuffle(table, partial(_route, score, edges), scored.needs, len(edges) + 1, "Ranking"), totals
+
+
+def _scan(totals: Floats, item: tuple[Tally | Bucket, Floats, Floats]) -> tuple[RankSums | None, float, float, Floats]:
+    tally, (rows_before, defaults_before), wanted = item
+    if isinstance(tally, Bucket):
+        score, *measures = (column.to_numpy() for column in tally.read().columns)
+        tally = Tally.of(score, measures, None)
+    classes = (totals[1], totals[0] - totals[1])
+    ranks = RankSums.of(tally, (defaults_before, rows_before - defaults_before), classes) if min(classes) > 1e-12 * totals[0] else None
+    scores, (rows, defaults) = tally.low[::-1], tally.sums[:, ::-1]
+    cuts = np.zeros((len(Cuts._fields), 0))
+    if len(wanted):
+        reached, found = rows_before + np.cumsum(rows), defaults_before + np.cumsum(defaults)
+        at = np.minimum(np.searchsorted(reached, wanted - 1e-11 * totals[0]), len(scores) - 1)
+        exact = found[at] - (reached[at] - wanted) * defaults[at] / rows[at]
+        cuts = np.stack([reached[at], found[at], np.cumsum(rows * scores)[at], scores[at], np.append(scores, np.nan)[at + 1], exact])
+    return ranks, float(scores[0]), float(tally.sums[0] @ tally.low), cuts
+
+
+def discrimination(scored: Scored, score: str, wanted: Floats) -> Discrimination:
+    """`wanted` holds numbers of rows above 0, in any order."""
+    ranges, sizes = _ranges(scored, score)
+    after = np.cumsum(sizes[:, ::-1], axis=1)
+    homes = np.minimum(np.searchsorted(after[0], wanted - 1e-11 * after[0, -1]), len(ranges) - 1)
+    items = [(each, after[:, place] - sizes[:, -1 - place], wanted[homes == place]) for place, each in enumerate(ranges[::-1])]
+    ranks, highest, score_sums, found = zip(*scored.table.runtime.map(partial(_scan, after[:, -1]), items, "Ranking"), strict=True)
+    cuts = Cuts(*np.concatenate(found, axis=1)[:, np.argsort(np.argsort(homes, kind="stable"))])
+    cuts = cuts._replace(
+        score_sum=cuts.score_sum + np.append(0, np.cumsum(score_sums))[homes],
+        next_score=np.where(np.isnan(cuts.next_score), np.append(highest, np.nan)[homes + 1], cuts.next_score),
+    )
+    return Discrimination(None if ranks[0] is None else reduce(add, ranks), highest[0], cuts)
