@@ -9,7 +9,15 @@ from typing import Any
 
 from baselcli.errors import InputError, quoted, suggestion
 
-_COMPARISONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">": operator.gt, "<": operator.lt, "=": operator.eq}
+_COMPARISONS = {
+    ">=": operator.ge,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">": operator.gt,
+    "<": operator.lt,
+    "=": operator.eq,
+}
 _FRACTIONS = {"ks", "bucket_ks", "auc", "gini", "cier", "brier", "default_rate", "mean_pd", "p_value"}
 _ROW_NAMES = ("grade", "segment", "period", "model", "method", "section", "column")
 
@@ -46,7 +54,9 @@ class Gate:
         if not math.isfinite(bound):
             raise InputError(f"--require {quoted(text)}: {quoted(word)} is not a number.")
         if path.rpartition(".")[2].lower() in _FRACTIONS and abs(bound) > 1:
-            raise InputError(f"--require {quoted(text)}: {path} is a fraction here. Write {bound / 100:g} or {bound:g}%.")
+            raise InputError(
+                f"--require {quoted(text)}: {path} is a fraction here. Write {bound / 100:g} or {bound:g}%."
+            )
         return cls(text, path, comparison, bound)
 
     def check(self, figures: dict[str, Any]) -> GateOutcome:
@@ -54,11 +64,19 @@ class Gate:
         for value in values:
             if isinstance(value, dict | list):
                 inside = f"{self.path}.{next(iter(value), '*') if isinstance(value, dict) else '*'}"
-                raise InputError(f"--require {quoted(self.text)}: {self.path} holds several figures. Name one, as in {inside}.")
+                raise InputError(
+                    f"--require {quoted(self.text)}: {self.path} holds several figures. Name one, as in {inside}."
+                )
             if value is not None and isinstance(value, str | bool) != isinstance(self.bound, str):
-                raise InputError(f"--require {quoted(self.text)}: {self.path} is {quoted(value)}, which cannot be compared with {self.bound}.")
+                raise InputError(
+                    f"--require {quoted(self.text)}: {self.path} is {quoted(value)}, which cannot be compared with {self.bound}."
+                )
         compare = _COMPARISONS[self.comparison]
-        failing = [v for v in values if v is None or not compare(str(v).lower() if isinstance(v, str | bool) else v, self.bound)]
+        failing = [
+            v
+            for v in values
+            if v is None or not compare(str(v).lower() if isinstance(v, str | bool) else v, self.bound)
+        ]
         return GateOutcome(self.text, bool(values) and not failing, next(iter(failing or values), None))
 
     def _find(self, node: Any, path: str) -> Iterator[Any]:

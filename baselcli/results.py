@@ -51,7 +51,10 @@ def grid_of(
     """A row for each record, and a column for each attribute that any of them has. `names` is a first column."""
     used = [key for key in columns if any(getattr(record, key) is not None for record in records)]
     heads = [columns[key] for key in used]
-    rows = [["" if (cell := getattr(record, key)) is None and columns[key][1] == "text" else cell for key in used] for record in records]
+    rows = [
+        ["" if (cell := getattr(record, key)) is None and columns[key][1] == "text" else cell for key in used]
+        for record in records
+    ]
     if names:
         heads, rows = [(names[0], "text"), *heads], [[name, *row] for name, row in zip(names[1], rows, strict=True)]
     return Grid(title, heads, rows, caption)

@@ -16,7 +16,12 @@ class Spec(BaseModel):
     """Options, checked and frozen. A validator raises ValueError with a clause that says what is wrong."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False, defer_build=True, ser_json_inf_nan="strings"
+        frozen=True,
+        extra="forbid",
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        defer_build=True,
+        ser_json_inf_nan="strings",
     )
 
     @classmethod

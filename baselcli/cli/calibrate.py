@@ -1,8 +1,7 @@
 from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
-from baselcli.calibrate.calibration import CalibrateResult, CalibrateSpec, calibrate
-from baselcli.tables.runtime import Runtime
-from baselcli.tables.sink import Sink
+
+from baselcli.calibration.calibrate import CalibrateResult, CalibrateSpec, calibrate
+from baselcli.cli.outputs import Charts, ModelOutput
 from baselcli.tables.table import Table
 
 

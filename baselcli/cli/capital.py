@@ -1,7 +1,5 @@
-from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
-from baselcli.capital.capital import CapitalResult, CapitalSpec, capital
-from baselcli.tables.runtime import Runtime
+from baselcli.cli.outputs import Gates
+from baselcli.irb.capital import CapitalResult, CapitalSpec, capital
 from baselcli.tables.sink import Sink
 from baselcli.tables.table import Table
 

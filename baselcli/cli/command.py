@@ -21,7 +21,7 @@ from typing import Any, get_type_hints
 import click
 
 from baselcli.cli.flags import build_specs, flags_of, path_argument, typed_values
-from baselcli.cli.outputs import Charts, Display, Gates, ModelOutput, TableOutput
+from baselcli.cli.outputs import Charts, Display, Gates, ModelOutput, OptionalTableOutput, TableOutput
 from baselcli.documents import read_document
 from baselcli.errors import InputError
 from baselcli.gates import Gate, GateOutcome
@@ -39,6 +39,7 @@ from baselcli.tables.table import Table
 
 GATE_FAILED = 3
 _POSITIONAL = (Table, Table | None, Path)
+_SINKS: dict[Any, type[Spec]] = {Sink: TableOutput, Sink | None: OptionalTableOutput}
 _SECTIONS: dict[type[Spec], str] = {Reading: "Reading", Resources: "Resources", Display: "General"}
 
 
@@ -46,7 +47,7 @@ class JobCommand(click.Command):
     def __init__(self, name: str, summary: str, job: Callable[..., Result]) -> None:
         self.job = job
         self.needs = {key: hint for key, hint in get_type_hints(job).items() if key != "return"}
-        hints = [TableOutput if hint is Sink else hint for hint in self.needs.values()]
+        hints = [_SINKS.get(hint, hint) for hint in self.needs.values()]
         own = [hint for hint in hints if isinstance(hint, type) and issubclass(hint, Spec)]
         reads = [Reading] if Table in hints or Table | None in hints else []
         self.schemas: list[type[Spec]] = list(dict.fromkeys([*own, *reads, Resources, Display]))
@@ -54,8 +55,12 @@ class JobCommand(click.Command):
         for schema in self.schemas:
             flags = [flag for key, field in keys_of(schema).items() for flag in flags_of(key, field)]
             self.sections.setdefault(_SECTIONS.get(schema, "Options"), []).extend(flags)
-        self.sections["General"].insert(0, click.Option(["--spec"], metavar="FILE", help="YAML file of options; flags win.", type=click.Path()))
-        arguments = [path_argument(key, hint != Table | None) for key, hint in self.needs.items() if hint in _POSITIONAL]
+        self.sections["General"].insert(
+            0, click.Option(["--spec"], metavar="FILE", help="YAML file of options; flags win.", type=click.Path())
+        )
+        arguments = [
+            path_argument(key, hint != Table | None) for key, hint in self.needs.items() if hint in _POSITIONAL
+        ]
         *about, self.example = inspect.cleandoc(job.__doc__ or "").split("\n\n")
         options = [flag for flags in self.sections.values() for flag in flags]
         super().__init__(name, params=[*arguments, *options], help="\n\n".join([summary, *about]), short_help=summary)
@@ -83,7 +88,10 @@ class JobCommand(click.Command):
             raise InputError("Only one table can come from standard input.")
 
         bar = ProgressBar()
-        with Runtime(specs[Resources], bar if sys.stderr.isatty() and not display.quiet else None) as runtime, closing(bar):
+        with (
+            Runtime(specs[Resources], bar if sys.stderr.isatty() and not display.quiet else None) as runtime,
+            closing(bar),
+        ):
             if spec_file:
                 runtime.reads(spec_file)
             result = runtime.with_remarks(self._run_job(ctx, specs, runtime))
@@ -93,16 +101,19 @@ class JobCommand(click.Command):
 
     def _run_job(self, ctx: click.Context, specs: dict[type[Spec], Any], runtime: Runtime) -> Result:
         # Outputs are opened first, so that a bad path fails before the work and not after it.
-        sink = Sink(runtime, specs[TableOutput].output, specs[TableOutput].excel_safe) if TableOutput in specs else None
+        rows = specs.get(TableOutput) or specs.get(OptionalTableOutput)
+        sink = Sink(runtime, rows.output, rows.excel_safe) if rows and rows.output is not None else None
         chart_path, model_path = specs.get(Charts, Charts()).chart, specs.get(ModelOutput, ModelOutput()).output
         chart_format = charts.chart_format(chart_path) if chart_path else ""
         chart_file, model_file = (runtime.create(path) if path else None for path in (chart_path, model_path))
 
         def argument(key: str, hint: Any) -> Any:
             if hint not in _POSITIONAL:
-                return sink if hint is Sink else runtime if hint is Runtime else specs[hint]
+                return sink if hint in _SINKS else runtime if hint is Runtime else specs[hint]
             given = ctx.params[key]
-            return None if given is None else Path(given) if hint is Path else open_table(given, runtime, specs[Reading])
+            return (
+                None if given is None else Path(given) if hint is Path else open_table(given, runtime, specs[Reading])
+            )
 
         result = self.job(**{key: argument(key, hint) for key, hint in self.needs.items()})
         if sink:

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from baselcli.cli.outputs import FileOutput
-from baselcli.export.exporting import ExportResult, ExportSpec, export
+from baselcli.exporting.export import ExportResult, ExportSpec, export
 from baselcli.tables.runtime import Runtime
 
 

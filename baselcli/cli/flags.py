@@ -38,7 +38,10 @@ def flags_of(key: str, field: FieldInfo) -> list[click.Option]:
     core, names, text = _core(field.annotation), [flag_name(key), key], field.description or ""
     if core is bool:
         undo = flag_name(key.removeprefix("no_") if key.startswith("no_") else f"no_{key}")
-        return [click.Option(names, is_flag=True, help=text), click.Option([undo, f"undo_{key}"], is_flag=True, hidden=True)]
+        return [
+            click.Option(names, is_flag=True, help=text),
+            click.Option([undo, f"undo_{key}"], is_flag=True, hidden=True),
+        ]
     if field.is_required():
         text += " Required."
     elif field.default not in (None, (), {}, 0):
@@ -53,7 +56,15 @@ def flags_of(key: str, field: FieldInfo) -> list[click.Option]:
         return [choice for choice in choices if choice.startswith(incomplete)]
 
     short = ["-o"] if key == "output" else []
-    return [click.Option([*short, *names], metavar=metavar, multiple=get_origin(core) in (tuple, dict), help=text, shell_complete=complete)]
+    return [
+        click.Option(
+            [*short, *names],
+            metavar=metavar,
+            multiple=get_origin(core) in (tuple, dict),
+            help=text,
+            shell_complete=complete,
+        )
+    ]
 
 
 def typed_values(context: click.Context, keys: Sequence[str]) -> dict[str, Any]:
@@ -68,7 +79,9 @@ def typed_values(context: click.Context, keys: Sequence[str]) -> dict[str, Any]:
     return values
 
 
-def build_specs(schemas: Sequence[type[Spec]], typed: Mapping[str, Any], document: Document | None) -> dict[type[Spec], Any]:
+def build_specs(
+    schemas: Sequence[type[Spec]], typed: Mapping[str, Any], document: Document | None
+) -> dict[type[Spec], Any]:
     """Flags win over the spec file."""
     stored = document.content if document else {}
     known = [key for schema in schemas for key in keys_of(schema)]
@@ -82,4 +95,7 @@ def build_specs(schemas: Sequence[type[Spec]], typed: Mapping[str, Any], documen
         return flag_name(str(location[0])).replace("--output", "--output (-o)") if location else ""
 
     values = {**stored, **typed}
-    return {schema: validated(schema, {k: v for k, v in values.items() if k in keys_of(schema)}, place) for schema in schemas}
+    return {
+        schema: validated(schema, {k: v for k, v in values.items() if k in keys_of(schema)}, place)
+        for schema in schemas
+    }

@@ -140,7 +140,10 @@ def _explained(error: BaseException) -> tuple[int, str]:
         context = getattr(error, "ctx", None)
         return 2, error.format_message() + (f" See `{context.command_path} --help`." if context else "")
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return 2, f"Cannot write: {os.strerror(error.errno)}. No output was changed. Free some space, or pass --scratch DIR."
+        return (
+            2,
+            f"Cannot write: {os.strerror(error.errno)}. No output was changed. Free some space, or pass --scratch DIR.",
+        )
     if isinstance(error, OSError) and error.errno:
         return 2, f"{error.filename or 'A file operation failed'}: {os.strerror(error.errno)}."
     if isinstance(error, MemoryError):

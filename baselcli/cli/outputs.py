@@ -22,11 +22,17 @@ class Gates(Spec):
 
 
 class TableFormat(Spec):
-    excel_safe: bool = option(False, "Write CSV that Excel opens as UTF-8, with no text that it would run as a formula.")
+    excel_safe: bool = option(
+        False, "Write CSV that Excel opens as UTF-8, with no text that it would run as a formula."
+    )
 
 
 class TableOutput(TableFormat):
     output: Text = option("-", "Write the table here: .csv, .csv.gz, .parquet, .xlsx, or - for standard output.", "OUT")
+
+
+class OptionalTableOutput(TableFormat):
+    output: Text | None = option(None, "Also write the rows here: .csv, .csv.gz, .parquet or .xlsx.", "OUT")
 
 
 class ModelOutput(Spec):

@@ -1,7 +1,4 @@
-from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
 from baselcli.prep.panel import PanelResult, PanelSpec, panel
-from baselcli.tables.runtime import Runtime
 from baselcli.tables.sink import Sink
 from baselcli.tables.table import Table
 

@@ -1,8 +1,5 @@
-from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
+from baselcli.cli.outputs import Charts, Gates
 from baselcli.prep.profile import ProfileResult, ProfileSpec, profile
-from baselcli.tables.runtime import Runtime
-from baselcli.tables.sink import Sink
 from baselcli.tables.table import Table
 
 

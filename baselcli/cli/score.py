@@ -1,5 +1,5 @@
 from baselcli.cli.outputs import Gates
-from baselcli.score.scoring import ScoreResult, ScoreSpec, score
+from baselcli.scoring.score import ScoreResult, ScoreSpec, score
 from baselcli.tables.sink import Sink
 from baselcli.tables.table import Table
 

@@ -1,9 +1,9 @@
 from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
-from baselcli.validate.diff import DiffResult, DiffSpec, diff
+
+from baselcli.cli.outputs import Gates
 from baselcli.tables.runtime import Runtime
-from baselcli.tables.sink import Sink
 from baselcli.tables.table import Table
+from baselcli.validate.diff import DiffResult, DiffSpec, diff
 
 
 def run(old: Path, new: Path, data: Table | None, spec: DiffSpec, runtime: Runtime, _gates: Gates) -> DiffResult:

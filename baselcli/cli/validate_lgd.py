@@ -1,9 +1,6 @@
-from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
-from baselcli.validate.lgd import ValidateLgdResult, ValidateLgdSpec, validate_lgd
-from baselcli.tables.runtime import Runtime
-from baselcli.tables.sink import Sink
+from baselcli.cli.outputs import Charts, Gates
 from baselcli.tables.table import Table
+from baselcli.validate.lgd import ValidateLgdResult, ValidateLgdSpec, validate_lgd
 
 
 def run(data: Table, spec: ValidateLgdSpec, _charts: Charts, _gates: Gates) -> ValidateLgdResult:

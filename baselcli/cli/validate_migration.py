@@ -1,9 +1,6 @@
-from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
-from baselcli.validate.migration import MigrationResult, MigrationSpec, migration
-from baselcli.tables.runtime import Runtime
-from baselcli.tables.sink import Sink
+from baselcli.cli.outputs import Gates
 from baselcli.tables.table import Table
+from baselcli.validate.migration import MigrationResult, MigrationSpec, migration
 
 
 def run(base: Table, current: Table, spec: MigrationSpec, _gates: Gates) -> MigrationResult:

@@ -1,9 +1,6 @@
-from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
-from baselcli.validate.stability import StabilityResult, StabilitySpec, stability
-from baselcli.tables.runtime import Runtime
-from baselcli.tables.sink import Sink
+from baselcli.cli.outputs import Charts, Gates
 from baselcli.tables.table import Table
+from baselcli.validate.stability import StabilityResult, StabilitySpec, stability
 
 
 def run(base: Table, current: Table, spec: StabilitySpec, _charts: Charts, _gates: Gates) -> StabilityResult:

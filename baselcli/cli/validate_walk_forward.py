@@ -1,9 +1,6 @@
-from pathlib import Path
-from baselcli.cli.outputs import Charts, Gates, ModelOutput
-from baselcli.validate.walk_forward import WalkForwardResult, WalkForwardSpec, walk_forward
-from baselcli.tables.runtime import Runtime
-from baselcli.tables.sink import Sink
+from baselcli.cli.outputs import Charts, Gates
 from baselcli.tables.table import Table
+from baselcli.validate.walk_forward import WalkForwardResult, WalkForwardSpec, walk_forward
 
 
 def run(data: Table, spec: WalkForwardSpec, _charts: Charts, _gates: Gates) -> WalkForwardResult:

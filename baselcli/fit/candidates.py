@@ -80,7 +80,11 @@ class Candidates:
 def find_candidates(table: Table, spec: RegressionSpec, observations: Observations) -> Candidates:
     """By name and type. A column that the user names is taken at their word."""
     outcome = observations.outcome
-    reserved = {outcome.column: "is the target", spec.weight: "is the weight", table.find("default_date"): "is known only after a default"}
+    reserved = {
+        outcome.column: "is the target",
+        spec.weight: "is the weight",
+        table.find("default_date"): "is known only after a default",
+    }
     if isinstance(outcome, RealisedLoss) and outcome.resolved:
         reserved[outcome.resolved.column] = "marks finished workouts"
     forced = [name for name in spec.force if name in table.columns]
@@ -89,7 +93,9 @@ def find_candidates(table: Table, spec: RegressionSpec, observations: Observatio
         if column in reserved:
             raise InputError(f"{quoted(column)} {reserved[column]}, so it cannot be a feature. Leave it out.")
     listed = table.columns if spec.features is None else spec.features
-    columns = [c for c in dict.fromkeys([*listed, *forced]) if c not in spec.exclude and c not in (outcome.column, spec.weight)]
+    columns = [
+        c for c in dict.fromkeys([*listed, *forced]) if c not in spec.exclude and c not in (outcome.column, spec.weight)
+    ]
     named = {*(spec.features or ()), *forced, *spec.categorical, *in_terms, *spec.log, *spec.log1p}
     found = Candidates(columns, [], [], named, {})
     for column in [column for column in columns if column not in named]:
@@ -104,7 +110,9 @@ def find_candidates(table: Table, spec: RegressionSpec, observations: Observatio
     for column in used:
         kind = kinds.get(column, "text")
         if kind == "date" and column in named:
-            raise InputError(f"{quoted(column)} holds dates. Derive a number from it with `prep convert`, or pass --categorical.")
+            raise InputError(
+                f"{quoted(column)} holds dates. Derive a number from it with `prep convert`, or pass --categorical."
+            )
         if kind in ("date", "empty"):
             found.drop(column, "a date" if kind == "date" else "100.0% missing")
         else:
@@ -130,7 +138,9 @@ def screen(candidates: Candidates, sample: Sample, spec: RegressionSpec) -> None
             candidates.drop(column, "a date")
     for column, levels in sample.levels.items():
         if levels.counts is None and column in candidates.named:
-            raise InputError(f"{quoted(column)} has more levels than the limit of {MAX_LEVELS:,}. Group them, or leave it out.")
+            raise InputError(
+                f"{quoted(column)} has more levels than the limit of {MAX_LEVELS:,}. Group them, or leave it out."
+            )
         if levels.counts is None or (column not in candidates.named and len(levels.counts) > max(20, sample.rows / 2)):
             candidates.drop(column, "an identifier or free text: too many levels")
     for column in [*candidates.numbers, *candidates.levels]:

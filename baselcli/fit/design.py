@@ -51,7 +51,9 @@ class _Spilled:
 Piece = list[list[Block | _Spilled]]
 
 
-def _encode(features: Sequence[Feature], observations: Observations, folder: Path | None, limit: int, chunk: Chunk) -> list[Block | _Spilled]:
+def _encode(
+    features: Sequence[Feature], observations: Observations, folder: Path | None, limit: int, chunk: Chunk
+) -> list[Block | _Spilled]:
     width = 1 + sum(len(feature.labels) for feature in features)
     size = max(64, limit // (8 * width))
     parts: list[Block | _Spilled] = []
@@ -85,7 +87,9 @@ def _blocks(piece: Piece, response: Response | None, size: int) -> Iterator[Bloc
             yield Block(z[:, cut], *(response(*outcomes) if response else outcomes))
 
 
-def _sum_piece(task: Callable[[Block], Any], merge: Any, response: Response | None, size: int, piece: Piece) -> list[Any]:
+def _sum_piece(
+    task: Callable[[Block], Any], merge: Any, response: Response | None, size: int, piece: Piece
+) -> list[Any]:
     with np.errstate(over="ignore", invalid="ignore"):  # Callers check that what they get is finite.
         outcomes = map(task, _blocks(piece, response, size))
         return [reduce(merge, outcomes)] if any(piece) else []
@@ -93,7 +97,9 @@ def _sum_piece(task: Callable[[Block], Any], merge: Any, response: Response | No
 
 def _thin(step: int, piece: Piece) -> Piece:
     blocks = _blocks(piece, None, 1 << 30)
-    return [[Block(z[:, ::step].copy(), y[::step].copy(), None if w is None else w[::step].copy()) for z, y, w in blocks]]
+    return [
+        [Block(z[:, ::step].copy(), y[::step].copy(), None if w is None else w[::step].copy()) for z, y, w in blocks]
+    ]
 
 
 @dataclass(frozen=True)
@@ -108,7 +114,9 @@ class Design:
     def build(cls, sample: Sample, features: list[Feature]) -> "Design":
         runtime, width = sample.table.runtime, 1 + sum(len(feature.labels) for feature in features)
         if width > MAX_WIDTH:
-            raise InputError(f"The features make {width:,} terms, over the limit of {MAX_WIDTH:,}. Name fewer with --features.")
+            raise InputError(
+                f"The features make {width:,} terms, over the limit of {MAX_WIDTH:,}. Name fewer with --features."
+            )
         fits = 8 * (width + 2) * sample.rows <= 0.75 * runtime.total_memory
         limit = min(_PIECE_BYTES, runtime.task_memory // 4)
         task = partial(_encode, features, sample.observations, None if fits else runtime.scratch, limit)
@@ -135,9 +143,13 @@ class Design:
     def thinned(self) -> "Design":
         """Every twentieth row or so, held in memory, for a warm start."""
         step = max(20, 8 * 8 * len(self.labels) * self.rows // self.runtime.total_memory)
-        return replace(self, pieces=self.runtime.keep(partial(_thin, step), self.pieces, "Sampling"), rows=self.rows // step)
+        return replace(
+            self, pieces=self.runtime.keep(partial(_thin, step), self.pieces, "Sampling"), rows=self.rows // step
+        )
 
-    def sum(self, task: Callable[[Block], Outcome], width: int = 0, merge: Any = add_up, label: str = "Fitting") -> Outcome:
+    def sum(
+        self, task: Callable[[Block], Outcome], width: int = 0, merge: Any = add_up, label: str = "Fitting"
+    ) -> Outcome:
         """`task` over blocks that are cache-sized if it uses `width` columns, or over whole parts without a width."""
         size = min(16384, max(1024, BLOCK_BYTES // (8 * width))) if width else 1 << 30
         work = partial(_sum_piece, task, merge, self.response, size)

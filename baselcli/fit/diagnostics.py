@@ -45,22 +45,36 @@ class Residuals:
         names = {
             "breusch_pagan": ("Breusch-Pagan", "the residuals' variance does not depend on the features"),
             "jarque_bera": ("Jarque-Bera", "the residuals have a normal distribution's skew and kurtosis"),
-            "kolmogorov_smirnov": ("Kolmogorov-Smirnov", "the residuals are normal (conservative, as their scale is estimated)"),
+            "kolmogorov_smirnov": (
+                "Kolmogorov-Smirnov",
+                "the residuals are normal (conservative, as their scale is estimated)",
+            ),
         }
         if second <= 1e-13 * moments.total_squares:
             return {key: HypothesisTest(*name, reason="the fit is exact") for key, name in names.items()}
         shape = n / 6 * (n * third**2 / second**3 + (n * fourth / second**2 - 3) ** 2 / 4)
         reached, sigma = np.cumsum(tally.sums[0]) / n, math.sqrt(second / n)
-        gap = max((reached - special.ndtr(tally.high / sigma)).max(), (special.ndtr(tally.low / sigma) - reached + tally.sums[0] / n).max())
+        gap = max(
+            (reached - special.ndtr(tally.high / sigma)).max(),
+            (special.ndtr(tally.low / sigma) - reached + tally.sums[0] / n).max(),
+        )
         tests = {
-            "breusch_pagan": HypothesisTest(*names["breusch_pagan"], reason="the model has no features, or all residuals are of one size"),
+            "breusch_pagan": HypothesisTest(
+                *names["breusch_pagan"], reason="the model has no features, or all residuals are of one size"
+            ),
             "jarque_bera": HypothesisTest(*names["jarque_bera"], shape, float(special.chdtrc(2, shape)), 2),
-            "kolmogorov_smirnov": HypothesisTest(*names["kolmogorov_smirnov"], gap, float(special.kolmogorov(gap * math.sqrt(n)))),
+            "kolmogorov_smirnov": HypothesisTest(
+                *names["kolmogorov_smirnov"], gap, float(special.kolmogorov(gap * math.sqrt(n)))
+            ),
         }
-        if len(columns) > 1 and fourth - second**2 / n > 1e-12 * fourth:  # Koenker's form: n·R² of the squared residuals
+        if (
+            len(columns) > 1 and fourth - second**2 / n > 1e-12 * fourth
+        ):  # Koenker's form: n·R² of the squared residuals
             explained = quadratic_form(cross, moments.gram[np.ix_(columns, columns)]) - second**2 / n
             statistic, df = max(0.0, n * explained / (fourth - second**2 / n)), len(columns) - 1
-            tests["breusch_pagan"] = HypothesisTest(*names["breusch_pagan"], statistic, float(special.chdtrc(df, statistic)), df)
+            tests["breusch_pagan"] = HypothesisTest(
+                *names["breusch_pagan"], statistic, float(special.chdtrc(df, statistic)), df
+            )
         return tests
 
     def normal_quantiles(self) -> tuple[Floats, Floats]:

@@ -64,7 +64,9 @@ class Fit:
 
     def wald(self, columns: Sequence[int]) -> Significance:
         at = [self.columns.index(column) for column in columns]
-        return Significance.of(quadratic_form(self.estimates[at], self.covariance[np.ix_(at, at)]), len(at), self.residual_df)
+        return Significance.of(
+            quadratic_form(self.estimates[at], self.covariance[np.ix_(at, at)]), len(at), self.residual_df
+        )
 
 
 class Estimator(Protocol):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from baselcli.fit.sample import Sample
 from baselcli.fit.spec import RegressionSpec
 from baselcli.model.terms import AnyTerm, Factor, LevelTerm, NumericTerm, Rows
 from baselcli.stats.arrays import Floats
-from baselcli.tables.chunk import Chunk
 from baselcli.tables.labels import level_key
 from baselcli.tables.quantiles import column_quantiles
-from baselcli.tables.table import Needs
 
 
 @dataclass(frozen=True)
@@ -67,10 +64,16 @@ class Dummies(Feature):
 def spelling_notes(sample: Sample, column: str) -> list[str]:
     summary = sample.levels[column]
     merged = sorted(set(summary.counts or ()) - set(summary.levels))
-    return [f"{column}: levels that differ only in case are one level: {listed(map(quoted, merged), 6)}."] if merged else []
+    return (
+        [f"{column}: levels that differ only in case are one level: {listed(map(quoted, merged), 6)}."]
+        if merged
+        else []
+    )
 
 
-def _dummies(column: str, sample: Sample, spec: RegressionSpec, notes: list[str], times: Factor | None = None) -> Dummies:
+def _dummies(
+    column: str, sample: Sample, spec: RegressionSpec, notes: list[str], times: Factor | None = None
+) -> Dummies:
     """Rare levels share a dummy, or the reference if even together they are rare. Unseen levels join them."""
     summary, least = sample.levels[column], spec.rare * sample.totals[0]
     levels = {level: pair[0] for level, pair in summary.levels.items()}
@@ -100,13 +103,17 @@ def _factors(columns: Sequence[str], sample: Sample, spec: RegressionSpec) -> di
     for position, column in enumerate(columns):
         summary, floor, cap = sample.numbers[column], spec.floor.get(column), spec.cap.get(column)
         mean = float(np.clip(summary.total / (sample.totals[0] - summary.missing[0]), summary.low, summary.high))
-        usual = mean if spec.impute == "mean" else float(medians[position]) if medians is not None else float(spec.impute)
+        usual = (
+            mean if spec.impute == "mean" else float(medians[position]) if medians is not None else float(spec.impute)
+        )
         if floor is not None and cap is not None and floor > cap:
             raise InputError(f"The --floor of {quoted(column)} is above its --cap.")
         if column in spec.log and column in spec.log1p:
             raise InputError(f"{quoted(column)} is in both --log and --log1p. Choose one.")
         transform = "log" if column in spec.log else "log1p" if column in spec.log1p else None
-        factor = Factor.of(column=column, transform=transform, missing=spec.impute_value.get(column, usual), floor=floor, cap=cap)
+        factor = Factor.of(
+            column=column, transform=transform, missing=spec.impute_value.get(column, usual), floor=floor, cap=cap
+        )
         factors[column] = factor, min(max(mean, -np.inf if floor is None else floor), np.inf if cap is None else cap)
     return factors
 
@@ -116,10 +123,14 @@ def _numeric(factor: Factor, typical: float, times: Feature | None = None) -> Fe
         typical = float(np.log(max(typical + (factor.transform == "log1p"), 1e-300)))
     centre = typical * typical if factor.transform == "square" else typical
     other = Factor.of(**times.term.model_dump(exclude={"coefficient", "times"})) if times else None
-    return Feature(NumericTerm.of(**factor.model_dump(), coefficient=0.0, times=other), centre * (times.centre if times else 1))
+    return Feature(
+        NumericTerm.of(**factor.model_dump(), coefficient=0.0, times=other), centre * (times.centre if times else 1)
+    )
 
 
-def regression_features(candidates: Candidates, sample: Sample, spec: RegressionSpec, notes: list[str]) -> list[Feature]:
+def regression_features(
+    candidates: Candidates, sample: Sample, spec: RegressionSpec, notes: list[str]
+) -> list[Feature]:
     factors = _factors(candidates.numbers, sample, spec)
     features: list[Feature] = []
     for column in candidates.columns:
@@ -134,7 +145,9 @@ def regression_features(candidates: Candidates, sample: Sample, spec: Regression
         if lost := [column for column in pair if column in candidates.dropped]:
             candidates.dropped["*".join(pair)] = f"{lost[0]} is dropped"
         elif second not in factors:
-            raise InputError(f"--interact {first}*{second}: both have levels. Join them into one column with `prep convert --derive`.")
+            raise InputError(
+                f"--interact {first}*{second}: both have levels. Join them into one column with `prep convert --derive`."
+            )
         elif first in factors:
             features.append(_numeric(*factors[first], times=_numeric(*factors[second])))
         else:

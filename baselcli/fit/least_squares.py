@@ -23,11 +23,15 @@ class LeastSquares:
     def fit(self, columns: list[int], near: Fit | None = None) -> Fit:
         n, squares = self.moments.weight, self.residual_squares(columns)
         if n <= len(columns):
-            raise InputError(f"{counted(n, 'row')} cannot fit {counted(len(columns), 'coefficient')}. Name fewer --features.")
+            raise InputError(
+                f"{counted(n, 'row')} cannot fit {counted(len(columns), 'coefficient')}. Name fewer --features."
+            )
         unscaled = inverse(self.moments.gram[np.ix_(columns, columns)])
         estimates = unscaled @ self.moments.cross[columns]
         log_likelihood = -n / 2 * (math.log(2 * math.pi * squares / n) + 1)
-        return Fit(columns, estimates, unscaled * squares / (n - len(columns)), log_likelihood, estimates, n - len(columns))
+        return Fit(
+            columns, estimates, unscaled * squares / (n - len(columns)), log_likelihood, estimates, n - len(columns)
+        )
 
     def entry_tests(self, fit: Fit, groups: Sequence[list[int]]) -> list[Significance]:
         gram, squares = self.moments.gram, self.residual_squares(fit.columns)
@@ -39,6 +43,8 @@ class LeastSquares:
             if df <= 0 or squares <= 1e-13 * self.moments.total_squares:
                 tests.append(Significance(0.0, len(group), 0.0))
                 continue
-            gain = quadratic_form(cross[group], gram[np.ix_(group, group)] - projection[group] @ gram[np.ix_(fit.columns, group)])
+            gain = quadratic_form(
+                cross[group], gram[np.ix_(group, group)] - projection[group] @ gram[np.ix_(fit.columns, group)]
+            )
             tests.append(Significance.of(gain * df / max(squares - gain, 1e-15 * squares), len(group), df))
         return tests

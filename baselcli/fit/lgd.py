@@ -26,8 +26,8 @@ from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Series, g
 from baselcli.stats.arrays import Floats, Mask
 from baselcli.stats.hashing import uniform
 from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.tables.chunk import Chunk
-from baselcli.tables.table import Needs, Table
+from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.table import Table
 
 METHODS: tuple[LgdMethod, ...] = get_args(LgdMethod)
 
@@ -72,7 +72,9 @@ class FitLgdResult(FitResult):
         blocks: list[Block] = [ranking_grid("Methods by cross-validated MSE on the LGD scale", self.ranking or [])]
         if stage := self.no_loss:
             blocks += regression_grids(stage.coefficients, stage.steps, stage.dropped, False, ": chance of no loss")
-        blocks += regression_grids(self.coefficients, self.steps, self.dropped, self.r2 is not None, ": severity" * bool(stage))
+        blocks += regression_grids(
+            self.coefficients, self.steps, self.dropped, self.r2 is not None, ": severity" * bool(stage)
+        )
         subject = "recovery rate" if self.model.predicts == "recovery" else "LGD"
         summary = Facts.of_known(
             f"{self.method.capitalize()} model of the {subject}, on the development sample",
@@ -98,7 +100,16 @@ class FitLgdResult(FitResult):
 
 
 def ranking_grid(title: str, ranking: Sequence[Ranked]) -> Block:
-    return grid_of(title, ranking, {"method": ("Method", "text"), "mse": ("MSE", "number"), "mean_predicted": ("Mean predicted", "percent"), "reason": ("Not fitted", "text")})
+    return grid_of(
+        title,
+        ranking,
+        {
+            "method": ("Method", "text"),
+            "mse": ("MSE", "number"),
+            "mean_predicted": ("Mean predicted", "percent"),
+            "reason": ("Not fitted", "text"),
+        },
+    )
 
 
 def _error_sums(models: Sequence[Model], observations: Observations, chunk: Chunk) -> Floats:
@@ -128,7 +139,9 @@ def _prepare(table: Table, spec: FitLgdSpec, observations: Observations) -> tupl
     return LgdMethods(design, spec, candidates.dropped, observations.outcome.is_recovery), sample, notes
 
 
-def holdout_ranking(splits: Sequence[tuple[Table, Table]], spec: FitLgdSpec, observations: Observations) -> list[Ranked]:
+def holdout_ranking(
+    splits: Sequence[tuple[Table, Table]], spec: FitLgdSpec, observations: Observations
+) -> list[Ranked]:
     """Every method by its MSE on the second table of each pair, after the whole spec is fitted on the first."""
     totals = {method: np.zeros(6) for method in METHODS}
     failures: dict[str, str] = {}
@@ -144,7 +157,9 @@ def holdout_ranking(splits: Sequence[tuple[Table, Table]], spec: FitLgdSpec, obs
             if models[method].method != method:
                 failures[method] = "no row is without a loss"
     ranked = [Ranked(m, float(t[4] / (t[0] - 1)), float(t[3] / t[0])) for m, t in totals.items() if m not in failures]
-    return sorted(ranked, key=lambda each: round(each.mse or 0, 14)) + [Ranked(m, None, None, why) for m, why in failures.items()]
+    return sorted(ranked, key=lambda each: round(each.mse or 0, 14)) + [
+        Ranked(m, None, None, why) for m, why in failures.items()
+    ]
 
 
 def _in_fold(needs: Needs, spec: FitLgdSpec, fold: int, inside: bool, chunk: Chunk) -> Mask:
@@ -154,7 +169,10 @@ def _in_fold(needs: Needs, spec: FitLgdSpec, fold: int, inside: bool, chunk: Chu
 def _cross_validate(sample: Sample, spec: FitLgdSpec) -> list[Ranked]:
     """A row's fold follows from its values, so that row order and file format do not matter."""
     needs = Needs([spec.target, *sample.numbers], list(sample.levels))
-    folds = [[sample.table.where(partial(_in_fold, needs, spec, fold, inside), needs) for inside in (False, True)] for fold in range(spec.folds)]
+    folds = [
+        [sample.table.where(partial(_in_fold, needs, spec, fold, inside), needs) for inside in (False, True)]
+        for fold in range(spec.folds)
+    ]
     ranking = holdout_ranking([(development, holdout) for development, holdout in folds], spec, sample.observations)
     if ranking[0].mse is None:
         raise InputError(f"No method could be fitted. {ranking[0].reason}")

@@ -70,7 +70,13 @@ class LgdMethods:
     def fit(self, method: LgdMethod) -> LgdFit:
         if method in ("logit-transform", "beta-transform"):
             return self._transform(method)
-        return {"linear": self._linear, "tobit": self._tobit, "fractional": self._fractional, "beta": self._beta, "two-stage": self._two_stage}[method]()
+        return {
+            "linear": self._linear,
+            "tobit": self._tobit,
+            "fractional": self._fractional,
+            "beta": self._beta,
+            "two-stage": self._two_stage,
+        }[method]()
 
     def _count(self, *ranges: tuple[float, float]) -> list[int]:
         return [int(rows) for rows in self.design.sum(partial(_count_ranges, list(ranges)))]
@@ -78,18 +84,24 @@ class LgdMethods:
     def _moved(self, low: float, high: float) -> list[str]:
         [inside] = self._count((low, high))
         moved = self.design.rows - inside
-        return [f"Moved {counted(moved, 'value')} of {self.spec.target} in to between {low:g} and {high:.15g} for the fit."] * bool(moved)
+        return [
+            f"Moved {counted(moved, 'value')} of {self.spec.target} in to between {low:g} and {high:.15g} for the fit."
+        ] * bool(moved)
 
     def _varying(self, design: Design) -> Moments:
         moments = Moments.of(design)
         if not moments.weight or moments.is_constant:
-            raise InputError(f"The target {quoted(self.spec.target)} does not vary in the range that this method fits. Check --target.")
+            raise InputError(
+                f"The target {quoted(self.spec.target)} does not vary in the range that this method fits. Check --target."
+            )
         return moments
 
     def _model(self, method: str, regression: Regression, **keys: Any) -> Model:
         keys.setdefault("predicts", "recovery" if self.is_recovery else "lgd")
         predictor = regression.predictor
-        return Model.of(format=FORMAT, kind="lgd", method=method, intercept=predictor.intercept, terms=predictor.terms, **keys)
+        return Model.of(
+            format=FORMAT, kind="lgd", method=method, intercept=predictor.intercept, terms=predictor.terms, **keys
+        )
 
     def _least_squares(self, method: str, design: Design, **keys: Any) -> LgdFit:
         estimator = LeastSquares(design, self._varying(design))
@@ -104,7 +116,9 @@ class LgdMethods:
         }
         residuals = Residuals(estimator, fit)
         smearing = residuals.smearing() if self.spec.smearing and method != "linear" else None
-        return LgdFit(self._model(method, regression, smearing=smearing, **keys), regression, figures, residuals=residuals)
+        return LgdFit(
+            self._model(method, regression, smearing=smearing, **keys), regression, figures, residuals=residuals
+        )
 
     def _linear(self) -> LgdFit:
         return self._least_squares("linear", self.design)
@@ -115,30 +129,51 @@ class LgdMethods:
             moments = self._varying(self.design.seen_as(partial(_held, epsilon, 1 - epsilon)))
             shape = beta_shape(moments.mean, moments.total_squares / max(moments.weight - 1, 1e-9))
             if min(shape) <= 0:
-                raise InputError("The LGDs vary more than any Beta distribution does, as nearly all are 0 or 1. Use --method fractional.")
+                raise InputError(
+                    "The LGDs vary more than any Beta distribution does, as nearly all are 0 or 1. Use --method fractional."
+                )
         fitted = self._least_squares(method, self.design.seen_as(partial(_transformed, epsilon, shape)), shape=shape)
         return replace(fitted, notes=self._moved(epsilon, 1 - epsilon))
 
     def _tobit(self) -> LgdFit:
         lower, upper = self.spec.limits or (0.0, 1.0)
         design = self.design.seen_as(partial(_held, lower, upper))
-        at_lower, at_upper, near_lower, near_upper = self._count((-np.inf, lower), (upper, np.inf), (lower, lower + NEAR_LIMIT), (upper - NEAR_LIMIT, upper))
+        at_lower, at_upper, near_lower, near_upper = self._count(
+            (-np.inf, lower), (upper, np.inf), (lower, lower + NEAR_LIMIT), (upper - NEAR_LIMIT, upper)
+        )
         if at_lower + at_upper == design.rows:
-            raise InputError(f"Every value of {quoted(self.spec.target)} is at or beyond a limit, so a tobit has no scale. Check --limits.")
+            raise InputError(
+                f"Every value of {quoted(self.spec.target)} is at or beyond a limit, so a tobit has no scale. Check --limits."
+            )
         warnings = [
             f"No value is on the limit {limit:g}, but {near:,} lie just inside it, so none is censored there. "
             "Were they clipped? Set --limits to where they pile up."
             for limit, on, near in ((lower, at_lower, near_lower), (upper, at_upper, near_upper))
             if not on and near >= max(3, PILE_SHARE * design.rows)
         ]
-        regression = regress(MaximumLikelihood(design, CensoredNormal((lower, upper)), moments=self._varying(design)), self.spec, self.gone)
+        regression = regress(
+            MaximumLikelihood(design, CensoredNormal((lower, upper)), moments=self._varying(design)),
+            self.spec,
+            self.gone,
+        )
         sigma = float(regression.fit.estimates[-1])
         figures = {"sigma": sigma, "sigma_std_error": math.sqrt(regression.fit.covariance[-1, -1])}
         notes = [f"Censored {counted(at_lower, 'row')} at {lower:g} and {at_upper:,} at {upper:g}."]
-        return LgdFit(self._model("tobit", regression, sigma=sigma, limits=(lower, upper)), regression, figures, notes=notes, warnings=warnings)
+        return LgdFit(
+            self._model("tobit", regression, sigma=sigma, limits=(lower, upper)),
+            regression,
+            figures,
+            notes=notes,
+            warnings=warnings,
+        )
 
     def _fractional_regression(self, design: Design, direction: int = 1) -> Regression:
-        return regress(MaximumLikelihood(design, Bernoulli(), "frequency", self._varying(design)), self.spec, self.gone, direction=direction)
+        return regress(
+            MaximumLikelihood(design, Bernoulli(), "frequency", self._varying(design)),
+            self.spec,
+            self.gone,
+            direction=direction,
+        )
 
     def _fractional(self) -> LgdFit:
         regression = self._fractional_regression(self.design.seen_as(partial(_held, 0, 1)))
@@ -150,7 +185,9 @@ class LgdMethods:
         regression = regress(MaximumLikelihood(design, BetaMean(), moments=self._varying(design)), self.spec, self.gone)
         precision = float(regression.fit.estimates[-1])
         figures = {"precision": precision, "precision_std_error": math.sqrt(regression.fit.covariance[-1, -1])}
-        return LgdFit(self._model("beta", regression, precision=precision), regression, figures, notes=self._moved(*bounds))
+        return LgdFit(
+            self._model("beta", regression, precision=precision), regression, figures, notes=self._moved(*bounds)
+        )
 
     def _two_stage(self) -> LgdFit:
         """`(1 − P(no loss)) × E[LGD | loss]`: a logit, then a fractional logit on the rows with a loss."""

@@ -31,9 +31,13 @@ class Moments:
     @classmethod
     def of(cls, design: Design) -> "Moments":
         moments = cls(*design.sum(_products, len(design.labels)))
-        for label, squares in zip([*design.labels, "the target"], [*np.diag(moments.gram), moments.squares], strict=True):
+        for label, squares in zip(
+            [*design.labels, "the target"], [*np.diag(moments.gram), moments.squares], strict=True
+        ):
             if not np.isfinite(squares):
-                raise InputError(f"The values of {quoted(label)} are too large to square. Rescale it, or give it a --cap.")
+                raise InputError(
+                    f"The values of {quoted(label)} are too large to square. Rescale it, or give it a --cap."
+                )
         return moments
 
     @property

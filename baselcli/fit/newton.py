@@ -60,7 +60,9 @@ def _extremes(bounds: tuple[float, float], block: Block) -> Floats:
 
 
 class MaximumLikelihood:
-    def __init__(self, design: Design, family: Family, sandwich: Sandwich = None, moments: Moments | None = None) -> None:
+    def __init__(
+        self, design: Design, family: Family, sandwich: Sandwich = None, moments: Moments | None = None
+    ) -> None:
         self.design, self.family, self.sandwich = design, family, sandwich
         self.moments = moments or Moments.of(design)
         self._separating: set[int] | None = None
@@ -84,7 +86,9 @@ class MaximumLikelihood:
 
     def fit(self, columns: list[int], near: Fit | None = None) -> Fit:
         try:
-            parameters, sums = self._maximise(self.design, columns, self._widened(near, columns) if near else self._start(columns))
+            parameters, sums = self._maximise(
+                self.design, columns, self._widened(near, columns) if near else self._start(columns)
+            )
         except InputError:
             if near is None or set(near.columns) <= set(columns):
                 raise
@@ -95,7 +99,9 @@ class MaximumLikelihood:
         estimates, jacobian = self.family.reported(parameters)
         return Fit(columns, estimates, jacobian @ covariance @ jacobian.T, sums.log_likelihood, parameters)
 
-    def _maximise(self, design: Design, columns: list[int], parameters: Floats, rough: bool = False) -> tuple[Floats, Sums]:
+    def _maximise(
+        self, design: Design, columns: list[int], parameters: Floats, rough: bool = False
+    ) -> tuple[Floats, Sums]:
         width, gram = len(columns), self.moments.gram[np.ix_(columns, columns)]
         scale = np.append(np.sqrt(np.diag(gram) / self.moments.weight), np.ones(len(parameters) - width))
         sums, drift, flat_steps, last_size = self._sums(design, columns, parameters), None, 0, np.inf
@@ -123,13 +129,17 @@ class MaximumLikelihood:
         if not rough:
             self._refuse_single_separation(columns)
         if drift is not None and len(drift):
-            raise Separation([c for c, moved in zip(columns[1:], drift, strict=True) if moved > 0.05 * drift.max()], design.labels)
+            raise Separation(
+                [c for c, moved in zip(columns[1:], drift, strict=True) if moved > 0.05 * drift.max()], design.labels
+            )
         raise InputError(
             f"The fit did not converge with {listed(design.labels[column] for column in columns)}. "
             "Look for extreme values (--cap them), nearly collinear features, or too few rows for the features."
         )
 
-    def _line_search(self, design: Design, columns: list[int], parameters: Floats, step: Floats, sums: Sums) -> tuple[Floats, Sums] | None:
+    def _line_search(
+        self, design: Design, columns: list[int], parameters: Floats, step: Floats, sums: Sums
+    ) -> tuple[Floats, Sums] | None:
         for halvings in range(40):
             trial = parameters + step / 2**halvings
             if self.family.admits(trial[-1]):

@@ -27,7 +27,18 @@ from baselcli.tables.table import Table
 
 DEFAULTS_PER_TERM = 10
 _ONLY_WITH_BINS = ("min_bin_share", "max_bins", "shape", "special", "edges", "smoothing")
-_NOT_WITH_BINS = ("log", "log1p", "square", "floor", "cap", "interact", "impute", "impute_value", "missing_indicator", "reference")
+_NOT_WITH_BINS = (
+    "log",
+    "log1p",
+    "square",
+    "floor",
+    "cap",
+    "interact",
+    "impute",
+    "impute_value",
+    "missing_indicator",
+    "reference",
+)
 _SCALE = ("base_score", "base_odds", "pdo")
 
 
@@ -68,9 +79,24 @@ class FitPdResult(FitResult):
                 continue
             title = f"{name}: {self.shapes[name]}, information value {self.information_value[name]:.3f}"
             rows = [(b.bin, b.n, b.defaults, b.defaults / b.n if b.n else None, b.woe, b.points) for b in bins]
-            blocks.append(Grid(title, [("Bin", "text"), ("Rows", "count"), ("Defaults", "count"), ("Rate", "percent"), ("WoE", "ratio"), ("Points", "fixed")], rows))
+            blocks.append(
+                Grid(
+                    title,
+                    [
+                        ("Bin", "text"),
+                        ("Rows", "count"),
+                        ("Defaults", "count"),
+                        ("Rate", "percent"),
+                        ("WoE", "ratio"),
+                        ("Points", "fixed"),
+                    ],
+                    rows,
+                )
+            )
             filled = [each for each in bins if each.n]
-            rates = Series("Default rate", [each.bin for each in filled], [each.defaults / each.n for each in filled], "bars")
+            rates = Series(
+                "Default rate", [each.bin for each in filled], [each.defaults / each.n for each in filled], "bars"
+            )
             blocks.append(Chart(title, "", "Default rate", [rates], y_format="percent"))
         return blocks
 
@@ -94,27 +120,39 @@ def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
     weight, defaults = map(float, sample.totals)
     if min(defaults, weight - defaults) <= 1e-12 * weight:
         which = "no defaults" if defaults < weight / 2 else "only defaults"
-        raise InputError(f"{table.name}: the target {quoted(spec.target)} has only one class ({which}). Check --target and --event.")
+        raise InputError(
+            f"{table.name}: the target {quoted(spec.target)} has only one class ({which}). Check --target and --event."
+        )
     screen(candidates, sample, spec)
 
     notes = list(sample.notes)
-    features, binnings = binned_features(candidates, sample, spec, notes) if spec.bin else (regression_features(candidates, sample, spec, notes), {})
+    features, binnings = (
+        binned_features(candidates, sample, spec, notes)
+        if spec.bin
+        else (regression_features(candidates, sample, spec, notes), {})
+    )
     design = Design.build(sample, features)
     estimator = MaximumLikelihood(design, Bernoulli(), "sampling" if spec.sampling_weights else None)
     regression = regress(estimator, spec, candidates.dropped, is_binary=True)
     fit, predictor, warnings = regression.fit, regression.predictor, regression.warnings
     scaled = spec.bin or any(key in spec.model_fields_set for key in _SCALE)
     scale = Scorecard.of(**{key: getattr(spec, key) for key in _SCALE}) if scaled else None
-    model = Model.of(format=FORMAT, kind="pd", method="logit", intercept=predictor.intercept, terms=predictor.terms, scorecard=scale)
+    model = Model.of(
+        format=FORMAT, kind="pd", method="logit", intercept=predictor.intercept, terms=predictor.terms, scorecard=scale
+    )
 
     bins = {name: binning.bins for name, binning in binnings.items()}
     for term in predictor.terms:
         if spec.bin and isinstance(term, BandTerm | LevelTerm):
             bins[term.name] = [replace(each, points=bin_points(model, term, each.woe)) for each in bins[term.name]]
     if min(defaults, weight - defaults) < DEFAULTS_PER_TERM * (len(fit.columns) - 1):
-        warnings.append(f"Only {counted(min(defaults, weight - defaults), 'row')} in the smaller class for {counted(len(fit.columns) - 1, 'term')}; {DEFAULTS_PER_TERM} a term is the usual least.")
+        warnings.append(
+            f"Only {counted(min(defaults, weight - defaults), 'row')} in the smaller class for {counted(len(fit.columns) - 1, 'term')}; {DEFAULTS_PER_TERM} a term is the usual least."
+        )
     if not sample.has_whole_weights and not spec.sampling_weights:
-        notes.append("Errors and tests take the weights as counts of rows. If they undo sampling, pass --sampling-weights.")
+        notes.append(
+            "Errors and tests take the weights as counts of rows. If they undo sampling, pass --sampling-weights."
+        )
     ranking = ranking_of(design, fit.columns, fit.estimates)
     return FitPdResult(
         model=model,

@@ -50,9 +50,17 @@ class Regression:
 def _expected_signs(design: Design, spec: RegressionSpec, gone: dict[str, str], direction: int) -> dict[int, int]:
     """By design column. A weight of evidence rises with safety, so its coefficient is always expected to be negative."""
     labels, columns = design.labels, design.columns
-    signs = {columns[f.name][0]: -1 for f in design.features if not isinstance(f, Dummies) and not isinstance(f.term, NumericTerm)}
+    signs = {
+        columns[f.name][0]: -1
+        for f in design.features
+        if not isinstance(f, Dummies) and not isinstance(f.term, NumericTerm)
+    }
     for name, sign in spec.sign.items():
-        if found := [labels.index(name)] if name in labels[1:] else columns.get(_feature_name(design, name, "--sign", gone), []):
+        if (
+            found := [labels.index(name)]
+            if name in labels[1:]
+            else columns.get(_feature_name(design, name, "--sign", gone), [])
+        ):
             signs = dict.fromkeys(found, direction * (1 if sign == "+" else -1)) | signs
     return signs
 
@@ -121,18 +129,24 @@ def _screen(estimator: Estimator, spec: RegressionSpec, forced: list[str], dropp
     dropped |= {name: "constant" for name in columns if not moments.varies[columns[name]].any()}
     names = [name for name in columns if name not in dropped]
     for a, b, r in _correlated_pairs(estimator, names, spec.max_correlation) if spec.drop_correlated else ():
-        keep, lose = sorted((a, b), key=lambda name: (name not in forced, -round(moments.explained([0, *columns[name]])[1], 12)))
+        keep, lose = sorted(
+            (a, b), key=lambda name: (name not in forced, -round(moments.explained([0, *columns[name]])[1], 12))
+        )
         if keep not in dropped and lose not in forced:
             dropped.setdefault(lose, f"correlates {r:.2f} with {keep}, which is more related to the target")
     return [name for name in names if name not in dropped]
 
 
-def regress(estimator: Estimator, spec: RegressionSpec, gone: dict[str, str], is_binary: bool = False, direction: int = 1) -> Regression:
+def regress(
+    estimator: Estimator, spec: RegressionSpec, gone: dict[str, str], is_binary: bool = False, direction: int = 1
+) -> Regression:
     """`gone` has the columns dropped before the design was built. `direction` is -1 if the response opposes the target."""
     design, dropped = estimator.design, dict(gone)
     labels, columns = design.labels, design.columns
     if repeated := [label for label in set(labels) if labels.count(label) > 1]:
-        raise InputError(f"Two terms would both be named {quoted(repeated[0])}. Rename the column, or give the term once.")
+        raise InputError(
+            f"Two terms would both be named {quoted(repeated[0])}. Rename the column, or give the term once."
+        )
     signs = _expected_signs(design, spec, gone, direction)
     forced = [_feature_name(design, name, "--force", gone) for name in spec.force]
     names = _screen(estimator, spec, forced, dropped)
@@ -157,7 +171,11 @@ def regress(estimator: Estimator, spec: RegressionSpec, gone: dict[str, str], is
 
     dropped |= {name: selection.dropped[name] for name in names if name in selection.dropped}
     warnings += [f"{name} was passed over for {reason}." for name, reason in dropped.items() if reason == SEPARATES]
-    pairs = [pair for pair in _correlated_pairs(estimator, names, spec.max_correlation) if set(pair[:2]) & set(selection.chosen)]
+    pairs = [
+        pair
+        for pair in _correlated_pairs(estimator, names, spec.max_correlation)
+        if set(pair[:2]) & set(selection.chosen)
+    ]
     if pairs:
         shown = listed((f"{a} with {b} ({r:.2f})" for a, b, r in pairs), 4)
         warnings.append(f"Highly correlated: {shown}. Pass --drop-correlated to keep one of each pair.")

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
+from baselcli.errors import counted
+from baselcli.fit.features import Dummies, Feature
 from baselcli.fit.regression import Coefficient
 from baselcli.fit.sample import Sample
 from baselcli.fit.selection import Step
 from baselcli.model.schema import Model
 from baselcli.model.terms import CLIPPED, Audit, Factor, Rows, audit_remarks
-from baselcli.tables.chunk import Chunk
-from baselcli.tables.table import Needs
-from baselcli.errors import counted
-from baselcli.fit.features import Dummies, Feature
-from functools import partial
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Grid, Result, formatted, grid_of
+from baselcli.tables.chunk import Chunk, Needs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +28,24 @@ class FitResult(Result):
     dropped: dict[str, str]
 
 
-def regression_grids(coefficients: Mapping[str, Coefficient], steps: Sequence[Step], dropped: Mapping[str, str], by_least_squares: bool, stage: str = "") -> list[Block]:
+def regression_grids(
+    coefficients: Mapping[str, Coefficient],
+    steps: Sequence[Step],
+    dropped: Mapping[str, str],
+    by_least_squares: bool,
+    stage: str = "",
+) -> list[Block]:
     tests = "Partial F tests." if by_least_squares else "Score chi-square to enter, Wald chi-square to stay."
     path = grid_of(
         f"Selection path{stage}",
         steps,
-        {"action": ("Action", "text"), "feature": ("Feature", "text"), "statistic": ("Statistic", "number"), "df": ("df", "count"), "p_value": ("p", "p_value")},
+        {
+            "action": ("Action", "text"),
+            "feature": ("Feature", "text"),
+            "statistic": ("Statistic", "number"),
+            "df": ("df", "count"),
+            "p_value": ("p", "p_value"),
+        },
         tests,
         ("Step", [str(number) for number in range(1, len(steps) + 1)]),
     )
@@ -61,7 +72,9 @@ def preparation_notes(model: Model, sample: Sample, features: Sequence[Feature])
     for factor in (factor for term in model.all_terms for factor in (term, term.times) if isinstance(factor, Factor)):
         summary = sample.numbers[factor.column]
         if summary.missing[0] and factor.missing is not None:
-            filled[factor.column] = f"{factor.column}, {counted(summary.missing[0], 'row')} with {formatted(factor.missing)}"
+            filled[factor.column] = (
+                f"{factor.column}, {counted(summary.missing[0], 'row')} with {formatted(factor.missing)}"
+            )
         if factor.floor is not None or factor.cap is not None:
             held[factor.column] = factor
     notes = [f"Filled in missing values: {'; '.join(filled.values())}."] if filled else []

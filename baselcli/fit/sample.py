@@ -11,10 +11,10 @@ from baselcli.model.outcomes import Outcome
 from baselcli.stats.arrays import Floats, Mask
 from baselcli.stats.ranking import tally_outcomes
 from baselcli.stats.tally import CELLS, Tally
-from baselcli.tables.chunk import Chunk
+from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.labels import level_key, merge_spellings
 from baselcli.tables.reading import MAX_LEVELS
-from baselcli.tables.table import Needs, Table, add_up
+from baselcli.tables.table import Table, add_up
 
 
 @dataclass(frozen=True)
@@ -157,10 +157,14 @@ def _summarise(
     )
 
 
-def summarise(table: Table, observations: Observations, numbers: Mapping[str, Sequence[float] | None], levels: Sequence[str]) -> Sample:
+def summarise(
+    table: Table, observations: Observations, numbers: Mapping[str, Sequence[float] | None], levels: Sequence[str]
+) -> Sample:
     """`numbers` maps each column of numbers to its special codes if it is to be binned, and otherwise to None."""
     needs = observations.needs + Needs(list(numbers), levels)
-    counts, totals, by_number, by_level = table.sum(partial(_summarise, observations, numbers, levels), needs, "Summarising")
+    counts, totals, by_number, by_level = table.sum(
+        partial(_summarise, observations, numbers, levels), needs, "Summarising"
+    )
     rows, unknown, weightless, fractional = map(int, counts)
     notes = [observations.outcome.skipped_note(unknown)] if unknown else []
     notes += [f"Left out {counted(weightless, 'row')} with a weight of 0."] if weightless else []

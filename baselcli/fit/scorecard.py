@@ -13,9 +13,15 @@ from baselcli.fit.sample import Observations, Sample
 from baselcli.fit.spec import FitPdSpec
 from baselcli.model.terms import Band, BandTerm, LevelTerm, Rows
 from baselcli.stats.arrays import Floats
-from baselcli.stats.binning import Shape, log_likelihood, optimal_starts, prebin_starts, readable_edge, weights_of_evidence
-from baselcli.tables.chunk import Chunk
-from baselcli.tables.table import Needs
+from baselcli.stats.binning import (
+    Shape,
+    log_likelihood,
+    optimal_starts,
+    prebin_starts,
+    readable_edge,
+    weights_of_evidence,
+)
+from baselcli.tables.chunk import Chunk, Needs
 
 PREBINS = 50
 TURN_CHI_SQUARE = 10.83
@@ -48,7 +54,9 @@ def _bins(names: Sequence[str], counts: Floats, smoothing: float) -> list[Bin]:
     good, bad = counts[:, 0] - counts[:, 1], counts[:, 1]
     woe = np.where(counts[:, 0] > 0, weights_of_evidence(good, bad, smoothing), 0.0)
     values = (good / good.sum() - bad / bad.sum()) * woe
-    return [Bin(*row) for row in zip(names, counts[:, 0].tolist(), bad.tolist(), woe.tolist(), values.tolist(), strict=True)]
+    return [
+        Bin(*row) for row in zip(names, counts[:, 0].tolist(), bad.tolist(), woe.tolist(), values.tolist(), strict=True)
+    ]
 
 
 def _best_starts(counts: Floats, shapes: Sequence[Shape], sample: Sample, spec: FitPdSpec) -> tuple[list[int], Shape]:
@@ -56,7 +64,9 @@ def _best_starts(counts: Floats, shapes: Sequence[Shape], sample: Sample, spec: 
     prebins = prebin_starts(counts[:, 0], PREBINS)
     rows, bad = np.add.reduceat(counts, prebins).T
     good, totals = rows - bad, (sample.totals[0] - sample.totals[1], sample.totals[1])
-    options = {s: optimal_starts(good, bad, totals, s, spec.min_bin_share * sample.totals[0], spec.max_bins) for s in shapes}
+    options = {
+        s: optimal_starts(good, bad, totals, s, spec.min_bin_share * sample.totals[0], spec.max_bins) for s in shapes
+    }
 
     def merit(shape: Shape) -> float:
         fit = 2 * log_likelihood(np.add.reduceat(good, options[shape]), np.add.reduceat(bad, options[shape]))
@@ -74,7 +84,9 @@ def _count_bands(term: BandTerm, observations: Observations, chunk: Chunk) -> Fl
 
 def _band_term(column: str, edges: Sequence[float], codes: Sequence[float], values: Sequence[float]) -> BandTerm:
     bands = tuple(Band(below=edge, value=value) for edge, value in zip([*edges, None], values, strict=False))
-    return BandTerm(column=column, bands=bands, special=dict(zip(codes, values[len(bands) : -1], strict=True)), missing=values[-1])
+    return BandTerm(
+        column=column, bands=bands, special=dict(zip(codes, values[len(bands) : -1], strict=True)), missing=values[-1]
+    )
 
 
 def bin_numbers(column: str, sample: Sample, spec: FitPdSpec) -> Binning:
@@ -124,7 +136,9 @@ def bin_column(column: str, sample: Sample, spec: FitPdSpec) -> Binning:
     return (bin_numbers if column in sample.numbers else bin_levels)(column, sample, spec)
 
 
-def binned_features(candidates: Candidates, sample: Sample, spec: FitPdSpec, notes: list[str]) -> tuple[list[Feature], dict[str, Binning]]:
+def binned_features(
+    candidates: Candidates, sample: Sample, spec: FitPdSpec, notes: list[str]
+) -> tuple[list[Feature], dict[str, Binning]]:
     binnings = {column: bin_column(column, sample, spec) for column in candidates.columns}
     features = []
     for column, binning in binnings.items():

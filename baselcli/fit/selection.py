@@ -57,7 +57,9 @@ class Selection:
             try:
                 fit = self.estimator.fit(columns)
             except Separation as separation:
-                culprits = [self.owner[column] for column in separation.columns if self.owner[column] not in self.forced]
+                culprits = [
+                    self.owner[column] for column in separation.columns if self.owner[column] not in self.forced
+                ]
                 if self.spec.select != "backward" or not culprits:
                     raise
                 self.chosen.remove(culprits[-1])

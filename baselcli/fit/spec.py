@@ -37,7 +37,9 @@ class RegressionSpec(Spec):
     impute: Literal["mean", "median"] | float = option("mean", "Value for a missing number.", "mean|median|X")
     impute_value: NumberByColumn = option({}, "Value for one column's missing numbers. May repeat.", "COL=X")
     missing_indicator: Names = option((), "Add a 0/1 feature for missing values of these columns, or of `all`.", "A,B")
-    reference: Annotated[dict[str, Text], Pairs] = option({}, "Reference level. Default: the most frequent.", "COL=LEVEL")
+    reference: Annotated[dict[str, Text], Pairs] = option(
+        {}, "Reference level. Default: the most frequent.", "COL=LEVEL"
+    )
     rare: Share = option(0.005, "Pool levels that hold less than this share of rows.", "SHARE")
     log: Names = option((), "Use the logarithm of these columns.", "A,B")
     log1p: Names = option((), "Use log(1 + x) of these columns.", "A,B")
@@ -56,7 +58,9 @@ class FitPdSpec(RegressionSpec):
     min_bin_share: Share = option(0.02, "Least share of rows in a bin.", "SHARE")
     max_bins: int = option(8, "Most bins for a feature, besides missing and special.", "N", ge=2, le=30)
     shape: Annotated[dict[str, Shape | Literal["auto"]], CommaPairs] = option(
-        {}, "rising, falling, peak, valley or auto, for a column or for `all`. Default: by --sign, or auto.", "COL=SHAPE"
+        {},
+        "rising, falling, peak, valley or auto, for a column or for `all`. Default: by --sign, or auto.",
+        "COL=SHAPE",
     )
     special: NumbersByColumn = option({}, "Codes that get a bin each. May repeat.", "COL=X,Y")
     edges: NumbersByColumn = option({}, "Bin edges set by hand; a bin holds its lower edge. May repeat.", "COL=X,Y")
@@ -68,9 +72,13 @@ class FitPdSpec(RegressionSpec):
 
 class FitLgdSpec(LossSpec, RegressionSpec):
     method: Literal[LgdMethod, "best"] = option(
-        "linear", "linear, tobit, logit-transform, beta-transform, fractional, beta, two-stage, or best by cross-validation.", "M"
+        "linear",
+        "linear, tobit, logit-transform, beta-transform, fractional, beta, two-stage, or best by cross-validation.",
+        "M",
     )
-    limits: Annotated[tuple[Limit, ...], Commas] | None = option(None, "The tobit's limits; inf is allowed. Default: 0,1.", "L,U")
+    limits: Annotated[tuple[Limit, ...], Commas] | None = option(
+        None, "The tobit's limits; inf is allowed. Default: 0,1.", "L,U"
+    )
     epsilon: float = option(0.00001, "How far 0 and 1 move inward for the transforms and beta.", "X", ge=1e-15, lt=0.5)
     smearing: bool = option(False, "Correct a transform's inverse with Duan's smearing.")
     folds: int = option(5, "Folds for --method best.", "N", ge=2, le=50)

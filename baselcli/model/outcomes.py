@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
-from baselcli.specs import Spec, Text, option
 
 import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
+from baselcli.specs import Spec, Text, option
 from baselcli.stats.arrays import Floats
-from baselcli.tables.chunk import Chunk
-from baselcli.tables.table import Needs, Table
+from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,15 @@ class DefaultFlag:
 
 
 class LossSpec(Spec):
-    predicts: Literal["lgd", "recovery"] | None = option(None, "What an LGD target holds. Default: lgd, unless its name says recovery.")
-    unit: Literal["fraction", "percent"] | None = option(None, "An LGD target's unit. Default: fraction, if it looks like one.")
-    resolved: Text | None = option(None, "Column that marks finished workouts. Default: resolved, if there is one.", "COL")
+    predicts: Literal["lgd", "recovery"] | None = option(
+        None, "What an LGD target holds. Default: lgd, unless its name says recovery."
+    )
+    unit: Literal["fraction", "percent"] | None = option(
+        None, "An LGD target's unit. Default: fraction, if it looks like one."
+    )
+    resolved: Text | None = option(
+        None, "Column that marks finished workouts. Default: resolved, if there is one.", "COL"
+    )
     include_open: bool = option(False, "Keep workouts that are still open.")
 
 
@@ -60,7 +66,9 @@ class RealisedLoss:
         column = table.column(target, "--target")
         is_recovery = spec.predicts == "recovery" or (spec.predicts is None and names_a_recovery(column))
         if is_recovery and spec.predicts is None:
-            table.runtime.note(f"{column} is taken as a recovery rate, by its name. If it is an LGD, pass --predicts lgd.")
+            table.runtime.note(
+                f"{column} is taken as a recovery rate, by its name. If it is an LGD, pass --predicts lgd."
+            )
         marker = None if spec.include_open else spec.resolved or table.find("resolved")
         finished = DefaultFlag.of(table, marker, None, "--resolved") if marker else None
         return cls(column, 100.0 if spec.unit == "percent" else 1.0, is_recovery, finished)

@@ -25,7 +25,9 @@ def uncalibrated(model: Model, rows: Rows) -> Floats:
         value = censored_mean(total, model.sigma, *model.limits)
     else:
         shifts = model.smearing or (0.0,)
-        inverses = (inverse_beta_transform(total + s, *model.shape) if model.shape else expit(total + s) for s in shifts)
+        inverses = (
+            inverse_beta_transform(total + s, *model.shape) if model.shape else expit(total + s) for s in shifts
+        )
         value = sum(inverses, np.zeros(len(total))) / len(shifts)
     if model.no_loss:
         value = value * expit(-model.no_loss.sum(rows))
@@ -47,7 +49,11 @@ def predict(model: Model, rows: Rows) -> Floats:
     """`predicted_pd` or `predicted_lgd`."""
     calibration = model.calibration
     if model.kind == "lgd":
-        return _scaled(uncalibrated(model, rows), calibration.scale, rows, model.output) if calibration else uncalibrated(model, rows)
+        return (
+            _scaled(uncalibrated(model, rows), calibration.scale, rows, model.output)
+            if calibration
+            else uncalibrated(model, rows)
+        )
     shifted = model.method == "logit" or (calibration and calibration.shift)
     pd = expit(log_odds(model, rows)) if shifted else uncalibrated(model, rows)
     if calibration is None:
@@ -75,5 +81,7 @@ def predicted_columns(model: Model, rows: Rows) -> dict[str, Any]:
         columns["grade"] = pa.array([grade.grade for grade in model.master_scale]).take(positions)
         columns["grade_pd"] = np.array([grade.pd for grade in model.master_scale])[positions]
     if model.calibration and model.calibration.downturn_scale:
-        columns["downturn_lgd"] = _scaled(uncalibrated(model, rows), model.calibration.downturn_scale, rows, "downturn_lgd")
+        columns["downturn_lgd"] = _scaled(
+            uncalibrated(model, rows), model.calibration.downturn_scale, rows, "downturn_lgd"
+        )
     return columns

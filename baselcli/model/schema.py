@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from baselcli.model.terms import AnyTerm, Band, BandTerm, LevelTerm, Predictor, Term, band_edges
 from baselcli.specs import Rate, Share, Spec, Text
-from baselcli.tables.table import Needs
+from baselcli.tables.chunk import Needs
 
 FORMAT = 1
 LgdMethod = Literal["linear", "tobit", "logit-transform", "beta-transform", "fractional", "beta", "two-stage"]
@@ -128,9 +128,16 @@ class Model(ModelFile):
                 raise ValueError("a rules model needs either `bands` or `levels`")
             if self.bands is not None:
                 band_edges(self.bands)
-            values = [*(band.value for band in self.bands or ()), *(self.levels or {}).values(), self.missing, self.unseen]
+            values = [
+                *(band.value for band in self.bands or ()),
+                *(self.levels or {}).values(),
+                self.missing,
+                self.unseen,
+            ]
             if any(value is not None and not 0 <= value <= self.whole for value in values):
-                raise ValueError(f"a rule's value must be from 0 to {self.whole:g}; for percentages, add `unit: percent`")
+                raise ValueError(
+                    f"a rule's value must be from 0 to {self.whole:g}; for percentages, add `unit: percent`"
+                )
         return self
 
     @property
@@ -176,5 +183,7 @@ class Model(ModelFile):
             return self
         if self.column is not None:
             return self.changed(column=rename(self.column))
-        no_loss = self.no_loss and Predictor(intercept=self.no_loss.intercept, terms=tuple(map(term, self.no_loss.terms)))
+        no_loss = self.no_loss and Predictor(
+            intercept=self.no_loss.intercept, terms=tuple(map(term, self.no_loss.terms))
+        )
         return self.changed(terms=tuple(map(term, self.predictor.terms)), no_loss=no_loss)

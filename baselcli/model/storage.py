@@ -37,7 +37,9 @@ def load_model(path: str | Path) -> Model | StressModel:
     if version is None:
         raise InputError(f"{path} is not a model file: it has no `format: {FORMAT}` line.")
     if isinstance(version, int) and version > FORMAT:
-        raise InputError(f"{path} is in model format {version}, newer than this baselcli reads ({FORMAT}). Upgrade baselcli.")
+        raise InputError(
+            f"{path} is in model format {version}, newer than this baselcli reads ({FORMAT}). Upgrade baselcli."
+        )
     # YAML that is cut at the end of a line is still YAML, so a file that baselcli wrote says where it ends.
     is_complete = content.pop("end", None) is True
     if content.pop("written_by", None) and not is_complete:
@@ -64,7 +66,9 @@ def open_model(source: ModelSource, runtime: Runtime, kind: str | None = None) -
 def open_stress_model(source: ModelSource, runtime: Runtime) -> StressModel:
     model = open_any_model(source, runtime)
     if not isinstance(model, StressModel):
-        raise InputError(f"{source_name(source)} has `kind: {model.kind}`, but a model from `stress fit` is needed here.")
+        raise InputError(
+            f"{source_name(source)} has `kind: {model.kind}`, but a model from `stress fit` is needed here."
+        )
     return model
 
 
@@ -78,7 +82,9 @@ def bound(model: Model, table: Table) -> Model:
     def find(column: str) -> str:
         if (found := table.find(column)) is None:
             hint = suggestion(column, table.columns)
-            raise InputError(f"{table.name} has no column {quoted(column)}, which the {model.kind.upper()} model needs. {hint}")
+            raise InputError(
+                f"{table.name} has no column {quoted(column)}, which the {model.kind.upper()} model needs. {hint}"
+            )
         return found
 
     for value in recorded(model, "reading").get("na", ()):
@@ -98,6 +104,15 @@ def recorded_figure(model: ModelFile, *path: str) -> float | None:
     for key in path:
         found = found.get(key) if isinstance(found, dict) else None
     return found if isinstance(found, float) else None
+
+
+def outcome_options(model: Model, table: Table, spec: Spec) -> dict[str, Any]:
+    """The target and how to read it: as the spec says or else, if the table has that column, as in the model's fit."""
+    keys, fitted = ("target", "event", "unit", "predicts"), recorded(model, "spec")
+    given = {key: value for key in keys if (value := getattr(spec, key)) is not None}
+    column = table.find(str(fitted.get("target", "")))
+    is_same = column and table.find(given.get("target", column)) == column
+    return {key: str(fitted[key]) for key in keys if key in fitted and is_same} | given
 
 
 def provenance(table: Table, spec: Spec, result: Result) -> dict[str, Any]:
@@ -134,7 +149,9 @@ def model_content(model: ModelFile) -> dict[str, Any]:
 
 
 def model_text(model: ModelFile) -> str:
-    return dump_document({"format": FORMAT, "written_by": f"baselcli {__version__}", **model_content(model), "end": True})
+    return dump_document(
+        {"format": FORMAT, "written_by": f"baselcli {__version__}", **model_content(model), "end": True}
+    )
 
 
 def save_model(model: ModelFile, path: str | Path) -> None:

@@ -9,29 +9,29 @@ from typing import Annotated, Any, Literal, Protocol, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from baselcli.errors import counted, quoted
+from baselcli.errors import quoted
 from baselcli.specs import Rate, Spec, Text
 from baselcli.stats.arrays import Floats, Integers
-from baselcli.tables.chunk import Chunk
+from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.labels import Labels, level_key
-from baselcli.tables.table import Needs
 
 Audit = dict[tuple[str, str], int]
 """Rows by column and by what was done to them, in the words of a note. It adds up over chunks."""
 
-IMPUTED = "missing, given the model's value for missing"
-UNSEEN = "with a level that the model has not seen, given its value for unseen levels"
+IMPUTED = "with a missing value, filled in as the model says"
+UNSEEN = "with an unseen level, given the model's value for those"
 CLIPPED = "held to the model's floor or cap"
 _NO_RULE = "and the model has no `{}` value for it. Add one to the term in the model file, or fix the cell."
 
 
 def audit_remarks(audit: Audit) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Notes, and the warnings that unseen levels draw."""
-    lines = {(column, what): f"{column}: {counted(rows, 'row')} {what}." for (column, what), rows in audit.items() if rows}
-    return (
-        tuple(line for (_, what), line in lines.items() if what != UNSEEN),
-        tuple(line for (_, what), line in lines.items() if what == UNSEEN),
-    )
+    lines: dict[str, list[str]] = {}
+    for (column, what), rows in audit.items():
+        lines.setdefault(what, []).append(f"{column} {rows:,}")
+    remarks = {what: f"Rows {what}: {', '.join(columns)}." for what, columns in lines.items()}
+    unseen = remarks.pop(UNSEEN, None)
+    return tuple(remarks.values()), (unseen,) if unseen else ()
 
 
 @dataclass
@@ -151,7 +151,9 @@ class LevelTerm(Spec):
         labels, missing, unseen = rows.labels(self.column), len(self.levels), len(self.levels) + 1
         positions = labels.lookup((self.keys.get(level_key(value), unseen) for value in labels.values), missing)
         if rows.strict:
-            rows.chunk.refuse(positions == unseen, self.column, "a level that the model has not seen, which --strict refuses.")
+            rows.chunk.refuse(
+                positions == unseen, self.column, "a level that the model has not seen, which --strict refuses."
+            )
         rows.count(self.column, IMPUTED, positions == missing, self.missing, "missing")
         rows.count(self.column, UNSEEN, positions == unseen, self.unseen, "unseen")
         return positions
@@ -212,7 +214,11 @@ class BandTerm(Spec):
         """Each band with its value, then the special codes, then missing, in the order of `positions`."""
         bounds = pairwise(["-inf", *map(exact, self.edges), "inf"])
         bands = [(f"[{low}, {high})", band.value) for (low, high), band in zip(bounds, self.bands, strict=True)]
-        return [*bands, *((f"= {exact(code)}", value) for code, value in self.special.items()), ("(missing)", self.missing)]
+        return [
+            *bands,
+            *((f"= {exact(code)}", value) for code, value in self.special.items()),
+            ("(missing)", self.missing),
+        ]
 
     def positions(self, rows: Rows) -> Integers:
         x = rows.numbers(self.column)
@@ -241,7 +247,9 @@ def _term_type(term: Any) -> str:
 
 AnyTerm = NumericTerm | LevelTerm | BandTerm
 Term = Annotated[
-    Annotated[NumericTerm, Tag("numeric")] | Annotated[LevelTerm, Tag("by level")] | Annotated[BandTerm, Tag("by band")],
+    Annotated[NumericTerm, Tag("numeric")]
+    | Annotated[LevelTerm, Tag("by level")]
+    | Annotated[BandTerm, Tag("by band")],
     Discriminator(_term_type),
 ]
 

@@ -15,7 +15,12 @@ from baselcli.tables.table import Table
 
 def _pair_sums(centres: Mapping[str, float], outcome: Outcome | None, chunk: Chunk) -> Floats:
     """Over the rows in which both of a pair are known: count, Σx, Σx² and Σxy."""
-    x = np.stack([*(chunk.numbers(column) - centre for column, centre in centres.items()), *([outcome.values(chunk)] if outcome else [])])
+    x = np.stack(
+        [
+            *(chunk.numbers(column) - centre for column, centre in centres.items()),
+            *([outcome.values(chunk)] if outcome else []),
+        ]
+    )
     known = ~np.isnan(x)
     with np.errstate(over="ignore", invalid="ignore"):
         if known.all():
@@ -54,7 +59,10 @@ def correlation_ratios(table: Table, columns: Sequence[Segments], outcome: Outco
 
 def _cross_counts(columns: Sequence[Segments], chunk: Chunk) -> list[Floats]:
     coded = [(each.codes(chunk), len(each.names)) for each in columns]
-    return [np.bincount(a * width + b, minlength=height * width).reshape(height, width) for (a, height), (b, width) in combinations(coded, 2)]
+    return [
+        np.bincount(a * width + b, minlength=height * width).reshape(height, width)
+        for (a, height), (b, width) in combinations(coded, 2)
+    ]
 
 
 def cramers_v(table: Table, columns: Sequence[Segments]) -> list[float]:

@@ -27,8 +27,12 @@ class CohortSpec(HistorySpec):
     as_of: Names = option(..., "Month of the cohort, or several.", "2019-12", min_length=1)
     every: int | None = option(None, "Repeat every N months from --as-of, while the file covers the window.", "N", ge=1)
     window: int = option(12, "Months after the as-of month in which a default counts.", "MONTHS", ge=1, le=1200)
-    lookback: int = option(0, "Add times_30, times_60 and worst_dpd over this many months, up to the as-of month.", "MONTHS", ge=0, le=1200)
-    probation: int = option(0, "Leave out accounts that were in default in this many months before.", "MONTHS", ge=0, le=1200)
+    lookback: int = option(
+        0, "Add times_30, times_60 and worst_dpd over this many months, up to the as-of month.", "MONTHS", ge=0, le=1200
+    )
+    probation: int = option(
+        0, "Leave out accounts that were in default in this many months before.", "MONTHS", ge=0, le=1200
+    )
     allow_gaps: bool = option(False, "Accept months without any rows inside a window.")
 
 
@@ -54,11 +58,26 @@ class CohortResult(Result):
     def describe(self) -> list[Block]:
         heads = ("Accounts read", "Not on the book", "In default", "On probation", "Kept", "Defaults")
         rows = [
-            (w.as_of, w.accounts_read, -w.not_on_book, -w.in_default, -w.on_probation, w.kept, w.defaults, w.defaults / w.kept if w.kept else None)
+            (
+                w.as_of,
+                w.accounts_read,
+                -w.not_on_book,
+                -w.in_default,
+                -w.on_probation,
+                w.kept,
+                w.defaults,
+                w.defaults / w.kept if w.kept else None,
+            )
             for w in self.waterfall
         ]
         rows += [("all", "", "", "", "", self.n, self.defaults, self.default_rate)] * (len(rows) > 1)  # type: ignore[list-item]
-        return [Grid("From accounts read to accounts kept", [("As of", "text"), *((head, "count") for head in heads), ("Rate", "percent")], rows)]
+        return [
+            Grid(
+                "From accounts read to accounts kept",
+                [("As of", "text"), *((head, "count") for head in heads), ("Rate", "percent")],
+                rows,
+            )
+        ]
 
 
 def _as_of_months(table: Table, spec: CohortSpec, present: list[int]) -> list[int]:
@@ -128,17 +147,37 @@ def cohort(table: Table, spec: CohortSpec, sink: Sink) -> CohortResult:
         raise InputError("--lookback counts arrears, so it needs --dpd COL.")
     history, runtime = History.of(table, spec), table.runtime
     months = _as_of_months(table, spec, history.months(table))
-    found = runtime.map(partial(_follow, spec, months, runtime.scratch), history.by_account(table), "Following accounts")
+    found = runtime.map(
+        partial(_follow, spec, months, runtime.scratch), history.by_account(table), "Following accounts"
+    )
     files, counts, accounts, unknown, duplicates = zip(*found, strict=True)
     check_accounts(table, list(duplicates), sum(unknown))
     read = sum(accounts)
-    waterfall = [Waterfall(period_label(month), read, read - sum(row[:3]), *row) for month, row in zip(months, np.sum(counts, axis=0).astype(int).tolist(), strict=True)]
+    waterfall = [
+        Waterfall(period_label(month), read, read - sum(row[:3]), *row)
+        for month, row in zip(months, np.sum(counts, axis=0).astype(int).tolist(), strict=True)
+    ]
     kept, defaults, closed = (sum(getattr(each, key) for each in waterfall) for key in ("kept", "defaults", "closed"))
 
     verdicts, width = Verdicts(files), 4 if spec.lookback else 1
-    write_extended(table.where(partial(_is_kept, verdicts, width), Needs()), sink, partial(_outcomes, verdicts, width), Needs(), label="Writing")
-    notes = [f"Counted as non-defaults: {counted(closed, 'account')} that left the book before the window ended."] * bool(closed)
+    write_extended(
+        table.where(partial(_is_kept, verdicts, width), Needs()),
+        sink,
+        partial(_outcomes, verdicts, width),
+        Needs(),
+        label="Writing",
+    )
+    notes = [
+        f"Counted as non-defaults: {counted(closed, 'account')} that left the book before the window ended."
+    ] * bool(closed)
     if len(months) > 1:
         notes.append(f"An account can be in several cohorts. Split with --group {history.id}, or by date.")
     warnings = () if kept else ("No account was kept.",)
-    return CohortResult(n=kept, defaults=defaults, default_rate=defaults / kept if kept else np.nan, waterfall=waterfall, notes=tuple(notes), warnings=warnings)
+    return CohortResult(
+        n=kept,
+        defaults=defaults,
+        default_rate=defaults / kept if kept else np.nan,
+        waterfall=waterfall,
+        notes=tuple(notes),
+        warnings=warnings,
+    )

@@ -17,7 +17,17 @@ from baselcli.tables.reading import MAX_LEVELS
 from baselcli.tables.survey import Kind
 from baselcli.tables.table import Table, add_up
 
-QUANTILES = {"min": 0, "p1": 0.01, "p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95, "p99": 0.99, "max": 1}
+QUANTILES = {
+    "min": 0,
+    "p1": 0.01,
+    "p5": 0.05,
+    "p25": 0.25,
+    "median": 0.5,
+    "p75": 0.75,
+    "p95": 0.95,
+    "p99": 0.99,
+    "max": 1,
+}
 HISTOGRAM_BINS = 12
 FENCE = 3
 """Tukey's far-out fence: an outlier lies this many interquartile ranges beyond a quartile."""
@@ -80,15 +90,26 @@ def _edges(quantiles: Floats) -> Floats:
 
 def _number_sums(columns: Sequence[str], quantiles: Floats, chunk: Chunk) -> list[tuple[Floats, Floats, _Frequencies]]:
     found = []
-    for column, (_, _, _, lower, median, upper, *_), edges in zip(columns, quantiles, map(_edges, quantiles), strict=True):
+    for column, (_, _, _, lower, median, upper, *_), edges in zip(
+        columns, quantiles, map(_edges, quantiles), strict=True
+    ):
         x = chunk.numbers(column)
         x = x[~np.isnan(x)]
         reach = FENCE * (upper - lower) if upper > lower else np.inf
         with np.errstate(over="ignore"):
-            sums = [len(x), (x - median).sum(), (x - median) @ (x - median), ((x < lower - reach) | (x > upper + reach)).sum()]
+            sums = [
+                len(x),
+                (x - median).sum(),
+                (x - median) @ (x - median),
+                ((x < lower - reach) | (x > upper + reach)).sum(),
+            ]
         histogram = np.bincount(np.searchsorted(edges[1:-1], x, "right"), minlength=HISTOGRAM_BINS)
         values, counts = np.unique(x if len(np.unique(x[:500])) <= _FEW_VALUES else x[:500], return_counts=True)
-        few = {f"{value + 0.0:.15g}": int(count) for value, count in zip(values, counts, strict=True)} if len(values) <= _FEW_VALUES else None
+        few = (
+            {f"{value + 0.0:.15g}": int(count) for value, count in zip(values, counts, strict=True)}
+            if len(values) <= _FEW_VALUES
+            else None
+        )
         found.append((np.array(sums, float), histogram, _Frequencies(few, _FEW_VALUES)))
     return found
 
@@ -101,20 +122,24 @@ def _profile_numbers(table: Table, kinds: dict[str, Kind], rows: int) -> dict[st
     for column, values, (sums, histogram, frequencies) in zip(columns, quantiles, found, strict=True):
         n, total, squares, outliers = sums.tolist()
         named, ranked = dict(zip(QUANTILES, values.tolist(), strict=True)), frequencies.ranked
-        profiles[column] = ColumnProfile("empty", rows, 1.0) if not n else ColumnProfile(
-            kinds[column],
-            rows - int(n),
-            1 - n / rows,
-            mean=named["median"] + total / n,
-            std=math.sqrt(max(squares - total * total / n, 0) / (n - 1)) if n > 1 else None,
-            min=named.pop("min"),
-            max=named.pop("max"),
-            quantiles=named,
-            outliers=int(outliers),
-            histogram=histogram.tolist(),
-            histogram_edges=_edges(values).tolist(),
-            distinct=len(ranked) if ranked else None,
-            frequencies=ranked,
+        profiles[column] = (
+            ColumnProfile("empty", rows, 1.0)
+            if not n
+            else ColumnProfile(
+                kinds[column],
+                rows - int(n),
+                1 - n / rows,
+                mean=named["median"] + total / n,
+                std=math.sqrt(max(squares - total * total / n, 0) / (n - 1)) if n > 1 else None,
+                min=named.pop("min"),
+                max=named.pop("max"),
+                quantiles=named,
+                outliers=int(outliers),
+                histogram=histogram.tolist(),
+                histogram_edges=_edges(values).tolist(),
+                distinct=len(ranked) if ranked else None,
+                frequencies=ranked,
+            )
         )
     return profiles
 
@@ -136,6 +161,12 @@ def profile_columns(table: Table, kinds: dict[str, Kind], rows: int) -> dict[str
     for (column, kind), (missing, frequencies, days) in zip(others.items(), found, strict=True):
         ranked = frequencies.ranked
         profiles[column] = ColumnProfile(
-            kind, missing, missing / rows, min=min(days, default=None), max=max(days, default=None), distinct=None if ranked is None else len(ranked), frequencies=ranked
+            kind,
+            missing,
+            missing / rows,
+            min=min(days, default=None),
+            max=max(days, default=None),
+            distinct=None if ranked is None else len(ranked),
+            frequencies=ranked,
         )
     return {column: profiles[column] for column in kinds}

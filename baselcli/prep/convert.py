@@ -1,8 +1,8 @@
 """`prep convert`: another format, with a join, derived columns and a filter, in one streaming pass."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial, reduce
+from functools import partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -19,12 +19,14 @@ from baselcli.tables.opening import Data, open_beside
 from baselcli.tables.sink import Part, PartWriter, Sink, drain
 from baselcli.tables.sql import Expression, typed_column
 from baselcli.tables.survey import Kind
-from baselcli.tables.table import Table, add_up
+from baselcli.tables.table import Table
 
 
 class ConvertSpec(Spec):
     where: Text | None = option(None, "Keep the rows where this SQL condition is true.", "SQL")
-    derive: Annotated[dict[str, Text], Pairs] = option({}, "Add a column; later ones may use it. May repeat.", "NAME=SQL")
+    derive: Annotated[dict[str, Text], Pairs] = option(
+        {}, "Add a column; later ones may use it. May repeat.", "NAME=SQL"
+    )
     join: Data = option(None, "Add this table's columns to the rows whose --on matches.", "TABLE")
     on: Names = option((), "Key columns of the join, in both tables.", "COL")
     keep: Names | None = option(None, "Columns to write, in this order; derived ones are always written.", "A,B")
@@ -44,7 +46,12 @@ class ConvertResult(Result):
     columns: list[str]
 
     def describe(self) -> list[Block]:
-        items = [("Rows read", self.rows_read), ("Rows without a match", self.unmatched), ("Rows written", self.n), ("Columns", len(self.columns))]
+        items = [
+            ("Rows read", self.rows_read),
+            ("Rows without a match", self.unmatched),
+            ("Rows written", self.n),
+            ("Columns", len(self.columns)),
+        ]
         return [Facts.of_known("Converted", [(label, value, "count") for label, value in items])]
 
 
@@ -86,11 +93,19 @@ class _Conversion:
                 continue
             kept, unknown = expression.test(values, len(chunk))
             counts["unknown"] = int(unknown.sum())
-            chunk, places, values = chunk.filter(kept), places[kept], {key: each.filter(kept) for key, each in values.items()}
+            chunk, places, values = (
+                chunk.filter(kept),
+                places[kept],
+                {key: each.filter(kept) for key, each in values.items()},
+            )
         added = {name: values[name] for name in self.derived}
         counts |= {f"missing {name}": each.null_count for name, each in added.items()}
         if self.lookup:
-            added |= {name: self.lookup.take(name, places) for name in self.columns if name not in (*self.carrier.types, *added)}
+            added |= {
+                name: self.lookup.take(name, places)
+                for name in self.columns
+                if name not in (*self.carrier.types, *added)
+            }
         return [self.write(self.carrier(chunk, added).select(self.columns))], counts
 
 
@@ -99,7 +114,9 @@ def convert(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
     other_on = [other.column(name, "--on") for name in spec.on] if other else []
     joined = [name for name in other.columns if name not in other_on] if other else []
     if other and (shared := [name for name in joined if table.find(name)]):
-        raise InputError(f"{table.name} and {other.name} both have {listed(map(quoted, shared))}. Rename one, or add it to --on.")
+        raise InputError(
+            f"{table.name} and {other.name} both have {listed(map(quoted, shared))}. Rename one, or add it to --on."
+        )
     known, derived = [*table.columns, *joined], {}
     for name, text in spec.derive.items():
         if alike := [column for column in known if column.lower() == name.lower()]:
@@ -117,18 +134,37 @@ def convert(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
     columns = known if spec.keep is None else list(dict.fromkeys([*map(kept, spec.keep), *derived]))
     lookup = None
     if other:
-        theirs, their_kinds = Carrier.plan(other, sink, joined, normalise=True), other.kinds(name for name in joined if name in used)
+        theirs, their_kinds = (
+            Carrier.plan(other, sink, joined, normalise=True),
+            other.kinds(name for name in joined if name in used),
+        )
         lookup = Lookup.build(other, other_on, partial(_joined_content, theirs, their_kinds), theirs.needs)
     carrier = Carrier.plan(table, sink, [name for name in table.columns if name in columns], normalise=True)
-    kinds, on = table.kinds(name for name in table.columns if name in used), [table.column(name, "--on") for name in spec.on]
-    task = _Conversion(carrier, kinds, lookup, on, [name for name in joined if name in used], derived, where, columns, sink.part_writer)
+    kinds, on = (
+        table.kinds(name for name in table.columns if name in used),
+        [table.column(name, "--on") for name in spec.on],
+    )
+    task = _Conversion(
+        carrier, kinds, lookup, on, [name for name in joined if name in used], derived, where, columns, sink.part_writer
+    )
     counts = table.consume(task, carrier.needs + Needs(text=[*kinds, *on]), partial(drain, [sink]), "Converting")
 
     notes = [f"{name} is missing in {counted(rows, 'row')}." for name in derived if (rows := counts[f"missing {name}"])]
     if counts.get("unknown"):
-        notes.append(f"Left out {counted(counts['unknown'], 'row')} for which --where is unknown, as a value is missing.")
+        notes.append(
+            f"Left out {counted(counts['unknown'], 'row')} for which --where is unknown, as a value is missing."
+        )
     warnings = [] if sink.rows else ["No rows were written."]
     if other and counts["unmatched"]:
-        warnings.append(f"{counted(counts['unmatched'], 'row')} unmatched in {other.name}; the joined columns are blank there.")
+        warnings.append(
+            f"{counted(counts['unmatched'], 'row')} unmatched in {other.name}; the joined columns are blank there."
+        )
     unmatched = counts["unmatched"] if other else None
-    return ConvertResult(rows_read=counts["read"], n=sink.rows, unmatched=unmatched, columns=columns, notes=tuple(notes), warnings=tuple(warnings))
+    return ConvertResult(
+        rows_read=counts["read"],
+        n=sink.rows,
+        unmatched=unmatched,
+        columns=columns,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )

@@ -33,7 +33,9 @@ class HistorySpec(Spec):
     date: Text = option(..., "Column of the snapshot's date or month.", "COL")
     dpd: Text | None = option(None, "Column of days past due.", "COL")
     dpd_limit: float = option(90, "Days past due from which an account is in default.", "DAYS", gt=0)
-    status: Text | None = option(None, "Column in which foreclosure, bankruptcy, charge-off, repossession or restructuring is a default.", "COL")
+    status: Text | None = option(
+        None, "Column in which foreclosure, bankruptcy, charge-off, repossession or restructuring is a default.", "COL"
+    )
     default_status: Names = option((), "Further values of --status that are a default, such as your own codes.", "A,B")
     default_when: Text | None = option(None, "An SQL condition that defines default instead.", "SQL")
 
@@ -59,11 +61,19 @@ class DefaultDefinition:
     @classmethod
     def of(cls, table: Table, spec: HistorySpec) -> "DefaultDefinition":
         statuses, own = Segments.of(table, spec.status, "--status"), set(map(level_key, spec.default_status))
-        marks = [level_key(name) in own or bool(_DEFAULT_STATUS.fullmatch(re.sub(r"[\W_]", "", name.lower()))) for name in statuses.names]
+        marks = [
+            level_key(name) in own or bool(_DEFAULT_STATUS.fullmatch(re.sub(r"[\W_]", "", name.lower())))
+            for name in statuses.names
+        ]
         if statuses.column:
-            yes, no = ([name for name, mark in zip(statuses.names, marks, strict=True) if mark == wanted and name != MISSING] for wanted in (True, False))
+            yes, no = (
+                [name for name, mark in zip(statuses.names, marks, strict=True) if mark == wanted and name != MISSING]
+                for wanted in (True, False)
+            )
             remark = table.runtime.note if yes else table.runtime.warn
-            remark(f"Statuses taken as default: {listed(yes) or 'none'}. Not as default: {listed(no, 30) or 'none'}. Add with --default-status.")
+            remark(
+                f"Statuses taken as default: {listed(yes) or 'none'}. Not as default: {listed(no, 30) or 'none'}. Add with --default-status."
+            )
         condition = Condition.on(table, spec.default_when, "--default-when") if spec.default_when else None
         return cls(table.optional_column(spec.dpd, "--dpd"), spec.dpd_limit, statuses, marks, condition)
 
@@ -107,7 +117,9 @@ class Accounts:
 
     def span(self, rows: Integers, first: int, last: int) -> tuple[Integers, Integers]:
         """For each of `rows`, the slice of its account's rows from `first` to `last` months later, both included."""
-        return np.searchsorted(self.keys, self.keys[rows] + first), np.searchsorted(self.keys, self.keys[rows] + last, "right")
+        return np.searchsorted(self.keys, self.keys[rows] + first), np.searchsorted(
+            self.keys, self.keys[rows] + last, "right"
+        )
 
     @staticmethod
     def count_in(marks: Mask, span: tuple[Integers, Integers]) -> Floats:
@@ -129,7 +141,12 @@ class History:
     @classmethod
     def of(cls, table: Table, spec: HistorySpec) -> "History":
         account = table.column(spec.id, "--id")
-        return cls(account, table.column(spec.date, "--date"), DefaultDefinition.of(table, spec), pa.types.is_signed_integer(table.stored_type(account)))
+        return cls(
+            account,
+            table.column(spec.date, "--date"),
+            DefaultDefinition.of(table, spec),
+            pa.types.is_signed_integer(table.stored_type(account)),
+        )
 
     def months(self, table: Table) -> list[int]:
         if not (found := table.sum(partial(_months_present, self.date), Needs(text=[self.date]), "Reading dates")):
@@ -156,7 +173,13 @@ class History:
     def by_account(self, table: Table) -> list[Bucket]:
         """Only what defines default is shuffled, however wide the table is."""
         count = bucket_count(table.runtime, 200 * table.estimated_rows)
-        return shuffle(table, partial(self._route, count), self.definition.needs + Needs(text=[self.id, self.date]), count, "Grouping by account")
+        return shuffle(
+            table,
+            partial(self._route, count),
+            self.definition.needs + Needs(text=[self.id, self.date]),
+            count,
+            "Grouping by account",
+        )
 
 
 def check_accounts(table: Table, duplicates: list[tuple[int, int, str] | None], unknown: int) -> None:
@@ -167,4 +190,6 @@ def check_accounts(table: Table, duplicates: list[tuple[int, int, str] | None], 
             "Keep one row an account and month."
         )
     if unknown:
-        table.runtime.warn(f"Default is unknown in {counted(unknown, 'row')}, as a value is missing; taken as not in default.")
+        table.runtime.warn(
+            f"Default is unknown in {counted(unknown, 'row')}, as a value is missing; taken as not in default."
+        )

@@ -39,14 +39,20 @@ class PanelSpec(HistorySpec):
     frequency: Frequency = option("quarter", "Length of a period.")
     basis: Literal["flow", "stock"] = option("flow", "Count new defaults, or all accounts that are in default.")
     mean: Names = option((), "Columns to average.", "A,B")
-    share: Annotated[dict[str, Text], Pairs] = option({}, "Add the share of accounts that meet a condition. May repeat.", "NAME=SQL")
+    share: Annotated[dict[str, Text], Pairs] = option(
+        {}, "Add the share of accounts that meet a condition. May repeat.", "NAME=SQL"
+    )
     join: Data = option(None, "Look-up table that gives the section, such as ZIP code to MSA.", "TABLE")
     on: Names = option((), "Key columns of the look-up, in both tables.", "COL")
     series: Annotated[tuple[Data, ...], Repeated] = option(
         (), "Table of economic series, long or wide; NAME=FILE names a wide one. May repeat.", "TABLE"
     )
-    series_section: Text | None = option(None, "The series' column of sections. Default: found by name or content.", "COL")
-    series_period: Text | None = option(None, "The series' column of periods. Default: found by name or content.", "COL")
+    series_section: Text | None = option(
+        None, "The series' column of sections. Default: found by name or content.", "COL"
+    )
+    series_period: Text | None = option(
+        None, "The series' column of periods. Default: found by name or content.", "COL"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +65,17 @@ class PanelResult(Result):
 
     def describe(self) -> list[Block]:
         periods = f"{self.first_period} to {self.last_period}"
-        return [Facts("Panel", [("Rows", self.n, "count"), ("Sections", self.sections, "count"), ("Periods", periods, "text"), ("Default money", self.default_money, "money")])]
+        return [
+            Facts(
+                "Panel",
+                [
+                    ("Rows", self.n, "count"),
+                    ("Sections", self.sections, "count"),
+                    ("Periods", periods, "text"),
+                    ("Default money", self.default_money, "money"),
+                ],
+            )
+        ]
 
 
 def _mark_defaults(folder: Path, bucket: Bucket) -> tuple[str, int, Any]:
@@ -88,7 +104,11 @@ class _RollUp:
     periods: range
 
     def _codes(self, chunk: Chunk) -> Integers:
-        codes = self.lookup.take("code", self.lookup.find(chunk, self.on)).fill_null(-1).to_numpy() if self.lookup else self.sections.codes(chunk)
+        codes = (
+            self.lookup.take("code", self.lookup.find(chunk, self.on)).fill_null(-1).to_numpy()
+            if self.lookup
+            else self.sections.codes(chunk)
+        )
         return np.where((codes == len(self.sections.names) - 1) & (MISSING in self.sections.names), -1, codes)
 
     def __call__(self, chunk: Chunk) -> tuple[Floats, int]:
@@ -118,8 +138,12 @@ def _whole_periods(table: Table, spec: PanelSpec, months: list[int]) -> tuple[ra
     counts = np.bincount(np.array(seen, int) // length - periods.start, minlength=len(periods)).astype(float)
     counts[counts < (1 if spec.basis == "stock" else length)] = np.nan
     if np.isnan(counts).all():
-        raise InputError(f"{table.name} does not cover a whole {spec.frequency} and the month before it. For sparse snapshots, pass --basis stock.")
-    if lost := [period_label(period, spec.frequency) for period, count in zip(periods, counts, strict=True) if np.isnan(count)]:
+        raise InputError(
+            f"{table.name} does not cover a whole {spec.frequency} and the month before it. For sparse snapshots, pass --basis stock."
+        )
+    if lost := [
+        period_label(period, spec.frequency) for period, count in zip(periods, counts, strict=True) if np.isnan(count)
+    ]:
         table.runtime.note(f"Left out {listed(lost)}: the file lacks a month of the period, or the month before it.")
     return periods, counts
 
@@ -131,7 +155,9 @@ def _series_grids(table: Table, spec: PanelSpec, sections: list[str], periods: r
         if isinstance(source, str) and "=" in source and not os.path.exists(source):
             name, _, source = source.partition("=")
         other = open_beside(table, source)
-        series, is_national = read_series(other, name, spec.series_section or spec.section, sections, spec.series_period or spec.date)
+        series, is_national = read_series(
+            other, name, spec.series_section or spec.section, sections, spec.series_period or spec.date
+        )
         grids += aligned(other, series, is_national, sections, periods, spec.frequency).items()
     return grids
 
@@ -143,23 +169,34 @@ def panel(table: Table, spec: PanelSpec, sink: Sink) -> PanelResult:
     source = table if spec.join is None else open_beside(table, spec.join)
     sections, lookup = Segments.of(source, spec.section, "--section", MAX_SECTIONS), None
     if spec.on:
-        lookup = Lookup.build(source, [source.column(name, "--on") for name in spec.on], partial(_section_codes, sections), sections.needs)
-    on, means = ([table.column(name, flag) for name in names] for names, flag in ((spec.on, "--on"), (spec.mean, "--mean")))
+        lookup = Lookup.build(
+            source, [source.column(name, "--on") for name in spec.on], partial(_section_codes, sections), sections.needs
+        )
+    on, means = (
+        [table.column(name, flag) for name in names] for names, flag in ((spec.on, "--on"), (spec.mean, "--mean"))
+    )
     shares = {name: Condition.on(table, text, f"--share {name}") for name, text in spec.share.items()}
     balance = table.column(spec.balance, "--balance")
     periods, months = _whole_periods(table, spec, history.months(table))
     series = _series_grids(table, spec, sections.names, periods)
 
-    files, unknown, duplicates = zip(*runtime.map(partial(_mark_defaults, runtime.scratch), history.by_account(table), "Following accounts"), strict=True)
+    files, unknown, duplicates = zip(
+        *runtime.map(partial(_mark_defaults, runtime.scratch), history.by_account(table), "Following accounts"),
+        strict=True,
+    )
     check_accounts(table, list(duplicates), sum(unknown))
-    needs = sum((each.needs for each in shares.values()), Needs([balance, *means], [history.date, *(on or [sections.column])]))
+    needs = sum(
+        (each.needs for each in shares.values()), Needs([balance, *means], [history.date, *(on or [sections.column])])
+    )
     task = _RollUp(spec, sections, lookup, on, history.date, balance, means, shares, Verdicts(files), periods)
     sums, homeless = table.sum(task, needs, "Rolling up")
 
     spread = np.tile(months, len(sections.names))
     cells = np.flatnonzero((sums[:, 0] > 0) & ~np.isnan(spread))
     if not len(cells):
-        raise InputError(f"No row of {table.name} has a section. Check --section" + (" and the keys of --on." if on else "."))
+        raise InputError(
+            f"No row of {table.name} has a section. Check --section" + (" and the keys of --on." if on else ".")
+        )
     (rows, outstanding, defaults, money, *others), spread = sums[cells].T, spread[cells]
     per_period = spread if spec.basis == "flow" else 1
 
@@ -182,7 +219,11 @@ def panel(table: Table, spec: PanelSpec, sink: Sink) -> PanelResult:
         raise InputError(f"The panel would have two columns named {quoted(repeated[0])}. Rename one at its source.")
     sink.write(pa.table({name: to_arrow(values) for name, values in columns}))
     warnings = [f"Left out {counted(homeless, 'row')} without a section."] * bool(homeless)
-    warnings += [f"{name} has no value in {counted(gaps, 'row')} of the panel." for name, values in columns[2:] if (gaps := np.isnan(values).sum())]
+    warnings += [
+        f"{name} has no value in {counted(gaps, 'row')} of the panel."
+        for name, values in columns[2:]
+        if (gaps := np.isnan(values).sum())
+    ]
     return PanelResult(
         n=len(cells),
         sections=len(set(cells // len(periods))),

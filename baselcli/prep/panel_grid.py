@@ -27,7 +27,9 @@ def table_frequency(table: Table, period: str) -> Frequency:
     if not moments:
         raise InputError(f"{table.name} has no rows with a period in {quoted(period)}.")
     if len({MONTHS_IN[moment.grain] for moment in moments}) > 1:
-        raise InputError(f"{table.name}: column {quoted(period)} mixes periods of different lengths. Write them all one way.")
+        raise InputError(
+            f"{table.name}: column {quoted(period)} mixes periods of different lengths. Write them all one way."
+        )
     return frequency_of(moments)
 
 
@@ -47,7 +49,9 @@ class Panel:
     columns: dict[str, Floats]
 
     @classmethod
-    def read(cls, table: Table, section: str | None, period: str, columns: Sequence[str], frequency: Frequency | None = None) -> "Panel":
+    def read(
+        cls, table: Table, section: str | None, period: str, columns: Sequence[str], frequency: Frequency | None = None
+    ) -> "Panel":
         """`columns` are keyed as given. Without `frequency`, the periods decide it; a coarser one must not merge rows."""
         period = table.column(period, "--period")
         sections, own = Segments.of(table, section, "--section", MAX_SECTIONS), table_frequency(table, period)
@@ -59,7 +63,9 @@ class Panel:
         periods = months // MONTHS_IN[frequency]
         first, shape = int(periods.min()), (len(sections.names), int(np.ptp(periods)) + 1)
         if shape[0] * shape[1] > MAX_CELLS:
-            raise InputError(f"{table.name} spans {shape[0]:,} sections by {shape[1]:,} periods, over the limit of {MAX_CELLS:,} cells.")
+            raise InputError(
+                f"{table.name} spans {shape[0]:,} sections by {shape[1]:,} periods, over the limit of {MAX_CELLS:,} cells."
+            )
         cells = codes * shape[1] + periods - first
         if (twice := _first_repeat(cells)) is not None:
             what = f"{quoted(sections.names[codes[twice[1]]])} in " if section else ""
@@ -73,7 +79,13 @@ class Panel:
             grid.flat[cells] = column
             return grid
 
-        return cls(sections.names, first, frequency, ~np.isnan(spread(cells)), dict(zip(columns, map(spread, values), strict=True)))
+        return cls(
+            sections.names,
+            first,
+            frequency,
+            ~np.isnan(spread(cells)),
+            dict(zip(columns, map(spread, values), strict=True)),
+        )
 
     @property
     def length(self) -> int:

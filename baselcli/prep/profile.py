@@ -28,13 +28,17 @@ _PAIRED_LEVELS = 50
 
 
 class ProfileSpec(Spec):
-    target: Text | None = option(None, "Add each column's correlation with this one, and for a default flag, information value.", "COL")
+    target: Text | None = option(
+        None, "Add each column's correlation with this one, and for a default flag, information value.", "COL"
+    )
     event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
     features: Names | None = option(None, "Columns to describe. Default: all.", "A,B")
     categorical: Names = option((), "Read these columns of numbers as levels.", "A,B")
     max_correlation: Share = option(0.8, "List the pairs that correlate more than this.", "R")
     section: Text | None = option(None, "For a panel: column of the section.", "COL")
-    period: Text | None = option(None, "For a panel: column of the period. Adds trends, and correlations by lag.", "COL")
+    period: Text | None = option(
+        None, "For a panel: column of the period. Adds trends, and correlations by lag.", "COL"
+    )
     lags: int = option(4, "For a panel: the longest lag.", "N", ge=0, le=120)
 
 
@@ -59,27 +63,64 @@ class ProfileResult(Result):
         overview = grid_of(
             "Columns",
             list(self.columns.values()),
-            {"type": ("Type", "text"), "missing_share": ("Missing", "percent"), "distinct": ("Distinct", "count"), "correlation": ("Correlation", "ratio"), "information_value": ("Information value", "ratio")},
-            "Correlation is with the target; for levels it is the correlation ratio." if any(each.correlation for each in others.values()) else "",
+            {
+                "type": ("Type", "text"),
+                "missing_share": ("Missing", "percent"),
+                "distinct": ("Distinct", "count"),
+                "correlation": ("Correlation", "ratio"),
+                "information_value": ("Information value", "ratio"),
+            },
+            "Correlation is with the target; for levels it is the correlation ratio."
+            if any(each.correlation for each in others.values())
+            else "",
             ("Column", list(self.columns)),
         )
-        heads: list[tuple[str, Format]] = [(head, "number") for head in ("Mean", "Std", "Min", "25%", "Median", "75%", "Max")]
+        heads: list[tuple[str, Format]] = [
+            (head, "number") for head in ("Mean", "Std", "Min", "25%", "Median", "75%", "Max")
+        ]
         spread = [
-            (name, c.mean, c.std, c.min, q["p25"], q["median"], q["p75"], c.max, c.outliers, _sparkline(c.histogram or []))
+            (
+                name,
+                c.mean,
+                c.std,
+                c.min,
+                q["p25"],
+                q["median"],
+                q["p75"],
+                c.max,
+                c.outliers,
+                _sparkline(c.histogram or []),
+            )
             for name, c in numbers.items()
             if (q := c.quantiles)
         ]
         caption = f"An outlier is over {FENCE} interquartile ranges beyond a quartile. Histograms span the 1st to the 99th percentile."
-        few = [(name, self._frequent(each)) for name, each in self.columns.items() if name in others or 0 < (each.distinct or 0) <= 5]
+        few = [
+            (name, self._frequent(each))
+            for name, each in self.columns.items()
+            if name in others or 0 < (each.distinct or 0) <= 5
+        ]
         by_lag = self.lag_correlations or {}
-        lags: list[tuple[str, Format]] = [(f"Lag {lag}", "ratio") for lag in range(max(map(len, by_lag.values()), default=0))]
+        lags: list[tuple[str, Format]] = [
+            (f"Lag {lag}", "ratio") for lag in range(max(map(len, by_lag.values()), default=0))
+        ]
         return [
             Facts("Profile", [("Rows", self.n, "count"), ("Columns", len(self.columns), "count")]),
             overview,
-            Grid("Numbers", [("Column", "text"), *heads, ("Outliers", "count"), ("Histogram", "text")], spread, caption),
+            Grid(
+                "Numbers", [("Column", "text"), *heads, ("Outliers", "count"), ("Histogram", "text")], spread, caption
+            ),
             Grid("Levels and dates", [("Column", "text"), ("Most frequent", "text")], few),
-            grid_of("Features that duplicate each other", self.duplicates, {"first": ("Feature", "text"), "second": ("With", "text"), "correlation": ("Correlation", "ratio")}),
-            Grid("Correlation with the target by lag, within sections", [("Column", "text"), *lags], [(name, *row) for name, row in by_lag.items()]),
+            grid_of(
+                "Features that duplicate each other",
+                self.duplicates,
+                {"first": ("Feature", "text"), "second": ("With", "text"), "correlation": ("Correlation", "ratio")},
+            ),
+            Grid(
+                "Correlation with the target by lag, within sections",
+                [("Column", "text"), *lags],
+                [(name, *row) for name, row in by_lag.items()],
+            ),
             *(self.trend_charts or filter(None, (_chart(name, each) for name, each in self.columns.items()))),
         ]
 
@@ -88,7 +129,9 @@ class ProfileResult(Result):
             return f"from {column.min} to {column.max}"
         if column.frequencies is None:
             return "too many levels to count"
-        return listed((f"{level[:24]} {formatted(rows / self.n, 'percent')}" for level, rows in column.frequencies.items()), 5)
+        return listed(
+            (f"{level[:24]} {formatted(rows / self.n, 'percent')}" for level, rows in column.frequencies.items()), 5
+        )
 
 
 def _sparkline(counts: list[int]) -> str:
@@ -132,7 +175,9 @@ def _information_values(table: Table, outcome: DefaultFlag, numbers: list[str], 
     if not 0 < sample.totals[1] < sample.totals[0]:
         return {}
     usable = [*numbers, *(column for column in levels if sample.levels[column].counts)]
-    return {column: bin_column(column, sample, FitPdSpec.of(target=outcome.column)).information_value for column in usable}
+    return {
+        column: bin_column(column, sample, FitPdSpec.of(target=outcome.column)).information_value for column in usable
+    }
 
 
 def profile(table: Table, spec: ProfileSpec) -> ProfileResult:
@@ -145,13 +190,20 @@ def profile(table: Table, spec: ProfileSpec) -> ProfileResult:
     columns = profile_columns(table, _readable_kinds(table, spec, warnings), rows)
     features = {name: each for name, each in columns.items() if not outcome or name != outcome.column}
     means = {name: each.mean for name, each in features.items() if each.mean is not None}
-    levels = [Segments.of(table, name, limit=4 * rows + 1) for name, each in features.items() if each.type == "text" and 1 < (each.distinct or 0) <= rows / 2]
+    levels = [
+        Segments.of(table, name, limit=4 * rows + 1)
+        for name, each in features.items()
+        if each.type == "text" and 1 < (each.distinct or 0) <= rows / 2
+    ]
     names, level_names = list(means), [str(each.column) for each in levels]
 
     matrix = association.correlations(table, means, outcome) if means else np.zeros((1, 1))
     pairs = [Pair(names[i], names[j], float(matrix[i, j])) for i, j in combinations(range(len(names)), 2)]
     if len(small := [each for each in levels if len(each.names) <= _PAIRED_LEVELS]) > 1:
-        pairs += [Pair(str(a.column), str(b.column), v) for (a, b), v in zip(combinations(small, 2), association.cramers_v(table, small), strict=True)]
+        pairs += [
+            Pair(str(a.column), str(b.column), v)
+            for (a, b), v in zip(combinations(small, 2), association.cramers_v(table, small), strict=True)
+        ]
     related: dict[str, dict[str, Any]] = {name: {} for name in columns}
     if outcome:
         ratios = association.correlation_ratios(table, levels, outcome) if levels else []
@@ -164,16 +216,25 @@ def profile(table: Table, spec: ProfileSpec) -> ProfileResult:
     by_lag, charts = None, []
     if spec.period:
         keys = {table.column(spec.period, "--period"), table.optional_column(spec.section, "--section")}
-        panel = Panel.read(table, spec.section, spec.period, [*([outcome.column] if outcome else []), *(name for name in names if name not in keys)])
+        panel = Panel.read(
+            table,
+            spec.section,
+            spec.period,
+            [*([outcome.column] if outcome else []), *(name for name in names if name not in keys)],
+        )
         by_lag = trends.lag_correlations(panel, outcome.column, spec.lags) if outcome else None
         charts = trends.trend_charts(panel, by_lag or {})
     sparse = [name for name, each in columns.items() if each.missing_share > 0.3]
     return ProfileResult(
         n=rows,
         columns={name: replace(each, **related[name]) for name, each in columns.items()},
-        duplicates=sorted((pair for pair in pairs if abs(pair.correlation) > spec.max_correlation), key=lambda pair: -abs(pair.correlation)),
+        duplicates=sorted(
+            (pair for pair in pairs if abs(pair.correlation) > spec.max_correlation),
+            key=lambda pair: -abs(pair.correlation),
+        ),
         lag_correlations=by_lag,
         trend_charts=charts,
-        notes=(f"{counted(len(sparse), 'column')} over 30% missing, which a fit drops by default: {listed(sparse)}.",) * bool(sparse),
+        notes=(f"{counted(len(sparse), 'column')} over 30% missing, which a fit drops by default: {listed(sparse)}.",)
+        * bool(sparse),
         warnings=tuple(warnings),
     )

@@ -79,9 +79,13 @@ class _Draw:
     buckets: int
 
     def __call__(self, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
-        draws = uniform(hash_text(chunk.required_identifiers(self.group)) if self.group else chunk.hashes(self.content), self.seed)
+        draws = uniform(
+            hash_text(chunk.required_identifiers(self.group)) if self.group else chunk.hashes(self.content), self.seed
+        )
         cells = 2 * self.strata.codes(chunk) + (chunk.required_dates(self.date) >= self.test_from if self.date else 0)
-        return pa.record_batch({"draw": draws, "cell": cells, "position": chunk.positions}), (draws * self.buckets).astype(int)
+        return pa.record_batch({"draw": draws, "cell": cells, "position": chunk.positions}), (
+            draws * self.buckets
+        ).astype(int)
 
 
 def _units(by_group: bool, bucket: Bucket) -> tuple[Integers, Integers, Integers]:
@@ -112,7 +116,9 @@ def _assign(by_group: bool, totals: Integers, folder: Path, item: tuple[Bucket, 
     available, sampled, tested = totals[:, cells]
     taken, ranks = _dealt(ranks, sampled, available)
     is_test, kept = _dealt(ranks, tested, sampled)[0], taken[units]
-    return Verdicts.write(folder, positions[kept], [is_test[units][kept], (available / np.maximum(sampled, 1))[units][kept]])
+    return Verdicts.write(
+        folder, positions[kept], [is_test[units][kept], (available / np.maximum(sampled, 1))[units][kept]]
+    )
 
 
 def _apportion(counts: Integers, total: float) -> Integers:
@@ -133,16 +139,26 @@ def _sample_sizes(table: Table, spec: SplitSpec, strata: Segments, units: Intege
     event = DefaultFlag.of(table, strata.column, spec.event).event
     defaults = units * np.repeat([level_key(name) == event for name in strata.names], 2)
     if defaults.sum() >= spec.sample:
-        raise InputError(f"--sample {spec.sample} leaves no room beside the {counted(defaults.sum(), 'default')}. Raise it.")
+        raise InputError(
+            f"--sample {spec.sample} leaves no room beside the {counted(defaults.sum(), 'default')}. Raise it."
+        )
     return defaults + _apportion(units - defaults, spec.sample - defaults.sum())
 
 
 def _write(
-    verdicts: Verdicts, strata: Segments, carriers: list[Carrier], writers: list[PartWriter], weighted: bool, chunk: Chunk
+    verdicts: Verdicts,
+    strata: Segments,
+    carriers: list[Carrier],
+    writers: list[PartWriter],
+    weighted: bool,
+    chunk: Chunk,
 ) -> tuple[list[Part], Floats]:
     _, (is_test, weights) = verdicts.read(chunk, 2)
     sides = [is_test == 0, is_test == 1]
-    parts = [write(carry(chunk.filter(side), {"weight": weights[side]} if weighted else {})) for side, carry, write in zip(sides, carriers, writers, strict=True)]
+    parts = [
+        write(carry(chunk.filter(side), {"weight": weights[side]} if weighted else {}))
+        for side, carry, write in zip(sides, carriers, writers, strict=True)
+    ]
     return parts, strata.sums(chunk, [np.ones(len(chunk)), *(side.astype(float) for side in sides)])
 
 
@@ -153,25 +169,42 @@ def split(table: Table, spec: SplitSpec, train: Sink, test: Sink) -> SplitResult
     group, date = table.optional_column(spec.group, "--group"), table.optional_column(spec.date, "--date")
     types = {} if group else Carrier.plan(table, train, table.columns, normalise=True).types
     numbers = [name for name, kind in types.items() if pa.types.is_floating(kind) or pa.types.is_integer(kind)]
-    content = Needs(numbers, [name for name, kind in types.items() if name not in numbers and not pa.types.is_nested(kind)])
+    content = Needs(
+        numbers, [name for name, kind in types.items() if name not in numbers and not pa.types.is_nested(kind)]
+    )
     test_from = np.datetime64(date_option(spec.test_from, "--test-from").start) if spec.test_from else None
     draw = _Draw(strata, content, group, date, test_from, spec.seed, bucket_count(runtime, 160 * table.estimated_rows))
     buckets = shuffle(table, draw, content + strata.needs + Needs(text=[group, date]), draw.buckets, "Drawing")
 
-    by_bucket, sizes = zip(*runtime.map(partial(_count_units, bool(group), 2 * len(strata.names)), buckets, "Counting"), strict=True)
+    by_bucket, sizes = zip(
+        *runtime.map(partial(_count_units, bool(group), 2 * len(strata.names)), buckets, "Counting"), strict=True
+    )
     counts = np.array(by_bucket).reshape(len(buckets), -1)
     sampled = _sample_sizes(table, spec, strata, counts.sum(axis=0), sum(sizes))
     tested = sampled * (np.arange(len(sampled)) % 2) if date else _apportion(sampled, sampled.sum() * spec.test_share)
     if not 0 < tested.sum() < sampled.sum():
         cause = f"--test-from {quoted(spec.test_from)} is outside the dates" if date else "there are too few rows"
-        raise InputError(f"The {'training' if tested.sum() else 'test'} sample would be empty: {cause} in {table.name}.")
+        raise InputError(
+            f"The {'training' if tested.sum() else 'test'} sample would be empty: {cause} in {table.name}."
+        )
     assign = partial(_assign, bool(group), np.stack([counts.sum(axis=0), sampled, tested]), runtime.scratch)
-    verdicts = Verdicts(list(runtime.map(assign, list(zip(buckets, np.cumsum(counts, axis=0) - counts, strict=True)), "Dealing")))
+    verdicts = Verdicts(
+        list(runtime.map(assign, list(zip(buckets, np.cumsum(counts, axis=0) - counts, strict=True)), "Dealing"))
+    )
 
     sinks = [train, test]
     carriers = [Carrier.plan(table, sink, table.columns) for sink in sinks]
     task = partial(_write, verdicts, strata, carriers, [sink.part_writer for sink in sinks], spec.undersample)
     found = table.consume(task, carriers[0].needs, partial(drain, sinks), "Writing").astype(int)
-    by_stratum = {name: dict(zip(("read", "train", "test"), row, strict=True)) for name, row in zip(strata.names, found.tolist(), strict=True)}
+    by_stratum = {
+        name: dict(zip(("read", "train", "test"), row, strict=True))
+        for name, row in zip(strata.names, found.tolist(), strict=True)
+    }
     notes = ("Fit with --weight weight --sampling-weights to undo the undersampling.",) if spec.undersample else ()
-    return SplitResult(rows_read=sum(sizes), train=train.rows, test=test.rows, strata=by_stratum if strata.column else None, notes=notes)
+    return SplitResult(
+        rows_read=sum(sizes),
+        train=train.rows,
+        test=test.rows,
+        strata=by_stratum if strata.column else None,
+        notes=notes,
+    )

@@ -19,14 +19,19 @@ def within_correlation(x: Floats, y: Floats) -> float:
 
 
 def lag_correlations(panel: Panel, target: str, lags: int) -> dict[str, list[float]]:
-    return {name: [within_correlation(lagged(grid, lag), panel.columns[target]) for lag in range(lags + 1)] for name, grid in panel.columns.items()}
+    return {
+        name: [within_correlation(lagged(grid, lag), panel.columns[target]) for lag in range(lags + 1)]
+        for name, grid in panel.columns.items()
+    }
 
 
 def trend_charts(panel: Panel, by_lag: dict[str, list[float]]) -> list[Chart]:
     charts, periods, few = [], panel.labels(), len(panel.sections) <= _NAMED_SECTIONS
     for name, grid in panel.columns.items():
         sections = zip(panel.sections[:_DRAWN_SECTIONS], grid.tolist(), strict=False)
-        series = [Series(section, periods, row) if few else Series("", periods, row, "faint") for section, row in sections]
+        series = [
+            Series(section, periods, row) if few else Series("", periods, row, "faint") for section, row in sections
+        ]
         series += [] if few else [Series("Mean of sections", periods, known_mean(grid, 0).tolist(), colour=1)]
         charts.append(Chart(f"{name} by section", "", name, series))
     if by_lag:

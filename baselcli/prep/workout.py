@@ -28,9 +28,16 @@ _NEVER = np.datetime64("9999-12-31")
 class WorkoutSpec(Spec):
     cashflows: Data = option(..., "Table of dated recoveries and costs.", "TABLE")
     id: Text = option(..., "Column of the loan, in both tables.", "COL")
-    rate: Rate | Text = option(0.0, "Yearly discount rate, such as 0.1, or a column of the defaults. Default: 0.", "X|COL", union_mode="left_to_right")
+    rate: Rate | Text = option(
+        0.0,
+        "Yearly discount rate, such as 0.1, or a column of the defaults. Default: 0.",
+        "X|COL",
+        union_mode="left_to_right",
+    )
     cutoff: int = option(24, "Months after the default in which cash flows count.", "MONTHS", ge=0, le=1200)
-    as_of: Text | None = option(None, "The date up to which the ledger is complete. Default: the latest in the files.", "DATE")
+    as_of: Text | None = option(
+        None, "The date up to which the ledger is complete. Default: the latest in the files.", "DATE"
+    )
     closed: Text | None = option(None, "Column of the date on which a workout was closed before the cutoff.", "COL")
     clip: bool = option(False, "Hold LGDs to 0..1.")
     default_date: Text = option("default_date", "Column of the default date.", "COL")
@@ -66,7 +73,16 @@ class WorkoutResult(Result):
     cash_flows: list[Flows]
 
     def describe(self) -> list[Block]:
-        flows = grid_of("Cash flows", self.cash_flows, {"flows": ("Flows", "text"), "n": ("Rows", "count"), "recovery": ("Recoveries", "money"), "cost": ("Costs", "money")})
+        flows = grid_of(
+            "Cash flows",
+            self.cash_flows,
+            {
+                "flows": ("Flows", "text"),
+                "n": ("Rows", "count"),
+                "recovery": ("Recoveries", "money"),
+                "cost": ("Costs", "money"),
+            },
+        )
         summary = Facts(
             "Workout LGD",
             [
@@ -100,20 +116,32 @@ def _loan_terms(names: dict[str, str], rate: float, chunk: Chunk) -> pa.RecordBa
     )
 
 
-def _discount(loans: Lookup, names: dict[str, str], cutoff: int, as_of: np.datetime64, chunk: Chunk) -> tuple[Array, Floats, Floats, Array]:
+def _discount(
+    loans: Lookup, names: dict[str, str], cutoff: int, as_of: np.datetime64, chunk: Chunk
+) -> tuple[Array, Floats, Floats, Array]:
     """The loan and present value of each flow that counts; rows, recoveries and costs by fate; and the dates seen."""
     places, dates = loans.find(chunk, [names["id"]]), chunk.required_dates(names["date"])
-    recovery, cost = (np.nan_to_num(chunk.numbers(names[key])) if key in names else np.zeros(len(chunk)) for key in ("recovery", "cost"))
+    recovery, cost = (
+        np.nan_to_num(chunk.numbers(names[key])) if key in names else np.zeros(len(chunk))
+        for key in ("recovery", "cost")
+    )
     start, rate = (loans.rows[key].to_numpy(zero_copy_only=False)[places] for key in ("start", "rate"))
     fates = np.select([places < 0, dates < start, dates > add_months(start, cutoff), dates > as_of], [1, 2, 3, 4])
     used = fates == 0
     values = (recovery - cost)[used] * (1 + rate[used]) ** (-(dates - start)[used].astype(float) / 365)
-    return places[used], values, sums_by(fates, len(FATES), [np.ones(len(chunk)), recovery, cost])[None], np.unique(dates)
+    return (
+        places[used],
+        values,
+        sums_by(fates, len(FATES), [np.ones(len(chunk)), recovery, cost])[None],
+        np.unique(dates),
+    )
 
 
 def _add_lgd(loans: Lookup, key: str, lgd: Floats, resolved: Array, chunk: Chunk) -> tuple[dict[str, Any], int]:
     places = loans.find(chunk, [key])
-    return {"lgd": lgd[places], "recovery_rate": 1 - lgd[places], "resolved": resolved[places].astype(np.int8)}, len(chunk)
+    return {"lgd": lgd[places], "recovery_rate": 1 - lgd[places], "resolved": resolved[places].astype(np.int8)}, len(
+        chunk
+    )
 
 
 def workout(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
@@ -122,34 +150,56 @@ def workout(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
     keys = ["id", "default_date", "ead", *["closed"] * bool(spec.closed), *["rate"] * isinstance(spec.rate, str)]
     names = {key: table.column(getattr(spec, key), flag_name(key)) for key in keys}
     fixed_rate = 0.0 if isinstance(spec.rate, str) else spec.rate
-    loans = Lookup.build(table, [names["id"]], partial(_loan_terms, names, fixed_rate), Needs(text=list(names.values())))
+    loans = Lookup.build(
+        table, [names["id"]], partial(_loan_terms, names, fixed_rate), Needs(text=list(names.values()))
+    )
     if not loans.size:
         raise InputError(f"{table.name} has no rows.")
     loans.refuse_duplicates(table, "Give each default its own identifier, in both tables.")
 
     ledger, notes = open_beside(table, spec.cashflows), []
     has_costs = ledger.find(spec.cost) or "cost" in spec.model_fields_set
-    columns = {key: ledger.column(getattr(spec, key), flag_name(key)) for key in ("id", "date", "recovery", *["cost"] * bool(has_costs))}
+    columns = {
+        key: ledger.column(getattr(spec, key), flag_name(key))
+        for key in ("id", "date", "recovery", *["cost"] * bool(has_costs))
+    }
     as_of = last_day(date_option(spec.as_of, "--as-of")) if spec.as_of else _NEVER
-    places, values, by_fate, dates = ledger.gather(partial(_discount, loans, columns, spec.cutoff, as_of), Needs(text=list(columns.values())), "Discounting")
+    places, values, by_fate, dates = ledger.gather(
+        partial(_discount, loans, columns, spec.cutoff, as_of), Needs(text=list(columns.values())), "Discounting"
+    )
     start, closed, ead = (loans.rows[key].to_numpy(zero_copy_only=False) for key in ("start", "closed", "ead"))
     if not spec.as_of:
         as_of = np.append(dates, start).max()
-        notes.append(f"The ledger is taken as complete up to {as_of}, the latest date in the files. Set that with --as-of.")
+        notes.append(
+            f"The ledger is taken as complete up to {as_of}, the latest date in the files. Set that with --as-of."
+        )
     lgd = 1 - np.bincount(places, values, loans.size) / ead
     below, above = int((lgd < -1e-12).sum()), int((lgd > 1 + 1e-12).sum())
-    lgd = np.where(spec.clip | (np.abs(lgd) < 1e-12), np.clip(lgd, 0, 1) * (np.abs(lgd) >= 1e-12), lgd)  # Full recovery is exactly 0.
+    lgd = np.where(
+        spec.clip | (np.abs(lgd) < 1e-12), np.clip(lgd, 0, 1) * (np.abs(lgd) >= 1e-12), lgd
+    )  # Full recovery is exactly 0.
     resolved = np.minimum(add_months(start, spec.cutoff), closed) <= as_of
     write_extended(table, sink, partial(_add_lgd, loans, names["id"], lgd, resolved), Needs(text=[names["id"]]))
 
-    flows = [Flows(fate, int(rows), recovery, cost) for fate, (rows, recovery, cost) in zip(FATES, by_fate.sum(axis=0).tolist(), strict=True)]
-    warnings = [] if has_costs else [f"{ledger.name} has no column {quoted(spec.cost)}, so costs are 0. Name it with --cost."]
+    flows = [
+        Flows(fate, int(rows), recovery, cost)
+        for fate, (rows, recovery, cost) in zip(FATES, by_fate.sum(axis=0).tolist(), strict=True)
+    ]
+    warnings = (
+        [] if has_costs else [f"{ledger.name} has no column {quoted(spec.cost)}, so costs are 0. Name it with --cost."]
+    )
     if flows[1].n:
-        warnings.append(f"Left out {counted(flows[1].n, 'cash flow')} for loans that are not in {table.name}, with recoveries of {flows[1].recovery:,.2f}.")
+        warnings.append(
+            f"Left out {counted(flows[1].n, 'cash flow')} for loans that are not in {table.name}, with recoveries of {flows[1].recovery:,.2f}."
+        )
     if flows[0].cost < 0 or flows[0].recovery < 0:
-        warnings.append("Recoveries or costs add up to less than 0. Both are read as positive amounts; check their sign.")
+        warnings.append(
+            "Recoveries or costs add up to less than 0. Both are read as positive amounts; check their sign."
+        )
     if below + above:
-        notes.append(f"{counted(below + above, 'LGD')} outside 0..1 {'held to that range' if spec.clip else 'kept; --clip holds them to that range'}.")
+        notes.append(
+            f"{counted(below + above, 'LGD')} outside 0..1 {'held to that range' if spec.clip else 'kept; --clip holds them to that range'}."
+        )
     return WorkoutResult(
         n=loans.size,
         resolved=int(resolved.sum()),

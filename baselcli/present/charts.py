@@ -74,7 +74,9 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
     legend, next_colour = [], 0
     for series in chart.series:
         is_guide = series.style in ("reference", "faint", "marker") and series.colour is None
-        colour = "#777777" if is_guide else PALETTE[(next_colour if series.colour is None else series.colour) % len(PALETTE)]
+        colour = (
+            "#777777" if is_guide else PALETTE[(next_colour if series.colour is None else series.colour) % len(PALETTE)]
+        )
         next_colour += not is_guide and series.colour is None
         x = [places[each] if isinstance(each, str) else each for each in series.x]
         slot = next((position for position, each in enumerate(bars) if each is series), 0)
@@ -82,7 +84,9 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
         if series.label and handle is not None:
             legend.append((handle, _short(series.label, 48)))
     axes.set_title(textwrap.fill(_short(chart.title, 140), int(width * 10)))
-    axes.set(xlabel=_short(chart.x_label, 70), ylabel=_short(chart.y_label, 50), yscale="log" if chart.log_y else "linear")
+    axes.set(
+        xlabel=_short(chart.x_label, 70), ylabel=_short(chart.y_label, 50), yscale="log" if chart.log_y else "linear"
+    )
     _format_axis(axes.yaxis, chart.y_format)
     if labels:
         step = math.ceil(len(labels) / (24 if bars else width * 1.5))
@@ -98,12 +102,17 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
 
 def _draw_series(axes: Any, series: Series, x: list[float], colour: str, slot: int, slots: int, by_label: bool) -> Any:
     if series.style == "marker":
-        return [axes.axvline(place, color=colour, linewidth=1.1, linestyle=":" if series.colour is None else "--") for place in x][0]  # noqa: RUF015
+        return [
+            axes.axvline(place, color=colour, linewidth=1.1, linestyle=":" if series.colour is None else "--")
+            for place in x
+        ][0]  # noqa: RUF015
     if series.style == "band":
         return axes.fill_between(x, series.y, series.y_high, color=colour, alpha=0.14, linewidth=0)
     if series.style == "bars":
         size = (0.8 if by_label or len(x) < 2 else 0.94 * abs(x[1] - x[0])) / slots
-        return axes.bar([place + (slot - (slots - 1) / 2) * size for place in x], series.y, size, color=colour, alpha=0.85)
+        return axes.bar(
+            [place + (slot - (slots - 1) / 2) * size for place in x], series.y, size, color=colour, alpha=0.85
+        )
     looks: dict[str, dict[str, Any]] = {
         "line": {"linewidth": 1.9},
         "dashed": {"linewidth": 1.7, "linestyle": "--"},

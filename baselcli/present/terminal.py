@@ -41,7 +41,14 @@ def _aligned(rows: Sequence[Sequence[str]], to_left: Sequence[bool], stream: Tex
 
 def _wrapped(text: str, indent: str = "") -> list[str]:
     width = max(40, min(120, shutil.get_terminal_size((120, 24)).columns))
-    return textwrap.wrap(printable(text), width, initial_indent=indent, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(
+        printable(text),
+        width,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def _lines(block: Block, stream: TextIO) -> Iterator[str]:

@@ -43,7 +43,9 @@ def information_values(good: Floats, bad: Floats, totals: tuple[float, float]) -
     return (g - b) * np.log(g / b)
 
 
-def optimal_starts(good: Floats, bad: Floats, totals: tuple[float, float], shape: Shape, min_rows: float, max_bins: int) -> list[int]:
+def optimal_starts(
+    good: Floats, bad: Floats, totals: tuple[float, float], shape: Shape, min_rows: float, max_bins: int
+) -> list[int]:
     """The first pre-bin of each bin. Every bin has `min_rows` rows and both classes, unless no split allows that.
 
     `best[phase, bins, i, j]` is the most information in pre-bins [0, j) whose last bin is [i, j).

@@ -25,7 +25,9 @@ def mean_test(name: str, null: str, n: float, total: float, squares: float, two_
     if variance <= 1e-14 * squares / n:
         return HypothesisTest(name, null, reason="the differences do not vary")
     t = total / math.sqrt(n * variance)
-    return HypothesisTest(name, null, t, float(2 * special.stdtr(n - 1, -abs(t)) if two_sided else special.stdtr(n - 1, -t)), n - 1)
+    return HypothesisTest(
+        name, null, t, float(2 * special.stdtr(n - 1, -abs(t)) if two_sided else special.stdtr(n - 1, -t)), n - 1
+    )
 
 
 def back_test(n: float, total: float, squares: float) -> HypothesisTest:
@@ -41,7 +43,9 @@ def generalised_auc(counts: Floats) -> tuple[float | None, float | None]:
     w, surplus = total**2 - (row_totals**2).sum(), (counts * net).sum()
     if w <= 1e-12 * total**2:
         return None, None
-    return float((surplus / w + 1) / 2), math.sqrt((counts * (w * net - surplus * (total - row_totals)) ** 2).sum()) / w**2
+    return float((surplus / w + 1) / 2), math.sqrt(
+        (counts * (w * net - surplus * (total - row_totals)) ** 2).sum()
+    ) / w**2
 
 
 def clar(counts: Floats) -> float:
@@ -52,4 +56,9 @@ def clar(counts: Floats) -> float:
 
 def capture_area(sizes: Floats, losses: Floats) -> float:
     """The area between the loss capture curve and the diagonal, for cells in rising order of a ranking."""
-    return float(np.trapezoid(np.append(0, np.cumsum(losses[::-1])) / losses.sum(), np.append(0, np.cumsum(sizes[::-1])) / sizes.sum()) - 0.5)
+    return float(
+        np.trapezoid(
+            np.append(0, np.cumsum(losses[::-1])) / losses.sum(), np.append(0, np.cumsum(sizes[::-1])) / sizes.sum()
+        )
+        - 0.5
+    )

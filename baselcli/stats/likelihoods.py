@@ -81,7 +81,9 @@ class CensoredNormal(Family):
         mills = np.where(z < 0, 1 / scaled, bell / (1 - scaled * bell)) / np.sqrt(2 * np.pi)
         slope[censored], curvature[censored], observed[censored] = -side * mills, np.maximum(mills * (mills + z), 0), 0
         cross = -curvature * y
-        return Derivatives(value, slope, curvature, observed / extra - slope * y, cross, observed / extra**2 - cross * y)
+        return Derivatives(
+            value, slope, curvature, observed / extra - slope * y, cross, observed / extra**2 - cross * y
+        )
 
     def start(self, mean: float, variance: float) -> list[float]:
         return [mean / variance**0.5, 1 / variance**0.5]

@@ -34,7 +34,10 @@ def at_least(defaults: float, obligors: float, pd: float, rho: float = 0) -> flo
     half = np.diff(bounds)[:, None] / 2
     y = bounds[:-1, None] + half * (1 + nodes)
     conditional = special.ndtr((special.ndtri(pd) - np.sqrt(rho) * y) / np.sqrt(1 - rho))
-    return min(1.0, float((half * weights * special.betainc(a, b, conditional) * np.exp(-y * y / 2)).sum() / np.sqrt(2 * np.pi)))
+    return min(
+        1.0,
+        float((half * weights * special.betainc(a, b, conditional) * np.exp(-y * y / 2)).sum() / np.sqrt(2 * np.pi)),
+    )
 
 
 def most_prudent_pds(obligors: Floats, defaults: Floats, confidence: float, rho: float = 0) -> list[float]:

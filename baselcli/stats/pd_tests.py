@@ -21,12 +21,17 @@ def binomial_test(obligors: float, defaults: float, pd: float, rho: float | None
 
 def jeffreys_test(obligors: float, defaults: float, pd: float) -> HypothesisTest:
     """ECB validation reporting, 2.5.3.1."""
-    return HypothesisTest("Jeffreys", _NOT_TOO_LOW, defaults, float(special.betainc(defaults + 0.5, obligors - defaults + 0.5, pd)))
+    return HypothesisTest(
+        "Jeffreys", _NOT_TOO_LOW, defaults, float(special.betainc(defaults + 0.5, obligors - defaults + 0.5, pd))
+    )
 
 
 def hosmer_lemeshow_test(obligors: Floats, defaults: Floats, pds: Floats, fitted_here: bool) -> HypothesisTest:
     """With g degrees of freedom for PDs fixed in advance, and g − 2 on the sample that they were fitted on."""
-    name, null = "Hosmer-Lemeshow", f"every grade's PD is its true default rate (df = {'g - 2' if fitted_here else 'g'})"
+    name, null = (
+        "Hosmer-Lemeshow",
+        f"every grade's PD is its true default rate (df = {'g - 2' if fitted_here else 'g'})",
+    )
     variances, gaps = obligors * pds * (1 - pds), obligors * pds - defaults
     if (np.abs(gaps[variances <= 0]) > 1e-9).any():
         return HypothesisTest(name, null, math.inf, 0.0)  # An impossible outcome happened.
@@ -49,7 +54,9 @@ def decline_test(measure: str, initial: float | None, current: float | None, std
     """Current against initial AUC, or generalised AUC (ECB validation reporting, 2.5.4.1 and 2.6.3.1)."""
     name, null = f"{measure} decline", f"the {measure} is at least the development {measure}"
     if initial is None:
-        return HypothesisTest(name, null, reason=f"the development figure is not known; pass --initial-{measure.lower()}")
+        return HypothesisTest(
+            name, null, reason=f"the development figure is not known; pass --initial-{measure.lower()}"
+        )
     if current is None or not std_error:
         return HypothesisTest(name, null, reason=f"the current {measure} has no standard error")
     z = (initial - current) / std_error
@@ -66,7 +73,11 @@ def concentration(obligors: Floats) -> tuple[float, float | None]:
 def concentration_test(grades: int, initial: float | None, current: float) -> HypothesisTest:
     name, null = "Concentration", "the grades are no more concentrated than at development"
     if initial is None or current < 1e-12:
-        reason = "the development figure is not known; pass --initial-cv" if initial is None else "the grades are of equal size"
+        reason = (
+            "the development figure is not known; pass --initial-cv"
+            if initial is None
+            else "the grades are of equal size"
+        )
         return HypothesisTest(name, null, reason=reason)
     z = math.sqrt(grades - 1) * (current - initial) / math.sqrt(current**2 * (0.5 + current**2))
     return HypothesisTest(name, null, z, float(special.ndtr(-z)))
@@ -97,7 +108,10 @@ def bandwidths(moves: Floats) -> tuple[float | None, float | None]:
     """The ECB's upper and lower matrix weighted bandwidth (2.5.5.1), for a square matrix of counts."""
     grades = np.arange(len(moves))
     steps, farthest = grades - grades[:, None], np.maximum(grades, grades[::-1])[:, None]
-    upper, lower = ((np.abs(steps) * moves)[side].sum() / scale if (scale := (farthest * moves)[side].sum()) else None for side in (steps > 0, steps < 0))
+    upper, lower = (
+        (np.abs(steps) * moves)[side].sum() / scale if (scale := (farthest * moves)[side].sum()) else None
+        for side in (steps > 0, steps < 0)
+    )
     return upper, lower
 
 

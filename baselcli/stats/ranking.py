@@ -22,7 +22,9 @@ class RankSums:
     ks_score: float
 
     @classmethod
-    def of(cls, tally: Tally, before: tuple[float, float] = (0, 0), totals: tuple[float, float] | None = None) -> "RankSums":
+    def of(
+        cls, tally: Tally, before: tuple[float, float] = (0, 0), totals: tuple[float, float] | None = None
+    ) -> "RankSums":
         """`tally` sums rows and defaults. If it is one range of many, `before` gives the defaults and survivors with
         higher scores, and `totals` those of the whole sample. Both classes must occur in the whole."""
         bad = tally.sums[1, ::-1]

@@ -20,4 +20,6 @@ def log_f_tail(statistic: float, df: float, residual_df: float) -> float:
         return math.log(p)
     # The same for the incomplete Beta function I(x; a, b).
     a, b, x = residual_df / 2, df / 2, residual_df / (residual_df + df * statistic)
-    return a * math.log(x) + b * math.log1p(-x) - math.log(a * (1 - (a + b) * x / (a + 1))) - float(special.betaln(a, b))
+    return (
+        a * math.log(x) + b * math.log1p(-x) - math.log(a * (1 - (a + b) * x / (a + 1))) - float(special.betaln(a, b))
+    )

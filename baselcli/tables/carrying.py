@@ -1,18 +1,18 @@
 """Carrying a table's columns into an output, beside the columns that a job adds."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import listed
-from baselcli.tables.chunk import Chunk
+from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.labels import as_text
 from baselcli.tables.sink import Part, PartWriter, Sink, drain
-from baselcli.tables.table import Needs, Table, add_up
+from baselcli.tables.table import Table
 
 Summary = TypeVar("Summary")
 Compute = Callable[[Chunk], tuple[Mapping[str, Any], Summary]]
@@ -53,7 +53,9 @@ class Carrier:
                 if survey.kind not in ("integer", "number") or found.numbers < found.filled:
                     continue
                 is_plain = marks[column] == "." or not found.not_integers
-                is_doubtful = (found.point_only and found.comma_only) or marks[column] not in (".", ",") or found.infinite
+                is_doubtful = (
+                    (found.point_only and found.comma_only) or marks[column] not in (".", ",") or found.infinite
+                )
                 # An ambiguous 1.234 is parsed so that it is refused here; further on it would be misread.
                 if found.unsure_point if is_doubtful else always or not is_plain:
                     types[column] = pa.int64() if survey.kind == "integer" else pa.float64()
@@ -78,15 +80,28 @@ class Carrier:
         return pa.record_batch(columns | {name: to_arrow(values) for name, values in added.items()})
 
 
-def _extend(compute: Compute[Summary], carrier: Carrier, write: PartWriter, chunk: Chunk) -> tuple[list[Part], tuple[set[str], Summary]]:
+def _extend(
+    compute: Compute[Summary], carrier: Carrier, write: PartWriter, chunk: Chunk
+) -> tuple[list[Part], tuple[set[str], Summary]]:
     added, summary = compute(chunk)
     return [write(carrier(chunk, added))], (set(added), summary)
 
 
+def _summary(compute: Compute[Summary], chunk: Chunk) -> Summary:
+    return compute(chunk)[1]
+
+
 def write_extended(
-    table: Table, sink: Sink, compute: Compute[Summary], needs: Needs, keep: Sequence[str] | None = None, label: str = ""
+    table: Table,
+    sink: Sink | None,
+    compute: Compute[Summary],
+    needs: Needs,
+    keep: Sequence[str] | None = None,
+    label: str = "",
 ) -> Summary:
     """Stream the table, or its `keep` columns, to the sink with new columns; return the summed summaries."""
+    if sink is None:
+        return table.sum(partial(_summary, compute), needs, label)
     columns = table.columns if keep is None else list(dict.fromkeys(table.column(name, "--keep") for name in keep))
     carrier = Carrier.plan(table, sink, columns)
     task = partial(_extend, compute, carrier, sink.part_writer)

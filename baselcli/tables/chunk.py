@@ -139,13 +139,20 @@ class Chunk:
         if self.conventions.reading.na:
             codes = WrittenNumbers(pa.array(self.conventions.reading.na)).read(self.conventions.reading.decimal or ".")
             values = np.where(np.isin(values, codes), np.nan, values)
-        self.refuse(np.isinf(values), column, "which is infinite. Fix the cell, or pass --na with it to read it as missing.")
+        self.refuse(
+            np.isinf(values), column, "which is infinite. Fix the cell, or pass --na with it to read it as missing."
+        )
         return values
 
     def _parse_numbers(self, column: str, stored: pa.Array) -> Floats:
         may_be_plain = self.conventions.may_be_plain(column)
         is_string = pa.types.is_string(stored.type)
-        if may_be_plain and is_string and not self.conventions.reading.na and (values := plain_numbers(stored)) is not None:
+        if (
+            may_be_plain
+            and is_string
+            and not self.conventions.reading.na
+            and (values := plain_numbers(stored)) is not None
+        ):
             return values
         text = self.text(column)
         if may_be_plain and (values := plain_numbers(text)) is not None:
@@ -167,17 +174,29 @@ class Chunk:
         if unread.any():
             row = int(np.argmax(unread))
             if not np.isnan(written.read("." if mark == "," else ",")[row]):
-                self._fail(row, column, f'but the column is read with "{mark}" as its decimal mark. Fix the cell, or check --decimal.')
+                self._fail(
+                    row,
+                    column,
+                    f'but the column is read with "{mark}" as its decimal mark. Fix the cell, or check --decimal.',
+                )
             what = "infinite" if matches(text[row : row + 1], "(?i)^[-+]?inf")[0] else "not a number"
-            self._fail(row, column, f"which is {what}. Fix the cell, or pass --na {quoted(text[row])} to read it as missing.")
+            self._fail(
+                row, column, f"which is {what}. Fix the cell, or pass --na {quoted(text[row])} to read it as missing."
+            )
         return values
 
     def required(self, column: str, low: float = -np.inf, high: float = np.inf) -> Floats:
         """Numbers that must be present, and from `low` to `high`."""
         values = self.numbers(column)
-        self.refuse(np.isnan(values), column, "but a number is needed. Fill it in, or leave the row out with `prep convert --where`.")
+        self.refuse(
+            np.isnan(values),
+            column,
+            "but a number is needed. Fill it in, or leave the row out with `prep convert --where`.",
+        )
         bounds = f"outside {low:g} to {high:g}" if high < np.inf else "negative" if low == 0 else f"below {low:g}"
-        self.refuse((values < low) | (values > high), column, f"which is {bounds}. Fix the cell, or check the column's unit.")
+        self.refuse(
+            (values < low) | (values > high), column, f"which is {bounds}. Fix the cell, or check the column's unit."
+        )
         return values
 
     def weights(self, column: str | None) -> Floats:
@@ -209,17 +228,27 @@ class Chunk:
                 day_first, month_first = readings(value)
                 moment = day_first if day_first == month_first and date_format == AMBIGUOUS else None
                 if moment is None and (day_first or month_first):
-                    problem = "and day and month cannot be told apart. Pass --date-format %d/%m/%Y or --date-format %m/%d/%Y."
+                    problem = (
+                        "and day and month cannot be told apart. Pass --date-format %d/%m/%Y or --date-format %m/%d/%Y."
+                    )
                     self._fail(int(np.argmax(labels.codes == code)), column, problem)
             if moment is None:
                 order = {"dmy": " with the day first", "mdy": " with the month first"}.get(date_format or "", "")
-                self._fail(int(np.argmax(labels.codes == code)), column, f"which is not a date{order}. Fix the cell, or pass --date-format.")
+                self._fail(
+                    int(np.argmax(labels.codes == code)),
+                    column,
+                    f"which is not a date{order}. Fix the cell, or pass --date-format.",
+                )
             moments.append(moment)
         return labels.codes, moments
 
     def required_dates(self, column: str) -> Array:
         dates = self.dates(column)
-        self.refuse(np.isnat(dates), column, "but a date is needed. Fill it in, or leave the row out with `prep convert --where`.")
+        self.refuse(
+            np.isnat(dates),
+            column,
+            "but a date is needed. Fill it in, or leave the row out with `prep convert --where`.",
+        )
         return dates
 
     def required_identifiers(self, column: str) -> pa.Array:

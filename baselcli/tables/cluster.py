@@ -41,7 +41,9 @@ class Cluster:
         try:
             self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError as error:
-            raise InputError(f"The scheduler at {self._address} has no workers. Start some with `dask worker`.") from error
+            raise InputError(
+                f"The scheduler at {self._address} has no workers. Start some with `dask worker`."
+            ) from error
 
         def inspect(dask_worker: Any, folder: str = str(scratch)) -> tuple[str | None, bool, int, int]:
             # Nested, so that it is sent as code and runs on a worker that lacks baselcli.
@@ -71,7 +73,9 @@ class Cluster:
         try:
             return future.result()
         except self._dask.KilledWorker as error:
-            raise InputError("Several workers died on one partition. Give them more memory, or lower --memory.") from error
+            raise InputError(
+                "Several workers died on one partition. Give them more memory, or lower --memory."
+            ) from error
         except self._dask.client.FutureCancelledError as error:
             raise InputError(f"The connection to the scheduler at {self._address} was lost.") from error
 

@@ -15,8 +15,12 @@ from baselcli.tables.reading import MAX_LINE_BYTES, MISSING_WORDS, Reading
 SAMPLE_RECORDS = 200
 _NUMBER = re.compile(r"[-+(]?(?:R?\$|€|£)? ?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)? ?[%)]?")
 _TOTAL_WORD = r"(?:grand |sub-?)?(?:totals?|totais|totale|totaux|sum|soma|summe|gesamt|gesamtergebnis)"
-_TOTAL = re.compile(rf"(?i){_TOTAL_WORD}(?: geral| general| loans| accounts| portfolio)?[: ]*(?:\(.*\)|[0-9][0-9,.]* \w+)?")
-_FOOTNOTE = re.compile(r"(?i)#.*|\(?[0-9][0-9,.]* (?:rows?|records?)\b.*|(?:source|fonte|notes?|generated|exported|end of)\b.*|\x1a")
+_TOTAL = re.compile(
+    rf"(?i){_TOTAL_WORD}(?: geral| general| loans| accounts| portfolio)?[: ]*(?:\(.*\)|[0-9][0-9,.]* \w+)?"
+)
+_FOOTNOTE = re.compile(
+    r"(?i)#.*|\(?[0-9][0-9,.]* (?:rows?|records?)\b.*|(?:source|fonte|notes?|generated|exported|end of)\b.*|\x1a"
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,9 @@ class Layout:
 def records(text: str, delimiter: str, strict: bool = False) -> Iterator[Record]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
     lines = io.StringIO(text, newline="")
-    source = (re.sub(r'("[^"]*")|\t', lambda m: m[1] or " ", line.strip()) for line in lines) if delimiter == " " else lines
+    source = (
+        (re.sub(r'("[^"]*")|\t', lambda m: m[1] or " ", line.strip()) for line in lines) if delimiter == " " else lines
+    )
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 0
     for cells in reader:
@@ -157,7 +163,9 @@ def _looks_like_data(header: Sequence[str], body: Sequence[Sequence[str]]) -> bo
 
 def is_labelled_total(record: Record, layout: Layout) -> bool:
     """Its first text is a word for a total, and that word is no ordinary value of its column."""
-    column, label = next(((i, c.strip()) for i, c in enumerate(record.cells) if c.strip() and not _NUMBER.fullmatch(c.strip())), (0, ""))
+    column, label = next(
+        ((i, c.strip()) for i, c in enumerate(record.cells) if c.strip() and not _NUMBER.fullmatch(c.strip())), (0, "")
+    )
     others = [row for row in layout.sample if row != record.cells and column < len(row)]
     return bool(_TOTAL.fullmatch(label)) and not any(row[column].strip() == label for row in others)
 
@@ -165,7 +173,10 @@ def is_labelled_total(record: Record, layout: Layout) -> bool:
 def may_be_total(record: Record, layout: Layout) -> bool:
     """It has no label to go by, but lacks what other rows have, so it is worth checking against the column sums."""
     others = [row for row in layout.sample if row != record.cells and len(row) == len(record.cells)]
-    gaps = any(not cell.strip() and all(row[i].strip() for row in others) for i, cell in enumerate(record.cells[: len(layout.names)]))
+    gaps = any(
+        not cell.strip() and all(row[i].strip() for row in others)
+        for i, cell in enumerate(record.cells[: len(layout.names)])
+    )
     return len(others) >= 2 and (gaps or bool(re.search(rf"(?i)\b{_TOTAL_WORD}\b", record.filled[0])))
 
 

@@ -52,7 +52,9 @@ class CsvPartition:
             return None
         # Fields after a trailing separator are read as the null type, which fails unless they are empty.
         spare = [f"\0{number}" for number in range(self.width - len(self.names))]
-        types = {name: pa.float64() if name in numbers else pa.string() for name in wanted} | dict.fromkeys(spare, pa.null())
+        types = {name: pa.float64() if name in numbers else pa.string() for name in wanted} | dict.fromkeys(
+            spare, pa.null()
+        )
         try:
             table = arrow_csv.read_csv(
                 data,
@@ -71,7 +73,11 @@ class CsvPartition:
         except pa.ArrowInvalid:
             return None
         for position, name in enumerate(wanted):
-            if numbers and name not in numbers and (blank := pc.equal(pc.binary_length(table[name]), 0)).chunk(0).true_count:
+            if (
+                numbers
+                and name not in numbers
+                and (blank := pc.equal(pc.binary_length(table[name]), 0)).chunk(0).true_count
+            ):
                 table = table.set_column(position, name, pc.if_else(blank, None, table[name]))
         return table
 
@@ -101,7 +107,9 @@ class CsvPartition:
                     if count == 1:
                         yield Record([""], record.line, line)  # In a lone column, a blank line is a missing value.
                 elif len(cells) < count or any(cell.strip() for cell in cells[count:]):
-                    remedy = "Is the file truncated?" if len(cells) < count else "Quote a cell that holds the separator."
+                    remedy = (
+                        "Is the file truncated?" if len(cells) < count else "Quote a cell that holds the separator."
+                    )
                     raise InputError(
                         f"{self._place(record.line)}: the row has {counted(len(cells), 'field')}, but the table has "
                         f"{counted(count, 'column')}. {remedy} If the separator is not {self.delimiter!r}, pass --delimiter."

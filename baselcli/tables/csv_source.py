@@ -83,7 +83,9 @@ class TextFile:
         start = mark + len("".join(lines[: layout.body_line]).encode())
         notes = []
         if title := "".join(lines[: layout.title_lines]).strip():
-            notes.append(f"{self.name}: skipped {counted(layout.title_lines, 'line')} above the table: {quoted(title)}.")
+            notes.append(
+                f"{self.name}: skipped {counted(layout.title_lines, 'line')} above the table: {quoted(title)}."
+            )
         end, last = self._strip_foot(start, layout, notes)
         partitions = self._cut(start, end, layout)
         if last and csv_layout.may_be_total(last[0], layout) and self._sums_match(last[0], partitions):
@@ -122,7 +124,16 @@ class TextFile:
     def _cut(self, start: int, end: int, layout: Layout) -> list[CsvPartition]:
         constants = {key: value for key, value in self.constants.items() if key not in layout.names}
         whole = CsvPartition(
-            self.name, str(self.path.resolve()), start, end, layout.delimiter, tuple(layout.names), layout.width, False, constants, self.unit
+            self.name,
+            str(self.path.resolve()),
+            start,
+            end,
+            layout.delimiter,
+            tuple(layout.names),
+            layout.width,
+            False,
+            constants,
+            self.unit,
         )
         partitions, has_quotes = [], False
         opened_at: int | None = None
@@ -138,7 +149,9 @@ class TextFile:
                 partitions.append(replace(whole, start=start, end=stop, has_quotes=has_quotes))
                 start, has_quotes = stop, False
         if opened_at is not None:
-            raise InputError(f"{self._place(opened_at)}: a quote opens here and is never closed. Is the file truncated?")
+            raise InputError(
+                f"{self._place(opened_at)}: a quote opens here and is never closed. Is the file truncated?"
+            )
         return partitions or [whole]
 
     def _strip_foot(self, start: int, layout: Layout, notes: list[str]) -> tuple[int, tuple[Record, int] | None]:

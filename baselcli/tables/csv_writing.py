@@ -22,7 +22,9 @@ def _cells(name: str, column: pa.Array, excel_safe: bool) -> pa.Array:
     try:
         text = as_text(column)
     except pa.ArrowException as error:
-        raise InputError(f"Column {quoted(name)} ({column.type}) has no form in CSV. Write Parquet, or leave it out.") from error
+        raise InputError(
+            f"Column {quoted(name)} ({column.type}) has no form in CSV. Write Parquet, or leave it out."
+        ) from error
     if is_number_type(column.type):
         return text
     if excel_safe:

@@ -73,7 +73,9 @@ def parse_date(text: str, date_format: str | None = None) -> Moment | None:
     grain: Grain = "day" if "d" in parts else "quarter" if "q" in parts else "month" if len(parts) > 1 else "year"
     month = _MONTHS.get(parts["name"], 0) if "name" in parts else int(parts.get("m", 3 * int(parts.get("q", 1)) - 2))
     try:
-        return Moment(date(year, month, int(parts.get("d", 1))), grain) if 1800 <= year <= 2300 or year == 9999 else None
+        return (
+            Moment(date(year, month, int(parts.get("d", 1))), grain) if 1800 <= year <= 2300 or year == 9999 else None
+        )
     except ValueError:
         return None
 

@@ -47,7 +47,9 @@ def workbook_to_csv(path: Path, name: str, sheet: str | None, copy: Path) -> Pat
         margin = cells.start[1] if cells.start else 0
         rows = cells.to_python(skip_empty_area=False)
     except CalamineError as error:
-        raise InputError(f"{name} is not a readable workbook: it is corrupt, locked or another kind of file ({error}).") from error
+        raise InputError(
+            f"{name} is not a readable workbook: it is corrupt, locked or another kind of file ({error})."
+        ) from error
     with open(copy, "w", encoding="utf-8", newline="") as target:
         csv.writer(target, lineterminator="\n").writerows([_cell_text(cell) for cell in row[margin:]] for row in rows)
     return copy

@@ -44,7 +44,10 @@ def natural_order(label: str) -> list[tuple[int, float, str]]:
     """A sort key under which `G2` comes before `G10`, and -1 before 0.5."""
     if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", label):
         return [(0, float(label), label)]
-    return [(0, float(part), "") if part.isdecimal() else (1, 0, part) for part in re.findall(r"[0-9]+|[^0-9]+", label.lower())]
+    return [
+        (0, float(part), "") if part.isdecimal() else (1, 0, part)
+        for part in re.findall(r"[0-9]+|[^0-9]+", label.lower())
+    ]
 
 
 def as_text(column: pa.Array) -> pa.Array:

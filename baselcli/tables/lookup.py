@@ -38,7 +38,9 @@ class Lookup:
     size: int
 
     @classmethod
-    def build(cls, table: Table, on: Sequence[str], content: Callable[[Chunk], pa.RecordBatch], needs: Needs) -> "Lookup":
+    def build(
+        cls, table: Table, on: Sequence[str], content: Callable[[Chunk], pa.RecordBatch], needs: Needs
+    ) -> "Lookup":
         """Rows without a key are left out: they can match nothing."""
         entries = pa.Table.from_batches(table.map(partial(_entries, on, content), needs + Needs(text=on)))
         path = str(table.runtime.scratch / uuid.uuid4().hex)
@@ -56,7 +58,9 @@ class Lookup:
         hashes, wanted = rows[_HASH].to_numpy(), hash_text(keys)
         first, places = np.searchsorted(hashes, wanted), np.full(len(chunk), -1)
         pending = np.arange(len(chunk))
-        while len(pending := pending[first[pending] < self.size]) and len(pending := pending[hashes[first[pending]] == wanted[pending]]):
+        while len(pending := pending[first[pending] < self.size]) and len(
+            pending := pending[hashes[first[pending]] == wanted[pending]]
+        ):
             same = pending[np.asarray(pc.equal(rows[_KEY].take(first[pending]), keys.take(pending)).fill_null(False))]
             if len(twice := same[places[same] >= 0]):
                 key = quoted(keys[int(twice[0])].as_py().replace("\x1f", ", "))

@@ -26,17 +26,23 @@ class _ScratchPartition:
         return self.name
 
 
-def _computed(compute: Compute[Summary], write: PartWriter | None, chunk: Chunk) -> tuple[pa.RecordBatch | Part, Summary]:
+def _computed(
+    compute: Compute[Summary], write: PartWriter | None, chunk: Chunk
+) -> tuple[pa.RecordBatch | Part, Summary]:
     columns, summary = compute(chunk)
     batch = pa.record_batch({name: pa.array(values) for name, values in columns.items()})
     return write(batch) if write else batch, summary
 
 
-def narrowed(table: Table, compute: Compute[Summary], needs: Needs, width: int, label: str = "") -> tuple[Table, Summary]:
+def narrowed(
+    table: Table, compute: Compute[Summary], needs: Needs, width: int, label: str = ""
+) -> tuple[Table, Summary]:
     """A table of the `width` columns that `compute` gives, which may have fewer rows than its chunk; and the summary."""
     runtime = table.runtime
     write = None if runtime.holds(32 * width * table.estimated_rows) else PartWriter(runtime.scratch, False, False)
     parts, summaries = zip(*table.map(partial(_computed, compute, write), needs, label), strict=True)
-    partitions = [_ScratchPartition(table.name, part) if write else MemoryPartition(table.name, part, 0) for part in parts]
+    partitions = [
+        _ScratchPartition(table.name, part) if write else MemoryPartition(table.name, part, 0) for part in parts
+    ]
     source = Source(table.name, parts[0].schema, partitions, sum(part.rows if write else len(part) for part in parts))
     return Table(table.name, [source], table.files, Reading(), runtime), reduce(add_up, summaries)

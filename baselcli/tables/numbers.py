@@ -122,7 +122,9 @@ class NumberEvidence:
         points = pc.find_substring(text, ".").to_numpy()
         lengths = pc.binary_length(text).to_numpy()
         has_point = points >= 0
-        unsure = int(matches(text.filter(has_point & (lengths - points == 4)), r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$").sum())
+        unsure = int(
+            matches(text.filter(has_point & (lengths - points == 4)), r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$").sum()
+        )
         whole = text.filter(~has_point)
         long_or_padded = pc.or_(pc.starts_with(whole, "0"), pc.greater(pc.binary_length(whole), 18))
         digits_only = pc.ascii_is_decimal(pc.ascii_ltrim(whole, "-")).true_count

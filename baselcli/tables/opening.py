@@ -26,7 +26,22 @@ Data = Any
 """A path, folder or glob; `-` for standard input; a pandas frame; an Arrow table; or a Table."""
 
 BATCH_BYTES = 24 << 20
-_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".data", ".parquet", ".pq", ".gz", ".bz2", ".xz", ".xlsx", ".xls", ".sas7bdat", ".xpt")
+_TABLE_ENDINGS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".data",
+    ".parquet",
+    ".pq",
+    ".gz",
+    ".bz2",
+    ".xz",
+    ".xlsx",
+    ".xls",
+    ".sas7bdat",
+    ".xpt",
+)
 _SIGNATURES = {
     b"PAR1": "parquet",
     b"\x1f\x8b": "gzip",
@@ -115,7 +130,9 @@ class _Opener:
         path = Path(given)
         if os.path.isdir(given):
             inside = (each for each in path.rglob("*") if each.name.lower().endswith(_TABLE_ENDINGS) and each.is_file())
-            paths = [each for each in inside if not any(p.startswith((".", "_", "~$")) for p in each.relative_to(path).parts)]
+            paths = [
+                each for each in inside if not any(p.startswith((".", "_", "~$")) for p in each.relative_to(path).parts)
+            ]
             if not paths:
                 raise InputError(f"The folder {given} holds no CSV, Parquet, Excel or SAS files.")
         elif os.path.isfile(given):

@@ -32,7 +32,9 @@ class ParquetPartition:
         stored = [self.stored_names[name] for name in names]
         size = rows_per_batch(len(names), self.batch_bytes)
         try:
-            with pq.ParquetFile(self.path, buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True) as file:
+            with pq.ParquetFile(
+                self.path, buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True
+            ) as file:
                 batches = (
                     file.iter_batches(size, self.row_groups, stored, use_threads=False)
                     if self.row_groups
@@ -41,7 +43,9 @@ class ParquetPartition:
                 for batch in batches:
                     batch = batch.select(stored).rename_columns(names)
                     for name in (name for name in (*numbers, *text) if name in self.constants):
-                        batch = batch.append_column(name, pa.repeat(pa.scalar(self.constants[name], pa.string()), len(batch)))
+                        batch = batch.append_column(
+                            name, pa.repeat(pa.scalar(self.constants[name], pa.string()), len(batch))
+                        )
                     yield batch
         except (pa.ArrowException, OSError) as error:
             raise _corrupt(self.name, error) from error

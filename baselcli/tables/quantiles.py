@@ -7,8 +7,8 @@ import numpy as np
 
 from baselcli.stats.arrays import Floats
 from baselcli.stats.tally import Tally
-from baselcli.tables.chunk import Chunk
-from baselcli.tables.table import Needs, Table
+from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.table import Table
 
 Values = Callable[[Chunk], Floats]
 _Window = tuple[int, float, float]
@@ -22,7 +22,9 @@ def tally_values(values: Floats, weights: Floats | None) -> Tally:
     return Tally.of(values[counted], [weights[counted]])
 
 
-def _tally_windows(sources: Sequence[Values], weight: str | None, windows: Sequence[_Window], chunk: Chunk) -> list[Tally]:
+def _tally_windows(
+    sources: Sequence[Values], weight: str | None, windows: Sequence[_Window], chunk: Chunk
+) -> list[Tally]:
     weights = None if weight is None else chunk.weights(weight)
     columns = {source: sources[source](chunk) for source in {window[0] for window in windows}}
     tallies = []
@@ -32,7 +34,9 @@ def _tally_windows(sources: Sequence[Values], weight: str | None, windows: Seque
     return tallies
 
 
-def quantiles(table: Table, sources: Sequence[Values], needs: Needs, shares: Sequence[float], weight: str | None = None) -> Floats:
+def quantiles(
+    table: Table, sources: Sequence[Values], needs: Needs, shares: Sequence[float], weight: str | None = None
+) -> Floats:
     """(sources, shares): the quantiles of each source's values, NaN left out.
 
     They interpolate as numpy.quantile does, with weights as repeated rows. Each pass narrows the window that holds a
@@ -75,5 +79,7 @@ def _column_values(column: str, chunk: Chunk) -> Floats:
     return chunk.numbers(column)
 
 
-def column_quantiles(table: Table, columns: Sequence[str], shares: Sequence[float], weight: str | None = None) -> Floats:
+def column_quantiles(
+    table: Table, columns: Sequence[str], shares: Sequence[float], weight: str | None = None
+) -> Floats:
     return quantiles(table, [partial(_column_values, column) for column in columns], Needs(columns), shares, weight)

@@ -172,7 +172,12 @@ class Runtime:
 
 
 def _refuse_overwrite(output: str, source: str) -> None:
-    if output != STANDARD_STREAM and os.path.isfile(output) and os.path.exists(source) and os.path.samefile(output, source):
+    if (
+        output != STANDARD_STREAM
+        and os.path.isfile(output)
+        and os.path.exists(source)
+        and os.path.samefile(output, source)
+    ):
         raise InputError(f"{output} is an input of this command, and an input is never overwritten. Name another file.")
 
 

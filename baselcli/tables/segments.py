@@ -25,7 +25,9 @@ def _count_labels(column: str, chunk: Chunk) -> dict[str, int]:
 
 def _within(limit: int, column: str, first: dict[str, int], second: dict[str, int]) -> dict[str, int]:
     if len(counts := add_up(first, second)) > limit:
-        raise InputError(f"Column {quoted(column)} has more distinct values than the limit of {limit:,}. Group them first.")
+        raise InputError(
+            f"Column {quoted(column)} has more distinct values than the limit of {limit:,}. Group them first."
+        )
     return counts
 
 

@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.stats.arrays import Array, Floats, Integers, Mask
-from baselcli.tables.chunk import Chunk
+from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.runtime import Runtime
-from baselcli.tables.table import Needs, Table
+from baselcli.tables.table import Table
 
 MAX_BUCKETS = 4096
 Route = Callable[[Chunk], tuple[pa.RecordBatch, Integers]]
@@ -60,7 +60,9 @@ def _spill(route: Route, count: int, folder: Path, chunk: Chunk) -> tuple[str, I
 
 def shuffle(table: Table, route: Route, needs: Needs, count: int, label: str = "Grouping rows") -> list[Bucket]:
     """`count` buckets, to be passed to `Runtime.map`. The routed columns cannot be dictionary arrays."""
-    files, offsets, schemas = zip(*table.map(partial(_spill, route, count, table.runtime.scratch), needs, label), strict=True)
+    files, offsets, schemas = zip(
+        *table.map(partial(_spill, route, count, table.runtime.scratch), needs, label), strict=True
+    )
     bounds = np.stack(offsets)
     return [Bucket(number, files, bounds[:, number : number + 2], schemas[0]) for number in range(count)]
 

@@ -3,13 +3,12 @@
 import os
 import uuid
 import zlib
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from typing import Any, TypeVar
-from collections.abc import Iterator, Sequence
-from functools import reduce
-from baselcli.tables.table import add_up
 
 import pyarrow as pa
 
@@ -18,9 +17,18 @@ from baselcli.tables import workbook
 from baselcli.tables.csv_writing import csv_header, csv_rows
 from baselcli.tables.runtime import Runtime
 from baselcli.tables.staging import STANDARD_STREAM
+from baselcli.tables.table import add_up
 
 Summary = TypeVar("Summary")
-_FORMATS = {".csv": "csv", ".txt": "csv", "": "csv", ".gz": "csv", ".parquet": "parquet", ".pq": "parquet", ".xlsx": "xlsx"}
+_FORMATS = {
+    ".csv": "csv",
+    ".txt": "csv",
+    "": "csv",
+    ".gz": "csv",
+    ".parquet": "parquet",
+    ".pq": "parquet",
+    ".xlsx": "xlsx",
+}
 _ROW_GROUP_ROWS = 1 << 17
 
 
@@ -68,8 +76,12 @@ class Sink:
         self._runtime, self._excel_safe = runtime, excel_safe
         self.name = "memory" if path is None else "standard output" if path == STANDARD_STREAM else str(path)
         suffix = Path(path or "").suffix.lower()
-        if suffix not in _FORMATS or (suffix == ".gz" and Path(Path(path or "").stem).suffix.lower() not in (".csv", ".txt", "")):
-            raise InputError(f"Cannot tell the format of {path} from its name. End it in .csv, .csv.gz, .parquet or .xlsx.")
+        if suffix not in _FORMATS or (
+            suffix == ".gz" and Path(Path(path or "").stem).suffix.lower() not in (".csv", ".txt", "")
+        ):
+            raise InputError(
+                f"Cannot tell the format of {path} from its name. End it in .csv, .csv.gz, .parquet or .xlsx."
+            )
         self.format = "memory" if path is None else _FORMATS[suffix]
         self._zipped = suffix == ".gz"
         self._file: Any = None if path is None else runtime.create(path)
@@ -117,7 +129,9 @@ class Sink:
             return
         self._held.append(table if table.schema == self._schema else table.cast(self._schema))
         if self.format == "xlsx" and self.rows >= workbook.MAX_ROWS:
-            raise InputError(f"{self.name}: a sheet holds {workbook.MAX_ROWS - 1:,} rows at most. Write CSV or Parquet.")
+            raise InputError(
+                f"{self.name}: a sheet holds {workbook.MAX_ROWS - 1:,} rows at most. Write CSV or Parquet."
+            )
         if self.format == "parquet":
             held_rows, held_bytes = sum(map(len, self._held)), sum(each.get_total_buffer_size() for each in self._held)
             if 2 * held_rows >= _ROW_GROUP_ROWS or held_bytes > self._runtime.task_memory // 8:
@@ -139,7 +153,11 @@ class Sink:
         table, self._held = self.table, []
         if self._parquet is None:
             # Dictionaries pay for levels; on amounts, identifiers and scores they only cost time.
-            levels = [each.name for each in table.schema if not (pa.types.is_floating(each.type) or pa.types.is_integer(each.type))]
+            levels = [
+                each.name
+                for each in table.schema
+                if not (pa.types.is_floating(each.type) or pa.types.is_integer(each.type))
+            ]
             self._parquet = pq.ParquetWriter(self._file, table.schema, use_dictionary=levels, write_page_checksum=True)
         self._parquet.write_table(table, 2 * _ROW_GROUP_ROWS)
 
@@ -154,7 +172,9 @@ class Sink:
             self._parquet.close()
         elif self.format == "xlsx":
             table, book = self.table, workbook.new_workbook(self._file)
-            rows = (row for batch in table.to_batches() for row in zip(*(c.to_pylist() for c in batch.columns), strict=True))
+            rows = (
+                row for batch in table.to_batches() for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
+            )
             workbook.add_sheet(book, "data", table.column_names, rows)
             book.close()
         elif self._gzip:

@@ -58,7 +58,13 @@ def typed_column(chunk: Chunk, column: str, kind: Kind) -> pa.Array:
     if kind == "integer":
         chunk.numbers(column)
         return chunk.text(column).cast(pa.int64())
-    return to_arrow(chunk.numbers(column)) if kind == "number" else pa.array(chunk.dates(column)) if kind == "date" else chunk.text(column)
+    return (
+        to_arrow(chunk.numbers(column))
+        if kind == "number"
+        else pa.array(chunk.dates(column))
+        if kind == "date"
+        else chunk.text(column)
+    )
 
 
 @dataclass(frozen=True)
@@ -71,13 +77,19 @@ class Expression:
     def parse(cls, text: str, flag: str, known: list[str] | tuple[str, ...]) -> "Expression":
         bare, wrapped = _tree(f"SELECT {text}"), _tree(f"SELECT ({text}\n)")
         if bare["error"]:
-            raise InputError(f"{flag} {quoted(text)} is not an SQL expression: {bare['error_message'].splitlines()[0]}.")
+            raise InputError(
+                f"{flag} {quoted(text)} is not an SQL expression: {bare['error_message'].splitlines()[0]}."
+            )
         # Text that is one expression both bare and in brackets cannot reach outside them.
         if wrapped["error"] or any(node.get("class") in _NOT_ABOUT_ONE_ROW for node in _nodes(wrapped)):
-            raise InputError(f"{flag} {quoted(text)} must be one expression over a row's columns: no query, window or file.")
+            raise InputError(
+                f"{flag} {quoted(text)} must be one expression over a row's columns: no query, window or file."
+            )
         columns = []
         for name in (node["column_names"][0] for node in _nodes(wrapped) if node.get("class") == "COLUMN_REF"):
-            alike = [column for column in known if column == name] or [column for column in known if column.lower() == name.lower()]
+            alike = [column for column in known if column == name] or [
+                column for column in known if column.lower() == name.lower()
+            ]
             if not alike:
                 hint = f"{suggestion(name, known)} Text goes in 'single quotes'."
                 raise InputError(f"{flag} {quoted(text)}: there is no column {quoted(name)}. {hint}")
@@ -126,4 +138,6 @@ class Condition:
         return Needs(text=self.expression.columns)
 
     def test(self, chunk: Chunk) -> tuple[Mask, Mask]:
-        return self.expression.test({name: typed_column(chunk, name, kind) for name, kind in self.kinds.items()}, len(chunk))
+        return self.expression.test(
+            {name: typed_column(chunk, name, kind) for name, kind in self.kinds.items()}, len(chunk)
+        )

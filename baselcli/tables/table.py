@@ -67,7 +67,9 @@ class Table:
     surveyed and the pass starts again, so clean files pay nothing and no convention is guessed from the first rows.
     """
 
-    def __init__(self, name: str, sources: Sequence[Source], files: Sequence[Path], reading: Reading, runtime: Runtime) -> None:
+    def __init__(
+        self, name: str, sources: Sequence[Source], files: Sequence[Path], reading: Reading, runtime: Runtime
+    ) -> None:
         self.name, self.sources, self.files, self.reading, self.runtime = name, sources, files, reading, runtime
         self.columns: tuple[str, ...] = tuple(sources[0].schema.names)
         self.estimated_rows = sum(source.rows for source in sources)
@@ -128,7 +130,9 @@ class Table:
         """Hand the outcomes, in row order and as they come, to `use`, which is called again if the pass restarts."""
 
         def stream(work: _Pass[Outcome]) -> Total:
-            return use(each for outcomes in self.runtime.map(work, self._partitions, label or "Reading") for each in outcomes)
+            return use(
+                each for outcomes in self.runtime.map(work, self._partitions, label or "Reading") for each in outcomes
+            )
 
         return self._run(task, needs, None, stream)
 
@@ -137,7 +141,11 @@ class Table:
         return self.consume(task, needs, list, label)
 
     def sum(
-        self, task: Callable[[Chunk], Outcome], needs: Needs, label: str = "", merge: Callable[[Outcome, Outcome], Outcome] = add_up
+        self,
+        task: Callable[[Chunk], Outcome],
+        needs: Needs,
+        label: str = "",
+        merge: Callable[[Outcome, Outcome], Outcome] = add_up,
     ) -> Outcome:
         """The outcomes merged in row order, without holding them all."""
 
@@ -192,7 +200,9 @@ class Table:
 
     def event(self, column: str, event: str | None) -> str:
         """The label of a default in a two-valued target, for `Chunk.events`."""
-        labels = self.sum(partial(_few_labels, column), Needs(text=[column]), merge=lambda a, b: set(sorted(a | b)[:20]))
+        labels = self.sum(
+            partial(_few_labels, column), Needs(text=[column]), merge=lambda a, b: set(sorted(a | b)[:20])
+        )
         return event_key(labels, event, f"{self.name}: column {quoted(column)}")
 
     def fingerprint(self) -> str:

@@ -34,14 +34,18 @@ def write_cell(sheet: Any, row: int, column: int, value: Any, style: Any = None)
         sheet.write_datetime(row, column, value, style)
     elif value is not None:
         if len(text := str(value)) > MAX_TEXT:
-            raise InputError(f"A cell has more than the {MAX_TEXT:,} characters that Excel holds. Write CSV or Parquet.")
+            raise InputError(
+                f"A cell has more than the {MAX_TEXT:,} characters that Excel holds. Write CSV or Parquet."
+            )
         if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would store this as markup.
             sheet.write_rich_string(row, column, text[0], text[1], text[2:])
         else:
             sheet.write_string(row, column, text, style)
 
 
-def add_sheet(book: Any, title: str, names: Sequence[str], rows: Iterable[Sequence[Any]], formats: Sequence[str] = ()) -> Any:
+def add_sheet(
+    book: Any, title: str, names: Sequence[str], rows: Iterable[Sequence[Any]], formats: Sequence[str] = ()
+) -> Any:
     """A sheet with a frozen header. `formats` are Excel number formats, one a column, or empty."""
     sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", title)[:31])
     bold = book.add_format({"bold": True, "bottom": 1})

@@ -23,7 +23,9 @@ from baselcli.validate.scored import ACTUAL, Prediction, Scored, column_of, pred
 
 class CompareSpec(LossSpec):
     target: Text = option(..., "Column of the outcome.", "COL")
-    model: Annotated[tuple[ModelSource, ...], Repeated] = option((), "A model; the first is the champion. May repeat.", "MODEL")
+    model: Annotated[tuple[ModelSource, ...], Repeated] = option(
+        (), "A model; the first is the champion. May repeat.", "MODEL"
+    )
     score: Names = option((), "Columns of predictions, which follow the models.", "A,B")
     kind: Literal["pd", "lgd"] | None = option(None, "What is predicted. Default: by the models, or by the target.")
     event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
@@ -79,15 +81,23 @@ class CompareResult(Result):
                 "statistic": ("Statistic", "fixed"),
                 "p_value": ("p", "p_value"),
             },
-            f"{test.name} test against the first. Null hypothesis: {test.null}." + (f" Not run: {test.reason}." if test.reason else ""),
+            f"{test.name} test against the first. Null hypothesis: {test.null}."
+            + (f" Not run: {test.reason}." if test.reason else ""),
         )
         measure = "MSE" if self.models[0].auc is None else "AUC"
-        bars = Series(measure, [each.model for each in self.models], [each.auc or each.mse or 0 for each in self.models], "bars")
+        bars = Series(
+            measure, [each.model for each in self.models], [each.auc or each.mse or 0 for each in self.models], "bars"
+        )
         return [grid, Paragraph(self.conclusion), Chart(f"{measure} by model", "", measure, [bars])]
 
 
 def _pair(position: int, chunk: Chunk) -> list[Floats]:
-    return [column_of(chunk, predicted(0)), column_of(chunk, predicted(position)), column_of(chunk, ACTUAL), weights_of(chunk)]
+    return [
+        column_of(chunk, predicted(0)),
+        column_of(chunk, predicted(position)),
+        column_of(chunk, ACTUAL),
+        weights_of(chunk),
+    ]
 
 
 def _gain_sums(position: int, chunk: Chunk) -> tuple[float, float, float]:
@@ -105,9 +115,13 @@ def _contender(scored: Scored, is_pd: bool, position: int, name: str) -> tuple[f
         return errors.n, Contender(model=name, mse=errors.mse, bias=errors.bias, test=test if position else None)
     found = measure_pd(scored, ValidatePdSpec.of(target=ACTUAL), score=predicted(position))
     if not found or found.auc is None:
-        raise InputError(f"{scored.table.name} has only one class, so no model can rank it. Check --target and --event.")
+        raise InputError(
+            f"{scored.table.name} has only one class, so no model can rank it. Check --target and --event."
+        )
     paired = paired_delong_test(*scored.table.gather(partial(_pair, position), scored.needs)) if position else None
-    return found.n, Contender(model=name, auc=found.auc, ks=found.ks, top_capture=found.top_capture, brier=found.brier, test=paired)
+    return found.n, Contender(
+        model=name, auc=found.auc, ks=found.ks, top_capture=found.top_capture, brier=found.brier, test=paired
+    )
 
 
 def _conclude(models: Sequence[Contender], alpha: float) -> tuple[str | None, str]:
@@ -116,10 +130,19 @@ def _conclude(models: Sequence[Contender], alpha: float) -> tuple[str | None, st
     clear = [each for each in challengers if each.p_value is not None and each.p_value < level]
     if better := [each for each in clear if (each.statistic or 0) > 0]:
         best = max(better, key=lambda each: each.auc or -(each.mse or 0))
-        return best.model, f"The winner is {best.model}: it beats the champion by more than noise, at the {100 * level:.3g}% level."
+        return (
+            best.model,
+            f"The winner is {best.model}: it beats the champion by more than noise, at the {100 * level:.3g}% level.",
+        )
     if len(clear) == len(challengers):
-        return champion.model, f"The winner is the champion, {champion.model}, by more than noise at the {100 * level:.3g}% level."
-    return None, f"No winner: the difference is noise at the {100 * level:.3g}% level. Keep the champion, {champion.model}."
+        return (
+            champion.model,
+            f"The winner is the champion, {champion.model}, by more than noise at the {100 * level:.3g}% level.",
+        )
+    return (
+        None,
+        f"No winner: the difference is noise at the {100 * level:.3g}% level. Keep the champion, {champion.model}.",
+    )
 
 
 def compare(table: Table, spec: CompareSpec) -> CompareResult:
@@ -136,6 +159,8 @@ def compare(table: Table, spec: CompareSpec) -> CompareResult:
     else:
         predictions = [Prediction.of(table, "pd", *source) for source in sources]
     scored = Scored.of(table, outcome, predictions, spec.weight)
-    counts, models = zip(*(_contender(scored, isinstance(outcome, DefaultFlag), *each) for each in enumerate(names)), strict=True)
+    counts, models = zip(
+        *(_contender(scored, isinstance(outcome, DefaultFlag), *each) for each in enumerate(names)), strict=True
+    )
     winner, conclusion = _conclude(models, spec.alpha)
     return CompareResult(n=counts[0], winner=winner, conclusion=conclusion, models=list(models))

@@ -14,7 +14,7 @@ from baselcli.model.storage import ModelSource, bound, model_content, open_any_m
 from baselcli.model.stress_schema import StressModel
 from baselcli.model.terms import Rows
 from baselcli.results import IF_SET, Block, Facts, Paragraph, Result, grid_of
-from baselcli.score.exposure import Exposure, ExposureSpec
+from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.specs import option
 from baselcli.stats.arrays import Floats
 from baselcli.tables.chunk import Chunk, Needs
@@ -24,7 +24,9 @@ from baselcli.validate.scored import Prediction
 
 
 class DiffSpec(ExposureSpec):
-    model: ModelSource = option(None, "The LGD model that goes with two PD models, or the reverse, for expected loss.", "MODEL")
+    model: ModelSource = option(
+        None, "The LGD model that goes with two PD models, or the reverse, for expected loss.", "MODEL"
+    )
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,22 @@ class DiffResult(Result):
 
     def describe(self) -> list[Block]:
         blocks: list[Block] = [] if self.changes else [Paragraph("The two files hold the same model.")]
-        for title, changes in (("Changes to the model", self.changes), ("Changes to its development", self.development)):
-            blocks.append(grid_of(title, changes, {"what": ("What", "text"), "old": ("Old", "number"), "new": ("New", "number"), "relative": ("Change", "percent")}))
+        for title, changes in (
+            ("Changes to the model", self.changes),
+            ("Changes to its development", self.development),
+        ):
+            blocks.append(
+                grid_of(
+                    title,
+                    changes,
+                    {
+                        "what": ("What", "text"),
+                        "old": ("Old", "number"),
+                        "new": ("New", "number"),
+                        "relative": ("Change", "percent"),
+                    },
+                )
+            )
         if found := self.impact:
             facts = Facts.of_known(
                 "Impact",
@@ -110,7 +126,9 @@ def _settings(model: Model | StressModel) -> dict[str, Any]:
     content.pop("provenance", None)
     if isinstance(model, StressModel):
         content["drivers"] = _by_name(model.drivers, content["drivers"])
-    for predictor, entry in ((model, content), (model.no_loss, content.get("no_loss", {}))) if isinstance(model, Model) else ():
+    for predictor, entry in (
+        ((model, content), (model.no_loss, content.get("no_loss", {}))) if isinstance(model, Model) else ()
+    ):
         if predictor and predictor.terms:
             entry["terms"] = _by_name(predictor.terms, entry["terms"])
     return dict(_flattened(content))
@@ -125,10 +143,27 @@ def _impact_sums(models: list[Model], other: Prediction | None, exposure: Exposu
     old, new = (predict(model, rows) for model in models)
     money = np.zeros(len(chunk))
     if other and exposure:
-        money = exposure.values(rows) * (chunk.required(other.source, 0, 1) if isinstance(other.source, str) else other.values(rows))
-    grades = [np.array([g.grade for g in m.master_scale])[grade_positions(m, p)] for m, p in zip(models, (old, new), strict=True) if m.master_scale]
+        money = exposure.values(rows) * (
+            chunk.required(other.source, 0, 1) if isinstance(other.source, str) else other.values(rows)
+        )
+    grades = [
+        np.array([g.grade for g in m.master_scale])[grade_positions(m, p)]
+        for m, p in zip(models, (old, new), strict=True)
+        if m.master_scale
+    ]
     regraded = (grades[0] != grades[1]).sum() if len(grades) == 2 else np.nan
-    return np.array([len(chunk), old.sum(), new.sum(), np.abs(new - old).sum(), regraded, money @ old, money @ new, np.abs(new - old).max(initial=0)])
+    return np.array(
+        [
+            len(chunk),
+            old.sum(),
+            new.sum(),
+            np.abs(new - old).sum(),
+            regraded,
+            money @ old,
+            money @ new,
+            np.abs(new - old).max(initial=0),
+        ]
+    )
 
 
 def _merge(first: Floats, second: Floats) -> Floats:
@@ -141,9 +176,13 @@ def _impact(table: Table, models: list[Model], spec: DiffSpec) -> Impact:
     if spec.model is not None or table.find(f"predicted_{other_kind}"):
         other = Prediction.of(table, other_kind, None, spec.model)
     if not (other and exposure):
-        table.runtime.note(f"For expected loss, give an exposure with --ead and the {other_kind.upper()} model with --model.")
+        table.runtime.note(
+            f"For expected loss, give an exposure with --ead and the {other_kind.upper()} model with --model."
+        )
     needs = sum((each.needs for each in (*models, other, exposure) if each), Needs())
-    n, old, new, moved, regraded, before, after, largest = table.sum(partial(_impact_sums, models, other, exposure), needs, "Scoring", _merge).tolist()
+    n, old, new, moved, regraded, before, after, largest = table.sum(
+        partial(_impact_sums, models, other, exposure), needs, "Scoring", _merge
+    ).tolist()
     if not n:
         raise InputError(f"{table.name} has no rows.")
     losses = (before, after, after / before - 1 if before else None) if other and exposure else (None, None, None)
@@ -153,8 +192,14 @@ def _impact(table: Table, models: list[Model], spec: DiffSpec) -> Impact:
 def diff(old: ModelSource, new: ModelSource, table: Table | None, runtime: Runtime, spec: DiffSpec) -> DiffResult:
     models = [open_any_model(source, runtime) for source in (old, new)]
     if models[0].kind != models[1].kind:
-        raise InputError(f"{source_name(old)} has `kind: {models[0].kind}` and {source_name(new)} `kind: {models[1].kind}`. Compare two of a kind.")
+        raise InputError(
+            f"{source_name(old)} has `kind: {models[0].kind}` and {source_name(new)} `kind: {models[1].kind}`. Compare two of a kind."
+        )
     changes = _changes(*map(_settings, models))
-    development = _changes(*(dict(_flattened({key: recorded(model, key) for key in ("spec", "reading", "data")})) for model in models))
-    impact = _impact(table, [bound(open_model(source, runtime), table) for source in (old, new)], spec) if table else None
+    development = _changes(
+        *(dict(_flattened({key: recorded(model, key) for key in ("spec", "reading", "data")})) for model in models)
+    )
+    impact = (
+        _impact(table, [bound(open_model(source, runtime), table) for source in (old, new)], spec) if table else None
+    )
     return DiffResult(changed=len(changes), changes=changes, development=development, impact=impact)

@@ -57,7 +57,9 @@ def _coarse(score: str, chunk: Chunk) -> Tally:
 
 def _route(score: str, edges: Floats, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
     tally = _tally(_columns(score, chunk), None)  # Ties are merged first, so a common score cannot overfill a range.
-    return pa.record_batch([tally.low, *tally.sums], ["score", "rows", "defaults"]), np.searchsorted(edges, tally.low, "right")
+    return pa.record_batch([tally.low, *tally.sums], ["score", "rows", "defaults"]), np.searchsorted(
+        edges, tally.low, "right"
+    )
 
 
 def _ranges(scored: Scored, score: str) -> tuple[list[Tally] | list[Bucket], Floats]:
@@ -66,7 +68,10 @@ def _ranges(scored: Scored, score: str) -> tuple[list[Tally] | list[Bucket], Flo
     if table.runtime.holds(100 * table.estimated_rows):
         whole = _tally(table.gather(partial(_columns, score), scored.needs), None)
         starts = np.arange(0, len(whole.low), _SLICE)
-        slices = [Tally(whole.low[at : at + _SLICE], whole.high[at : at + _SLICE], whole.sums[:, at : at + _SLICE]) for at in starts]
+        slices = [
+            Tally(whole.low[at : at + _SLICE], whole.high[at : at + _SLICE], whole.sums[:, at : at + _SLICE])
+            for at in starts
+        ]
         return slices, np.add.reduceat(whole.sums, starts, axis=1)
     coarse = table.sum(partial(_coarse, score), scored.needs, "Ranking")
     count = bucket_count(table.runtime, 200 * table.estimated_rows)
@@ -81,14 +86,20 @@ def _scan(totals: Floats, item: tuple[Tally | Bucket, Floats, Floats]) -> tuple[
         score, *measures = (column.to_numpy() for column in tally.read().columns)
         tally = Tally.of(score, measures, None)
     classes = (totals[1], totals[0] - totals[1])
-    ranks = RankSums.of(tally, (defaults_before, rows_before - defaults_before), classes) if min(classes) > 1e-12 * totals[0] else None
+    ranks = (
+        RankSums.of(tally, (defaults_before, rows_before - defaults_before), classes)
+        if min(classes) > 1e-12 * totals[0]
+        else None
+    )
     scores, (rows, defaults) = tally.low[::-1], tally.sums[:, ::-1]
     cuts = np.zeros((len(Cuts._fields), 0))
     if len(wanted):
         reached, found = rows_before + np.cumsum(rows), defaults_before + np.cumsum(defaults)
         at = np.minimum(np.searchsorted(reached, wanted - 1e-11 * totals[0]), len(scores) - 1)
         exact = found[at] - (reached[at] - wanted) * defaults[at] / rows[at]
-        cuts = np.stack([reached[at], found[at], np.cumsum(rows * scores)[at], scores[at], np.append(scores, np.nan)[at + 1], exact])
+        cuts = np.stack(
+            [reached[at], found[at], np.cumsum(rows * scores)[at], scores[at], np.append(scores, np.nan)[at + 1], exact]
+        )
     return ranks, float(scores[0]), float(tally.sums[0] @ tally.low), cuts
 
 
@@ -97,8 +108,13 @@ def discrimination(scored: Scored, score: str, wanted: Floats) -> Discrimination
     ranges, sizes = _ranges(scored, score)
     after = np.cumsum(sizes[:, ::-1], axis=1)
     homes = np.minimum(np.searchsorted(after[0], wanted - 1e-11 * after[0, -1]), len(ranges) - 1)
-    items = [(each, after[:, place] - sizes[:, -1 - place], wanted[homes == place]) for place, each in enumerate(ranges[::-1])]
-    ranks, highest, score_sums, found = zip(*scored.table.runtime.map(partial(_scan, after[:, -1]), items, "Ranking"), strict=True)
+    items = [
+        (each, after[:, place] - sizes[:, -1 - place], wanted[homes == place])
+        for place, each in enumerate(ranges[::-1])
+    ]
+    ranks, highest, score_sums, found = zip(
+        *scored.table.runtime.map(partial(_scan, after[:, -1]), items, "Ranking"), strict=True
+    )
     cuts = Cuts(*np.concatenate(found, axis=1)[:, np.argsort(np.argsort(homes, kind="stable"))])
     cuts = cuts._replace(
         score_sum=cuts.score_sum + np.append(0, np.cumsum(score_sums))[homes],

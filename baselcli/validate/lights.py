@@ -10,7 +10,12 @@ from baselcli.specs import Commas, Pairs, Rate, Spec, option
 from baselcli.stats.hypothesis_test import HypothesisTest
 
 Figure = Literal["p", "auc", "gauc", "psi"]
-THRESHOLDS: dict[Figure, tuple[float, ...]] = {"p": (0.05, 0.01), "auc": (0.7, 0.6), "gauc": (0.6, 0.55), "psi": (0.1, 0.25)}
+THRESHOLDS: dict[Figure, tuple[float, ...]] = {
+    "p": (0.05, 0.01),
+    "auc": (0.7, 0.6),
+    "gauc": (0.6, 0.55),
+    "psi": (0.1, 0.25),
+}
 _ORDER = ("green", "amber", "red")
 
 
@@ -24,7 +29,9 @@ class LightsSpec(Spec):
     def _amber_before_red(cls, lights: dict[Figure, tuple[float, ...]]) -> dict[Figure, tuple[float, ...]]:
         for figure, limits in lights.items():
             if len(limits) != 2 or (limits[0] > limits[1] if figure == "psi" else limits[0] < limits[1]):
-                raise ValueError(f"give where amber begins and then red, as in {figure}={','.join(map(str, THRESHOLDS[figure]))}")
+                raise ValueError(
+                    f"give where amber begins and then red, as in {figure}={','.join(map(str, THRESHOLDS[figure]))}"
+                )
         return lights
 
     def colour(self, figure: Figure, value: float | None) -> str | None:

@@ -21,14 +21,18 @@ from baselcli.tables.table import Table
 from baselcli.validate.lights import LightsSpec, worst
 
 EXITS = ("default", "unrated", "left")
-_AGENCY_SCALE = [letters + notch for letters in ("aaa", "aa", "a", "bbb", "bb", "b", "ccc", "cc", "c") for notch in ("+", "", "-")]
+_AGENCY_SCALE = [
+    letters + notch for letters in ("aaa", "aa", "a", "bbb", "bb", "b", "ccc", "cc", "c") for notch in ("+", "", "-")
+]
 _NULL = "a move is no more frequent than its neighbour nearer the diagonal"
 
 
 class MigrationSpec(LightsSpec):
     id: Text = option(..., "Column of the account, in both tables.", "COL")
     grade: Text = option("grade", "Column of the grade, in both tables.", "COL")
-    order: Names = option((), "The grades, best first. Default: AAA to C, or numbers and letters in their order.", "A,B")
+    order: Names = option(
+        (), "The grades, best first. Default: AAA to C, or numbers and letters in their order.", "A,B"
+    )
     default_grade: Names = option((), "Grades that mean default.", "A,B")
     target: Text | None = option(None, "Column of the base table that flags a default by the current date.", "COL")
     event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
@@ -57,7 +61,9 @@ class MigrationResult(Result):
     def describe(self) -> list[Block]:
         shares: list[tuple[str, Format]] = [(name, "percent") for name in (*self.grades, *self.exits)]
         tests: list[tuple[str, Format]] = [(name, "p_value") for name in self.grades]
-        matrix = [(grade, sum(counts), *row) for grade, counts, row in zip(self.grades, self.counts, self.shares, strict=True)]
+        matrix = [
+            (grade, sum(counts), *row) for grade, counts, row in zip(self.grades, self.counts, self.shares, strict=True)
+        ]
         summary = Facts(
             "Migration",
             [
@@ -73,7 +79,12 @@ class MigrationResult(Result):
         )
         return [
             Grid("Migration matrix", [("From", "text"), ("Accounts", "count"), *shares], matrix),
-            Grid("p-values of the z-tests", [("From", "text"), *tests], [(g, *row) for g, row in zip(self.grades, self.p_values, strict=True)], f"Null hypothesis: {_NULL}."),
+            Grid(
+                "p-values of the z-tests",
+                [("From", "text"), *tests],
+                [(g, *row) for g, row in zip(self.grades, self.p_values, strict=True)],
+                f"Null hypothesis: {_NULL}.",
+            ),
             summary,
         ]
 
@@ -86,7 +97,12 @@ def _grade_order(found: list[str], spec: MigrationSpec, table: Table) -> list[st
             raise InputError(f"--order lacks {listed(unknown)}. List every grade, or name it in --default-grade.")
         return [name for name in spec.order if level_key(name) not in excluded]
     is_agency = set(grades) <= {*_AGENCY_SCALE, "d"}
-    order = sorted(grades.values(), key=lambda name: [([*_AGENCY_SCALE, "d"].index(level_key(name)), 0.0, "")] if is_agency else natural_order(name))
+    order = sorted(
+        grades.values(),
+        key=lambda name: (
+            [([*_AGENCY_SCALE, "d"].index(level_key(name)), 0.0, "")] if is_agency else natural_order(name)
+        ),
+    )
     table.runtime.note(f"Grades are taken as best first in this order: {listed(order, 30)}. Set another with --order.")
     return order
 
@@ -102,11 +118,15 @@ def _state_batch(grades: Segments, count: int, key: str, chunk: Chunk) -> pa.Rec
     return pa.record_batch({"state": _states(grades, count, key, chunk)})
 
 
-def _moves(grades: Segments, count: int, key: str, later: Lookup, flag: DefaultFlag | None, chunk: Chunk) -> tuple[Floats, int]:
+def _moves(
+    grades: Segments, count: int, key: str, later: Lookup, flag: DefaultFlag | None, chunk: Chunk
+) -> tuple[Floats, int]:
     places = later.find(chunk, [key])
     start, end = _states(grades, count, key, chunk), later.take("state", places).fill_null(count + 2).to_numpy()
     end = np.where(flag.values(chunk) == 1, count, end) if flag else end
-    return np.bincount(start * (count + 3) + end, minlength=(count + 2) * (count + 3)).reshape(count + 2, -1), int((places >= 0).sum())
+    return np.bincount(start * (count + 3) + end, minlength=(count + 2) * (count + 3)).reshape(count + 2, -1), int(
+        (places >= 0).sum()
+    )
 
 
 def migration(base: Table, current: Table, spec: MigrationSpec) -> MigrationResult:

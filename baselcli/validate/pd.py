@@ -30,14 +30,18 @@ _CURVE_POINTS = 400
 
 class ValidatePdSpec(ValidationSpec):
     event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
-    grade: Text | None = option(None, "Column of the rating grade. Default: the model's grades, or else the buckets.", "COL")
+    grade: Text | None = option(
+        None, "Column of the rating grade. Default: the model's grades, or else the buckets.", "COL"
+    )
     higher_is: Literal["safer", "riskier"] | None = option(None, "The score is not a PD: measure its ranking only.")
     buckets: int = option(20, "Number of buckets.", "N", ge=1, le=1000)
     cutoff: Share = option(0.5, "A PD from this up predicts a default.", "PD")
     rho: Rate = option(0.05, "Asset correlation of the one-factor binomial test.", "R", ge=0, lt=1)
     hl_df: Literal["g", "g-2"] = option("g", "Hosmer-Lemeshow degrees of freedom; g-2 on the fitting sample.")
     initial_auc: Share | None = option(None, "Development AUC to test against. Default: the model's.", "AUC")
-    initial_cv: float | None = option(None, "Development concentration (CV) to test against. Default: the model's.", "CV", ge=0)
+    initial_cv: float | None = option(
+        None, "Development concentration (CV) to test against. Default: the model's.", "CV", ge=0
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,11 +62,20 @@ def _sums(score: str, cutoff: float, grading: Grading | None, chunk: Chunk) -> t
     p, y, weights = column_of(chunk, score), column_of(chunk, ACTUAL), weights_of(chunk)
     error, lean, flagged = y - p, 1 - 2 * p, (p >= cutoff) * weights
     by_error = weights * error
-    sums = [weights.sum(), weights @ y, weights @ p, by_error @ error, by_error @ lean, (weights * p * (1 - p)) @ (lean * lean)]
+    sums = [
+        weights.sum(),
+        weights @ y,
+        weights @ p,
+        by_error @ error,
+        by_error @ lean,
+        (weights * p * (1 - p)) @ (lean * lean),
+    ]
     sums += [flagged.sum(), flagged @ y, not np.array_equal(weights, np.floor(weights))]
     if grading is None:
         return np.array(sums), None
-    codes = column_of(chunk, "grade").astype(int) if grading.edges is None else np.searchsorted(grading.edges, p, "right")
+    codes = (
+        column_of(chunk, "grade").astype(int) if grading.edges is None else np.searchsorted(grading.edges, p, "right")
+    )
     return np.array(sums), sums_by(codes, len(grading.names), [weights, weights * y, weights * p])
 
 
@@ -72,8 +85,13 @@ def _buckets(cuts: Cuts, highest: float, sign: float) -> tuple[list[ScoreBucket]
     running = np.stack([cuts.rows, cuts.defaults, cuts.score_sum], 1)[kept]
     sums, tops = np.diff(running, axis=0, prepend=0), np.append(highest, cuts.next_score[kept][:-1])
     all_bad, all_good, buckets = running[-1, 1], running[-1, 0] - running[-1, 1], []
-    for number, (top, bottom, (rows, bad, _), (rows_so_far, bad_so_far, _)) in enumerate(zip(tops, cuts.score[kept], sums, running, strict=True), 1):
-        shares = (bad_so_far / all_bad if all_bad else None, (rows_so_far - bad_so_far) / all_good if all_good else None)
+    for number, (top, bottom, (rows, bad, _), (rows_so_far, bad_so_far, _)) in enumerate(
+        zip(tops, cuts.score[kept], sums, running, strict=True), 1
+    ):
+        shares = (
+            bad_so_far / all_bad if all_bad else None,
+            (rows_so_far - bad_so_far) / all_good if all_good else None,
+        )
         difference = None if shares[0] is None or shares[1] is None else shares[0] - shares[1]
         low, high = sorted((sign * top, sign * bottom))
         buckets.append(ScoreBucket(number, low, high, whole(bad), whole(rows - bad), *shares, difference))
@@ -85,13 +103,31 @@ def _grade_tests(names: list[str], sums: Floats, spec: ValidatePdSpec) -> list[G
     for name, (n, defaults, total) in zip(names, sums.tolist(), strict=True):
         if n > 0:
             pd, defaults = min(max(total / n, 0), 1), min(max(defaults, 0), n)
-            tests = pd_tests.binomial_test(n, defaults, pd), pd_tests.binomial_test(n, defaults, pd, spec.rho), pd_tests.jeffreys_test(n, defaults, pd)
+            tests = (
+                pd_tests.binomial_test(n, defaults, pd),
+                pd_tests.binomial_test(n, defaults, pd, spec.rho),
+                pd_tests.jeffreys_test(n, defaults, pd),
+            )
             binomial, one_factor, jeffreys = (test.p_value for test in tests)
-            grades.append(GradeTest(name, whole(n), whole(defaults), defaults / n, pd, binomial, one_factor, jeffreys, spec.colour("p", jeffreys)))
+            grades.append(
+                GradeTest(
+                    name,
+                    whole(n),
+                    whole(defaults),
+                    defaults / n,
+                    pd,
+                    binomial,
+                    one_factor,
+                    jeffreys,
+                    spec.colour("p", jeffreys),
+                )
+            )
     return grades
 
 
-def _calibration_tests(n: float, defaults: float, pd: float, grades: list[GradeTest], spec: ValidatePdSpec) -> dict[str, HypothesisTest]:
+def _calibration_tests(
+    n: float, defaults: float, pd: float, grades: list[GradeTest], spec: ValidatePdSpec
+) -> dict[str, HypothesisTest]:
     obligors, observed, pds = np.array([(grade.n, grade.defaults, grade.pd) for grade in grades], float).T
     return {
         "binomial": pd_tests.binomial_test(n, defaults, pd),
@@ -101,7 +137,9 @@ def _calibration_tests(n: float, defaults: float, pd: float, grades: list[GradeT
     }
 
 
-def measure_pd(scored: Scored, spec: ValidatePdSpec, grading: Grading | None = None, score: str = predicted()) -> ValidatePdResult | None:
+def measure_pd(
+    scored: Scored, spec: ValidatePdSpec, grading: Grading | None = None, score: str = predicted()
+) -> ValidatePdResult | None:
     """None if there are no rows."""
     sums, by_grade = scored.table.sum(partial(_sums, score, spec.cutoff, grading), scored.needs, "Validating")
     n, defaults, total, squares, excess, variance, flagged, caught, fractional = sums.tolist()
@@ -112,15 +150,28 @@ def measure_pd(scored: Scored, spec: ValidatePdSpec, grading: Grading | None = N
     ends, top = (ends, n / 10) if fractional else (np.floor(ends + 1e-9), n // 10 or n / 10)
     wanted = [ends[ends > 0], [top], np.linspace(0, n, _CURVE_POINTS + 1)[1:]]
     found = discrimination(scored, score, np.concatenate(wanted))
-    at_ends, at_top, on_curve = (Cuts(*part) for part in np.split(np.stack(found.cuts), np.cumsum([len(wanted[0]), 1]), axis=1))
-    sign, is_pd, ranks, survivors = -1 if spec.higher_is == "safer" else 1, spec.higher_is is None, found.ranks, n - defaults
+    at_ends, at_top, on_curve = (
+        Cuts(*part) for part in np.split(np.stack(found.cuts), np.cumsum([len(wanted[0]), 1]), axis=1)
+    )
+    sign, is_pd, ranks, survivors = (
+        -1 if spec.higher_is == "safer" else 1,
+        spec.higher_is is None,
+        found.ranks,
+        n - defaults,
+    )
     buckets, by_bucket = _buckets(at_ends, found.highest, sign)
     auc, error = (ranks.auc, ranks.auc_std_error) if ranks else (None, None)
 
     tests, grades = {}, []
     if is_pd:
-        grades = _grade_tests(grading.names if grading else [str(each.bucket) for each in buckets], by_bucket if by_grade is None else by_grade, spec)
-        tests = _calibration_tests(n, defaults, min(total / n, 1), grades, spec) | {"spiegelhalter": pd_tests.spiegelhalter_test(excess, variance)}
+        grades = _grade_tests(
+            grading.names if grading else [str(each.bucket) for each in buckets],
+            by_bucket if by_grade is None else by_grade,
+            spec,
+        )
+        tests = _calibration_tests(n, defaults, min(total / n, 1), grades, spec) | {
+            "spiegelhalter": pd_tests.spiegelhalter_test(excess, variance)
+        }
     tests["auc_decline"] = pd_tests.decline_test("AUC", spec.initial_auc, auc, error)
     cv, herfindahl = (None, None) if by_grade is None else pd_tests.concentration(by_grade[:, 0])
     if by_grade is not None and cv is not None:
@@ -159,10 +210,16 @@ def measure_pd(scored: Scored, spec: ValidatePdSpec, grading: Grading | None = N
 
 def _warnings(result: ValidatePdResult) -> tuple[str, ...]:
     if result.auc is None:
-        return (f"The sample has only one class ({'only' if result.defaults else 'no'} defaults), so AUC, Gini, K-S and CIER are undefined.",)
+        return (
+            f"The sample has only one class ({'only' if result.defaults else 'no'} defaults), so AUC, Gini, K-S and CIER are undefined.",
+        )
     few = f"Only {counted(result.defaults, 'default')}: too few for firm conclusions, which take hundreds."
-    reversed_ranking = "The AUC is below 0.5, so the ranking is the wrong way round. Check --event, or pass --higher-is safer."
-    return (few,) * (result.defaults < ENOUGH_DEFAULTS) + (reversed_ranking,) * (result.auc + 2 * (result.auc_std_error or 0) < 0.5)
+    reversed_ranking = (
+        "The AUC is below 0.5, so the ranking is the wrong way round. Check --event, or pass --higher-is safer."
+    )
+    return (few,) * (result.defaults < ENOUGH_DEFAULTS) + (reversed_ranking,) * (
+        result.auc + 2 * (result.auc_std_error or 0) < 0.5
+    )
 
 
 def validate_pd(table: Table, spec: ValidatePdSpec) -> ValidatePdResult:
@@ -187,5 +244,17 @@ def validate_pd(table: Table, spec: ValidatePdSpec) -> ValidatePdResult:
     for code, name in enumerate(by.names if by.column else ()):
         if part := measure_pd(scored.segment("segment", code), within, grading):
             jeffreys = part.tests["jeffreys"].p_value if "jeffreys" in part.tests else None
-            segments.append(PdSegment(name, part.n, part.defaults, part.default_rate, part.mean_pd, part.auc, part.ks, jeffreys, part.verdict))
+            segments.append(
+                PdSegment(
+                    name,
+                    part.n,
+                    part.defaults,
+                    part.default_rate,
+                    part.mean_pd,
+                    part.auc,
+                    part.ks,
+                    jeffreys,
+                    part.verdict,
+                )
+            )
     return replace(result, segments=segments or None, warnings=_warnings(result))

@@ -150,14 +150,24 @@ def describe_pd(found: PdFigures) -> list[Block]:
             ("Verdict", found.verdict, "text"),
         ],
     )
-    return [buckets, grades, tests_grid("Tests on the whole sample", list(found.tests.values())), segments, summary, *_charts(found)]
+    return [
+        buckets,
+        grades,
+        tests_grid("Tests on the whole sample", list(found.tests.values())),
+        segments,
+        summary,
+        *_charts(found),
+    ]
 
 
 def _charts(found: PdFigures) -> list[Chart]:
     charts = []
     if found.auc is not None:
         rows, defaults = found.curve
-        share, bad, good = (each.tolist() for each in (rows / found.n, defaults / found.defaults, (rows - defaults) / (found.n - found.defaults)))
+        share, bad, good = (
+            each.tolist()
+            for each in (rows / found.n, defaults / found.defaults, (rows - defaults) / (found.n - found.defaults))
+        )
         random = Series("Random", [0, 1], [0, 1], "reference")
         lines = [
             Series("Perfect model", [0, found.default_rate, 1], [0, 1, 1], "dashed", colour=6),
@@ -167,7 +177,16 @@ def _charts(found: PdFigures) -> list[Chart]:
         ]
         title = f"Power curve (CAP): K-S {100 * (found.ks or 0):.1f}, Gini {found.gini:.3f}"
         charts.append(Chart(title, "Accounts, riskiest first", "Share found", lines, "percent", "percent"))
-        charts.append(Chart(f"ROC curve: AUC {found.auc:.3f}", "Non-defaults flagged", "Defaults flagged", [Series("Model", good, bad), random], "percent", "percent"))
+        charts.append(
+            Chart(
+                f"ROC curve: AUC {found.auc:.3f}",
+                "Non-defaults flagged",
+                "Defaults flagged",
+                [Series("Model", good, bad), random],
+                "percent",
+                "percent",
+            )
+        )
     if found.grades:
         pds, rates = [grade.pd for grade in found.grades], [grade.default_rate for grade in found.grades]
         ends = [0, max(*pds, *rates)]

@@ -49,11 +49,21 @@ class Prediction:
     is_recovery: bool = False
 
     @classmethod
-    def of(cls, table: Table, kind: str, score: str | None, model: ModelSource, whole: float = 1.0, is_recovery: bool = False) -> "Prediction":
+    def of(
+        cls,
+        table: Table,
+        kind: str,
+        score: str | None,
+        model: ModelSource,
+        whole: float = 1.0,
+        is_recovery: bool = False,
+    ) -> "Prediction":
         if model is not None:
             return cls(bound(open_model(model, table.runtime, kind), table))
         if score is None and table.find(f"predicted_{kind}") is None:
-            raise InputError(f'{table.name} has no column "predicted_{kind}". Name the prediction with --score COL, or pass --model.')
+            raise InputError(
+                f'{table.name} has no column "predicted_{kind}". Name the prediction with --score COL, or pass --model.'
+            )
         return cls(table.column(score or f"predicted_{kind}", "--score"), whole, kind == "pd", is_recovery)
 
     @property
@@ -69,7 +79,9 @@ class Prediction:
             return predict(self.source, rows)
         values = rows.numbers(self.source)
         if self.is_pd:
-            problem = "but a PD lies from 0 to 1. For points or another score, pass --higher-is safer or --higher-is riskier."
+            problem = (
+                "but a PD lies from 0 to 1. For points or another score, pass --higher-is safer or --higher-is riskier."
+            )
             rows.chunk.refuse((values < 0) | (values > 1), self.source, problem)
             return values
         return 1 - values / self.whole if self.is_recovery else values / self.whole
@@ -80,14 +92,20 @@ def predicted(position: int = 0) -> str:
 
 
 def _observe(
-    outcome: Outcome, predictions: Sequence[Prediction], amounts: dict[str, str], groups: dict[str, Segments], chunk: Chunk
+    outcome: Outcome,
+    predictions: Sequence[Prediction],
+    amounts: dict[str, str],
+    groups: dict[str, Segments],
+    chunk: Chunk,
 ) -> tuple[dict[str, Any], tuple[Floats, Audit]]:
     actual = outcome.lgd(chunk) if isinstance(outcome, RealisedLoss) else outcome.values(chunk)
     known = ~np.isnan(actual)
     rows = Rows(chunk.filter(known))
     columns = {predicted(position): each.values(rows) for position, each in enumerate(predictions)}
     scored = ~np.isnan(sum(columns.values(), np.zeros(1)))
-    columns |= {ACTUAL: actual if known.all() else actual[known]} | {name: rows.chunk.weights(column) for name, column in amounts.items()}
+    columns |= {ACTUAL: actual if known.all() else actual[known]} | {
+        name: rows.chunk.weights(column) for name, column in amounts.items()
+    }
     columns |= {name: segments.codes(rows.chunk).astype(float) for name, segments in groups.items()}
     kept = scored & (columns[WEIGHT] > 0) if WEIGHT in columns else scored
     counts = np.array([len(known) - np.count_nonzero(known), len(scored) - np.count_nonzero(scored)])
@@ -110,12 +128,19 @@ class Scored:
         exposure: str | None = None,
         **groups: Segments,
     ) -> "Scored":
-        amounts = {WEIGHT: table.optional_column(weight, "--weight"), EXPOSURE: table.optional_column(exposure, "--ead")}
+        amounts = {
+            WEIGHT: table.optional_column(weight, "--weight"),
+            EXPOSURE: table.optional_column(exposure, "--ead"),
+        }
         given = {name: column for name, column in amounts.items() if column}
         groups = {name: segments for name, segments in groups.items() if segments.column}
-        needs = sum((each.needs for each in (*predictions, *groups.values())), outcome.needs + Needs(list(given.values())))
+        needs = sum(
+            (each.needs for each in (*predictions, *groups.values())), outcome.needs + Needs(list(given.values()))
+        )
         task = partial(_observe, outcome, predictions, given, groups)
-        narrow, ((unknown, unscored), audit) = narrowed(table, task, needs, 1 + len(predictions) + len(given) + len(groups), "Predicting")
+        narrow, ((unknown, unscored), audit) = narrowed(
+            table, task, needs, 1 + len(predictions) + len(given) + len(groups), "Predicting"
+        )
         notes, warnings = audit_remarks(audit)
         for note in (*notes, *[outcome.skipped_note(unknown)] * bool(unknown)):
             table.runtime.note(note)

@@ -26,7 +26,9 @@ from baselcli.validate.lights import LightsSpec, worst
 
 class StabilitySpec(LightsSpec):
     model: ModelSource = option(None, "Compare this model's prediction and its features.", "MODEL")
-    features: Names | None = option(None, "Columns to compare. Default: the model's, or all that the tables share.", "A,B")
+    features: Names | None = option(
+        None, "Columns to compare. Default: the model's, or all that the tables share.", "A,B"
+    )
     categorical: Names = option((), "Read these columns of numbers as levels.", "A,B")
     buckets: int = option(10, "Bins for a number, at the base's quantiles.", "N", ge=2, le=1000)
     empty_share: Probability = option(0.0001, "The share that stands in for an empty bin.", "SHARE")
@@ -55,11 +57,21 @@ class StabilityResult(Result):
         for name, bins in self.bins.items():
             most = max(bins, key=lambda each: each.psi)
             rows.append((name, self.psi[name], self.lights[name], most.bin, most.base, most.current))
-            series = [Series(side.capitalize(), [each.bin for each in bins], [getattr(each, side) for each in bins], "bars") for side in ("base", "current")]
+            series = [
+                Series(side.capitalize(), [each.bin for each in bins], [getattr(each, side) for each in bins], "bars")
+                for side in ("base", "current")
+            ]
             charts.append(Chart(f"{name}: PSI {self.psi[name]:.3f}", "", "Share of rows", series, y_format="percent"))
         grid = Grid(
             f"Stability: {self.n_current:,} current rows against {self.n_base:,}",
-            [("Column", "text"), ("PSI", "ratio"), ("Light", "text"), ("Bin that moved most", "text"), ("Base", "percent"), ("Current", "percent")],
+            [
+                ("Column", "text"),
+                ("PSI", "ratio"),
+                ("Light", "text"),
+                ("Bin that moved most", "text"),
+                ("Base", "percent"),
+                ("Current", "percent"),
+            ],
             rows,
         )
         return [grid, *charts]
@@ -106,7 +118,9 @@ def _level_bins(tables: Sequence[Table], name: str) -> dict[str, Floats]:
     spellings: dict[str, str] = {}
     for side, table in enumerate(tables):
         segments = Segments.of(table, name, "--features")
-        for level, rows in zip(segments.names, table.sum(partial(_count_levels, segments), segments.needs), strict=True):
+        for level, rows in zip(
+            segments.names, table.sum(partial(_count_levels, segments), segments.needs), strict=True
+        ):
             bins.setdefault(spellings.setdefault(level_key(level), level), np.zeros(2))[side] = rows
     return bins
 
@@ -116,17 +130,30 @@ def _shifts(bins: Mapping[str, Floats], empty_share: float) -> list[BinShift]:
     filled = {name: counts for name, counts in bins.items() if counts.any()}
     shares = np.array(list(filled.values())) / sum(filled.values())
     base, current = np.where(shares > 0, shares, empty_share).T
-    return [BinShift(name, *pair, psi) for name, pair, psi in zip(filled, shares.tolist(), ((current - base) * np.log(current / base)).tolist(), strict=True)]
+    return [
+        BinShift(name, *pair, psi)
+        for name, pair, psi in zip(
+            filled, shares.tolist(), ((current - base) * np.log(current / base)).tolist(), strict=True
+        )
+    ]
 
 
-def _compared_columns(base: Table, current: Table, spec: StabilitySpec, model: Model | None) -> tuple[list[str], list[str]]:
+def _compared_columns(
+    base: Table, current: Table, spec: StabilitySpec, model: Model | None
+) -> tuple[list[str], list[str]]:
     """Columns of numbers, and of levels."""
     named = spec.features or (model.columns if model else None)
-    names = [base.column(name, "--features") for name in named] if named else [c for c in base.columns if current.find(c) and not looks_like_identifier(c)]
+    names = (
+        [base.column(name, "--features") for name in named]
+        if named
+        else [c for c in base.columns if current.find(c) and not looks_like_identifier(c)]
+    )
     levels = {base.column(name, "--categorical") for name in spec.categorical}
     kinds = base.kinds(name for name in names if name not in levels)
     if model:
-        kinds |= {base.column(term.column): "text" if isinstance(term, LevelTerm) else "number" for term in model.all_terms}
+        kinds |= {
+            base.column(term.column): "text" if isinstance(term, LevelTerm) else "number" for term in model.all_terms
+        }
     if skipped := [name for name in base.columns if name not in names or kinds.get(name) == "date"] * (not named):
         base.runtime.note(f"Not compared, being identifiers, dates or in one table only: {listed(skipped)}.")
     names = [name for name in names if named or name not in skipped]
@@ -148,15 +175,28 @@ def stability(base: Table, current: Table, spec: StabilitySpec) -> StabilityResu
     def sources(table: Table) -> tuple[list[Values], Needs]:
         columns = [table.column(name, "--features") for name in numbers]
         models = [bound(model, table)] if model else []
-        found: list[Values] = [*(partial(_prediction, each) for each in models), *(partial(_column, name) for name in columns)]
+        found: list[Values] = [
+            *(partial(_prediction, each) for each in models),
+            *(partial(_column, name) for name in columns),
+        ]
         return found, sum((each.needs for each in models), Needs(columns))
 
     cuts = quantiles(base, *sources(base), (np.arange(1, spec.buckets) / spec.buckets).tolist())
     edges = [np.unique(row[~np.isnan(row)]) for row in cuts]
-    counts = [table.sum(partial(_count_cells, values, edges), needs, "Counting") for table in tables for values, needs in [sources(table)]]
+    counts = [
+        table.sum(partial(_count_cells, values, edges), needs, "Counting")
+        for table in tables
+        for values, needs in [sources(table)]
+    ]
     names = [*([model.output] if model else []), *numbers]
-    bins = {name: _number_bins(cut, np.stack(pair, 1), spec.buckets) for name, cut, *pair in zip(names, edges, *counts, strict=True)}
-    shifts = {name: _shifts(each, spec.empty_share) for name, each in (bins | {name: _level_bins(tables, name) for name in levels}).items()}
+    bins = {
+        name: _number_bins(cut, np.stack(pair, 1), spec.buckets)
+        for name, cut, *pair in zip(names, edges, *counts, strict=True)
+    }
+    shifts = {
+        name: _shifts(each, spec.empty_share)
+        for name, each in (bins | {name: _level_bins(tables, name) for name in levels}).items()
+    }
 
     psi = {name: sum(each.psi for each in found) for name, found in shifts.items()}
     lights = {name: spec.colour("psi", value) for name, value in psi.items()}

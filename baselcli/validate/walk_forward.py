@@ -18,7 +18,7 @@ from baselcli.model.outcomes import DefaultFlag, Outcome, RealisedLoss, outcome_
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, open_model, recorded, source_name
 from baselcli.model.terms import Rows
-from baselcli.results import Block, Chart, Format, Grid, Result, Series, grid_of, tests_grid
+from baselcli.results import Block, Chart, Format, Grid, Result, Series, tests_grid
 from baselcli.specs import Text, option
 from baselcli.stats.arrays import Mask
 from baselcli.stats.hypothesis_test import HypothesisTest
@@ -49,7 +49,9 @@ class WalkForwardSpec(LightsSpec):
     fit_spec: Text | None = option(None, "Refit this spec file of fit-pd or fit-lgd instead.", "FILE")
     target: Text | None = option(None, "Column of the outcome. Alone, it refits with the default options.", "COL")
     kind: Literal["pd", "lgd"] | None = option(None, "What is predicted. Default: by the model, or by the target.")
-    window: int | None = option(None, "Months until an outcome is known. Default: 12 for PD, 24 for LGD.", "MONTHS", ge=0, le=1200)
+    window: int | None = option(
+        None, "Months until an outcome is known. Default: 12 for PD, 24 for LGD.", "MONTHS", ge=0, le=1200
+    )
     frequency: Frequency = option("year", "Length of a step.")
 
 
@@ -79,16 +81,34 @@ class WalkForwardResult(Result):
     def describe(self) -> list[Block]:
         periods, keys = [step.period for step in self.steps], list(self.steps[0].refitted)
         heads = [(f"{_FIGURES[key][0]}{side}", _FIGURES[key][1]) for key in keys for side in ("", " frozen")]
-        rows = [(s.period, s.fitted_on, s.n, s.actual, *(each[key] for key in keys for each in (s.refitted, s.frozen))) for s in self.steps]
+        rows = [
+            (s.period, s.fitted_on, s.n, s.actual, *(each[key] for key in keys for each in (s.refitted, s.frozen)))
+            for s in self.steps
+        ]
         paths: list[tuple[str, Format]] = [(period, "number") for period in periods]
         name = _FIGURES[keys[0]][0]
-        lines = [Series(side.capitalize(), periods, [getattr(s, side)[keys[0]] or np.nan for s in self.steps]) for side in ("refitted", "frozen")]
+        lines = [
+            Series(side.capitalize(), periods, [getattr(s, side)[keys[0]] or np.nan for s in self.steps])
+            for side in ("refitted", "frozen")
+        ]
         return [
-            Grid("Each period, on a model fitted before it", [("Period", "text"), ("Fitted on", "count"), ("Tested on", "count"), ("Actual", "percent"), *heads], rows, f"Outcomes count as known after {self.window} months. The frozen model is that of {periods[0]}."),
-            Grid("Coefficient paths", [("Term", "text"), *paths, ("Sign", "text")], [(term, *path, "changes" * (term in self.sign_changes)) for term, path in self.coefficients.items()]),
+            Grid(
+                "Each period, on a model fitted before it",
+                [("Period", "text"), ("Fitted on", "count"), ("Tested on", "count"), ("Actual", "percent"), *heads],
+                rows,
+                f"Outcomes count as known after {self.window} months. The frozen model is that of {periods[0]}.",
+            ),
+            Grid(
+                "Coefficient paths",
+                [("Term", "text"), *paths, ("Sign", "text")],
+                [(term, *path, "changes" * (term in self.sign_changes)) for term, path in self.coefficients.items()],
+            ),
             tests_grid("Stability of the last model's features (Cochran's Q)", list(self.stability.values())),
             Chart(f"{name} out of time", "", name, lines),
-            *(Chart(term, "", "Coefficient", [Series(term, periods, [np.nan if b is None else b for b in path])]) for term, path in self.coefficients.items()),
+            *(
+                Chart(term, "", "Coefficient", [Series(term, periods, [np.nan if b is None else b for b in path])])
+                for term, path in self.coefficients.items()
+            ),
         ]
 
 
@@ -104,13 +124,20 @@ def _fit_spec(table: Table, spec: WalkForwardSpec) -> FitSpec:
     elif spec.fit_spec:
         table.runtime.reads(spec.fit_spec)
         document = read_document(spec.fit_spec)
-    if reading := [key for key in Reading.model_fields if key in document.content and key not in table.reading.stated()]:
+    if reading := [
+        key for key in Reading.model_fields if key in document.content and key not in table.reading.stated()
+    ]:
         raise InputError(f"{document.name} sets {listed(reading)}, which must be given to this command as well.")
-    content = {key: value for key, value in document.content.items() if key not in {*_NOT_ABOUT_THE_FIT, *Reading.model_fields}}
+    content = {
+        key: value for key, value in document.content.items() if key not in {*_NOT_ABOUT_THE_FIT, *Reading.model_fields}
+    }
     content |= {"target": spec.target} if spec.target else {}
     if "target" not in content:
         raise InputError("Say what to refit: --model MODEL, --fit-spec FILE or --target COL.")
-    is_pd = isinstance(outcome_of(table, str(content["target"]), "lgd" if "method" in content else kind, content.get("event")), DefaultFlag)
+    is_pd = isinstance(
+        outcome_of(table, str(content["target"]), "lgd" if "method" in content else kind, content.get("event")),
+        DefaultFlag,
+    )
     document = Document(document.name, content, document.lines)
     fit_spec: FitSpec = document.parse(FitPdSpec) if is_pd else document.parse(FitLgdSpec)
     return fit_spec.model_copy(update={"exclude": (*fit_spec.exclude, spec.date)})
@@ -133,10 +160,14 @@ def _known_by(column: str, window: int, day: np.datetime64, chunk: Chunk) -> Mas
     return (add_months(dates, window) <= day) & (dates < day)
 
 
-def _test(holdout: Table, outcome: Outcome, models: Sequence[Model], weight: str | None) -> tuple[float, float, list[dict[str, float | None]]]:
+def _test(
+    holdout: Table, outcome: Outcome, models: Sequence[Model], weight: str | None
+) -> tuple[float, float, list[dict[str, float | None]]]:
     scored = Scored.of(holdout, outcome, [Prediction(model) for model in models], weight)
     if isinstance(outcome, DefaultFlag):
-        found: list[Any] = [measure_pd(scored, ValidatePdSpec.of(target=ACTUAL), score=predicted(at)) for at in range(len(models))]
+        found: list[Any] = [
+            measure_pd(scored, ValidatePdSpec.of(target=ACTUAL), score=predicted(at)) for at in range(len(models))
+        ]
     else:
         found = [measure_lgd(scored, ValidateLgdSpec.of(target=ACTUAL), predicted(at)) for at in range(len(models))]
     actual = found[0].default_rate if isinstance(outcome, DefaultFlag) else found[0].mean_actual
@@ -150,15 +181,31 @@ def _contributions(model: Model, outcome: Outcome, weight: str | None, chunk: Ch
     return terms | {ACTUAL: actual, WEIGHT: chunk.weights(weight)}, len(chunk)
 
 
-def _stability(periods: Sequence[Table], model: Model, outcome: Outcome, weight: str | None) -> dict[str, HypothesisTest]:
+def _stability(
+    periods: Sequence[Table], model: Model, outcome: Outcome, weight: str | None
+) -> dict[str, HypothesisTest]:
     """The refits share most of their rows, so their coefficients cannot be compared as if independent. Instead each
     period alone is regressed on the last model's terms, and Cochran's Q compares each term's slope across periods."""
     terms, null = model.predictor.terms, "its effect is the same in every period"
-    options = {"target": ACTUAL, "weight": WEIGHT, "features": [str(place) for place in range(len(terms))], "select": "none"}
-    spec = FitPdSpec.of(**options) if model.kind == "pd" else FitLgdSpec.of(**options, method="fractional", unit="fraction")
+    options = {
+        "target": ACTUAL,
+        "weight": WEIGHT,
+        "features": [str(place) for place in range(len(terms))],
+        "select": "none",
+    }
+    spec = (
+        FitPdSpec.of(**options)
+        if model.kind == "pd"
+        else FitLgdSpec.of(**options, method="fractional", unit="fraction")
+    )
     fits = []
     for table in periods:
-        narrow, _ = narrowed(table, partial(_contributions, model, outcome, weight), model.needs + outcome.needs + Needs([weight]), len(terms) + 2)
+        narrow, _ = narrowed(
+            table,
+            partial(_contributions, model, outcome, weight),
+            model.needs + outcome.needs + Needs([weight]),
+            len(terms) + 2,
+        )
         try:
             fits.append(_fit(narrow, spec).coefficients)
         except InputError:
@@ -170,24 +217,39 @@ def _stability(periods: Sequence[Table], model: Model, outcome: Outcome, weight:
         if len(found) > 1:
             slopes, precisions = np.array([(each.estimate, each.std_error**-2) for each in found]).T
             q = float(precisions @ (slopes - np.average(slopes, weights=precisions)) ** 2)
-            tests[term.name] = HypothesisTest(term.name, null, q, float(special.chdtrc(len(found) - 1, q)), len(found) - 1)
+            tests[term.name] = HypothesisTest(
+                term.name, null, q, float(special.chdtrc(len(found) - 1, q)), len(found) - 1
+            )
     return tests
 
 
 def walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
     date, fit_spec = table.column(spec.date, "--date"), _fit_spec(table, spec)
-    outcome = DefaultFlag.of(table, fit_spec.target, fit_spec.event) if isinstance(fit_spec, FitPdSpec) else RealisedLoss.of(table, fit_spec.target, fit_spec)
-    kind, weight = "pd" if isinstance(outcome, DefaultFlag) else "lgd", table.optional_column(fit_spec.weight, "--weight")
+    outcome = (
+        DefaultFlag.of(table, fit_spec.target, fit_spec.event)
+        if isinstance(fit_spec, FitPdSpec)
+        else RealisedLoss.of(table, fit_spec.target, fit_spec)
+    )
+    kind, weight = (
+        "pd" if isinstance(outcome, DefaultFlag) else "lgd",
+        table.optional_column(fit_spec.weight, "--weight"),
+    )
     window = {"pd": 12, "lgd": 24}[kind] if spec.window is None else spec.window
     needs, length = Needs(text=[date]), MONTHS_IN[spec.frequency]
-    starts = {month_of(day) // length: np.datetime64(day) for day in sorted(table.sum(partial(_dates, date), needs), reverse=True)}
+    starts = {
+        month_of(day) // length: np.datetime64(day)
+        for day in sorted(table.sum(partial(_dates, date), needs), reverse=True)
+    }
     periods = {period: table.where(partial(_in_period, date, length, period), needs) for period in sorted(starts)}
 
     steps: list[WalkStep] = []
     fits: list[FitResult] = []
     skipped: dict[str, list[str]] = {}
     for period, holdout in periods.items():
-        label, development = period_label(period, spec.frequency), table.where(partial(_known_by, date, window, starts[period]), needs)
+        label, development = (
+            period_label(period, spec.frequency),
+            table.where(partial(_known_by, date, window, starts[period]), needs),
+        )
         if not development.count():
             continue
         try:
@@ -199,10 +261,19 @@ def walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
         fits.append(fit)
         steps.append(WalkStep(label, fit.n, n, actual, refitted, frozen))
     if not steps:
-        raise InputError(next(reversed(skipped), f"No period of {table.name} starts {window} months after an earlier row. Check --date and --window."))
+        raise InputError(
+            next(
+                reversed(skipped),
+                f"No period of {table.name} starts {window} months after an earlier row. Check --date and --window.",
+            )
+        )
     terms = dict.fromkeys(term for fit in fits for term in fit.coefficients)
-    paths = {term: [fit.coefficients[term].estimate if term in fit.coefficients else None for fit in fits] for term in terms}
-    flipped = [term for term, path in paths.items() if term != "intercept" and len({b > 0 for b in path if b is not None}) > 1]
+    paths = {
+        term: [fit.coefficients[term].estimate if term in fit.coefficients else None for fit in fits] for term in terms
+    }
+    flipped = [
+        term for term, path in paths.items() if term != "intercept" and len({b > 0 for b in path if b is not None}) > 1
+    ]
     warnings = [f"Skipped {listed(labels)}: {reason}" for reason, labels in skipped.items()]
     return WalkForwardResult(
         kind=kind,

@@ -1,0 +1,12 @@
+from baselcli.cli.outputs import Charts, ModelOutput
+from baselcli.stress.fitting import StressFitResult, StressFitSpec, stress_fit
+from baselcli.tables.table import Table
+
+
+def run(panel: Table, spec: StressFitSpec, _output: ModelOutput, _charts: Charts) -> StressFitResult:
+    """With a dummy for each section, classical and clustered errors, and elasticities.
+
+    baselcli stress fit panel.csv --section region --period period --target default_rate \\
+      --features unemployment_lag1,ltv -o rate.yaml
+    """
+    return stress_fit(panel, spec)

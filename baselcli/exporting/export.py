@@ -1,0 +1,77 @@
+"""`export`: choose the language, and translate."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from baselcli.errors import InputError
+from baselcli.exporting.excel import Excel
+from baselcli.exporting.language import Language, spellings
+from baselcli.exporting.python import Python
+from baselcli.exporting.sas import Sas
+from baselcli.exporting.sql import Dialect, Sql
+from baselcli.exporting.translation import Translation
+from baselcli.model.schema import Model
+from baselcli.model.storage import ModelSource, open_model, recorded
+from baselcli.model.terms import BandTerm, LevelTerm
+from baselcli.results import NOT_IN_JSON, Block, Facts, Result
+from baselcli.specs import Spec, Text, option
+from baselcli.tables.reading import MISSING_WORDS
+from baselcli.tables.runtime import Runtime
+
+
+class ExportSpec(Spec):
+    to: Literal["sql", "sas", "python", "xlsx"] = option(..., "What to write.")
+    dialect: Dialect = option("duckdb", "SQL dialect: duckdb, sqlite, postgres or spark.", "D")
+    table: Text = option("loans", "The table or data set to score; schema.table is allowed.", "NAME")
+    points: bool = option(False, "Add scorecard points.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportResult(Result):
+    content: bytes = field(metadata=NOT_IN_JSON, repr=False)
+    to: str
+    reads: list[str]
+
+    def describe(self) -> list[Block]:
+        return [Facts("Exported", [("To", self.to, "text"), ("Columns read", ", ".join(self.reads), "text")])]
+
+
+def _examples(model: Model) -> dict[str, Any]:
+    """A plausible value for each input of the calculator."""
+    examples: dict[str, Any] = dict.fromkeys(model.columns)
+    for factor in (factor for term in model.all_terms for factor in (term, term.times) if factor):
+        if isinstance(factor, LevelTerm):
+            examples[factor.column] = next(iter(factor.levels))
+        elif isinstance(factor, BandTerm):
+            examples[factor.column] = factor.edges[len(factor.edges) // 2] if factor.edges else 0.0
+        elif examples[factor.column] is None and factor.missing is not None:
+            examples[factor.column] = float(f"{factor.missing:.5g}")
+    return examples
+
+
+def export(source: ModelSource, runtime: Runtime, spec: ExportSpec) -> ExportResult:
+    model = open_model(source, runtime)
+    if spec.points and model.method != "logit":
+        raise InputError("--points needs a logit PD model.")
+    if "dialect" in spec.stated() and spec.to != "sql":
+        raise InputError("--dialect applies to --to sql.")
+    words = [
+        *MISSING_WORDS,
+        *(text for value in recorded(model, "reading").get("na", ()) for text in spellings(str(value))),
+    ]
+    code: Language
+    if spec.to == "xlsx":
+        code = Excel(words, f"{model.kind.upper()} calculator ({model.method})", _examples(model))
+    else:
+        code = (
+            Sql(words, spec.dialect, spec.table)
+            if spec.to == "sql"
+            else Sas(words, spec.table)
+            if spec.to == "sas"
+            else Python(words)
+        )
+    notes = ("This code has not been run in SAS. Check it against `baselcli score` on a sample.",) * (spec.to == "sas")
+    target = f"{spec.dialect} SQL" if spec.to == "sql" else code.name
+    return ExportResult(
+        content=Translation(model, code).render(spec.points), to=target, reads=model.columns, notes=notes
+    )

@@ -1,0 +1,53 @@
+"""A Python module on the standard library alone."""
+
+from collections.abc import Sequence
+from importlib import resources
+
+from baselcli.exporting.language import Language, Step
+
+
+class Python(Language):
+    name, undefined, equals = "Python", "None", "=="
+    functions = {  # noqa: RUF012
+        "exp": "math.exp({})",
+        "ln": "math.log({})",
+        "normal_cdf": "(0.5 * math.erfc(-({}) / math.sqrt(2)))",
+        "beta_quantile": "_beta_quantile({}, {}, {})",
+    }
+
+    def text(self, value: str) -> str:
+        return ascii(value)
+
+    def is_missing(self, name: str) -> str:
+        return f"{name} is None"
+
+    def among(self, key: str, texts: Sequence[str]) -> str:
+        return f"{key} in {{{', '.join(map(self.text, texts))}}}"
+
+    def number_input(self, column: str) -> tuple[str, str | None]:
+        return self.let(f"_number(row[{self.text(column)}])"), None
+
+    def level_input(self, column: str, levels: Sequence[str]) -> str:
+        return self.let(f"_level(row[{self.text(column)}])", is_text=True)
+
+    def _assignment(self, step: Step) -> str:
+        value = f"({step.otherwise})".replace("\n", "\n    ") if "\n" in step.otherwise else step.otherwise
+        if not step.cases:
+            return f"    {step.name} = {value}\n"
+        branches = [
+            f"    {'el' * bool(at)}if {condition}:\n        {step.name} = {result}\n"
+            for at, (condition, result) in enumerate(step.cases)
+        ]
+        return "".join(branches) + f"    else:\n        {step.name} = {value}\n"
+
+    def render(self, outputs: Sequence[Step], valid: str | None) -> bytes:
+        from jinja2 import Template
+
+        template = Template(
+            resources.files(__package__).joinpath("module.py.jinja").read_text(), keep_trailing_newline=True
+        )
+        working = "".join(map(self._assignment, [*self.steps, *outputs]))
+        names = [step.name for step in outputs]
+        return template.render(
+            missing=ascii(sorted(self.missing_words)), working=working, valid=valid, outputs=names
+        ).encode()

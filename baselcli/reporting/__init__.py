@@ -1,0 +1,1 @@
+"""The model report: what goes into it. `present.html` draws it."""

@@ -1,0 +1,68 @@
+"""Exposure at default: a column, or the drawn balance plus a share of the undrawn limit."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from baselcli.model.terms import Rows
+from baselcli.specs import Rate, Spec, Text, option
+from baselcli.stats.arrays import Floats
+from baselcli.tables.chunk import Needs
+from baselcli.tables.table import Table
+
+OVER_LIMIT = "drawn beyond the limit, given no undrawn amount"
+
+
+class ExposureSpec(Spec):
+    ead: Text | None = option(None, "Column of the exposure at default.", "COL")
+    drawn: Text | None = option(None, "Instead of --ead: column of the drawn balance.", "COL")
+    limit: Text | None = option(None, "With --drawn: column of the credit limit.", "COL")
+    ccf: Rate | Text | None = option(
+        None,
+        "With --drawn: conversion factor on the undrawn limit, a number or a column.",
+        "X|COL",
+        union_mode="left_to_right",
+    )
+
+    @model_validator(mode="after")
+    def _one_definition(self) -> Self:
+        given = [part is not None for part in (self.drawn, self.limit, self.ccf)]
+        if any(given) and (self.ead or not all(given)):
+            raise ValueError("Give the exposure either as --ead, or as all of --drawn, --limit and --ccf")
+        if isinstance(self.ccf, float) and not 0 <= self.ccf <= 2:
+            raise ValueError("--ccf is a fraction such as 0.75, or 75%")
+        return self
+
+
+@dataclass(frozen=True)
+class Exposure:
+    column: str
+    limit: str | None = None
+    ccf: float | str = 0.0
+
+    @classmethod
+    def of(cls, spec: ExposureSpec, table: Table, by_default: bool = False) -> "Exposure | None":
+        """With `by_default`, a column named `ead` serves when no flag is given."""
+        if spec.drawn and spec.limit and spec.ccf is not None:
+            ccf = table.column(spec.ccf, "--ccf") if isinstance(spec.ccf, str) else spec.ccf
+            return cls(table.column(spec.drawn, "--drawn"), table.column(spec.limit, "--limit"), ccf)
+        column = table.column(spec.ead, "--ead") if spec.ead else table.find("ead") if by_default else None
+        return cls(column) if column else None
+
+    @property
+    def needs(self) -> Needs:
+        return Needs([self.column, self.limit, self.ccf if isinstance(self.ccf, str) else None])
+
+    def values(self, rows: Rows) -> Floats:
+        def amounts(column: str, high: float = np.inf) -> Floats:
+            rows.chunk.required(column, 0, high)
+            return rows.numbers(column)
+
+        drawn = amounts(self.column)
+        if self.limit is None:
+            return drawn
+        undrawn = amounts(self.limit) - drawn
+        rows.count(self.column, OVER_LIMIT, undrawn < 0)
+        return drawn + (amounts(self.ccf, 2) if isinstance(self.ccf, str) else self.ccf) * np.maximum(undrawn, 0)

@@ -1,0 +1,120 @@
+"""`score`: stream loans through a PD model, an LGD model, or both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Annotated, Any
+
+from baselcli.errors import InputError
+from baselcli.model.points import adverse_reasons, has_reasons, points
+from baselcli.model.prediction import predicted_columns
+from baselcli.model.schema import Model
+from baselcli.model.storage import ModelSource, bound, open_model
+from baselcli.model.terms import Audit, Rows, audit_remarks
+from baselcli.results import IF_SET, Block, Facts, Result
+from baselcli.scoring.exposure import Exposure, ExposureSpec
+from baselcli.specs import Names, Repeated, option
+from baselcli.tables.carrying import write_extended
+from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+
+class ScoreSpec(ExposureSpec):
+    model: Annotated[tuple[ModelSource, ...], Repeated] = option(
+        ..., "Model file. Give a PD and an LGD model for expected loss.", "MODEL", min_length=1
+    )
+    keep: Names | None = option(None, "Input columns to carry into the output. Default: all.", "A,B")
+    strict: bool = option(False, "Refuse levels that the model has not seen.")
+    points: bool = option(False, "Add scorecard points.")
+    reasons: int = option(0, "Add each account's N main adverse reasons (binned models).", "N", ge=0, le=100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoreResult(Result):
+    n: int
+    mean_pd: float | None = field(metadata=IF_SET)
+    mean_lgd: float | None = field(metadata=IF_SET)
+    ead: float | None = field(metadata=IF_SET)
+    expected_loss: float | None = field(metadata=IF_SET)
+    expected_loss_rate: float | None = field(metadata=IF_SET)
+    replaced: list[dict[str, Any]]
+
+    def describe(self) -> list[Block]:
+        return [
+            Facts.of_known(
+                "Scored",
+                [
+                    ("Rows", self.n, "count"),
+                    ("Mean PD", self.mean_pd, "percent"),
+                    ("Mean LGD", self.mean_lgd, "percent"),
+                    ("Exposure", self.ead, "money"),
+                    ("Expected loss", self.expected_loss, "money"),
+                    ("Expected loss / exposure", self.expected_loss_rate, "percent"),
+                ],
+            )
+        ]
+
+
+def open_models(sources: Sequence[ModelSource], table: Table) -> dict[str, Model]:
+    """At most one PD and one LGD model, by kind, bound to the table's columns."""
+    models = [open_model(source, table.runtime) for source in sources]
+    by_kind = {kind: bound(model, table) for kind in ("pd", "lgd") for model in models if model.kind == kind}
+    if len(by_kind) < len(models):
+        raise InputError(
+            "Two of the models are of one kind. Give one PD and one LGD model; `validate compare` sets rivals side by side."
+        )
+    return by_kind
+
+
+def _score_chunk(
+    models: dict[str, Model], exposure: Exposure | None, strict: bool, with_points: bool, reasons: int, chunk: Chunk
+) -> tuple[dict[str, Any], tuple[dict[str, float], Audit]]:
+    rows = Rows(chunk, strict)
+    added = {name: values for model in models.values() for name, values in predicted_columns(model, rows).items()}
+    totals = {"n": len(chunk)} | {kind: added[model.output].sum() for kind, model in models.items()}
+    if with_points:
+        added["points"] = points(models["pd"], rows)
+    if reasons:
+        added |= adverse_reasons(models["pd"], rows, reasons)
+    if exposure:
+        ead = exposure.values(rows)
+        totals["ead"] = ead.sum()
+        if exposure.limit:
+            added["ead"] = ead
+        if len(models) == 2:
+            added["expected_loss"] = ead * added["predicted_pd"] * added["predicted_lgd"]
+            totals["expected_loss"] = added["expected_loss"].sum()
+    return added, (totals, rows.audit)
+
+
+def score(table: Table, spec: ScoreSpec, sink: Sink) -> ScoreResult:
+    models = open_models(spec.model, table)
+    exposure = Exposure.of(spec, table, by_default=len(models) == 2)
+    if (spec.points or spec.reasons) and ("pd" not in models or models["pd"].method != "logit"):
+        raise InputError("--points and --reasons need a logit PD model.")
+    if spec.reasons and not has_reasons(models["pd"]):
+        raise InputError("--reasons needs a model in which every feature is binned. Fit it with --bin.")
+    needs = sum((model.needs for model in models.values()), exposure.needs if exposure else Needs())
+    compute = partial(_score_chunk, models, exposure, spec.strict, spec.points, spec.reasons)
+    totals, audit = write_extended(table, sink, compute, needs, spec.keep, "Scoring")
+
+    notes, warnings = audit_remarks(audit)
+    if len(models) == 2 and not exposure:
+        notes += ("No expected_loss was added, as no exposure was given. Pass --ead COL.",)
+    if len(models) == 1 and exposure:
+        warnings += ("No expected_loss was added: it needs both a PD and an LGD model.",)
+    n, ead, loss = int(totals["n"]), totals.get("ead"), totals.get("expected_loss")
+    if not n:
+        warnings += (f"{table.name} has no rows.",)
+    return ScoreResult(
+        n=n,
+        mean_pd=totals["pd"] / n if n and "pd" in totals else None,
+        mean_lgd=totals["lgd"] / n if n and "lgd" in totals else None,
+        ead=ead,
+        expected_loss=loss,
+        expected_loss_rate=loss / ead if ead and loss is not None else None,
+        replaced=[{"column": column, "rows": rows, "what": what} for (column, what), rows in audit.items()],
+        notes=notes,
+        warnings=warnings,
+    )

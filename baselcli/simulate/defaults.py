@@ -1,0 +1,157 @@
+"""Drawing a portfolio's defaults in a factor model, at a cost that grows with the defaults and not with the loans.
+
+Loans of one factor with nearly the same PD and correlation form a pool. In a scenario, the gaps between candidates in a
+pool are geometric at the pool's highest conditional PD, and a candidate defaults with its own PD over that highest one.
+This thinning is exact: each loan defaults independently, with its own conditional PD.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from baselcli.stats.arrays import Floats, Integers
+
+LgdModel = Literal["fixed", "beta", "frye-jacobs"]
+_POOL_WIDTH = 0.04
+_BATCH_DEFAULTS = 60_000
+_CERTAIN = 1e6
+
+
+@dataclass(frozen=True)
+class Book:
+    """Loans in pool order. Given the factor Y and the t copula's scale s, a loan's PD is `N(level·s − loading·Y)`."""
+
+    level: Floats
+    loading: Floats
+    ead: Floats
+    lgd: Floats
+    fixed_loss: Floats
+    lgd_risk: Floats
+    """Frye and Jacobs' k."""
+    segment: Integers
+    segments: int
+    starts: Integers
+    factor: Integers
+    factor_root: Floats
+    df: float | None
+    lgd_model: LgdModel
+    lgd_precision: float
+    batch: int
+
+    @classmethod
+    def of(
+        cls,
+        loans: list[Floats],
+        segment: Integers,
+        segments: int,
+        factor: Integers,
+        factor_root: Floats,
+        df: float | None,
+        lgd_model: LgdModel,
+        lgd_precision: float,
+    ) -> "Book":
+        """`loans` holds PD, LGD, EAD and asset correlation. They are sorted by value, so row order cannot matter."""
+        pd, _, _, rho = loans
+        bands = (
+            np.floor(np.clip(special.ndtri(pd), -5, 5) / _POOL_WIDTH),
+            np.floor(np.sqrt(rho / (1 - rho)) / _POOL_WIDTH),
+            pd == 1,
+        )
+        order = np.lexsort([segment, *loans, *bands, factor])
+        pools, (pd, lgd, ead, rho) = np.stack([*bands, factor])[:, order], (each[order] for each in loans)
+        starts = np.append(0, np.flatnonzero(np.diff(pools).any(axis=0)) + 1)
+        threshold = np.where(
+            pd == 1,
+            _CERTAIN,
+            np.where(pd == 0, -_CERTAIN, special.ndtri(pd) if df is None else special.stdtrit(df, pd)),
+        )
+        spread = np.sqrt(1 - rho)
+        risk = (threshold - np.clip(special.ndtri(pd * lgd), -_CERTAIN, _CERTAIN)) / spread
+        batch = max(1, int(_BATCH_DEFAULTS / (pd.sum() + len(starts))))
+        return cls(
+            threshold / spread,
+            np.sqrt(rho) / spread,
+            ead,
+            lgd,
+            ead * lgd,
+            risk,
+            segment[order],
+            segments,
+            starts,
+            factor[order][starts],
+            factor_root,
+            df,
+            lgd_model,
+            lgd_precision,
+            batch,
+        )
+
+    def losses(self, scenarios: int, rng: np.random.Generator) -> Floats:
+        """(scenarios, segments)."""
+        factors = rng.standard_normal((scenarios, len(self.factor_root))) @ self.factor_root
+        scales = np.ones(scenarios) if self.df is None else np.sqrt(rng.chisquare(self.df, scenarios) / self.df)
+        bounds = [
+            (np.minimum.reduceat(each, self.starts), np.maximum.reduceat(each, self.starts))
+            for each in (self.level, self.loading)
+        ]
+        batches = (slice(at, at + self.batch) for at in range(0, scenarios, self.batch))
+        return np.concatenate([self._batch(factors[cut][:, self.factor], scales[cut], bounds, rng) for cut in batches])
+
+    def _batch(
+        self, y: Floats, scales: Floats, bounds: list[tuple[Floats, Floats]], rng: np.random.Generator
+    ) -> Floats:
+        """`y` is (scenarios, pools); a cell is one of its entries."""
+        (low_level, high_level), (low_loading, high_loading) = bounds
+        ends = low_loading * y, high_loading * y
+        highest = special.ndtr(high_level * scales[:, None] - np.minimum(*ends)).ravel()
+        lowest = special.ndtr(low_level * scales[:, None] - np.maximum(*ends)).ravel()
+        cells, loans = self._candidates(highest, len(scales), rng)
+        scenario = cells // len(self.starts)
+
+        def conditional_level(chosen: Integers | slice) -> Floats:
+            return (
+                self.level[loans[chosen]] * scales[scenario[chosen]]
+                - self.loading[loans[chosen]] * y.ravel()[cells[chosen]]
+            )
+
+        # Most candidates lie below even the pool's lowest PD, and need no look at their own.
+        draws = rng.random(len(cells)) * highest.take(cells)
+        doubtful = np.flatnonzero(draws >= lowest.take(cells))
+        amounts = self.fixed_loss.take(loans)
+        if self.lgd_model == "beta":
+            mean = np.clip(self.lgd[loans], 1e-12, 1 - 1e-12)
+            amounts = self.ead[loans] * rng.beta(mean * self.lgd_precision, (1 - mean) * self.lgd_precision)
+        elif self.lgd_model == "frye-jacobs":
+            z = conditional_level(slice(None))
+            amounts = self.ead[loans] * special.ndtr(z - self.lgd_risk[loans]) / np.maximum(special.ndtr(z), 1e-300)
+        amounts[doubtful[draws[doubtful] >= special.ndtr(conditional_level(doubtful))]] = 0
+        slots = scenario if self.segments == 1 else scenario * self.segments + self.segment.take(loans)
+        return (
+            np.bincount(slots, amounts, len(scales) * self.segments)
+            .reshape(-1, self.segments)
+            .astype(float, copy=False)
+        )
+
+    def _candidates(self, chance: Floats, scenarios: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
+        """The cell and the loan of each success, when every loan of a cell succeeds with the cell's `chance`."""
+        cells = np.flatnonzero(chance > 1e-300)
+        position, end = (
+            np.tile(each, scenarios)[cells] for each in (self.starts, np.append(self.starts[1:], len(self.ead)))
+        )
+        with np.errstate(divide="ignore"):
+            mean_gap = -1 / np.log1p(-chance)
+        found = [(cells[:0], cells[:0])]
+        while len(cells):
+            expected = (end - position) * chance[cells]
+            counts = (expected + np.sqrt(expected) + 1.5).astype(np.intp)
+            owners, last = np.repeat(np.arange(len(cells)), counts), np.cumsum(counts) - 1
+            gaps = np.minimum(rng.standard_exponential(len(owners)) * mean_gap[cells].take(owners), len(self.ead))
+            reached = np.cumsum(gaps.astype(np.intp) + 1)
+            reached += (position - 1 - np.append(0, reached[last[:-1]])).take(owners)
+            inside = reached < end.take(owners)
+            found.append((cells.take(owners[inside]), reached[inside]))
+            unfinished = reached[last] + 1 < end
+            cells, position, end = cells[unfinished], reached[last][unfinished] + 1, end[unfinished]
+        return np.concatenate([each for each, _ in found]), np.concatenate([each for _, each in found])

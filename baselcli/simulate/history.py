@@ -1,0 +1,94 @@
+"""`simulate history`: a mortgage book of any size, as the five tables that a bank would have."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from baselcli.results import NOT_IN_JSON, Block, Grid, Result
+from baselcli.simulate.economy import Economy
+from baselcli.simulate.mortgages import ZIP_CODES_PER_REGION, Mortgages, region_names, zip_codes
+from baselcli.specs import DEFAULT_SEED, Seed, Spec, Text, option
+from baselcli.tables.dates import date_option
+from baselcli.tables.periods import month_of, period_label
+from baselcli.tables.runtime import Runtime
+from baselcli.tables.sink import Part, PartWriter, Sink, drain
+
+TABLES = ("history", "defaults", "cashflows", "economy", "regions")
+_BATCH_ROWS = 1_000_000
+
+
+class SimulateHistorySpec(Spec):
+    accounts: int = option(10_000, "Accounts, including those opened along the way.", "N", ge=1, le=10**9)
+    months: int = option(96, "Length of the history.", "N", ge=2, le=480)
+    start: Text = option("2016-01", "First month.", "MONTH")
+    regions: int = option(8, "Number of regions.", "N", ge=1, le=99)
+    seed: Seed = option(DEFAULT_SEED, "Seed of the draws.", "N")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateHistoryResult(Result):
+    rows: dict[str, int]
+    first_month: str
+    last_month: str
+    frames: dict[str, Any] | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
+    """In the Python API, the tables as pandas frames, unless they went to files."""
+
+    def describe(self) -> list[Block]:
+        return [
+            Grid(
+                f"Simulated book, {self.first_month} to {self.last_month}",
+                [("Table", "text"), ("Rows", "count")],
+                list(self.rows.items()),
+            )
+        ]
+
+
+def book_sinks(runtime: Runtime, folder: str | Path | None, history_format: str = "csv") -> dict[str, Sink]:
+    """Only the history is large enough to be worth another format."""
+    endings = dict.fromkeys(TABLES, "csv") | {"history": history_format}
+    return {
+        name: Sink(runtime, None if folder is None else Path(folder) / f"{name}.{ending}")
+        for name, ending in endings.items()
+    }
+
+
+def _batch(
+    seed: int, first_month: int, economy: Economy, writers: list[PartWriter], accounts: range
+) -> tuple[list[Part], int]:
+    book = Mortgages(
+        accounts.start + 1, len(accounts), first_month, economy, np.random.default_rng([seed, accounts.start + 1])
+    )
+    tables = (list(book.snapshots()), book.defaults, book.cash_flows)
+    return [
+        write(pa.Table.from_batches(batches).combine_chunks()) for write, batches in zip(writers, tables, strict=True)
+    ], len(accounts)
+
+
+def simulate_history(runtime: Runtime, spec: SimulateHistorySpec, sinks: Mapping[str, Sink]) -> SimulateHistoryResult:
+    """`sinks` has one for each of TABLES."""
+    first = month_of(date_option(spec.start, "--start").start)
+    economy = Economy.drawn(spec.regions, spec.months, np.random.default_rng([spec.seed, 0]))
+    months, regions = [period_label(first + step) for step in range(spec.months)], region_names(spec.regions)
+    series = {name: grid.ravel() for name, grid in vars(economy).items()}
+    sinks["economy"].write(
+        pa.table({"region": np.repeat(regions, spec.months), "month": months * spec.regions, **series})
+    )
+    sinks["regions"].write(
+        pa.table({"zip": zip_codes(spec.regions), "region": np.repeat(regions, ZIP_CODES_PER_REGION)})
+    )
+    size, large = _BATCH_ROWS // spec.months, [sinks[name] for name in TABLES[:3]]
+    batches = [range(start, min(start + size, spec.accounts)) for start in range(0, spec.accounts, size)]
+    drain(
+        large,
+        runtime.map(
+            partial(_batch, spec.seed, first, economy, [sink.part_writer for sink in large]), batches, "Simulating"
+        ),
+    )
+    return SimulateHistoryResult(
+        rows={name: sink.rows for name, sink in sinks.items()}, first_month=months[0], last_month=months[-1]
+    )

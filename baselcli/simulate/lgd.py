@@ -1,0 +1,234 @@
+"""`simulate lgd`: a portfolio of LGDs with explanatory variables, after Kimura and Rezende."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+import numpy as np
+import pyarrow as pa
+from scipy import special
+
+from baselcli.errors import InputError, counted
+from baselcli.model.outcomes import LossSpec, RealisedLoss, check_unit
+from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Format, Grid, Result, Series
+from baselcli.simulate.joining import copula_normals, match, ranks
+from baselcli.simulate.mixture import EPSILON, Mixture, fit_mixture
+from baselcli.simulate.variables import Matrix, Quality, Variable, paper_correlations, paper_variables
+from baselcli.specs import DEFAULT_SEED, Commas, Seed, Spec, Text, option
+from baselcli.stats.arrays import Array, Floats
+from baselcli.stats.linear_algebra import correlation_fault, nearest_correlation, square_root, unit_diagonal
+from baselcli.tables.sink import Sink
+from baselcli.tables.table import Table
+
+_STATISTICS = ("mean", "std_error", "median", "std", "variance", "kurtosis", "skewness", "min", "max")
+
+
+class PortfolioDraw(Spec):
+    rows: int = option(10_000, "Rows to simulate.", "N", ge=1, le=200_000_000)
+    mixture: Annotated[tuple[float, ...], Commas] | None = option(
+        None, "Weight, and each Beta's mean and variance.", "W,M1,V1,M2,V2"
+    )
+    seed: Seed = option(DEFAULT_SEED, "Seed of the draws.", "N")
+
+    @property
+    def given_mixture(self) -> Mixture | None:
+        if self.mixture is not None and len(self.mixture) != 5:
+            raise InputError("--mixture takes five numbers: W,MEAN1,VAR1,MEAN2,VAR2.")
+        return Mixture(*self.mixture) if self.mixture else None
+
+
+class SimulateLgdSpec(LossSpec, PortfolioDraw):
+    quality: Quality = option("good", "How closely the variables follow LGD.")
+    correlation: int = option(1, "The paper's correlation type for B, C and D.", "1..4", ge=1, le=4)
+    join: Literal["matching", "gaussian", "t"] = option(
+        "matching", "The paper's matching, or one copula over LGD and the variables."
+    )
+    df: float = option(4.0, "Degrees of freedom of the t copula.", "N", ge=1)
+    target: Text = option("lgd", "With DATA: its column of realised LGD.", "COL")
+    variables: tuple[Variable, ...] | None = option(
+        None, "Your own variables.", flag=False, min_length=1, max_length=200
+    )
+    correlations: Matrix | None = option(None, "Correlations among the variables.", flag=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateLgdResult(Result):
+    """`requested` and `realised` are rank correlations, for a join by copula; `correlations` are Pearson's."""
+
+    n: int
+    mixture: Mixture
+    statistics: dict[str, dict[str, float]]
+    correlations: dict[str, dict[str, float]]
+    requested: dict[str, dict[str, float]] | None = field(metadata=IF_SET)
+    realised: dict[str, dict[str, float]] | None = field(metadata=IF_SET)
+    columns: dict[str, Array] = field(metadata=NOT_IN_JSON, repr=False)
+
+    def describe(self) -> list[Block]:
+        names, mixture = list(self.statistics), self.mixture
+        heads: list[tuple[str, Format]] = [(name, "ratio") for name in names]
+        components = [
+            ("1", mixture.weight, mixture.mean_1, mixture.variance_1),
+            ("2", 1 - mixture.weight, mixture.mean_2, mixture.variance_2),
+        ]
+        wanted, found = self.requested or {}, self.realised or {}
+        pairs = [(f"{a}, {b}", wanted[a][b], found[a][b]) for at, a in enumerate(wanted) for b in names[at + 1 :]]
+        return [
+            Grid(
+                "Mixture of the LGD",
+                [("Beta", "text"), ("Weight", "number"), ("Mean", "number"), ("Variance", "number")],
+                components,
+            ),
+            Grid(
+                f"Statistics of {counted(self.n, 'simulated row')} (Table 2)",
+                [("", "text"), *heads],
+                [(key, *(self.statistics[name][key] for name in names)) for key in _STATISTICS],
+            ),
+            Grid(
+                "Correlations (Table 3)",
+                [("", "text"), *heads],
+                [(name, *row.values()) for name, row in self.correlations.items()],
+            ),
+            Grid(
+                "Rank correlations",
+                [("Pair", "text"), ("Requested", "ratio"), ("Realised", "ratio")],
+                pairs,
+                "Ties weaken the correlations of a 0/1 variable.",
+            ),
+            *(
+                chart
+                for kind in (_histogram, _normal_quantiles)
+                for chart in map(kind, self.columns, self.columns.values())
+            ),
+        ]
+
+
+def _histogram(name: str, values: Array) -> Chart:
+    counts, edges = np.histogram(values, 40)
+    return Chart(
+        f"Histogram of {name}",
+        "",
+        "Rows",
+        [Series(name, ((edges[1:] + edges[:-1]) / 2).tolist(), counts.tolist(), "bars")],
+    )
+
+
+def _normal_quantiles(name: str, values: Array) -> Chart:
+    z, values = np.linspace(-1, 1, 101) * -special.ndtri(0.5 / max(len(values), 2)), values[:100_000].astype(float)
+    series = [
+        Series("", z.tolist(), (values.mean() + values.std() * z).tolist(), "reference"),
+        Series("", z.tolist(), np.quantile(values, special.ndtr(z)).tolist(), "points"),
+    ]
+    return Chart(f"Q-Q chart of {name}", "Normal quantile", name, series)
+
+
+def _statistics(values: Array) -> dict[str, float]:
+    """Kurtosis is in excess of the normal's, as in the paper."""
+    n, mean = len(values), values.mean()
+    gaps = values - mean
+    squares = gaps * gaps
+    second = squares.mean() or np.nan
+    variance = squares.sum() / (n - 1) if n > 1 else np.nan
+    figures = (
+        mean,
+        np.sqrt(variance / n),
+        np.median(values),
+        np.sqrt(variance),
+        variance,
+        squares @ squares / n / second**2 - 3,
+        squares @ gaps / n / second**1.5,
+        values.min(),
+        values.max(),
+    )
+    return dict(zip(_STATISTICS, map(float, figures), strict=True))
+
+
+def _named(matrix: Floats, names: list[str]) -> dict[str, dict[str, float]]:
+    return {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix.tolist(), strict=True)}
+
+
+def _correlations(columns: list[Array]) -> Floats:
+    centred = np.array([each - each.mean() for each in columns])
+    matrix = unit_diagonal(centred @ centred.T)[0]
+    return np.where(np.outer(np.diag(matrix), np.diag(matrix)) > 0, matrix, np.nan)
+
+
+def _requested(spec: SimulateLgdSpec, variables: list[Variable], warnings: list[str]) -> Floats:
+    """Among the variables and, for a join by copula, with LGD last. Only the paper's own matrices are repaired."""
+    key, is_own = "matrix" if spec.join == "matching" else "lgd_correlation", spec.variables or spec.correlations
+    if len({"lgd", *(each.name for each in variables)}) <= len(variables):
+        raise InputError("The variables need names that differ from each other and from lgd.")
+    if lacking := [each.name for each in variables if getattr(each, key) is None]:
+        raise InputError(f"With --join {spec.join}, the variable {lacking[0]} needs `{key}`.")
+    if spec.correlations is not None and (fault := correlation_fault(spec.correlations, len(variables))):
+        raise InputError(f"`correlations` is not a correlation matrix: {fault}.")
+    matrix = (
+        np.array(spec.correlations)
+        if spec.correlations
+        else np.eye(len(variables))
+        if spec.variables
+        else paper_correlations(spec.correlation)
+    )
+    if spec.join != "matching":
+        with_lgd = np.array([[each.lgd_correlation for each in variables]], float)
+        matrix = np.block([[matrix, with_lgd.T], [with_lgd, np.ones((1, 1))]])
+    if fault := correlation_fault(matrix.tolist(), len(matrix)):
+        if is_own:
+            raise InputError(f"The `lgd_correlation` values cannot hold beside the variables' correlations: {fault}.")
+        warnings.append(
+            f"The paper's type {spec.correlation} is not a correlation matrix: {fault}. The nearest one is used."
+        )
+        return nearest_correlation(matrix)
+    return matrix
+
+
+def generate(
+    spec: SimulateLgdSpec, mixture: Mixture, rng: np.random.Generator, warnings: list[str]
+) -> tuple[dict[str, Array], Floats]:
+    """The columns, in random row order, and the correlations that the copula was asked for."""
+    variables = list(spec.variables or paper_variables(spec.quality))
+    requested, lgd = _requested(spec, variables, warnings), mixture.sample(rng, spec.rows)
+    if spec.join == "matching":
+        normals, order = (
+            square_root(requested) @ rng.standard_normal((len(variables), spec.rows)),
+            rng.permutation(spec.rows),
+        )
+        columns = {
+            each.name: match(each.from_normal(z), np.array(each.matrix), rng).take(order)
+            for each, z in zip(variables, normals, strict=True)
+        }
+        return columns | {"lgd": lgd.take(order)}, requested
+    normals = copula_normals(requested, spec.rows, spec.df if spec.join == "t" else None, rng)
+    columns = {each.name: each.from_normal(z) for each, z in zip(variables, normals, strict=False)}
+    return columns | {"lgd": lgd[np.argsort(np.argsort(normals[-1]))]}, requested
+
+
+def _fitted_mixture(table: Table, spec: SimulateLgdSpec) -> Mixture:
+    outcome = RealisedLoss.of(table, spec.target, spec)
+    check_unit(table, outcome.column, spec.unit)
+    lgd = np.concatenate(table.map(outcome.lgd, outcome.needs))
+    if unknown := int(np.isnan(lgd).sum()):
+        table.runtime.note(outcome.skipped_note(unknown))
+    if moved := int(((lgd < EPSILON) | (lgd > 1 - EPSILON)).sum()):
+        table.runtime.note(f"Moved {counted(moved, 'LGD')} to {EPSILON:g} inside 0..1 to fit the mixture.")
+    return fit_mixture(lgd[~np.isnan(lgd)])
+
+
+def simulate_lgd(table: Table | None, spec: SimulateLgdSpec, sink: Sink) -> SimulateLgdResult:
+    """With a table, the mixture is fitted to its LGDs."""
+    if table and spec.mixture:
+        raise InputError("Give DATA to fit the mixture to, or --mixture, not both.")
+    rng = np.random.default_rng(spec.seed)
+    warnings: list[str] = []
+    mixture = _fitted_mixture(table, spec) if table else spec.given_mixture or Mixture.drawn(rng)
+    columns, requested = generate(spec, mixture, rng, warnings)
+    sink.write(pa.table(columns))
+    names, by_copula = list(columns), spec.join != "matching"
+    return SimulateLgdResult(
+        n=spec.rows,
+        mixture=mixture,
+        statistics={name: _statistics(values) for name, values in columns.items()},
+        correlations=_named(_correlations(list(columns.values())), names),
+        requested=_named(requested, names) if by_copula else None,
+        realised=_named(_correlations([ranks(each) for each in columns.values()]), names) if by_copula else None,
+        columns=columns,
+        warnings=tuple(warnings),
+    )

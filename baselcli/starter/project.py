@@ -1,0 +1,45 @@
+"""`init`: a working project to start from."""
+
+import shlex
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+from baselcli.errors import InputError
+from baselcli.results import Block, Paragraph, Result
+from baselcli.simulate.history import SimulateHistorySpec, book_sinks, simulate_history
+from baselcli.specs import DEFAULT_SEED, Seed, Spec, option
+from baselcli.tables.runtime import Runtime
+
+
+class InitSpec(Spec):
+    accounts: int = option(30_000, "Accounts in the simulated book.", "N", ge=5_000, le=10**9)
+    seed: Seed = option(DEFAULT_SEED, "Seed of the simulated book.", "N")
+
+
+@dataclass(frozen=True, kw_only=True)
+class InitResult(Result):
+    folder: str
+    rows: dict[str, int]
+
+    def describe(self) -> list[Block]:
+        book = f"{self.rows['history']:,} simulated account-months and {self.rows['defaults']:,} defaults"
+        return [
+            Paragraph(f"Wrote a starter project to {self.folder}, with {book}."),
+            Paragraph(f"Build it with: make -C {shlex.quote(self.folder)}"),
+        ]
+
+
+def init(folder: Path, runtime: Runtime, spec: InitSpec) -> InitResult:
+    if folder.exists() and (not folder.is_dir() or any(not each.name.startswith(".") for each in folder.iterdir())):
+        raise InputError(f"{folder} exists and is not empty. Name a new folder, so that nothing is overwritten.")
+    template = resources.files(__package__).joinpath("template")
+    for subfolder in ("", "specs"):
+        for file in (template.joinpath(subfolder) if subfolder else template).iterdir():
+            if file.is_file():
+                runtime.create(folder / subfolder / file.name).write(file.read_bytes())
+    sinks = book_sinks(runtime, folder / "data", "parquet")
+    book = simulate_history(runtime, SimulateHistorySpec.of(accounts=spec.accounts, seed=spec.seed), sinks)
+    for sink in sinks.values():
+        sink.close()
+    return InitResult(folder=str(folder), rows=book.rows)

@@ -1,0 +1,1 @@
+"""Stress tests, after Morrison's Part 4."""

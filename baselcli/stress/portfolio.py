@@ -1,0 +1,44 @@
+"""A portfolio by section: its accounts, average balance and default rate."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from baselcli.errors import InputError, quoted
+from baselcli.specs import Spec, Text, option
+from baselcli.stats.arrays import Array, Floats
+from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.labels import level_key
+from baselcli.tables.table import Table
+
+
+class PortfolioSpec(Spec):
+    section: Text | None = option(None, "Column of the section. Default: section, or the model's.", "COL")
+    accounts: Text = option("accounts", "Column of the number of accounts.", "COL")
+    average_balance: Text = option("average_balance", "Column of the average balance.", "COL")
+
+
+def _rows(section: str, columns: Mapping[str, tuple[float, float]], chunk: Chunk) -> list[Array]:
+    return [
+        np.asarray(chunk.required_identifiers(section)),
+        *(chunk.required(name, *bounds) for name, bounds in columns.items()),
+    ]
+
+
+def read_portfolio(
+    table: Table, spec: PortfolioSpec, model_section: str | None, others: Mapping[str, tuple[float, float]]
+) -> tuple[list[str], list[Floats]]:
+    """The sections, and their accounts, average balances and `others`, each of which has its least and greatest value."""
+    section = table.column(spec.section or table.find("section") or model_section or "section", "--section")
+    amounts = [table.column(spec.accounts, "--accounts"), table.column(spec.average_balance, "--average-balance")]
+    columns = dict.fromkeys(amounts, (0.0, np.inf)) | {
+        name: bounds for name, bounds in others.items() if name not in amounts
+    }
+    names, *values = table.gather(partial(_rows, section, columns), Needs(list(columns), [section]))
+    keys, counts = np.unique([level_key(name) for name in names], return_counts=True)
+    if not len(names) or counts.max() > 1:
+        problem = f"a duplicate section, {quoted(keys[np.argmax(counts)])}" if len(names) else "no rows"
+        raise InputError(f"{table.name} has {problem}. A portfolio has one row a section.")
+    by_name = dict(zip(columns, values, strict=True))
+    return names.tolist(), [by_name[name] for name in (*amounts, *others)]

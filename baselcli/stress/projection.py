@@ -1,0 +1,85 @@
+"""Running a stress model forward over grids of sections by periods."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from baselcli.errors import InputError, listed, quoted
+from baselcli.model.stress_schema import Driver, Link, StressModel
+from baselcli.prep.panel_grid import lagged
+from baselcli.stats.arrays import Floats
+from baselcli.stats.links import expit, logit
+from baselcli.tables.labels import level_key
+
+
+def to_link(values: Floats, link: Link, whole: float, zero_rate: float | None) -> Floats:
+    """A rate of 0 is taken as `zero_rate`, and under the logit a rate of 1 as that much less."""
+    if link == "identity":
+        return values
+    least = zero_rate or np.finfo(float).tiny
+    values = np.where(values <= 0, least, values)
+    return np.log(values) if link == "log" else logit(np.where(values >= whole, whole - least, values) / whole)
+
+
+def from_link(values: Floats, link: Link, whole: float) -> Floats:
+    return values if link == "identity" else np.exp(np.minimum(values, 700)) if link == "log" else whole * expit(values)
+
+
+def elasticity(model: StressModel, driver: Driver, slope: float) -> float:
+    """At the means of the estimation rows. Under the identity link it is the paper's `coefficient × mean(x) / mean(y)`."""
+    if driver.column == model.target and model.link != "identity":
+        return slope  # Both sides are on the link's scale.
+    if model.link == "identity":
+        return slope * driver.mean / model.target_mean if model.target_mean else np.nan
+    return slope * driver.mean * (1 - model.target_mean / model.whole * (model.link == "logit"))
+
+
+def long_run_factor(model: StressModel, section: str | None = None) -> float:
+    """`1 / (1 − Σ own-lag coefficients)`; NaN if the target would never settle."""
+    own = sum(
+        driver.slope(section) if section else driver.coefficient
+        for driver in model.drivers
+        if driver.column == model.target
+    )
+    return 1 / (1 - own) if own < 1 else np.nan
+
+
+def model_sections(model: StressModel, sections: Sequence[str]) -> list[str]:
+    """The model's own spelling of each section."""
+    known = {level_key(name): name for name in model.sections}
+    if unknown := [name for name in sections if level_key(name) not in known]:
+        raise InputError(
+            f"The model of {model.target} has no section {listed(map(quoted, unknown), 5)}. Fit it on a panel that has."
+        )
+    return [known[level_key(name)] for name in sections]
+
+
+class Projection:
+    def __init__(self, model: StressModel, sections: Sequence[str]) -> None:
+        names = model_sections(model, sections)
+        self.model = model
+        self.constants = model.intercept + np.array([model.sections[name] for name in names])
+        self.slopes = [np.array([driver.slope(name) for name in names]) for driver in model.drivers]
+
+    def _linked(self, grids: Mapping[str, Floats]) -> dict[str, Floats]:
+        model = self.model
+        return {**grids, model.target: to_link(grids[model.target], model.link, model.whole, model.zero_rate).copy()}
+
+    def fitted(self, grids: Mapping[str, Floats]) -> Floats:
+        """One period ahead, from the actual lags."""
+        linked, total = self._linked(grids), self.constants[:, None] + np.zeros(grids[self.model.target].shape)
+        for driver, slopes in zip(self.model.drivers, self.slopes, strict=True):
+            total += slopes[:, None] * lagged(linked[driver.column], driver.lag)
+        return from_link(total, self.model.link, self.model.whole)
+
+    def forecast(self, grids: Mapping[str, Floats], start: int) -> Floats:
+        """The target from period `start` on. Each forecast becomes a lag of the next."""
+        linked = self._linked(grids)
+        target = linked[self.model.target]
+        for period in range(start, target.shape[1]):
+            target[:, period] = self.constants
+            for driver, slopes in zip(self.model.drivers, self.slopes, strict=True):
+                target[:, period] += slopes * (
+                    linked[driver.column][:, period - driver.lag] if period >= driver.lag else np.nan
+                )
+        return from_link(target[:, start:], self.model.link, self.model.whole)

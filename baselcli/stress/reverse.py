@@ -1,0 +1,85 @@
+"""`stress reverse`: how many times a scenario it takes to reach a loss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from baselcli.errors import InputError
+from baselcli.results import Block, Chart, Facts, Paragraph, Result, Series, formatted
+from baselcli.specs import Rate, option
+from baselcli.stress.outlook import Outlook, OutlookSpec, Paths
+from baselcli.tables.table import Table
+
+_SEARCH_POINTS = 201
+
+
+class ReverseSpec(OutlookSpec):
+    loss: float | None = option(None, "Default money over the horizon to reach.", "AMOUNT", gt=0)
+    increase: Rate | None = option(None, "Or the rise over the base case to reach, such as 50%.", "X", gt=0)
+    max_multiple: float = option(10.0, "The largest multiple to try.", "X", gt=0, le=1000)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReverseResult(Result):
+    """At multiple m, each driver is `base + m × (stressed − base)`, without mitigation. None if no m is enough."""
+
+    multiple: float | None
+    conclusion: str
+    loss: float
+    base_loss: float
+    stressed_loss: float
+    curve: dict[str, list[float]]
+
+    def describe(self) -> list[Block]:
+        figures = [
+            ("Base case", self.base_loss),
+            ("Scenario as written", self.stressed_loss),
+            ("Loss to reach", self.loss),
+        ]
+        x = self.curve["multiple"]
+        lines = [
+            Series("Default money", x, self.curve["loss"]),
+            Series("Loss to reach", [0, x[-1]], [self.loss] * 2, "dashed"),
+        ]
+        lines += [] if self.multiple is None else [Series("", [self.multiple], style="marker")]
+        return [
+            Facts("Reverse stress test", [(label, value, "money") for label, value in figures]),
+            Paragraph(self.conclusion),
+            Chart("Default money by severity", "Multiple of the scenario", "Default money", lines, y_format="money"),
+        ]
+
+
+def stress_reverse(table: Table, spec: ReverseSpec) -> ReverseResult:
+    if (spec.loss is None) == (spec.increase is None):
+        raise InputError("Give the loss to reach: either --loss AMOUNT or --increase 50%.")
+    outlook = Outlook(table, spec)
+
+    def paths(multiple: float) -> Paths:
+        return {name: base + multiple * (outlook.stressed[name] - base) for name, base in outlook.base.items()}
+
+    def loss(multiple: float) -> float:
+        return float(outlook.run(paths(multiple)).money.sum())
+
+    # Losses need not rise steadily with the multiple, so the first crossing is found on a grid before it is refined.
+    multiples = np.linspace(0, spec.max_multiple, _SEARCH_POINTS).tolist()
+    losses = [loss(each) for each in multiples]
+    wanted = spec.loss or losses[0] * (1 + (spec.increase or 0))
+    first = next((at for at, each in enumerate(losses) if each >= wanted), None)
+    multiple, shown = None, formatted(wanted, "money")
+    conclusion = f"No multiple of the scenario up to {spec.max_multiple:g} reaches {shown}; the most is {formatted(max(losses), 'money')}."
+    if first == 0:
+        multiple, conclusion = 0.0, f"The base case already reaches {shown}."
+    elif first:
+        multiple = float(brentq(lambda each: loss(each) - wanted, multiples[first - 1], multiples[first], xtol=1e-12))
+        conclusion = f"Losses reach {shown} at {multiple:.3f} times the scenario."
+    drawn = slice(0, 2 * first + 2 if first else None, 1 + (first or 100) // 25)
+    return ReverseResult(
+        multiple=multiple,
+        conclusion=conclusion,
+        loss=wanted,
+        base_loss=losses[0],
+        stressed_loss=loss(1),
+        curve={"multiple": multiples[drawn], "loss": losses[drawn]},
+        warnings=tuple(outlook.cautions("reverse", paths(multiple))) if multiple else (),
+    )

@@ -1,0 +1,104 @@
+"""Scenario files, and the paths that they give the drivers."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from baselcli.documents import read_document
+from baselcli.errors import InputError, quoted, suggestion
+from baselcli.specs import Names, Spec, Text
+from baselcli.stats.arrays import Floats
+from baselcli.stress.shocks import Shock
+from baselcli.tables.dates import date_option
+from baselcli.tables.labels import level_key
+from baselcli.tables.periods import MONTHS_IN, Frequency, month_of
+from baselcli.tables.runtime import Runtime
+
+MAX_HORIZON = 600
+
+
+class Change(Spec):
+    """From `start` (1 is the first forecast period; or a period), the shock builds up over `ramp` periods.
+    `duration` periods after the start it ends, fading over `recovery` periods."""
+
+    column: Text
+    shock: Text
+    start: Text = "1"
+    ramp: int = Field(1, ge=0)
+    duration: int | None = Field(None, ge=1)
+    recovery: int = Field(0, ge=0)
+    sections: Names = ()
+
+    def strength(self, periods: range, frequency: Frequency) -> Floats:
+        """The share of the shock that applies in each period."""
+        is_step = self.start.isdecimal() and len(self.start) < 4
+        first = (
+            int(self.start) - 1
+            if is_step
+            else month_of(date_option(self.start, "start").start) // MONTHS_IN[frequency] - periods.start
+        )
+        if not 0 <= first < len(periods):
+            raise InputError(
+                f"The change to {self.column} starts at {self.start}, outside the {len(periods)} forecast periods."
+            )
+        age = np.arange(len(periods)) - first + 1
+        last = self.duration or len(periods)
+        return np.clip(np.minimum(age, last) / max(self.ramp, 1), 0, 1) * np.clip(
+            1 - (age - last) / (self.recovery + 1), 0, 1
+        )
+
+
+class Scenario(Spec):
+    name: Text = "Stress scenario"
+    horizon: int | None = Field(None, ge=1, le=MAX_HORIZON)
+    base: dict[Text, Literal["hold", "trend"]] = Field(default_factory=dict)
+    trend_periods: int = Field(8, ge=2)
+    changes: tuple[Change, ...] = ()
+    mitigation: tuple[Change, ...] = ()
+
+
+def open_scenario(source: Any, runtime: Runtime) -> Scenario:
+    if not isinstance(source, str | os.PathLike):
+        return Scenario.of(**(source or {}))
+    runtime.reads(os.fspath(source))
+    return read_document(os.fspath(source)).parse(Scenario)
+
+
+def driver_named(name: str, drivers: Sequence[str]) -> str:
+    if (found := next((driver for driver in drivers if driver.lower() == name.lower()), None)) is None:
+        raise InputError(
+            f"The scenario names {quoted(name)}, which is not a driver of the models. {suggestion(name, drivers)}"
+        )
+    return found
+
+
+def continued(history: Floats, horizon: int, trend_periods: int | None) -> Floats:
+    """From each section's last value: level, or along the least-squares slope of its last periods."""
+    recent = history[:, -(trend_periods or 1) :]
+    time = np.where(np.isnan(recent), np.nan, np.arange(recent.shape[1]))
+    time -= np.nanmean(time, axis=1, keepdims=True)
+    slopes = np.nansum(time * recent, axis=1) / np.maximum(np.nansum(time * time, axis=1), 1e-300)
+    return history[:, -1:] + slopes[:, None] * np.arange(1, horizon + 1)
+
+
+def changed(
+    paths: Mapping[str, Floats],
+    changes: Sequence[Change],
+    sections: Sequence[str],
+    periods: range,
+    frequency: Frequency,
+) -> dict[str, Floats]:
+    """Each change applies on top of those before it."""
+    paths, keys = dict(paths), [level_key(name) for name in sections]
+    for change in changes:
+        column, wanted = driver_named(change.column, list(paths)), set(map(level_key, change.sections))
+        if unknown := [name for name in change.sections if level_key(name) not in keys]:
+            raise InputError(
+                f"The scenario names the section {quoted(unknown[0])}, which is not forecast. {suggestion(unknown[0], sections)}"
+            )
+        reach = np.outer([not wanted or key in wanted for key in keys], change.strength(periods, frequency))
+        paths[column] = paths[column] + reach * Shock.parse(column, change.shock).change(paths[column])
+    return paths
