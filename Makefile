@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 .PHONY: test lint clean
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto
+	PATH="$(BIN):$$PATH" $(BIN)/pytest -q -n auto
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -125,6 +125,10 @@ def _scalar(text: str) -> Any:
     return text
 
 
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
 class _Builder:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -144,7 +148,7 @@ class _Builder:
         return content
 
     def _fault(self, event: Any, problem: str) -> InputError:
-        return InputError(f"{self.name}, line {event.start_mark.line + 1}: {problem}.")
+        return InputError(f"{self.name}, line {_line(event)}: {problem}.")
 
     def _node(self, event: Any, location: Location) -> Any:
         if len(location) > MAX_DEPTH:
@@ -172,7 +176,7 @@ class _Builder:
     def _sequence(self, location: Location) -> list[Any]:
         items: list[Any] = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
-            self.lines[(*location, len(items))] = event.start_mark.line + 1
+            self.lines[(*location, len(items))] = _line(event)
             items.append(self._node(event, (*location, len(items))))
         return items
 
@@ -184,7 +188,7 @@ class _Builder:
             key = event.value
             if key in items:
                 raise self._fault(event, f"duplicate key {quoted(key)}, first on line {self.lines[(*location, key)]}")
-            self.lines[(*location, key)] = event.start_mark.line + 1
+            self.lines[(*location, key)] = _line(event)
             items[key] = self._node(next(self.events), (*location, key))
         return {**items.pop("<<"), **items} if isinstance(items.get("<<"), dict) else items
 

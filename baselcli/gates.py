@@ -69,7 +69,8 @@ class Gate:
                 )
             if value is not None and isinstance(value, str | bool) != isinstance(self.bound, str):
                 raise InputError(
-                    f"--require {quoted(self.text)}: {self.path} is {quoted(value)}, which cannot be compared with {self.bound}."
+                    f"--require {quoted(self.text)}: "
+                    f"{self.path} is {quoted(value)}, which cannot be compared with {self.bound}."
                 )
         compare = _COMPARISONS[self.comparison]
         failing = [

@@ -12,6 +12,8 @@ Format = Literal["text", "count", "number", "fixed", "ratio", "percent", "money"
 """How a value is shown. `percent` and `ks` take fractions; `number` keeps five significant digits, `fixed` two
 decimals and `ratio` four."""
 
+_LARGE_AMOUNT = 1e6
+
 NOT_IN_JSON = {"json": False}
 """As a field's `metadata`: keep a model, a frame or a curve out of the JSON."""
 IF_SET = {"json": "if set"}
@@ -39,6 +41,21 @@ class Grid:
     columns: Sequence[tuple[str, Format]]
     rows: Sequence[Sequence[Any]]
     caption: str = ""
+
+    def cells(self) -> list[list[str]]:
+        """As text. A column of money has cents throughout, or not at all."""
+        forms = [form for _, form in self.columns]
+        large = [
+            form == "money" and any(isinstance(row[at], float) and abs(row[at]) >= _LARGE_AMOUNT for row in self.rows)
+            for at, form in enumerate(forms)
+        ]
+        return [
+            [
+                f"{value:z,.0f}" if is_large and isinstance(value, float) else formatted(value, form)
+                for value, form, is_large in zip(row, forms, large, strict=True)
+            ]
+            for row in self.rows
+        ]
 
 
 def grid_of(
@@ -81,7 +98,7 @@ class Paragraph:
 @dataclass(frozen=True)
 class Series:
     """`x` holds numbers, or labels for a category axis. A `band` fills from `y` to `y_high`; a `marker` is a vertical
-    line at each x. Series without a `colour` (an index into the palette) take the next one."""
+    line at its one x. Series without a `colour` (an index into the palette) take the next one."""
 
     label: str
     x: Sequence[Any]
@@ -100,6 +117,7 @@ class Chart:
     x_format: Format = "number"
     y_format: Format = "number"
     log_y: bool = False
+    from_zero: bool = False
 
 
 Block = Facts | Grid | Paragraph | Chart
@@ -156,7 +174,7 @@ def formatted(value: Any, form: Format = "number") -> str:
     if form == "count":
         return f"{value:,.0f}" if value == round(value) else f"{value:,.1f}"
     if form == "money":
-        return f"{value:,.2f}" if abs(value) < 1e6 else f"{value:,.0f}"
+        return f"{value:,.2f}" if abs(value) < _LARGE_AMOUNT else f"{value:,.0f}"
     if form == "percent":
         return f"{value:.2%}" if value == 0 or abs(value) >= 0.001 else f"{100 * value:.2g}%"
     if form in ("fixed", "ratio"):

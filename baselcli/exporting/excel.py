@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from baselcli.errors import InputError
 from baselcli.exporting.language import Cases, Language, Step, spellings
@@ -16,7 +16,12 @@ class Excel(Language):
     """`Calculator` has the inputs, the terms and the results; `Working` the steps between; `Levels` the look-ups."""
 
     name, undefined = "Excel", "NA()"
-    functions = {"exp": "EXP({})", "ln": "LN({})", "normal_cdf": "NORMSDIST({})", "beta_quantile": "BETAINV({},{},{})"}  # noqa: RUF012
+    functions: ClassVar[Mapping[str, str]] = {
+        "exp": "EXP({})",
+        "ln": "LN({})",
+        "normal_cdf": "NORMSDIST({})",
+        "beta_quantile": "BETAINV({},{},{})",
+    }
 
     def __init__(self, missing_words: Sequence[str], title: str, examples: Mapping[str, Any]) -> None:
         """`examples` has every input column, with the value that it starts with."""
@@ -122,7 +127,7 @@ class Excel(Language):
     def weighted_sum(self, intercept: float, terms: Sequence[tuple[str, float, str]]) -> str:
         self._head(self.front, self.row + 1, "Term", "Parameter", "Value", "Parameter × value")
         first = self.row + 2
-        for self.row, (label, coefficient, value) in enumerate([("Intercept", intercept, "1"), *terms], first):  # noqa: B020
+        for self.row, (label, coefficient, value) in enumerate([("Intercept", intercept, "1"), *terms], first):
             write_cell(self.front, self.row, 0, label)
             write_cell(self.front, self.row, 1, coefficient)
             self._formula(self.front, self.row, 2, value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from baselcli.errors import InputError
 
@@ -29,7 +30,7 @@ class Language:
     name = ""
     undefined = ""
     equals = "="
-    functions: Mapping[str, str] = {}
+    functions: ClassVar[Mapping[str, str]] = {}
     """Templates for exp and ln, and where the language has them, normal_cdf and beta_quantile."""
 
     def __init__(self, missing_words: Sequence[str]) -> None:
@@ -87,7 +88,8 @@ class Language:
         raise NotImplementedError
 
     def number_input(self, column: str) -> tuple[str, str | None]:
-        """The column as a number or missing; and, unless the language stops at text, a condition that it is readable."""
+        """The column as a number or missing; and, unless the language stops at text, a condition that it is
+        readable."""
         raise NotImplementedError
 
     def level_input(self, column: str, levels: Sequence[str]) -> str:

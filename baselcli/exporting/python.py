@@ -1,14 +1,15 @@
 """A Python module on the standard library alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import resources
+from typing import ClassVar
 
 from baselcli.exporting.language import Language, Step
 
 
 class Python(Language):
     name, undefined, equals = "Python", "None", "=="
-    functions = {  # noqa: RUF012
+    functions: ClassVar[Mapping[str, str]] = {
         "exp": "math.exp({})",
         "ln": "math.log({})",
         "normal_cdf": "(0.5 * math.erfc(-({}) / math.sqrt(2)))",

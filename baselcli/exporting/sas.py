@@ -1,7 +1,8 @@
 """A SAS DATA step, like Morrison's Figure 2."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 from baselcli.errors import InputError, quoted
 from baselcli.exporting.language import Language, Step
@@ -11,12 +12,12 @@ _MOST_NAME_BYTES = 32
 
 class Sas(Language):
     name, undefined = "SAS", "."
-    functions = {
+    functions: ClassVar[Mapping[str, str]] = {
         "exp": "exp({})",
         "ln": "log({})",
         "normal_cdf": "probnorm({})",
         "beta_quantile": "betainv({}, {}, {})",
-    }  # noqa: RUF012
+    }
 
     def __init__(self, missing_words: Sequence[str], table: str) -> None:
         super().__init__(missing_words)

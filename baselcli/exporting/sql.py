@@ -1,8 +1,8 @@
 """One SELECT that adds the prediction to a table."""
 
 import re
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Literal
 
 from baselcli.errors import InputError, quoted
 from baselcli.exporting.language import Language, Step, spellings
@@ -16,7 +16,7 @@ _NAME_OR_QUOTED = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\b
 
 class Sql(Language):
     name, undefined = "SQL", "NULL"
-    functions = {"exp": "EXP({})", "ln": "LN({})"}  # noqa: RUF012
+    functions: ClassVar[Mapping[str, str]] = {"exp": "EXP({})", "ln": "LN({})"}
 
     def __init__(self, missing_words: Sequence[str], dialect: Dialect, table: str) -> None:
         super().__init__(missing_words)

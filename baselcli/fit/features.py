@@ -146,7 +146,8 @@ def regression_features(
             candidates.dropped["*".join(pair)] = f"{lost[0]} is dropped"
         elif second not in factors:
             raise InputError(
-                f"--interact {first}*{second}: both have levels. Join them into one column with `prep convert --derive`."
+                f"--interact {first}*{second}: both have levels. "
+                "Join them into one column with `prep convert --derive`."
             )
         elif first in factors:
             features.append(_numeric(*factors[first], times=_numeric(*factors[second])))

@@ -215,7 +215,7 @@ def estimate_lgd(table: Table, spec: FitLgdSpec) -> FitLgdResult:
         steps=regression.steps,
         dropped=regression.dropped,
         log_likelihood=regression.fit.log_likelihood,
-        **fitted.figures,  # type: ignore[arg-type]
+        **fitted.figures,
         mean_actual=actual / weight,
         mean_predicted=predicted / weight,
         mse=errors / (weight - 1) if weight > 1 else np.nan,

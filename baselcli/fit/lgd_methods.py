@@ -53,7 +53,7 @@ def _no_loss(is_recovery: bool, y: Floats, weights: Floats | None) -> Response:
 
 def _severity(is_recovery: bool, y: Floats, weights: Floats | None) -> Response:
     lgd = np.clip(1 - y if is_recovery else y, 0, 1)
-    return lgd, (lgd > 0) * (1.0 if weights is None else weights)
+    return lgd, np.where(lgd > 0, 1.0 if weights is None else weights, 0.0)
 
 
 def _count_ranges(ranges: list[tuple[float, float]], block: Block) -> Floats:
@@ -92,7 +92,8 @@ class LgdMethods:
         moments = Moments.of(design)
         if not moments.weight or moments.is_constant:
             raise InputError(
-                f"The target {quoted(self.spec.target)} does not vary in the range that this method fits. Check --target."
+                f"The target {quoted(self.spec.target)} does not vary in the range that this method fits. "
+                "Check --target."
             )
         return moments
 
@@ -130,7 +131,8 @@ class LgdMethods:
             shape = beta_shape(moments.mean, moments.total_squares / max(moments.weight - 1, 1e-9))
             if min(shape) <= 0:
                 raise InputError(
-                    "The LGDs vary more than any Beta distribution does, as nearly all are 0 or 1. Use --method fractional."
+                    "The LGDs vary more than any Beta distribution does, as nearly all are 0 or 1. "
+                    "Use --method fractional."
                 )
         fitted = self._least_squares(method, self.design.seen_as(partial(_transformed, epsilon, shape)), shape=shape)
         return replace(fitted, notes=self._moved(epsilon, 1 - epsilon))
@@ -143,7 +145,8 @@ class LgdMethods:
         )
         if at_lower + at_upper == design.rows:
             raise InputError(
-                f"Every value of {quoted(self.spec.target)} is at or beyond a limit, so a tobit has no scale. Check --limits."
+                f"Every value of {quoted(self.spec.target)} is at or beyond a limit, so a tobit has no scale. "
+                "Check --limits."
             )
         warnings = [
             f"No value is on the limit {limit:g}, but {near:,} lie just inside it, so none is censored there. "

@@ -8,7 +8,7 @@ import numpy as np
 
 from baselcli.errors import InputError, quoted
 from baselcli.fit.design import Block, Design
-from baselcli.stats.arrays import Floats
+from baselcli.stats.arrays import Floats, Mask
 from baselcli.stats.linear_algebra import ALIASED, independent_columns, inverse, unit_diagonal
 
 
@@ -62,7 +62,7 @@ class Moments:
         return self.gram - np.outer(self.gram[0], self.gram[0] / self.weight)
 
     @cached_property
-    def varies(self) -> Floats:
+    def varies(self) -> Mask:
         return np.diag(self.centred) > ALIASED * np.diag(self.gram)
 
     @cached_property
@@ -75,7 +75,7 @@ class Moments:
     def explained(self, columns: Sequence[int]) -> tuple[Floats, float]:
         """Least squares on these columns, which start with the intercept: coefficients and R²."""
         coefficients = inverse(self.gram[np.ix_(columns, columns)]) @ self.cross[list(columns)]
-        residual = self.squares - coefficients @ self.cross[list(columns)]
+        residual = self.squares - float(coefficients @ self.cross[list(columns)])
         return coefficients, float(1 - max(residual, 0) / self.total_squares)
 
     def variance_inflation(self, columns: Sequence[int]) -> Floats:

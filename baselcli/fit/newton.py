@@ -95,7 +95,8 @@ class MaximumLikelihood:
             return self.fit(columns)  # Taking out one of two correlated columns can leave a hopeless start.
         covariance = inverse(sums.hessian)
         if self.sandwich:
-            covariance = covariance @ self._sums(self.design, columns, parameters, self.sandwich).meat @ covariance
+            meat = self._sums(self.design, columns, parameters, self.sandwich).meat
+            covariance = covariance @ np.asarray(meat) @ covariance
         estimates, jacobian = self.family.reported(parameters)
         return Fit(columns, estimates, jacobian @ covariance @ jacobian.T, sums.log_likelihood, parameters)
 
@@ -150,7 +151,8 @@ class MaximumLikelihood:
         return None
 
     def _refuse_single_separation(self, columns: list[int]) -> None:
-        """The exact test for one column: no overlap, beyond a tie, between rows that could rise and rows that could fall."""
+        """The exact test for one column: no overlap, beyond a tie, between rows that could rise and rows that could
+        fall."""
         if self._separating is None:
             extremes = self.design.sum(partial(_extremes, self.family.bounds), merge=np.maximum)
             (high_above, low_above), (high_below, low_below) = extremes * [[1], [-1]]

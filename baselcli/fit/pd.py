@@ -7,6 +7,7 @@ import numpy as np
 from baselcli.errors import InputError, counted, quoted
 from baselcli.fit.candidates import find_candidates, resolved_names, screen
 from baselcli.fit.design import Design
+from baselcli.fit.estimator import Fit
 from baselcli.fit.features import regression_features
 from baselcli.fit.newton import MaximumLikelihood
 from baselcli.fit.regression import ranking_of, regress
@@ -48,6 +49,7 @@ class FitPdResult(FitResult):
     log_likelihood: float
     null_log_likelihood: float
     aic: float
+    residual_chi_square: float | None = field(metadata=IF_SET)
     auc: float
     ks: float
     information_value: dict[str, float] | None = field(metadata=IF_SET)
@@ -109,6 +111,13 @@ def _check_flags(spec: FitPdSpec) -> None:
         raise InputError("--sampling-weights needs --weight COL.")
 
 
+def _residual_chi_square(estimator: MaximumLikelihood, fit: Fit) -> float | None:
+    """SAS's score test of adding all the other candidates at once."""
+    outside = [column for column in range(len(estimator.design.labels)) if column not in fit.columns]
+    outside = estimator.moments.independent(fit.columns + outside)[len(fit.columns) :]
+    return estimator.entry_tests(fit, [outside])[0].statistic if outside else None
+
+
 def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
     """The fit without its provenance, which costs a pass over the file."""
     _check_flags(spec)
@@ -147,7 +156,8 @@ def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
             bins[term.name] = [replace(each, points=bin_points(model, term, each.woe)) for each in bins[term.name]]
     if min(defaults, weight - defaults) < DEFAULTS_PER_TERM * (len(fit.columns) - 1):
         warnings.append(
-            f"Only {counted(min(defaults, weight - defaults), 'row')} in the smaller class for {counted(len(fit.columns) - 1, 'term')}; {DEFAULTS_PER_TERM} a term is the usual least."
+            f"Only {counted(min(defaults, weight - defaults), 'row')} in the smaller class for "
+            f"{counted(len(fit.columns) - 1, 'term')}; {DEFAULTS_PER_TERM} a term is the usual least."
         )
     if not sample.has_whole_weights and not spec.sampling_weights:
         notes.append(
@@ -166,6 +176,7 @@ def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
         log_likelihood=fit.log_likelihood,
         null_log_likelihood=log_likelihood(np.array(weight - defaults), np.array(defaults)),
         aic=2 * (len(fit.columns) - fit.log_likelihood),
+        residual_chi_square=_residual_chi_square(estimator, fit),
         auc=ranking.auc,
         ks=ranking.ks,
         information_value={name: binning.information_value for name, binning in binnings.items()} or None,

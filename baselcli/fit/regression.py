@@ -48,7 +48,8 @@ class Regression:
 
 
 def _expected_signs(design: Design, spec: RegressionSpec, gone: dict[str, str], direction: int) -> dict[int, int]:
-    """By design column. A weight of evidence rises with safety, so its coefficient is always expected to be negative."""
+    """By design column. A weight of evidence rises with safety, so its coefficient is always expected to be
+    negative."""
     labels, columns = design.labels, design.columns
     signs = {
         columns[f.name][0]: -1
@@ -140,7 +141,8 @@ def _screen(estimator: Estimator, spec: RegressionSpec, forced: list[str], dropp
 def regress(
     estimator: Estimator, spec: RegressionSpec, gone: dict[str, str], is_binary: bool = False, direction: int = 1
 ) -> Regression:
-    """`gone` has the columns dropped before the design was built. `direction` is -1 if the response opposes the target."""
+    """`gone` has the columns dropped before the design was built. `direction` is -1 if the response opposes the
+    target."""
     design, dropped = estimator.design, dict(gone)
     labels, columns = design.labels, design.columns
     if repeated := [label for label in set(labels) if labels.count(label) > 1]:

@@ -98,7 +98,7 @@ def bin_numbers(column: str, sample: Sample, spec: FitPdSpec) -> Binning:
     if column not in spec.edges and len(tally.low):
         by_sign = {"+": "rising", "-": "falling"}.get(spec.sign.get(column, ""))
         wanted = spec.shape.get(column) or by_sign or spec.shape.get(EVERY_COLUMN, "auto")
-        shapes: list[Shape] = [s for s in ("rising", "falling", "peak", "valley") if wanted in (s, "auto")]  # type: ignore[misc]
+        shapes: list[Shape] = [s for s in ("rising", "falling", "peak", "valley") if wanted in (s, "auto")]
         starts, shape = _best_starts(tally.sums.T, shapes, sample, spec)
         edges = [readable_edge(float(tally.high[start - 1]), float(tally.low[start])) for start in starts[1:]]
         counts = np.add.reduceat(tally.sums.T, starts)

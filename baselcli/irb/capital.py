@@ -31,7 +31,8 @@ _NOTES = {
 }
 _WARNINGS = {
     "no_elbe": "in default without --elbe, so the LGD is the expected loss and no capital is held",
-    "tiny_pd": f"with a PD below {parameters.LEAST_MATURITY_PD:g}, where the maturity adjustment breaks down; it is taken at that PD",
+    "tiny_pd": f"with a PD below {parameters.LEAST_MATURITY_PD:g}, where the maturity adjustment breaks down; "
+    "it is taken at that PD",
     "huge_turnover": "with a turnover above a million. It is read in EUR millions; check the unit",
 }
 

@@ -6,7 +6,8 @@ Regime = Literal["basel3", "basel2"]
 
 
 class AssetClass(NamedTuple):
-    """Correlation runs from its value at a PD of 0 to that at a PD of 1, as `(1 − e^(−decay·PD)) / (1 − e^(−decay))`."""
+    """Correlation runs from its value at a PD of 0 to that at a PD of 1, as `(1 − e^(−decay·PD)) / (1 −
+    e^(−decay))`."""
 
     correlation_at_0: float
     correlation_at_1: float
@@ -16,19 +17,24 @@ class AssetClass(NamedTuple):
     pd_floor_basel3: float
     lgd_floor_basel2: float
     lgd_floor_basel3: float
-    paragraphs: str
 
 
 # fmt: off
 CLASSES = {
     #                                  correlation     maturity  PD floor        LGD floor
     #                                  PD 0  PD 1 decay          II      III     II    III
-    "corporate":            AssetClass(0.24, 0.12, 50, True,  0.0003, 0.0005, 0.00, 0.25, "272, 285; CRE31.5, 32.4, 32.16"),
-    "sovereign":            AssetClass(0.24, 0.12, 50, True,  0.0000, 0.0000, 0.00, 0.00, "272, 285; CRE31.5, 32.4, 32.16"),
-    "bank":                 AssetClass(0.24, 0.12, 50, True,  0.0003, 0.0005, 0.00, 0.00, "272, 285; CRE31.5, 32.4, 30.34"),
-    "residential_mortgage": AssetClass(0.15, 0.15,  1, False, 0.0003, 0.0005, 0.10, 0.05, "328, 331, 266; CRE31.14, 32.58"),
-    "qrre":                 AssetClass(0.04, 0.04,  1, False, 0.0003, 0.0010, 0.00, 0.50, "329, 331; CRE31.15, 32.58"),
-    "other_retail":         AssetClass(0.16, 0.03, 35, False, 0.0003, 0.0005, 0.00, 0.30, "330, 331; CRE31.16, 32.58"),
+    # 272, 285; CRE31.5, 32.4, 32.16
+    "corporate":            AssetClass(0.24, 0.12, 50, True,  0.0003, 0.0005, 0.00, 0.25),
+    # 272, 285; CRE31.5, 32.4, 32.16
+    "sovereign":            AssetClass(0.24, 0.12, 50, True,  0.0000, 0.0000, 0.00, 0.00),
+    # 272, 285; CRE31.5, 32.4, 30.34
+    "bank":                 AssetClass(0.24, 0.12, 50, True,  0.0003, 0.0005, 0.00, 0.00),
+    # 328, 331, 266; CRE31.14, 32.58
+    "residential_mortgage": AssetClass(0.15, 0.15,  1, False, 0.0003, 0.0005, 0.10, 0.05),
+    # 329, 331; CRE31.15, 32.58
+    "qrre":                 AssetClass(0.04, 0.04,  1, False, 0.0003, 0.0010, 0.00, 0.50),
+    # 330, 331; CRE31.16, 32.58
+    "other_retail":         AssetClass(0.16, 0.03, 35, False, 0.0003, 0.0005, 0.00, 0.30),
 }
 SECURED_LGD_FLOORS = {                                          # CRE32.16-17, 32.58-59
     "financial": 0.00, "receivables": 0.10, "real_estate": 0.10, "other_physical": 0.15,

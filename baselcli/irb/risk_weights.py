@@ -17,7 +17,7 @@ from baselcli.stats.one_factor import default_rate_quantile
 from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.table import Table
 
-_TABLE = np.array([each[:-1] for each in CLASSES.values()], float).T
+_TABLE = np.array(list(CLASSES.values()), float).T
 _CORPORATE, _BANK, _QRRE, _OTHER_RETAIL = (
     list(CLASSES).index(name) for name in ("corporate", "bank", "qrre", "other_retail")
 )
@@ -86,7 +86,8 @@ class Irb:
         name = spec.asset_class or "asset_class"
         if not (table.find(name) or _key(name) in CLASSES):
             raise InputError(
-                f"--asset-class: {quoted(name)} is neither a column of {table.name} nor a class. {suggestion(name, [*CLASSES, *table.columns])}"
+                f"--asset-class: {quoted(name)} is neither a column of {table.name} nor a class. "
+                f"{suggestion(name, [*CLASSES, *table.columns])}"
             )
         if spec.secured_share and not spec.collateral:
             raise InputError("--secured-share needs --collateral.")

@@ -116,9 +116,15 @@ def unit_doubt(table: Table, column: str, unit: str | None) -> str | None:
     nonzero, above_one, above_two = table.sum(partial(_sizes, column), Needs([column]))
     where = f"{table.name}: column {quoted(column)}"
     if unit is None and above_two > nonzero / 4:
-        return f"{where} looks like percentages: {counted(above_two, 'value')} above 2. Pass --unit percent, or --unit fraction if they are not."
+        return (
+            f"{where} looks like percentages: {counted(above_two, 'value')} above 2. "
+            "Pass --unit percent, or --unit fraction if they are not."
+        )
     if unit == "percent" and nonzero and not above_one:
-        return f"{where} has no value above 1, so it is in fractions already (45% reads as 0.45). Leave out --unit percent."
+        return (
+            f"{where} has no value above 1, so it is in fractions already (45% reads as 0.45). "
+            "Leave out --unit percent."
+        )
     return None
 
 

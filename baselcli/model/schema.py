@@ -57,10 +57,10 @@ class Calibration(Spec):
     LGD: multiply by `scale`, or by `downturn_scale` for the downturn LGD, up to 1."""
 
     shift: float = 0.0
-    margin: Rate = Field(0.0, ge=0)
+    margin: Rate = Field(default=0.0, ge=0)
     floor: Share = 0.0
-    scale: float = Field(1.0, gt=0)
-    downturn_scale: float | None = Field(None, gt=0)
+    scale: float = Field(default=1.0, gt=0)
+    downturn_scale: float | None = Field(default=None, gt=0)
 
 
 class Model(ModelFile):

@@ -11,7 +11,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from baselcli.errors import quoted
 from baselcli.specs import Rate, Spec, Text
-from baselcli.stats.arrays import Floats, Integers
+from baselcli.stats.arrays import Array, Floats, Integers
 from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.labels import Labels, level_key
 
@@ -222,7 +222,7 @@ class BandTerm(Spec):
 
     def positions(self, rows: Rows) -> Integers:
         x = rows.numbers(self.column)
-        positions = np.zeros(len(x), np.uint8 if len(self.bands) + len(self.special) < 255 else np.intp)
+        positions: Array = np.zeros(len(x), np.uint8 if len(self.bands) + len(self.special) < 255 else np.intp)
         for edge in self.edges:  # For a few edges, comparing beats a binary search several times over.
             positions += x >= edge
         for position, code in enumerate(self.special, len(self.bands)):

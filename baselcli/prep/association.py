@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from baselcli.model.outcomes import Outcome
-from baselcli.stats.arrays import Floats
+from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
@@ -57,7 +57,7 @@ def correlation_ratios(table: Table, columns: Sequence[Segments], outcome: Outco
     return ratios
 
 
-def _cross_counts(columns: Sequence[Segments], chunk: Chunk) -> list[Floats]:
+def _cross_counts(columns: Sequence[Segments], chunk: Chunk) -> list[Integers]:
     coded = [(each.codes(chunk), len(each.names)) for each in columns]
     return [
         np.bincount(a * width + b, minlength=height * width).reshape(height, width)

@@ -81,7 +81,7 @@ class CohortResult(Result):
 
 
 def _as_of_months(table: Table, spec: CohortSpec, present: list[int]) -> list[int]:
-    months = sorted({month_of(last_day(date_option(text, "--as-of")).item()) for text in spec.as_of})
+    months = sorted({month_of(last_day(date_option(text, "--as-of")).astype(object)) for text in spec.as_of})
     if spec.every:
         if len(months) > 1:
             raise InputError("--every needs one --as-of month to start from.")

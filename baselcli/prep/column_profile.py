@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.results import IF_SET
-from baselcli.stats.arrays import Floats
+from baselcli.stats.arrays import Array, Floats
 from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.labels import level_key, merge_spellings
 from baselcli.tables.quantiles import column_quantiles
@@ -83,12 +83,13 @@ def _frequencies(chunk: Chunk, column: str, limit: int) -> tuple[int, _Frequenci
 
 
 def _edges(quantiles: Floats) -> Floats:
-    """From the 1st to the 99th percentile, so that one outlier does not flatten the picture; the end bins take the rest."""
+    """From the 1st to the 99th percentile, so that one outlier does not flatten the picture; the end bins take the
+    rest."""
     low, high = quantiles[[1, -2]] if quantiles[1] < quantiles[-2] else quantiles[[0, -1]]
     return np.linspace(low, high if high > low else low + max(1, abs(low)), HISTOGRAM_BINS + 1)
 
 
-def _number_sums(columns: Sequence[str], quantiles: Floats, chunk: Chunk) -> list[tuple[Floats, Floats, _Frequencies]]:
+def _number_sums(columns: Sequence[str], quantiles: Floats, chunk: Chunk) -> list[tuple[Array, Array, _Frequencies]]:
     found = []
     for column, (_, _, _, lower, median, upper, *_), edges in zip(
         columns, quantiles, map(_edges, quantiles), strict=True
@@ -154,7 +155,7 @@ def _other_sums(kinds: dict[str, Kind], chunk: Chunk) -> list[tuple[int, _Freque
 
 
 def profile_columns(table: Table, kinds: dict[str, Kind], rows: int) -> dict[str, ColumnProfile]:
-    numbers = {column: kind for column, kind in kinds.items() if kind in ("integer", "number")}
+    numbers: dict[str, Kind] = {column: kind for column, kind in kinds.items() if kind in ("integer", "number")}
     others = {column: kind for column, kind in kinds.items() if column not in numbers}
     profiles = _profile_numbers(table, numbers, rows) if numbers else {}
     found = table.sum(partial(_other_sums, others), Needs(text=list(others)), "Profiling") if others else []

@@ -127,7 +127,7 @@ def convert(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
     used = {column for expression in (*derived.values(), where) if expression for column in expression.columns}
 
     def kept(name: str) -> str:
-        if (found := name if name in known else table.find(name) or (other and other.find(name))) is None:
+        if (found := name if name in known else table.find(name) or (other.find(name) if other else None)) is None:
             raise InputError(f"--keep: there is no column {quoted(name)}. {suggestion(name, known)}")
         return found
 

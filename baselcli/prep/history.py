@@ -72,7 +72,8 @@ class DefaultDefinition:
             )
             remark = table.runtime.note if yes else table.runtime.warn
             remark(
-                f"Statuses taken as default: {listed(yes) or 'none'}. Not as default: {listed(no, 30) or 'none'}. Add with --default-status."
+                f"Statuses taken as default: {listed(yes) or 'none'}. Not as default: {listed(no, 30) or 'none'}. "
+                "Add with --default-status."
             )
         condition = Condition.on(table, spec.default_when, "--default-when") if spec.default_when else None
         return cls(table.optional_column(spec.dpd, "--dpd"), spec.dpd_limit, statuses, marks, condition)

@@ -112,15 +112,16 @@ class _RollUp:
         return np.where((codes == len(self.sections.names) - 1) & (MISSING in self.sections.names), -1, codes)
 
     def __call__(self, chunk: Chunk) -> tuple[Floats, int]:
-        """Sums by cell: accounts, balance, defaults, their balance; then a total and a count for each mean and share."""
+        """Sums by cell: accounts, balance, defaults, their balance; then a total and a count for each mean and
+        share."""
         in_default, (is_new,) = self.verdicts.read(chunk, 1)
         defaults = is_new == 1 if self.spec.basis == "flow" else in_default
         codes = self._codes(chunk)
         steps = months_of(chunk.dates(self.date)) // MONTHS_IN[self.spec.frequency] - self.periods.start
         used = (codes >= 0) & (steps >= 0) & (steps < len(self.periods)) & (defaults | ~in_default)
-        chunk, defaults = chunk.filter(used), defaults[used].astype(float)
+        chunk, defaults = chunk.filter(used), defaults[used]
         balance = chunk.required(self.balance)
-        measures = [np.ones(len(chunk)), balance, defaults, defaults * balance]
+        measures = [np.ones(len(chunk)), balance, defaults.astype(float), defaults * balance]
         for values in map(chunk.numbers, self.means):
             measures += [np.nan_to_num(values), 1.0 - np.isnan(values)]
         for met, unknown in (condition.test(chunk) for condition in self.shares.values()):
@@ -139,7 +140,8 @@ def _whole_periods(table: Table, spec: PanelSpec, months: list[int]) -> tuple[ra
     counts[counts < (1 if spec.basis == "stock" else length)] = np.nan
     if np.isnan(counts).all():
         raise InputError(
-            f"{table.name} does not cover a whole {spec.frequency} and the month before it. For sparse snapshots, pass --basis stock."
+            f"{table.name} does not cover a whole {spec.frequency} and the month before it. "
+            "For sparse snapshots, pass --basis stock."
         )
     if lost := [
         period_label(period, spec.frequency) for period, count in zip(periods, counts, strict=True) if np.isnan(count)
@@ -149,7 +151,7 @@ def _whole_periods(table: Table, spec: PanelSpec, months: list[int]) -> tuple[ra
 
 
 def _series_grids(table: Table, spec: PanelSpec, sections: list[str], periods: range) -> list[tuple[str, Floats]]:
-    grids = []
+    grids: list[tuple[str, Floats]] = []
     for source in spec.series:
         name = Path(source).name.partition(".")[0] if isinstance(source, str | os.PathLike) else "series"
         if isinstance(source, str) and "=" in source and not os.path.exists(source):
@@ -186,7 +188,8 @@ def panel(table: Table, spec: PanelSpec, sink: Sink) -> PanelResult:
     )
     check_accounts(table, list(duplicates), sum(unknown))
     needs = sum(
-        (each.needs for each in shares.values()), Needs([balance, *means], [history.date, *(on or [sections.column])])
+        (each.needs for each in shares.values()),
+        Needs([balance, *means], [history.date, *on, None if on else sections.column]),
     )
     task = _RollUp(spec, sections, lookup, on, history.date, balance, means, shares, Verdicts(files), periods)
     sums, homeless = table.sum(task, needs, "Rolling up")

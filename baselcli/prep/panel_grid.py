@@ -52,7 +52,8 @@ class Panel:
     def read(
         cls, table: Table, section: str | None, period: str, columns: Sequence[str], frequency: Frequency | None = None
     ) -> "Panel":
-        """`columns` are keyed as given. Without `frequency`, the periods decide it; a coarser one must not merge rows."""
+        """`columns` are keyed as given. Without `frequency`, the periods decide it; a coarser one must not merge
+        rows."""
         period = table.column(period, "--period")
         sections, own = Segments.of(table, section, "--section", MAX_SECTIONS), table_frequency(table, period)
         if frequency and MONTHS_IN[frequency] < MONTHS_IN[own]:
@@ -64,13 +65,15 @@ class Panel:
         first, shape = int(periods.min()), (len(sections.names), int(np.ptp(periods)) + 1)
         if shape[0] * shape[1] > MAX_CELLS:
             raise InputError(
-                f"{table.name} spans {shape[0]:,} sections by {shape[1]:,} periods, over the limit of {MAX_CELLS:,} cells."
+                f"{table.name} spans {shape[0]:,} sections by {shape[1]:,} periods, over the limit of "
+                f"{MAX_CELLS:,} cells."
             )
         cells = codes * shape[1] + periods - first
         if (twice := _first_repeat(cells)) is not None:
             what = f"{quoted(sections.names[codes[twice[1]]])} in " if section else ""
             raise InputError(
-                f"{table.locate(positions[twice[1]])}: a duplicate row for {what}{period_label(periods[twice[1]], frequency)}; "
+                f"{table.locate(positions[twice[1]])}: "
+                f"a duplicate row for {what}{period_label(periods[twice[1]], frequency)}; "
                 f"the first is at {table.locate(positions[twice[0]])}. Keep one row a section and period."
             )
 

@@ -94,7 +94,10 @@ class ProfileResult(Result):
             for name, c in numbers.items()
             if (q := c.quantiles)
         ]
-        caption = f"An outlier is over {FENCE} interquartile ranges beyond a quartile. Histograms span the 1st to the 99th percentile."
+        caption = (
+            f"An outlier is over {FENCE} interquartile ranges beyond a quartile. "
+            "Histograms span the 1st to the 99th percentile."
+        )
         few = [
             (name, self._frequent(each))
             for name, each in self.columns.items()
@@ -163,7 +166,7 @@ def _readable_kinds(table: Table, spec: ProfileSpec, warnings: list[str]) -> dic
     names = table.columns if spec.features is None else [table.column(name, "--features") for name in spec.features]
     kinds = table.kinds(name for name in names if not pa.types.is_nested(table.stored_type(name)))
     kinds |= dict.fromkeys((table.column(name, "--categorical") for name in spec.categorical), "text")
-    typed = {column: kind for column, kind in kinds.items() if kind in ("integer", "number", "date")}
+    typed: dict[str, Kind] = {column: kind for column, kind in kinds.items() if kind in ("integer", "number", "date")}
     needs = Needs([c for c in typed if typed[c] != "date"], [c for c in typed if typed[c] == "date"])
     faults = table.sum(partial(_try_reading, typed), needs, "Checking columns", lambda first, second: second | first)
     warnings += [f"{fault} The column is described as text." for fault in faults.values()]

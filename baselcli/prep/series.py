@@ -58,7 +58,8 @@ def read_series(
         column = _section_column(table, section, sections, [each for each in table.columns if each not in periods])
         if column is None and table.count() > 1:
             raise InputError(
-                f"No column of {table.name} holds the panel's sections ({listed(sections, 4)}). Name it with --series-section."
+                f"No column of {table.name} holds the panel's sections ({listed(sections, 4)}). "
+                "Name it with --series-section."
             )
         return Panel.read(_melted(table, name, column, periods), "\0section", "\0period", [name]), column is None
     kinds = table.kinds(table.columns)

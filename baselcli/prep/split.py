@@ -111,7 +111,7 @@ def _dealt(ranks: Integers, wanted: Integers, among: Integers) -> tuple[Mask, In
 def _assign(by_group: bool, totals: Integers, folder: Path, item: tuple[Bucket, Integers]) -> str:
     positions, units, cells = _units(by_group, item[0])
     order, counts = np.argsort(cells, kind="stable"), np.bincount(cells, minlength=totals.shape[1])
-    ranks = np.empty(len(cells), np.int64)
+    ranks: Integers = np.empty(len(cells), np.int64)
     ranks[order] = np.arange(len(cells)) + np.repeat(item[1] - (np.cumsum(counts) - counts), counts)
     available, sampled, tested = totals[:, cells]
     taken, ranks = _dealt(ranks, sampled, available)

@@ -190,7 +190,8 @@ def workout(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
     )
     if flows[1].n:
         warnings.append(
-            f"Left out {counted(flows[1].n, 'cash flow')} for loans that are not in {table.name}, with recoveries of {flows[1].recovery:,.2f}."
+            f"Left out {counted(flows[1].n, 'cash flow')} for loans that are not in {table.name}, with recoveries "
+            f"of {flows[1].recovery:,.2f}."
         )
     if flows[0].cost < 0 or flows[0].recovery < 0:
         warnings.append(
@@ -198,7 +199,8 @@ def workout(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
         )
     if below + above:
         notes.append(
-            f"{counted(below + above, 'LGD')} outside 0..1 {'held to that range' if spec.clip else 'kept; --clip holds them to that range'}."
+            f"{counted(below + above, 'LGD')} outside 0..1 "
+            f"{'held to that range' if spec.clip else 'kept; --clip holds them to that range'}."
         )
     return WorkoutResult(
         n=loans.size,

@@ -87,9 +87,11 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
     axes.set(
         xlabel=_short(chart.x_label, 70), ylabel=_short(chart.y_label, 50), yscale="log" if chart.log_y else "linear"
     )
+    if chart.from_zero and axes.get_ylim()[0] > 0:
+        axes.set_ylim(bottom=0)
     _format_axis(axes.yaxis, chart.y_format)
     if labels:
-        step = math.ceil(len(labels) / (24 if bars else width * 1.5))
+        step = math.ceil(len(labels) / (24 if bars else width * 1.2))
         shown = [_short(label, 24) for label in labels[::step]]
         slanted = max(map(len, shown)) * len(shown) > width * 10
         axes.set_xticks(range(0, len(labels), step), shown, rotation=35 * slanted, ha="right" if slanted else "center")
@@ -105,7 +107,7 @@ def _draw_series(axes: Any, series: Series, x: list[float], colour: str, slot: i
         return [
             axes.axvline(place, color=colour, linewidth=1.1, linestyle=":" if series.colour is None else "--")
             for place in x
-        ][0]  # noqa: RUF015
+        ][0]
     if series.style == "band":
         return axes.fill_between(x, series.y, series.y_high, color=colour, alpha=0.14, linewidth=0)
     if series.style == "bars":

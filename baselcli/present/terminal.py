@@ -1,4 +1,5 @@
-"""Descriptions as aligned text. No figure is ever cut or wrapped to fit the window, so a log reads as the screen does."""
+"""Descriptions as aligned text. No figure is ever cut or wrapped to fit the window, so a log reads as the screen
+does."""
 
 import os
 import shutil
@@ -61,8 +62,7 @@ def _lines(block: Block, stream: TextIO) -> Iterator[str]:
     elif isinstance(block, Grid) and block.rows:
         yield painted(printable(block.title), BOLD, stream)
         names, forms = zip(*block.columns, strict=True)
-        cells = [[formatted(value, form) for value, form in zip(row, forms, strict=True)] for row in block.rows]
-        header, *body = _aligned([names, *cells], [form == "text" for form in forms], stream)
+        header, *body = _aligned([names, *block.cells()], [form == "text" for form in forms], stream)
         yield painted(header, DIM, stream)
         yield from body
         yield from (painted(line, DIM, stream) for line in _wrapped(block.caption, "  "))

@@ -81,7 +81,8 @@ def _validate(model: Model, table: Table, spec: ReportSpec, fitted_here: bool) -
     )
     if "target" not in options:
         raise InputError(
-            f"Name the outcome with --target COL: {table.name} lacks the column that the model was fitted on, or none is recorded."
+            "Name the outcome with --target COL: "
+            f"{table.name} lacks the column that the model was fitted on, or none is recorded."
         )
     if "weight" not in options and (weight := table.find(str(recorded(model, "spec").get("weight", "")))):
         options["weight"] = weight
@@ -193,7 +194,8 @@ def report(source: ModelSource, table: Table, spec: ReportSpec) -> ReportResult:
     is_development = fingerprint == fitted_on["sha256"] if "sha256" in fitted_on else None
     sample = {
         True: "This data is the development sample, so the figures overstate how well the model predicts.",
-        False: "This data is not the development sample: its fingerprint differs. That does not show that they share no rows.",
+        False: "This data is not the development sample: its fingerprint differs. "
+        "That does not show that they share no rows.",
         None: "The model records no development sample, so it is not known whether this data is it.",
     }[is_development]
     findings = (

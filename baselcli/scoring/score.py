@@ -59,10 +59,13 @@ class ScoreResult(Result):
 def open_models(sources: Sequence[ModelSource], table: Table) -> dict[str, Model]:
     """At most one PD and one LGD model, by kind, bound to the table's columns."""
     models = [open_model(source, table.runtime) for source in sources]
-    by_kind = {kind: bound(model, table) for kind in ("pd", "lgd") for model in models if model.kind == kind}
+    by_kind: dict[str, Model] = {
+        kind: bound(model, table) for kind in ("pd", "lgd") for model in models if model.kind == kind
+    }
     if len(by_kind) < len(models):
         raise InputError(
-            "Two of the models are of one kind. Give one PD and one LGD model; `validate compare` sets rivals side by side."
+            "Two of the models are of one kind. Give one PD and one LGD model; "
+            "`validate compare` sets rivals side by side."
         )
     return by_kind
 

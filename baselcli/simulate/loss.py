@@ -196,7 +196,7 @@ def simulate_loss(table: Table, spec: SimulateLossSpec) -> SimulateLossResult:
     var, (pd, lgd, ead, correlation) = float(losses[rank]), loans
     expected, shortfall = sums_by(segment, len(by.names), [ead, pd * lgd * ead]), float(shortfalls.sum())
     contributions = [
-        Contribution(name, *sums, tail, tail / shortfall if shortfall else None)
+        Contribution(name, sums[0], sums[1], tail, tail / shortfall if shortfall else None)
         for name, sums, tail in zip(by.names, expected.tolist(), shortfalls.tolist(), strict=True)
     ]
     few = f"Only {in_tail:.3g} scenarios lie beyond the VaR, so it and its error are rough. Raise --scenarios."

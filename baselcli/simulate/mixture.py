@@ -6,13 +6,14 @@ import numpy as np
 from scipy import special
 
 from baselcli.errors import InputError
-from baselcli.stats.arrays import Floats
+from baselcli.stats.arrays import Floats, Integers
 from baselcli.stats.links import beta_shape
 
 LEAST_VARIANCE = 0.003
 EPSILON = 1e-5
 _SHAPE_RANGE = (1e-3, 1e4)
-"""Bounds on α and β in a fit: a pile of equal LGDs would otherwise draw a component into a spike of infinite likelihood."""
+"""Bounds on α and β in a fit: a pile of equal LGDs would otherwise draw a component into a spike of infinite
+likelihood."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,8 @@ class Mixture:
         pairs = ((self.mean_1, self.variance_1), (self.mean_2, self.variance_2))
         if not (0 <= self.weight <= 1 and all(0 < variance < mean * (1 - mean) for mean, variance in pairs)):
             raise InputError(
-                "--mixture needs a weight from 0 to 1, and for each Beta a mean m inside 0..1 and a variance between 0 and m(1 - m)."
+                "--mixture needs a weight from 0 to 1, and for each Beta a mean m inside 0..1 and a variance "
+                "between 0 and m(1 - m)."
             )
 
     @classmethod
@@ -67,7 +69,7 @@ def _likeliest_shape(mean_logs: Floats, shape: Floats) -> Floats:
     return shape
 
 
-def _expectation_maximisation(logs: Floats, counts: Floats, first: Floats) -> tuple[float, Floats, Floats]:
+def _expectation_maximisation(logs: Floats, counts: Integers, first: Floats) -> tuple[float, Floats, Floats]:
     shares, shapes, last = np.stack([first, 1 - first]), np.ones((2, 2)), -np.inf
     for _ in range(2000):
         sizes = np.maximum(shares @ counts, 1e-300)

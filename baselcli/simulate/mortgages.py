@@ -22,11 +22,14 @@ RISK = {
     "income": (-0.02, 100),
     "prime_rate": (0.1, 5),
 }
-"""Risk is `Σ slope × (value − centre)`. It adds to the log-odds of missing a payment, and a quarter of it to rolling on."""
-MISS_LOG_ODDS, ROLL_LOG_ODDS = -4.8, (-0.3, 0.6)
+"""Risk is `Σ slope × (value − centre)`. It adds to the log-odds of missing a payment, and a quarter of it to rolling
+on."""
+MISS_LOG_ODDS, ROLL_LOG_ODDS = -5.6, (-0.3, 0.6)
 CURE_OF_ARREARS, PREPAYMENT = 0.6, 0.006
 CURE_LOG_ODDS, CURE_LTV_SLOPE = -0.9, -3.0
 FORCED_SALE, INVESTOR_DISCOUNT, SALE_SPREAD, COSTS = 0.62, 0.08, 0.25, 0.04
+DISTRESS_DISCOUNT = 0.03
+"""Taken off the forced sale's share of the value for each point of unemployment above 5.5."""
 MISSING = {"fico": 0.03, "dti": 0.08}
 ZIP_CODES_PER_REGION = 5
 _MONTHS_IN_FORECLOSURE = 4
@@ -148,9 +151,8 @@ class Mortgages:
         value = (
             self.value_per_point[rows] * self.economy.house_prices[self.region[rows], np.minimum(end, self.months - 1)]
         )
-        price = (
-            value * (FORCED_SALE - INVESTOR_DISCOUNT * features["investor"]) * rng.lognormal(0, SALE_SPREAD, len(rows))
-        )
+        discount = INVESTOR_DISCOUNT * features["investor"] + DISTRESS_DISCOUNT * (features["unemployment"] - 5.5)
+        price = value * (FORCED_SALE - discount) * rng.lognormal(0, SALE_SPREAD, len(rows))
         costs, nothing = (COSTS * ead * rng.uniform(0.5, 1.5, len(rows))).round(2), np.zeros(len(rows))
         for when, recovery, cost, happens in (
             ((month + end) // 2, nothing, costs, ~cures),

@@ -160,7 +160,8 @@ class StudyResult(Result):
                     )
                     for h in self.holdout
                 ],
-                "The two R² above are on different scales, so only this table can rank the methods. No simulated LGD is 0, so two-stage is the fractional logit.",
+                "The two R² above are on different scales, so only this table can rank the methods. "
+                "No simulated LGD is 0, so two-stage is the fractional logit.",
             )
         )
         bars = [

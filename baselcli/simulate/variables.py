@@ -60,7 +60,8 @@ class Variable(Spec):
             if (gaps := np.abs(matrix.sum(axis=axis) - 1)).max() > _SUM_TOLERANCE:
                 at = int(np.argmax(gaps))
                 raise ValueError(
-                    f"the matrix of {self.name} is not doubly stochastic: {line} {at + 1} sums to {matrix.sum(axis=axis)[at]:.4g}, not 1"
+                    f"the matrix of {self.name} is not doubly stochastic: "
+                    f"{line} {at + 1} sums to {matrix.sum(axis=axis)[at]:.4g}, not 1"
                 )
         return self
 

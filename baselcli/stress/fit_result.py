@@ -49,7 +49,8 @@ def coefficient_grid(coefficients: Mapping[str, PooledCoefficient], section: str
             "long_run_elasticity": ("Long run", "ratio"),
             "mark": ("Mark", "text"),
         },
-        f"Errors are classical, and clustered by section (CR1). The {len(coefficients) - len(shown)} section dummies are in the model file.",
+        "Errors are classical, and clustered by section (CR1). "
+        f"The {len(coefficients) - len(shown)} section dummies are in the model file.",
         ("Term", list(shown)),
     )
 

@@ -116,12 +116,14 @@ def _zero_rate(target: Floats, spec: StressFitSpec, notes: list[str]) -> float |
             "values above 0" if spec.link == "log" else f"rates from 0 to {whole}; for percentages, pass --unit percent"
         )
         raise InputError(
-            f"{quoted(spec.target)} runs from {np.nanmin(target):g} to {np.nanmax(target):g}, but the {spec.link} link needs {needed}."
+            f"{quoted(spec.target)} runs from {np.nanmin(target):g} to {np.nanmax(target):g}, but the {spec.link} "
+            f"link needs {needed}."
         )
     zero_rate = spec.zero_rate or float(target[target > 0].min()) / 2
     if edges := int(((target == 0) | ((target == whole) & (spec.link == "logit"))).sum()):
         notes.append(
-            f"Moved {counted(edges, 'rate')} of zero (or 100%) inward by {zero_rate:.4g} for the {spec.link} link. Set that with --zero-rate."
+            f"Moved {counted(edges, 'rate')} of zero (or 100%) inward by {zero_rate:.4g} for the {spec.link} "
+            "link. Set that with --zero-rate."
         )
     return zero_rate
 
@@ -161,7 +163,10 @@ def _estimate(
     fit, names, fitted = data.fit(), [panel.sections[section] for section in present], []
     for name, driver in drivers.items():
         if own := [(b, s) for b, s in zip(fit.estimates[1:], slopes, strict=False) if s.driver.name == name]:
-            by_section, raw = sum(b * s.members for b, s in own), lagged(panel.columns[driver.column], driver.lag)[used]
+            by_section, raw = (
+                np.sum([b * s.members for b, s in own], axis=0),
+                lagged(panel.columns[driver.column], driver.lag)[used],
+            )
             varies = own[0][1].label != name
             settings = {
                 "mean": raw.mean(),
@@ -287,7 +292,8 @@ def stress_fit(table: Table, spec: StressFitSpec) -> StressFitResult:
     found = _estimate(panel, spec, slopes, zero_rate, panel.length)
     model, fit, n = found.model, found.fit, int(found.used.sum())
     coefficients = _coefficients(found, {_driver(table, name, "").name: sign for name, sign in spec.sign.items()})
-    test, lines = None, []
+    test: BackTest | None = None
+    lines: list[Series] = []
     if spec.back_test:
         start = panel.length - spec.back_test
         test, *lines = _back_test(panel, _estimate(panel, spec, slopes, zero_rate, start).model, start)

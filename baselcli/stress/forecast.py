@@ -190,6 +190,7 @@ def _charts(outlook: Outlook, cases: dict[str, Forecast], section: str | None) -
             f"Default rate per {outlook.panel.frequency}",
             rates,
             y_format="percent",
+            from_zero=True,
         ),
         Chart(f"Default money, all sections{change}", "", "Default money", money, y_format="money"),
     ]

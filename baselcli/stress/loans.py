@@ -156,7 +156,8 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
     )
     if idle := [shock.column for shock in shocks if shock.column not in movable]:
         raise InputError(
-            f"--shock: {quoted(idle[0])} is no number that the models or the exposure use. {suggestion(idle[0], movable)}"
+            f"--shock: {quoted(idle[0])} is no number that the models or the exposure use. "
+            f"{suggestion(idle[0], movable)}"
         )
     needs += by.needs + irb.needs if irb else by.needs
     task = partial(_rescore, models, exposure, irb, shocks, by)

@@ -1,4 +1,5 @@
-"""The ground that forecasts and reverse tests share: history, models, exposures and the drivers' three sets of paths."""
+"""The ground that forecasts and reverse tests share: history, models, exposures and the drivers' three sets of
+paths."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
@@ -104,7 +105,8 @@ class Outlook:
             exposure = np.stack([panel.columns[name][:, -1] for name in amounts])
         else:
             self.runtime.warn(
-                f"{table.name} has no accounts and average_balance, so each section counts as an exposure of 1. Pass --portfolio."
+                f"{table.name} has no accounts and average_balance, so each section counts as an exposure of 1. "
+                "Pass --portfolio."
             )
         kept = ~np.isnan(exposure).any(axis=0)
         if not kept.all():
@@ -121,7 +123,8 @@ class Outlook:
         self.past_rates = panel.columns[model.target][kept] / self.whole
         if (self.past_rates > 1).any():
             raise InputError(
-                f"{model.target} is above 1 in {table.name}, so it is no fraction. If it is in percent, pass --unit percent."
+                f"{model.target} is above 1 in {table.name}, so it is no fraction. "
+                "If it is in percent, pass --unit percent."
             )
 
         self.reach = max([1, *(driver.lag for each in self.models for driver in each.drivers)])
@@ -129,11 +132,13 @@ class Outlook:
         for name in dict.fromkeys(driver.column for each in self.models for driver in each.drivers):
             if self.reach > panel.length or np.isnan(self.history[name][:, -self.reach :]).any():
                 raise InputError(
-                    f"{table.name} lacks the last {counted(self.reach, 'period')} of {name} for some section, so no forecast can start."
+                    f"{table.name} lacks the last {counted(self.reach, 'period')} of {name} for some section, so "
+                    "no forecast can start."
                 )
             if gaps := int(np.isnan(panel.columns[name][kept, -self.reach :]).sum()):
                 self.runtime.warn(
-                    f"{name}: {counted(gaps, 'missing value')} at the end of the history, filled with the last one known."
+                    f"{name}: {counted(gaps, 'missing value')} at the end of the history, filled with "
+                    "the last one known."
                 )
 
     def _provided(self, source: Data) -> tuple[Table, Panel, bool]:
@@ -157,7 +162,8 @@ class Outlook:
         for driver, grid in found.items():
             if len(gaps := np.argwhere(np.isnan(grid))):
                 raise InputError(
-                    f"{name} has no {driver} for {self.sections[gaps[0, 0]]} in {self.labels[gaps[0, 1]]}. Fill it in, or shorten --horizon."
+                    f"{name} has no {driver} for {self.sections[gaps[0, 0]]} in {self.labels[gaps[0, 1]]}. "
+                    "Fill it in, or shorten --horizon."
                 )
         if others := [driver for driver in self.drivers if driver not in found]:
             self.runtime.note(f"{name} has no path for {listed(others)}, which follows the base case.")
@@ -211,10 +217,12 @@ class Outlook:
             if is_new and (path.min() < low or path.max() > high):
                 extreme = path.max() if path.max() > high else path.min()
                 found.append(
-                    f"In the {case} case {name} reaches {extreme:.4g}, outside the range of the data ({low:.4g} to {high:.4g})."
+                    f"In the {case} case {name} reaches {extreme:.4g}, outside the range of the data "
+                    f"({low:.4g} to {high:.4g})."
                 )
         if outside := int(((forecast.rate < 0) | (forecast.rate > 1)).sum()):
             found.append(
-                f"In the {case} case the rate leaves 0..1 in {counted(outside, 'section-period')}, and is left so. A logit link would keep it in range."
+                f"In the {case} case the rate leaves 0..1 in {counted(outside, 'section-period')}, and is left "
+                "so. A logit link would keep it in range."
             )
         return found + [f"In the {case} case a balance falls below 0."] * bool((forecast.balance < 0).any())

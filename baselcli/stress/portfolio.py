@@ -29,7 +29,8 @@ def _rows(section: str, columns: Mapping[str, tuple[float, float]], chunk: Chunk
 def read_portfolio(
     table: Table, spec: PortfolioSpec, model_section: str | None, others: Mapping[str, tuple[float, float]]
 ) -> tuple[list[str], list[Floats]]:
-    """The sections, and their accounts, average balances and `others`, each of which has its least and greatest value."""
+    """The sections, and their accounts, average balances and `others`, each of which has its least and greatest
+    value."""
     section = table.column(spec.section or table.find("section") or model_section or "section", "--section")
     amounts = [table.column(spec.accounts, "--accounts"), table.column(spec.average_balance, "--average-balance")]
     columns = dict.fromkeys(amounts, (0.0, np.inf)) | {

@@ -26,7 +26,8 @@ def from_link(values: Floats, link: Link, whole: float) -> Floats:
 
 
 def elasticity(model: StressModel, driver: Driver, slope: float) -> float:
-    """At the means of the estimation rows. Under the identity link it is the paper's `coefficient × mean(x) / mean(y)`."""
+    """At the means of the estimation rows. Under the identity link it is the paper's `coefficient × mean(x) /
+    mean(y)`."""
     if driver.column == model.target and model.link != "identity":
         return slope  # Both sides are on the link's scale.
     if model.link == "identity":

@@ -67,7 +67,10 @@ def stress_reverse(table: Table, spec: ReverseSpec) -> ReverseResult:
     wanted = spec.loss or losses[0] * (1 + (spec.increase or 0))
     first = next((at for at, each in enumerate(losses) if each >= wanted), None)
     multiple, shown = None, formatted(wanted, "money")
-    conclusion = f"No multiple of the scenario up to {spec.max_multiple:g} reaches {shown}; the most is {formatted(max(losses), 'money')}."
+    conclusion = (
+        f"No multiple of the scenario up to {spec.max_multiple:g} reaches {shown}; "
+        f"the most is {formatted(max(losses), 'money')}."
+    )
     if first == 0:
         multiple, conclusion = 0.0, f"The base case already reaches {shown}."
     elif first:

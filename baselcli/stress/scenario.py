@@ -97,7 +97,8 @@ def changed(
         column, wanted = driver_named(change.column, list(paths)), set(map(level_key, change.sections))
         if unknown := [name for name in change.sections if level_key(name) not in keys]:
             raise InputError(
-                f"The scenario names the section {quoted(unknown[0])}, which is not forecast. {suggestion(unknown[0], sections)}"
+                f"The scenario names the section {quoted(unknown[0])}, which is not forecast. "
+                f"{suggestion(unknown[0], sections)}"
             )
         reach = np.outer([not wanted or key in wanted for key in keys], change.strength(periods, frequency))
         paths[column] = paths[column] + reach * Shock.parse(column, change.shock).change(paths[column])

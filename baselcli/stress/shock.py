@@ -117,7 +117,8 @@ def _typed_change(value: float, shock: Shock, current: Floats | None, table: Tab
         return value * shock.size
     if current is None or not current.all():
         raise InputError(
-            f"An elasticity needs a relative change. Write the shock as +25%, or give {table.name} a column {quoted(shock.column)} with the current values, none 0."
+            f"An elasticity needs a relative change. Write the shock as +25%, or give {table.name} a column "
+            f"{quoted(shock.column)} with the current values, none 0."
         )
     return value * shock.change(current) / current
 
@@ -162,7 +163,7 @@ def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> Sho
         models[1] is None and typed[1] is None
     )
     moved = np.stack([rate, balance]) * factors
-    held = np.clip(moved, 0, [[1], [np.inf]])
+    held = np.clip(moved, 0, np.array([[1], [np.inf]]))
     base, stressed = accounts * balance * rate, accounts * held[0] * held[1]
     figures = (
         accounts,

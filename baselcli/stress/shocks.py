@@ -25,12 +25,14 @@ class Shock:
         match = _SHOCK.fullmatch(text.strip())
         if not match or not math.isfinite(size := float(match["size"])):
             raise InputError(
-                f"The shock {quoted(text)} to {column} cannot be read. Write +25% (relative), +2 (absolute) or 9 (a level)."
+                f"The shock {quoted(text)} to {column} cannot be read. "
+                "Write +25% (relative), +2 (absolute) or 9 (a level)."
             )
         size *= (-1 if match["sign"] in ("-", "−") else 1) / (100 if match["percent"] else 1)
         if match["percent"] and not (match["sign"] or match["level"]):
             raise InputError(
-                f"The shock {quoted(text)} to {column} is ambiguous. Write +{text.strip()} for a rise, or {size:g} for a level."
+                f"The shock {quoted(text)} to {column} is ambiguous. "
+                f"Write +{text.strip()} for a rise, or {size:g} for a level."
             )
         return cls(
             column,

@@ -29,7 +29,8 @@ class Cluster:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
-                f"Cannot reach a Dask scheduler at {address}. Check the address (tcp://HOST:PORT) and that it is running."
+                f"Cannot reach a Dask scheduler at {address}. "
+                "Check the address (tcp://HOST:PORT) and that it is running."
             ) from error
         try:
             self._check_workers(scratch)

@@ -42,27 +42,29 @@ class Layout:
     names: list[str]
     width: int
     """Fields in a row, which a trailing separator makes more than the names."""
+    padded: bool
     title_lines: int
     body_line: int
     sample: list[list[str]]
 
 
-def records(text: str, delimiter: str, strict: bool = False) -> Iterator[Record]:
+def records(text: str, delimiter: str, padded: bool = True, strict: bool = False) -> Iterator[Record]:
+    """With `padded`, spaces after a separator are not part of the cell, so a quote may follow them."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
     lines = io.StringIO(text, newline="")
     source = (
         (re.sub(r'("[^"]*")|\t', lambda m: m[1] or " ", line.strip()) for line in lines) if delimiter == " " else lines
     )
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=padded, strict=strict)
     line = 0
     for cells in reader:
         yield Record(cells, line, reader.line_num)
         line = reader.line_num
 
 
-def _sample(text: str, delimiter: str) -> list[Record]:
+def _sample(text: str, delimiter: str, padded: bool = True) -> list[Record]:
     try:
-        return list(islice((record for record in records(text, delimiter) if record.filled), SAMPLE_RECORDS))
+        return list(islice((record for record in records(text, delimiter, padded) if record.filled), SAMPLE_RECORDS))
     except csv.Error:
         return []
 
@@ -123,7 +125,13 @@ def detect_layout(head: str, name: str, reading: Reading) -> Layout:
                 f"({quoted(delimiter.join(first.cells))}). Pass --no-header if the file has no header."
             )
     width = max(used, len(body[0]) if body else used)
-    return Layout(delimiter, names, width, first.line, first.line if reading.no_header else first.next_line, body)
+    padded = delimiter == " " or (
+        f'{delimiter} "' in head
+        and any(cell.startswith(' "') for record in _sample(head, delimiter, False) for cell in record.cells)
+    )
+    return Layout(
+        delimiter, names, width, padded, first.line, first.line if reading.no_header else first.next_line, body
+    )
 
 
 def _used_width(cells: Sequence[str]) -> int:

@@ -24,6 +24,7 @@ class CsvPartition:
     delimiter: str
     names: tuple[str, ...]
     width: int
+    padded: bool
     has_quotes: bool
     constants: Mapping[str, str | None]
     unit: str = "line"
@@ -48,7 +49,7 @@ class CsvPartition:
         yield single_batch(table)
 
     def _parse(self, data: pa.Buffer, wanted: list[str], numbers: Sequence[str]) -> pa.Table | None:
-        if self.delimiter == " ":
+        if self.padded:
             return None
         # Fields after a trailing separator are read as the null type, which fails unless they are empty.
         spare = [f"\0{number}" for number in range(self.width - len(self.names))]
@@ -82,9 +83,7 @@ class CsvPartition:
         return table
 
     def _may_hold_other_lines(self, table: pa.Table, data: pa.Buffer) -> bool:
-        """Whether a row could be one of separators alone, a repeated header, or hold a quote after a space."""
-        if self.has_quotes and f'{self.delimiter} "'.encode() in data.to_pybytes():
-            return True
+        """Whether a row could be one of separators alone, or a repeated header."""
         suspects = np.ones(len(table), bool)
         for name, column in zip(table.column_names, table.columns, strict=True):
             if pa.types.is_string(column.type):
@@ -101,7 +100,7 @@ class CsvPartition:
     def _rows(self, data: pa.Buffer) -> Iterator[Record]:
         count, line = len(self.names), 0
         try:
-            for record in records(data.to_pybytes().decode(), self.delimiter):
+            for record in records(data.to_pybytes().decode(), self.delimiter, self.padded):
                 cells, line = record.cells, record.next_line
                 if not record.filled:
                     if count == 1:
@@ -112,7 +111,8 @@ class CsvPartition:
                     )
                     raise InputError(
                         f"{self._place(record.line)}: the row has {counted(len(cells), 'field')}, but the table has "
-                        f"{counted(count, 'column')}. {remedy} If the separator is not {self.delimiter!r}, pass --delimiter."
+                        f"{counted(count, 'column')}. "
+                        f"{remedy} If the separator is not {self.delimiter!r}, pass --delimiter."
                     )
                 elif count == 1 or tuple(cell.strip() for cell in cells[:count]) != self.names:
                     yield record

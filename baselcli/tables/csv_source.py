@@ -98,7 +98,8 @@ class TextFile:
     def _decoded(self, data: bytes, offset: int) -> str:
         if b"\0" in data:
             raise InputError(
-                f"{self._place(offset + data.index(0))}: there is a zero byte, so the file is corrupt or is not a table. "
+                f"{self._place(offset + data.index(0))}: "
+                "there is a zero byte, so the file is corrupt or is not a table. "
                 "Readable formats are CSV, Parquet, Excel and SAS; for unusual text, pass --encoding."
             )
         try:
@@ -131,6 +132,7 @@ class TextFile:
             layout.delimiter,
             tuple(layout.names),
             layout.width,
+            layout.padded,
             False,
             constants,
             self.unit,
@@ -142,7 +144,7 @@ class TextFile:
             if len(block) > MAX_LINE_BYTES and block.rfind(b"\n", 0, -1) < len(block) - MAX_LINE_BYTES:
                 raise self._too_long(offset + block.rfind(b"\n", 0, -1) + 1)
             if b'"' in block:
-                has_quotes, opened_at = True, _open_quote(block, offset, opened_at, layout.delimiter)
+                has_quotes, opened_at = True, _open_quote(block, offset, opened_at, layout)
             if opened_at is not None and stop - opened_at > MAX_LINE_BYTES:
                 raise self._too_long(opened_at)
             if opened_at is None and (stop - start >= self.batch_bytes // 4 or stop == end):
@@ -215,9 +217,9 @@ class TextFile:
         return "," if "," in marks else "." if marks or layout.delimiter != ";" else None
 
 
-def _open_quote(block: bytes, offset: int, opened_at: int | None, delimiter: str) -> int | None:
+def _open_quote(block: bytes, offset: int, opened_at: int | None, layout: Layout) -> int | None:
     """The offset of the quote that is still open at the end of a block of whole lines, if one is."""
-    data = np.frombuffer(b"\n" + block, np.uint8)
+    data, delimiter = np.frombuffer(b"\n" + block, np.uint8), layout.delimiter
     quotes = np.flatnonzero(data == ord('"'))
     opening = quotes[opened_at is not None :: 2]
     if np.isin(data[opening - 1], list(f'{delimiter}\n\r"'.encode())).all():
@@ -230,7 +232,7 @@ def _open_quote(block: bytes, offset: int, opened_at: int | None, delimiter: str
             opened_at, closed_at = None, position
             continue
         before = position
-        while before > 0 and block[before - 1] == ord(" ") != ord(delimiter):
+        while layout.padded and before > 0 and block[before - 1] == ord(" ") != ord(delimiter):
             before -= 1
         if position == closed_at + 1 or before == 0 or chr(block[before - 1]) in f"{delimiter}\n\r":
             opened_at = offset + position

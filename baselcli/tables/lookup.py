@@ -81,5 +81,6 @@ class Lookup:
         if self.size > 1 and len(repeats := np.flatnonzero(np.asarray(pc.equal(keys[1:], keys[:-1])))):
             first = int(repeats[np.argmin(positions[repeats + 1])])
             raise InputError(
-                f"{table.locate(positions[first + 1])}: {quoted(keys[first])} is a duplicate of {table.locate(positions[first])}. {remedy}"
+                f"{table.locate(positions[first + 1])}: "
+                f"{quoted(keys[first])} is a duplicate of {table.locate(positions[first])}. {remedy}"
             )

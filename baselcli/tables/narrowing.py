@@ -37,7 +37,8 @@ def _computed(
 def narrowed(
     table: Table, compute: Compute[Summary], needs: Needs, width: int, label: str = ""
 ) -> tuple[Table, Summary]:
-    """A table of the `width` columns that `compute` gives, which may have fewer rows than its chunk; and the summary."""
+    """A table of the `width` columns that `compute` gives, which may have fewer rows than its chunk; and the
+    summary."""
     runtime = table.runtime
     write = None if runtime.holds(32 * width * table.estimated_rows) else PartWriter(runtime.scratch, False, False)
     parts, summaries = zip(*table.map(partial(_computed, compute, write), needs, label), strict=True)

@@ -15,7 +15,8 @@ _OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "remove_time
 
 
 def new_workbook(file: BinaryIO) -> Any:
-    """An xlsxwriter Workbook, to be closed by the caller. It holds no clock time, so equal content gives equal bytes."""
+    """An xlsxwriter Workbook, to be closed by the caller. It holds no clock time, so equal content gives equal
+    bytes."""
     import xlsxwriter
 
     book = xlsxwriter.Workbook(file, _OPTIONS | {"default_date_format": "yyyy-mm-dd"})

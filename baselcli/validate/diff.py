@@ -193,7 +193,8 @@ def diff(old: ModelSource, new: ModelSource, table: Table | None, runtime: Runti
     models = [open_any_model(source, runtime) for source in (old, new)]
     if models[0].kind != models[1].kind:
         raise InputError(
-            f"{source_name(old)} has `kind: {models[0].kind}` and {source_name(new)} `kind: {models[1].kind}`. Compare two of a kind."
+            f"{source_name(old)} has `kind: {models[0].kind}` and {source_name(new)} `kind: {models[1].kind}`. "
+            "Compare two of a kind."
         )
     changes = _changes(*map(_settings, models))
     development = _changes(

@@ -136,7 +136,8 @@ class ValidateLgdResult(Result):
 
 
 def _first_pass(score: str, chunk: Chunk) -> tuple[Floats, Tally, Tally]:
-    """Error sums by row and by exposure; tallies of rows, loss, exposure and money lost, by prediction and by outcome."""
+    """Error sums by row and by exposure; tallies of rows, loss, exposure and money lost, by prediction and by
+    outcome."""
     p, y, weights = column_of(chunk, score), column_of(chunk, ACTUAL), weights_of(chunk)
     money = weights * (1 if (exposure := optional_column_of(chunk, EXPOSURE)) is None else exposure)
     gap = y - p
@@ -253,7 +254,8 @@ def lgd_prediction(table: Table, outcome: RealisedLoss, score: str | None, model
         in_percent = outcome.whole == 100 and not unit_doubt(table, column, "percent")
         if outcome.whole == 1 and unit_doubt(table, column, None) and not unit_doubt(table, outcome.column, None):
             raise InputError(
-                f"{table.name}: {quoted(column)} looks like percentages, but {quoted(outcome.column)} like fractions. Put them in one unit."
+                f"{table.name}: {quoted(column)} looks like percentages, but {quoted(outcome.column)} like "
+                "fractions. Put them in one unit."
             )
         if outcome.whole == 100 and not in_percent:
             table.runtime.note(f"{column} has no value above 1, so it is read as fractions.")

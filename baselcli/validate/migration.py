@@ -11,7 +11,7 @@ from baselcli.errors import InputError, counted, listed
 from baselcli.model.outcomes import DefaultFlag
 from baselcli.results import Block, Facts, Format, Grid, Result
 from baselcli.specs import Names, Text, option
-from baselcli.stats.arrays import Floats, Integers
+from baselcli.stats.arrays import Integers
 from baselcli.stats.pd_tests import bandwidths, migration_z
 from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.labels import level_key, natural_order
@@ -120,7 +120,7 @@ def _state_batch(grades: Segments, count: int, key: str, chunk: Chunk) -> pa.Rec
 
 def _moves(
     grades: Segments, count: int, key: str, later: Lookup, flag: DefaultFlag | None, chunk: Chunk
-) -> tuple[Floats, int]:
+) -> tuple[Integers, int]:
     places = later.find(chunk, [key])
     start, end = _states(grades, count, key, chunk), later.take("state", places).fill_null(count + 2).to_numpy()
     end = np.where(flag.values(chunk) == 1, count, end) if flag else end

@@ -211,7 +211,8 @@ def measure_pd(
 def _warnings(result: ValidatePdResult) -> tuple[str, ...]:
     if result.auc is None:
         return (
-            f"The sample has only one class ({'only' if result.defaults else 'no'} defaults), so AUC, Gini, K-S and CIER are undefined.",
+            f"The sample has only one class ({'only' if result.defaults else 'no'} defaults), so AUC, Gini, K-S "
+            "and CIER are undefined.",
         )
     few = f"Only {counted(result.defaults, 'default')}: too few for firm conclusions, which take hundreds."
     reversed_ranking = (

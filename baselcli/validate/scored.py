@@ -15,7 +15,7 @@ from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, bound, open_model
 from baselcli.model.terms import Audit, Rows, audit_remarks
 from baselcli.specs import Text, option
-from baselcli.stats.arrays import Floats, Mask
+from baselcli.stats.arrays import Floats, Integers, Mask
 from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.narrowing import narrowed
 from baselcli.tables.segments import Segments
@@ -97,7 +97,7 @@ def _observe(
     amounts: dict[str, str],
     groups: dict[str, Segments],
     chunk: Chunk,
-) -> tuple[dict[str, Any], tuple[Floats, Audit]]:
+) -> tuple[dict[str, Any], tuple[Integers, Audit]]:
     actual = outcome.lgd(chunk) if isinstance(outcome, RealisedLoss) else outcome.values(chunk)
     known = ~np.isnan(actual)
     rows = Rows(chunk.filter(known))
@@ -135,7 +135,8 @@ class Scored:
         given = {name: column for name, column in amounts.items() if column}
         groups = {name: segments for name, segments in groups.items() if segments.column}
         needs = sum(
-            (each.needs for each in (*predictions, *groups.values())), outcome.needs + Needs(list(given.values()))
+            [each.needs for each in predictions] + [each.needs for each in groups.values()],
+            outcome.needs + Needs(list(given.values())),
         )
         task = partial(_observe, outcome, predictions, given, groups)
         narrow, ((unknown, unscored), audit) = narrowed(

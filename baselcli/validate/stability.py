@@ -131,7 +131,7 @@ def _shifts(bins: Mapping[str, Floats], empty_share: float) -> list[BinShift]:
     shares = np.array(list(filled.values())) / sum(filled.values())
     base, current = np.where(shares > 0, shares, empty_share).T
     return [
-        BinShift(name, *pair, psi)
+        BinShift(name, pair[0], pair[1], psi)
         for name, pair, psi in zip(
             filled, shares.tolist(), ((current - base) * np.log(current / base)).tolist(), strict=True
         )

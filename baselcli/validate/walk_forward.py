@@ -242,6 +242,7 @@ def walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
     }
     periods = {period: table.where(partial(_in_period, date, length, period), needs) for period in sorted(starts)}
 
+    notes, earlier = table.runtime.notes, len(table.runtime.notes)
     steps: list[WalkStep] = []
     fits: list[FitResult] = []
     skipped: dict[str, list[str]] = {}
@@ -258,6 +259,7 @@ def walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
         except InputError as error:
             skipped.setdefault(str(error), []).append(label)
             continue
+        notes[earlier:], earlier = [f"{label}: {note}" for note in notes[earlier:]], len(notes)
         fits.append(fit)
         steps.append(WalkStep(label, fit.n, n, actual, refitted, frozen))
     if not steps:

@@ -61,7 +61,7 @@ out/capital.csv: out/scored.csv
 	$(BASELCLI) capital $< --pd grade_pd --lgd downturn_lgd --ead balance --asset-class residential_mortgage -o $@
 
 out/loss.png: out/scored.csv
-	$(BASELCLI) simulate loss $< --ead balance --by region --chart $@
+	$(BASELCLI) simulate loss $< --ead balance --by region --scenarios 50000 --chart $@
 
 # Stress: Morrison's recession with a mitigation, and a shock to the loans themselves.
 out/panel.csv: data/history.parquet data/regions.csv data/economy.csv specs/panel.yaml

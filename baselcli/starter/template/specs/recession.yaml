@@ -1,7 +1,7 @@
 # The recession of Morrison's Step 7. A start of 1 is the first quarter after the history.
 name: Major recession
 horizon: 12
-base: {ltv: trend}          # Other drivers hold their last value.
+# base: {ltv: trend}        # In the base case a driver holds its last value, unless it is set to trend.
 changes:
   - {column: unemployment, shock: +35%, start: 1, ramp: 3, duration: 7, recovery: 4}
   - {column: income, shock: -15%, start: 1, ramp: 3, duration: 7, recovery: 4}

@@ -1,0 +1,100 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import baselcli
+from baselcli.model.schema import Model
+
+NUMBER, LEVEL = 'l"tv`; DROP TABLE t --', "job's _b1 {{x}}"
+LEVELS = {"clerk": "O'Brien\\\"); x --", "manager": "=1+1 ${y} *", "trader": "São Paulo"}
+LGD_OPTIONS = {
+    "linear": {},
+    "tobit": {},
+    "one-limit": {"method": "tobit", "limits": "0,inf"},
+    "logit-transform": {"smearing": True},
+    "beta-transform": {},
+    "fractional": {"predicts": "recovery"},
+    "beta": {},
+    "two-stage": {},
+}
+TYPED = {
+    "rules": {
+        "kind": "pd",
+        "method": "rules",
+        "column": NUMBER,
+        "bands": [{"below": 0.1 + 0.2, "value": 0}, {"value": 0.2}],
+        "missing": 1,
+        "calibration": {"shift": 0.5},
+    },
+    "codes": {
+        "kind": "lgd",
+        "method": "rules",
+        "unit": "percent",
+        "column": "code",
+        "levels": {"01": 10, "1": 20},
+        "missing": 5,
+        "unseen": 99,
+    },
+}
+
+
+@pytest.fixture(params=["logit", "scorecard", *LGD_OPTIONS, *TYPED])
+def case(request, loans):
+    """A model with awkward names, rows that try its every rule, and what `score` adds to them."""
+    name = request.param
+    loans = loans.assign(job=loans.job.map(LEVELS), code=np.resize(["01", "1", "1.0", "x", None], len(loans))).rename(
+        columns={"ltv": NUMBER, "job": LEVEL}
+    )
+    options = {"features": [NUMBER, LEVEL, "income"], "select": "none"}
+    if name == "logit":
+        terms = {
+            "log": ["income"],
+            "square": [NUMBER],
+            "cap": {NUMBER: 1.1},
+            "missing_indicator": "all",
+            "interact": [f"{LEVEL}*noise"],
+        }
+        model = baselcli.calibrate(
+            baselcli.fit_pd(loans, target="bad", **options, **terms).model,
+            loans,
+            mean_pd=0.05,
+            margin=0.1,
+            floor=0.01,
+            grades=5,
+        ).model
+    elif name == "scorecard":
+        model = baselcli.fit_pd(loans, target="bad", bin=True, special={NUMBER: [0.5]}, **options).model
+    elif name in TYPED:
+        model = Model.of(format=1, **TYPED[name])
+    else:
+        model = baselcli.fit_lgd(loans, target="lgd", **options | {"method": name} | LGD_OPTIONS[name]).model
+        model = baselcli.calibrate(model, loans, stressed_lgd=0.7).model if name == "linear" else model
+    edges = [edge for term in model.all_terms if term.column == NUMBER for edge in getattr(term, "edges", ())]
+    rows = loans[[NUMBER, LEVEL, "income", "noise", "code"]].head(30).copy()
+    rows[NUMBER] = np.resize([*edges, *np.subtract(edges, 1e-9), 0.5, np.nan, -30, 30, 0.77], 30)
+    rows[LEVEL] = np.resize([*LEVELS.values(), None, "pilot", " SÃO PAULO ", "NA"], 30)
+    rows.loc[:3, "income"] = np.nan
+    expected = baselcli.score(rows, model=model, points=name == "scorecard").frame.drop(columns=rows.columns)
+    return Case(model, rows.assign(row=range(30)), expected)
+
+
+class Case:
+    def __init__(self, model, rows, expected):
+        self.model, self.rows, self.expected = model, rows, expected
+        self.records = rows.astype(object).where(rows.notna(), None).to_dict("records")
+
+    def export(self, **options):
+        return baselcli.export(self.model, points="points" in self.expected, **options).content
+
+    def sql(self, dialect):
+        """None for the one model that SQL cannot express, once its refusal is checked."""
+        if self.model.method != "beta-transform":
+            return self.export(to="sql", dialect=dialect, table="the loans").decode()
+        with pytest.raises(baselcli.InputError, match="no beta quantile"):
+            self.export(to="sql", dialect=dialect)
+        return None
+
+    def check(self, found):
+        found = pd.DataFrame(found)
+        found = found.sort_values("row", ignore_index=True) if "row" in found else found
+        pd.testing.assert_frame_equal(found[self.expected.columns], self.expected, check_dtype=False, rtol=0, atol=1e-9)

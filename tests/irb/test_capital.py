@@ -1,0 +1,114 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import baselcli
+
+
+def weigh(asset_class="corporate", options=None, **columns):
+    """One loan's row. Each extra column is passed as the flag of its name."""
+    loan = pd.DataFrame([{"predicted_pd": 0.01, "predicted_lgd": 0.45, "ead": 100} | columns])
+    flags = {name: name for name in columns if not name.startswith("predicted")}
+    return baselcli.capital(loan, asset_class=asset_class, **flags, **options or {}).frame.iloc[0]
+
+
+def test_the_152_illustrative_weights_of_basel_ii(cli, reference):
+    cli(
+        "capital --pd pd --lgd lgd --ead lgd --asset-class asset_class --maturity maturity --turnover turnover "
+        "--no-floors -o w.csv",
+        reference("expected/irb_illustrative.csv"),
+    )
+    found = pd.read_csv("w.csv")
+    assert len(found) == 152 and (100 * found.risk_weight - found.risk_weight_pct).abs().max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("columns", "weight"),
+    [
+        ({"maturity": 1}, 73.2784),
+        ({"maturity": 0.2}, 73.2784),
+        ({"maturity": 30}, 124.0475),
+        ({"financial": "yes"}, 117.9494),
+        ({"financial": 1, "turnover": 5}, 117.9494),
+    ],
+)
+def test_maturity_and_the_financial_multiplier(columns, weight):
+    assert 100 * weigh(**columns).risk_weight == approx(weight, abs=1e-4)
+
+
+def test_basel_ii_scales_and_has_no_multiplier():
+    row = weigh(financial=1, options={"regime": "basel2"})
+    assert (row.risk_weight, row.rwa, row.capital) == approx(1.06 * weigh().risk_weight * np.array([1, 100, 8]))
+
+
+@pytest.mark.parametrize(
+    ("asset_class", "regime", "columns", "pd_floor", "lgd_floor"),
+    [
+        ("corporate", "basel3", {}, 0.0005, 0.25),
+        ("corporate", "basel3", {"collateral": "real estate", "secured_share": 0.4}, 0.0005, 0.19),
+        ("corporate", "basel2", {}, 0.0003, 0.01),
+        ("sovereign", "basel3", {}, 0.0001, 0.01),
+        ("residential_mortgage", "basel3", {}, 0.0005, 0.05),
+        ("residential_mortgage", "basel2", {}, 0.0003, 0.1),
+        ("qrre", "basel3", {}, 0.001, 0.5),
+        ("qrre", "basel3", {"transactor": True}, 0.0005, 0.5),
+        ("other_retail", "basel3", {}, 0.0005, 0.3),
+    ],
+)
+def test_floors_feed_both_the_weight_and_the_expected_loss(asset_class, regime, columns, pd_floor, lgd_floor):
+    row = weigh(asset_class, {"regime": regime}, predicted_pd=0.0001, predicted_lgd=0.01, **columns)
+    at_floors = weigh(
+        asset_class, {"regime": regime, "no_floors": True}, predicted_pd=pd_floor, predicted_lgd=lgd_floor
+    )
+    assert (row.risk_weight, row.expected_loss) == approx((at_floors.risk_weight, 100 * pd_floor * lgd_floor))
+
+
+def test_a_defaulted_loan_holds_capital_for_loss_beyond_its_best_estimate():
+    row = weigh(predicted_pd=1, elbe=0.35, options={"regime": "basel2"})
+    assert (row.risk_weight, row.expected_loss) == approx((1.25, 35))
+    assert weigh(defaulted="true").risk_weight == 0
+
+
+def test_tiny_sovereign_pds_pass_the_pole_of_the_maturity_adjustment_smoothly():
+    loans = pd.DataFrame({"predicted_pd": [0, 1e-7, 2.92e-6, 2.94e-6, 1e-5, 1e-4], "predicted_lgd": 0.45, "ead": 1})
+    result = baselcli.capital(loans, asset_class="sovereign")
+    assert (
+        result.frame.risk_weight[0] == 0
+        and result.frame.risk_weight.is_monotonic_increasing
+        and "breaks down" in result.warnings[0]
+    )
+
+
+def test_totals_and_counts_of_binding_floors(cli, write):
+    write(
+        "f.csv",
+        "predicted_pd,predicted_lgd,ead,class,grade\n0.0001,0.45,10,Corporate,A\n0.02,0.1,20,qrre,B\n0.02,0.6,30,qrre,B\n",
+    )
+    found = cli("capital f.csv --asset-class class -o out.csv --json").json
+    assert (found["floors"]["pd_floor"], found["floors"]["lgd_floor"], [each["ead"] for each in found["grades"]]) == (
+        1,
+        1,
+        [10, 50],
+    )
+    assert (
+        found["rwa"]
+        == approx(sum(each["rwa"] for each in found["classes"]))
+        == approx(pd.read_csv("out.csv").rwa.sum())
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("2,0.4,1,bank", "outside 0 to 1"),
+        ("0.1,0.4,-1,bank", "negative"),
+        ("0.1,,1,bank", "is blank"),
+        ("0.1,0.4,1,retail", "not an asset class"),
+    ],
+)
+def test_bad_loans_are_refused_with_their_line(cli, write, row, message):
+    error = cli(
+        "capital --asset-class class", write("f.csv", f"predicted_pd,predicted_lgd,ead,class\n{row}\n"), status=2
+    ).err
+    assert "line 2" in error and message in error

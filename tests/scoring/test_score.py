@@ -1,0 +1,99 @@
+import io
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import baselcli
+
+RULES = (
+    "format: 1\nkind: pd\nmethod: rules\ncolumn: code\nlevels: {01: 0.1, 1: 0.2, true: 0.3, NO: 0.4}\nunseen: "
+    "0.9\nmissing: 0.8\n"
+)
+
+
+def table(outcome):
+    return pd.read_csv(io.StringIO(outcome.out))
+
+
+def test_morrisons_pd_lgd_and_expected_loss(cli, reference):
+    models = ["--model", reference("examples/pd_model.yaml"), "--model", reference("examples/recovery_model.yaml")]
+    outcome = cli("score --ead balance", reference("examples/one_account.csv"), *models)
+    assert outcome.out.splitlines()[1].startswith("000123,")
+    assert table(outcome).iloc[0, -3:].tolist() == approx(
+        [0.236273447, 0.4169, 100_000 * 0.236273447 * 0.4169], rel=2e-9
+    )
+
+
+def test_a_band_holds_its_lower_edge(cli, reference, write):
+    outcome = cli(
+        "score",
+        write("f.csv", "id,fico\n1,619.9\n2,620\n3,700\n4,\n"),
+        "--model",
+        reference("examples/fico_rules.yaml"),
+    )
+    assert table(outcome).predicted_pd.tolist() == [0.12, 0.03, 0.005, 0.12]
+
+
+def test_columns_pass_through_as_they_came(cli, pd_model, write):
+    lines = ["id,VAR2,VAR3,VAR4,remark", '007,20.50,NA,3,"a, ""b"""', "12345678901234567890123,1e1,,3, NA "]
+    written = cli("score", write("f.csv", "\n".join(lines)), "--model", pd_model).out.splitlines()
+    assert [line.rpartition(",")[0] for line in written] == lines
+    cli("score f.csv -o out.parquet --model", pd_model)
+    stored = pd.read_parquet("out.parquet")
+    assert (stored.id.tolist(), stored.VAR2.tolist()) == (["007", "12345678901234567890123"], [20.5, 10])
+
+
+def test_imputed_values_are_counted_by_column(cli, pd_model, write):
+    outcome = cli("score -o s.csv --json", write("f.csv", "VAR2,VAR3,VAR4\n,1,1\n,,1\n"), "--model", pd_model)
+    assert {each["column"]: each["rows"] for each in outcome.json["replaced"]} == {"VAR2": 2, "VAR3": 1}
+
+
+def test_text_in_a_number_is_refused_with_its_line(cli, pd_model, write):
+    write("f.csv", "Title\n\nnote,VAR2,VAR3,VAR4\n" + '"two\nlines",1,2,3\n' * 5000 + "x,1,8O.5,3\n")
+    outcome = cli("score f.csv --memory 64KB --model", pd_model, status=2)
+    assert 'f.csv, line 10004: column "VAR3" holds "8O.5"' in outcome.err and not outcome.out
+    assert len(table(cli("score f.csv --na 8O.5 --model", pd_model))) == 5001
+
+
+@pytest.mark.parametrize("name", ["f.csv", "f.parquet"])
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [(["01"], 0.1), ([1], 0.2), ([1.0, None], 0.2), ([True], 0.3), ([" no "], 0.4), (["001"], 0.9), (["N/A"], 0.8)],
+)
+def test_a_level_matches_alike_in_every_format(cli, write, name, cells, expected):
+    outcome = cli("score", write(name, pd.DataFrame({"row": 1, "code": cells})), "--model", write("m.yaml", RULES))
+    assert table(outcome).predicted_pd[0] == expected
+    assert ("unseen" in outcome.err) == (expected == 0.9)
+
+
+def test_strict_refuses_an_unseen_level(cli, write):
+    assert (
+        'line 3: column "code" holds "2"'
+        in cli("score --strict", write("f.csv", "code\n1\n2\n"), "--model", write("m.yaml", RULES), status=2).err
+    )
+
+
+def test_a_row_scores_alike_alone_and_in_a_batch(loans):
+    model = baselcli.fit_pd(loans, target="bad").model
+    batch = baselcli.score(loans, model=model).frame.predicted_pd
+    assert [baselcli.score(loans[at : at + 1], model=model).frame.predicted_pd[0] for at in range(40)] == batch[
+        :40
+    ].tolist()
+
+
+def test_exposure_from_a_drawn_balance_and_a_limit(loans):
+    models = [baselcli.fit_pd(loans, target="bad").model, baselcli.fit_lgd(loans, target="lgd", features="ltv").model]
+    result = baselcli.score(
+        loans.head(2).assign(used=[40, 120], line=100), model=models, drawn="used", limit="line", ccf="75%"
+    )
+    frame = result.frame
+    assert frame.ead.tolist() == [85, 120]
+    assert result.expected_loss == approx((frame.ead * frame.predicted_pd * frame.predicted_lgd).sum())
+
+
+def test_a_missing_value_without_a_rule_is_refused(cli, write):
+    model = write(
+        "m.yaml", "format: 1\nkind: lgd\nmethod: linear\nintercept: 0\nterms: [{column: x, coefficient: 1}]\n"
+    )
+    assert "line 3" in cli("score", write("f.csv", "id,x\n1,0.5\n2,\n"), "--model", model, status=2).err

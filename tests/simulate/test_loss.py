@@ -1,0 +1,87 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+
+import baselcli
+from baselcli.stats.one_factor import default_rate_quantile, frye_jacobs_lgd
+
+
+def pool(n, pd_, lgd=1.0):
+    return pd.DataFrame({"predicted_pd": np.full(n, pd_), "predicted_lgd": lgd, "ead": 1.0})
+
+
+@pytest.fixture
+def book():
+    rng = np.random.default_rng(0)
+    columns = {
+        "predicted_pd": [0, 1, *rng.beta(2, 40, 148)],
+        "predicted_lgd": rng.random(150),
+        "ead": rng.lognormal(size=150),
+    }
+    return pd.DataFrame(columns).assign(r=rng.uniform(0.1, 0.3, 150), sector=rng.integers(0, 2, 150))
+
+
+def test_a_homogeneous_pool_has_the_exact_one_factor_quantile(reference):
+    for case in pd.read_csv(reference("expected/wp14_binomial.csv"))[::2].itertuples():
+        found = baselcli.simulate_loss(
+            pool(case.n, case.pd), rho=case.rho, confidence=case.confidence, scenarios=50_000
+        )
+        assert abs(found.var - (case.computed_exact_k - 1)) <= max(1, 3.5 * found.var_std_error), case
+
+
+@pytest.mark.parametrize("lgd_model", ["fixed", "frye-jacobs"])
+def test_a_large_pool_approaches_vasicek(lgd_model):
+    found = baselcli.simulate_loss(
+        pool(20_000, 0.01, 0.4), rho=0.12, confidence=0.99, scenarios=40_000, lgd_model=lgd_model
+    )
+    rate = default_rate_quantile(0.01, 0.12, 0.99)
+    assert found.vasicek_var == approx(20_000 * 0.4 * rate)
+    assert found.var == approx(
+        20_000 * rate * (0.4 if lgd_model == "fixed" else frye_jacobs_lgd(rate, 0.01, 0.4, 0.12)),
+        abs=3.5 * found.var_std_error,
+    )
+
+
+@pytest.mark.parametrize(("copula", "lgd_model"), [("gaussian", "fixed"), ("t", "fixed"), ("gaussian", "beta")])
+def test_thinning_agrees_with_drawing_every_loan(book, copula, lgd_model):
+    rng, n = np.random.default_rng(1), 40_000
+    options = {"rho": "r", "factor": "sector", "by": "sector", "copula": copula, "df": 5, "lgd_model": lgd_model}
+    found = baselcli.simulate_loss(book, **options, scenarios=n, confidence=0.95)
+    factors = rng.multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], n)[:, book.sector]
+    assets = np.sqrt(book.r.to_numpy()) * factors + np.sqrt(1 - book.r.to_numpy()) * rng.normal(size=(n, 150))
+    chances = (
+        stats.norm.cdf(assets)
+        if copula == "gaussian"
+        else stats.t.cdf(assets / np.sqrt(rng.chisquare(5, (n, 1)) / 5), 5)
+    )
+    lgd = book.predicted_lgd.to_numpy()
+    losses = (
+        (chances < book.predicted_pd.to_numpy())
+        * book.ead.to_numpy()
+        * (lgd if lgd_model == "fixed" else rng.beta(3 * lgd, 3 - 3 * lgd, (n, 150)))
+    )
+    var = np.quantile(losses.sum(axis=1), 0.95)
+    tail = losses[losses.sum(axis=1) > var]
+    assert found.simulated_mean == approx(found.expected_loss, abs=3.5 * found.simulated_mean_std_error)
+    assert found.var == approx(var, abs=5 * found.var_std_error)
+    assert found.expected_shortfall == approx(tail.sum(axis=1).mean(), abs=5 * found.expected_shortfall_std_error)
+    assert found.segments[0].expected_shortfall == approx(tail[:, book.sector == 0].sum(axis=1).mean(), rel=0.05)
+    assert sum(each.expected_shortfall for each in found.segments) == approx(found.expected_shortfall)
+
+
+def test_the_stated_errors_match_the_spread_over_seeds(book):
+    runs = [baselcli.simulate_loss(book, scenarios=4000, confidence=0.98, seed=seed) for seed in range(40)]
+    for figure in ("var", "expected_shortfall"):
+        assert np.std([getattr(run, figure) for run in runs]) == approx(
+            np.mean([getattr(run, f"{figure}_std_error") for run in runs]), rel=0.35
+        )
+
+
+def test_a_seed_gives_one_result_on_any_threads_and_in_any_row_order(book):
+    first, second = (
+        baselcli.simulate_loss(book, scenarios=5500, threads=1),
+        baselcli.simulate_loss(book[::-1], scenarios=5500, threads=4),
+    )
+    assert (first.var, first.expected_shortfall) == (second.var, second.expected_shortfall)

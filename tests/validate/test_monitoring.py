@@ -1,0 +1,158 @@
+"""Comparing, stability, migration, change control and the walk through time."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+from scipy.special import expit
+
+import baselcli
+
+
+def test_the_paired_delong_test_agrees_with_its_covariance_form(loans):
+    frame = loans.assign(
+        a=expit(loans.ltv + loans.noise).round(2), b=expit(loans.ltv), c=expit(loans.ltv + 0.001 * loans.noise)
+    )
+    found, bad = baselcli.validate_compare(frame, target="bad", score="a,b"), frame.bad == 1
+    pairs = np.array(
+        [(np.sign(frame[name][bad].to_numpy()[:, None] - frame[name][~bad].to_numpy()) + 1) / 2 for name in "ab"]
+    )
+    covariance, contrast = (
+        np.cov(pairs.mean(axis=2)) / bad.sum() + np.cov(pairs.mean(axis=1)) / (~bad).sum(),
+        np.array([-1, 1]),
+    )
+    assert found.models[1].statistic == approx(
+        contrast @ pairs.mean(axis=(1, 2)) / np.sqrt(contrast @ covariance @ contrast)
+    )
+    assert (found.winner, baselcli.validate_compare(frame, target="bad", score="b,a").winner) == ("b", "b")
+    close = baselcli.validate_compare(frame, target="bad", score="b,c")
+    assert close.winner is None and "noise" in close.conclusion
+
+
+def test_lgd_models_are_compared_on_the_same_rows(loans):
+    frame = loans.assign(a=0.4, b=(0.5 * loans.ltv).where(loans.index > 9))
+    found, both = baselcli.validate_compare(frame, target="lgd", score="a,b"), frame[10:]
+    assert found.n == len(both) and found.models[1].p_value == approx(
+        stats.ttest_rel((both.lgd - both.a) ** 2, (both.lgd - both.b) ** 2).pvalue, abs=0
+    )
+
+
+def psi(base, current):
+    shares = (
+        pd.concat([pd.Series(each).value_counts(normalize=True) for each in (base, current)], axis=1)
+        .fillna(0.0001)
+        .to_numpy()
+    )
+    return ((shares[:, 1] - shares[:, 0]) * np.log(shares[:, 1] / shares[:, 0])).sum()
+
+
+def test_psi_counts_missing_values_new_levels_and_rare_flags(cli, loans, write):
+    base = loans.assign(flag=(loans.noise > -2).astype(int)).drop(columns=["bad", "lgd"])
+    current = base.assign(
+        income=1.3 * base.income.where(base.index % 4 > 0),
+        job=base.job.replace("trader", "pilot"),
+        flag=(loans.noise > 0).astype(int),
+    )
+    outcome = cli(
+        "validate stability --json --require max_psi<0.25", write("a.csv", base), write("b.parquet", current), status=3
+    )
+    edges = base.income.quantile(np.arange(1, 10) / 10)
+    incomes = [
+        np.where(each.isna(), -1, np.digitize(each, edges, right=True)) for each in (base.income, current.income)
+    ]
+    expected = {
+        "income": psi(*incomes),
+        "job": psi(base.job.fillna(""), current.job.fillna("")),
+        "flag": psi(base.flag, current.flag),
+    }
+    assert outcome.json["psi"] == approx(expected | {"ltv": 0, "noise": 0, "ead": 0})
+    assert "empty bin" in outcome.err
+
+
+def test_stability_of_a_models_score_needs_no_outcomes(loans):
+    model, rows = baselcli.fit_pd(loans, target="bad", features="ltv,job").model, loans[["ltv", "job"]]
+    found = baselcli.validate_stability(rows, rows.assign(ltv=rows.ltv + 0.3), model=model)
+    assert found.lights == {"predicted_pd": "red", "ltv": "red", "job": "green"}
+
+
+def test_the_migration_matrix_keeps_defaults_and_leavers_in_its_rows():
+    rng, scale = np.random.default_rng(0), ["AAA", "AA", "A", "BBB"]
+    base, current = (
+        pd.DataFrame({"id": ids, "grade": rng.choice([*scale, "D"], 500)}) for ids in (range(500), range(50, 550))
+    )
+    found = baselcli.validate_migration(base, current, id="id", default_grade="D")
+    both = base.merge(current, on="id", how="left").fillna("left")
+    expected = pd.crosstab(both.grade_x, both.grade_y).reindex(
+        index=scale, columns=[*scale, "D", "unrated", "left"], fill_value=0
+    )
+    assert (found.grades, found.counts, found.new) == (scale, expected.to_numpy().tolist(), 50)
+    assert found.downgrade_share == approx(np.triu(expected.iloc[:, :4], 1).sum() / expected.to_numpy().sum())
+
+
+def test_diff_names_each_change_and_its_effect(cli, pd_model, write):
+    new = write("new.yaml", pd_model.read_text().replace("0.10819", "0.12").replace("VAR4", "VAR5"))
+    data = write("f.csv", "VAR2,VAR3,VAR4,VAR5,predicted_lgd,ead\n20,42,3,3,0.5,100\n")
+    found = cli("validate diff --json", pd_model, new, data).json
+    changes = {each["what"]: (each["old"], each["new"]) for each in found["changes"]}
+    assert (
+        changes["terms.VAR3.coefficient"] == (0.10819, 0.12)
+        and changes["terms.VAR5.coefficient"] == (None, -1.557)
+        and len(changes) == 5
+    )
+    assert (found["impact"]["expected_loss_old"], found["impact"]["mean_new"]) == approx(
+        (50 * 0.236273447, expit(1.8538 - 2.9 + 5.04 - 4.671))
+    )
+    assert "same model" in cli("validate diff --require changed==0", pd_model, pd_model).out
+
+
+@pytest.fixture
+def years(loans):
+    return loans.assign(month=[f"{2015 + row % 5}-{'06' if row % 2 else '12'}" for row in range(len(loans))])
+
+
+def walk(frame, **options):
+    return baselcli.validate_walk_forward(frame, **{"date": "month", "target": "bad"} | options)
+
+
+def test_walk_forward_cannot_see_an_outcome_whose_window_is_open(years):
+    # 2018 opens in June. The window of June 2017 has closed by then, and that of December 2017 has not.
+    def refit_for_2018(frame):
+        result = walk(frame)
+        at = [step.period for step in result.steps].index("2018")
+        return result.steps[at].fitted_on, {term: path[at] for term, path in result.coefficients.items() if path[at]}
+
+    def spoilt(rows):
+        return years.assign(bad=years.bad.mask(rows, 1 - years.bad), income=years.income.mask(rows, 5 * years.income))
+
+    known = years[years.month <= "2017-06"]
+    direct = baselcli.fit_pd(known, target="bad")
+    assert refit_for_2018(years) == refit_for_2018(spoilt(years.month >= "2017-12"))
+    assert refit_for_2018(years) == (
+        len(known),
+        approx({term: each.estimate for term, each in direct.coefficients.items()}),
+    )
+    assert refit_for_2018(years) != refit_for_2018(spoilt(years.month == "2017-06"))
+
+
+def test_walk_forward_finds_an_effect_that_reverses(years):
+    effect = np.where(years.month < "2016", 1.5, -1.5)
+    years["bad"] = np.random.default_rng(0).random(len(years)) < expit(effect * years.noise + 3 * years.ltv - 3)
+    model = baselcli.fit_pd(years, target="bad", features="noise,ltv", select="none").model
+    found = walk(years, model=model)
+    assert found.sign_changes == ["noise"] and (found.stability["noise"].light, found.stability["ltv"].light) == (
+        "red",
+        "green",
+    )
+    assert found.steps[-1].refitted["auc"] > 0.7 > 0.5 > found.steps[-1].frozen["auc"]
+
+
+def test_walk_forward_refits_an_lgd_spec_file(years, write):
+    found = walk(
+        years, target=None, fit_spec=write("s.yaml", "target: lgd\nmethod: tobit\nfeatures: [ltv]\noutput: m.yaml\n")
+    )
+    model = baselcli.fit_lgd(years[years.month <= "2017-06"], target="lgd", method="tobit", features="ltv").model
+    assert (found.kind, found.window) == ("lgd", 24)
+    assert found.steps[-1].refitted["mse"] == approx(
+        baselcli.validate_lgd(years[years.month > "2019"], target="lgd", model=model).mse
+    )
