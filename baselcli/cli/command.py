@@ -30,6 +30,7 @@ from baselcli.present import charts, terminal
 from baselcli.present.progress import ProgressBar
 from baselcli.results import Chart, Grid, Result, plain
 from baselcli.specs import Spec, keys_of
+from baselcli.tables.frames import defer_pandas
 from baselcli.tables.opening import open_table
 from baselcli.tables.reading import Reading
 from baselcli.tables.runtime import Resources, Runtime
@@ -87,6 +88,7 @@ class JobCommand(click.Command):
         if [ctx.params[key] for key, hint in self.needs.items() if hint in _POSITIONAL].count(STANDARD_STREAM) > 1:
             raise InputError("Only one table can come from standard input.")
 
+        defer_pandas()
         bar = ProgressBar()
         with (
             Runtime(specs[Resources], bar if sys.stderr.isatty() and not display.quiet else None) as runtime,

@@ -1,6 +1,7 @@
 """The entry point. A command's module, and its libraries, load only when it is run."""
 
 import errno
+import gc
 import importlib
 import os
 import signal
@@ -174,6 +175,18 @@ def run(arguments: list[str]) -> int:
         return status
 
 
+def _tune_memory() -> None:
+    """glibc hands large blocks back at once, and the next partition faults them in again. Keeping a few megabytes for
+    reuse, with Arrow on the same heap, saves about a fifth of a long run's time and lowers its peak."""
+    import ctypes
+
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "gnu_get_libc_version"):
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+        trim_threshold, mmap_threshold = -1, -3
+        libc.mallopt(mmap_threshold, 8 << 20)
+        libc.mallopt(trim_threshold, 48 << 20)
+
+
 def main() -> NoReturn:
     if "_BASELCLI_COMPLETE" in os.environ:
         root.main(prog_name="baselcli")
@@ -181,6 +194,10 @@ def main() -> NoReturn:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
             signal.signal(getattr(signal, name), _stop)
+    _tune_memory()
+    gc.set_threshold(100_000)  # Imports make many objects and no garbage.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # Or the exit would sweep every module first.
+    sys.exit(status)

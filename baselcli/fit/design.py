@@ -21,8 +21,8 @@ from baselcli.tables.table import add_up
 
 Outcome = TypeVar("Outcome")
 MAX_WIDTH = 2_000
-BLOCK_BYTES = 1 << 20
-"""A block of this size stays in a core's cache through all the steps of an iteration."""
+BLOCK_BYTES = 4 << 20
+"""A block of this size stays in the cache through all the steps of an iteration."""
 _PIECE_BYTES = 32 << 20
 
 
@@ -151,7 +151,7 @@ class Design:
         self, task: Callable[[Block], Outcome], width: int = 0, merge: Any = add_up, label: str = "Fitting"
     ) -> Outcome:
         """`task` over blocks that are cache-sized if it uses `width` columns, or over whole parts without a width."""
-        size = min(16384, max(1024, BLOCK_BYTES // (8 * width))) if width else 1 << 30
+        size = 1024 * min(32, max(1, BLOCK_BYTES // (8192 * width))) if width else 1 << 30
         work = partial(_sum_piece, task, merge, self.response, size)
         return reduce(merge, (each for found in self.runtime.map(work, self.pieces, label) for each in found))
 

@@ -9,15 +9,12 @@ import numpy as np
 from baselcli.errors import InputError, quoted
 from baselcli.fit.design import Block, Design
 from baselcli.stats.arrays import Floats, Mask
-from baselcli.stats.linear_algebra import ALIASED, independent_columns, inverse, unit_diagonal
+from baselcli.stats.linear_algebra import ALIASED, independent_columns, inverse, unit_diagonal, weighted_gram
 
 
 def _products(block: Block) -> tuple[Floats, Floats, float]:
-    z, y = block.z, block.y
-    if block.weights is not None:
-        root = np.sqrt(block.weights)
-        z, y = z * root, y * root
-    return z @ z.T, z @ y, float(y @ y)
+    weighted = block.y if block.weights is None else block.y * block.weights
+    return weighted_gram(block.z, block.weights), block.z @ weighted, float(weighted @ block.y)
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,13 @@ from baselcli.fit.estimator import Fit, Separation, Significance
 from baselcli.fit.moments import Moments
 from baselcli.stats.arrays import Floats
 from baselcli.stats.likelihoods import Family
-from baselcli.stats.linear_algebra import inverse, quadratic_form, unit_diagonal
+from baselcli.stats.linear_algebra import inverse, quadratic_form, unit_diagonal, weighted_gram
 
 MAX_ITERATIONS = 200
-TOLERANCE = 1e-8
+TOLERANCE = 5e-8
 """On the last step, in standard deviations of each column. That step is still taken, so estimates are far closer."""
 WARM_START_ROWS = 200_000
+_APPROACH_STEPS = 12
 _FLAT = 1e-9
 _PATIENCE = 40
 
@@ -29,26 +30,27 @@ class Sums(NamedTuple):
     log_likelihood: float
     gradient: Floats
     hessian: Floats
-    """Of the negative log-likelihood."""
-    meat: Floats | None
+    """Of the negative log-likelihood. It and `meat` are empty unless they were asked for."""
+    meat: Floats
 
 
-def block_sums(family: Family, columns: Sequence[int], parameters: Floats, sandwich: Sandwich, block: Block) -> Sums:
-    z, weights = rows_of(block.z, columns), block.weights
-    parts = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1])
-    meat = None
+def block_sums(
+    family: Family, columns: Sequence[int], parameters: Floats, sandwich: Sandwich, curved: bool, block: Block
+) -> Sums:
+    z, weights, nothing = rows_of(block.z, columns), block.weights, np.zeros(0)
+    parts = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1], curved)
+    meat = nothing
     if sandwich:
-        scores = z * (parts.slope * (1 if weights is None else weights if sandwich == "sampling" else np.sqrt(weights)))
-        meat = scores @ scores.T
-    value, slope, curvature, *extras = (part if weights is None or part is None else part * weights for part in parts)
-    assert value is not None and slope is not None and curvature is not None
-    scaled = z * np.sqrt(curvature)
-    gradient, hessian = z @ slope, scaled @ scaled.T  # NumPy hands A @ A.T to the symmetric kernel, at half the work.
+        meat = weighted_gram(z, parts.slope**2 * (1 if weights is None else weights ** (1 + (sandwich == "sampling"))))
+    value, slope, extra_slope, curvature, cross, extra_curvature = (
+        nothing if part is None else part if weights is None else part * weights for part in parts
+    )
+    gradient, hessian = z @ slope, weighted_gram(z, curvature) if curved else nothing
     if family.has_extra:
-        extra_slope, cross, extra_curvature = map(np.asarray, extras)
-        gradient, inner, hessian = np.append(gradient, extra_slope.sum()), hessian, np.empty((len(z) + 1, len(z) + 1))
-        hessian[:-1, :-1] = inner
-        hessian[-1] = hessian[:, -1] = np.append(z @ cross, extra_curvature.sum())
+        gradient = np.append(gradient, extra_slope.sum())
+        if curved:
+            hessian = np.pad(hessian, (0, 1))
+            hessian[-1] = hessian[:, -1] = np.append(z @ cross, extra_curvature.sum())
     return Sums(float(value.sum()), gradient, hessian, meat)
 
 
@@ -59,6 +61,10 @@ def _extremes(bounds: tuple[float, float], block: Block) -> Floats:
     return np.array([[side.max(axis=1, initial=-np.inf), -side.min(axis=1, initial=np.inf)] for side in sides])
 
 
+def _relative_size(step: Floats, parameters: Floats, scale: Floats) -> float:
+    return float(np.max(np.abs(step) * scale / (1 + np.abs(parameters) * scale)))
+
+
 class MaximumLikelihood:
     def __init__(
         self, design: Design, family: Family, sandwich: Sandwich = None, moments: Moments | None = None
@@ -67,8 +73,10 @@ class MaximumLikelihood:
         self.moments = moments or Moments.of(design)
         self._separating: set[int] | None = None
 
-    def _sums(self, design: Design, columns: Sequence[int], parameters: Floats, sandwich: Sandwich = None) -> Sums:
-        return design.sum(partial(block_sums, self.family, columns, parameters, sandwich), len(columns))
+    def _sums(
+        self, design: Design, columns: Sequence[int], parameters: Floats, sandwich: Sandwich = None, curved: bool = True
+    ) -> Sums:
+        return design.sum(partial(block_sums, self.family, columns, parameters, sandwich, curved), len(columns))
 
     def _widened(self, fit: Fit, columns: Sequence[int]) -> Floats:
         known = dict(zip(fit.columns, fit.internal, strict=False))
@@ -80,9 +88,35 @@ class MaximumLikelihood:
         if self.design.rows < WARM_START_ROWS or len(columns) == 1:
             return cold
         try:
-            return self._maximise(self.design.thinned(), columns, cold, rough=True)[0]
+            sample = self.design.thinned()
+            parameters, sums = self._maximise(sample, columns, cold, rough=True)
         except InputError:
             return cold  # A sample can be separated where the whole is not.
+        return self._approach(columns, parameters, inverse(sums.hessian) * sample.rows / self.design.rows)
+
+    def _scale(self, columns: list[int]) -> Floats:
+        return np.append(
+            np.sqrt(np.diag(self.moments.gram)[columns] / self.moments.weight), np.ones(int(self.family.has_extra))
+        )
+
+    def _approach(self, columns: list[int], parameters: Floats, covariance: Floats) -> Floats:
+        """BFGS steps from a sample's estimates and covariance. A pass without the Hessian costs a third of one with
+        it, and these usually leave Newton's method a single pass, to confirm the optimum and give the errors."""
+        scale, sums = self._scale(columns), self._sums(self.design, columns, parameters, curved=False)
+        for _ in range(_APPROACH_STEPS):
+            step = covariance @ sums.gradient
+            if _relative_size(step, parameters, scale) < 5 * TOLERANCE:
+                return parameters + step
+            if not self.family.admits((parameters + step)[-1]):
+                break
+            found = self._sums(self.design, columns, parameters + step, curved=False)
+            change = sums.gradient - found.gradient
+            if not (found.gradient @ covariance @ found.gradient < step @ sums.gradient and step @ change > 0):
+                break
+            turn = np.eye(len(step)) - np.outer(step, change) / (step @ change)
+            covariance = turn @ covariance @ turn.T + np.outer(step, step) / (step @ change)
+            parameters, sums = parameters + step, found
+        return parameters
 
     def fit(self, columns: list[int], near: Fit | None = None) -> Fit:
         try:
@@ -96,7 +130,7 @@ class MaximumLikelihood:
         covariance = inverse(sums.hessian)
         if self.sandwich:
             meat = self._sums(self.design, columns, parameters, self.sandwich).meat
-            covariance = covariance @ np.asarray(meat) @ covariance
+            covariance = covariance @ meat @ covariance
         estimates, jacobian = self.family.reported(parameters)
         return Fit(columns, estimates, jacobian @ covariance @ jacobian.T, sums.log_likelihood, parameters)
 
@@ -104,14 +138,14 @@ class MaximumLikelihood:
         self, design: Design, columns: list[int], parameters: Floats, rough: bool = False
     ) -> tuple[Floats, Sums]:
         width, gram = len(columns), self.moments.gram[np.ix_(columns, columns)]
-        scale = np.append(np.sqrt(np.diag(gram) / self.moments.weight), np.ones(len(parameters) - width))
+        scale = self._scale(columns)
         sums, drift, flat_steps, last_size = self._sums(design, columns, parameters), None, 0, np.inf
         for _ in range(12 if rough else MAX_ITERATIONS):
             try:
                 step = inverse(sums.hessian) @ sums.gradient
             except np.linalg.LinAlgError:
                 break
-            size, gain = np.max(np.abs(step) * scale / (1 + np.abs(parameters) * scale)), step @ sums.gradient
+            size, gain = _relative_size(step, parameters, scale), step @ sums.gradient
             # Nearly collinear columns leave rounding noise in the step, which then stops shrinking.
             at_noise = last_size / 2 < size < 1e-5 and gain < 1e-16 * self.moments.weight
             if size < (0.02 if rough else TOLERANCE) or at_noise:
@@ -166,7 +200,7 @@ class MaximumLikelihood:
         sums = self._sums(self.design, everything, self._widened(fit, everything), self.sandwich)
         inside = fit.columns + [len(everything)] * self.family.has_extra
         projection = sums.hessian[:, inside] @ inverse(sums.hessian[np.ix_(inside, inside)])
-        spread, tests = sums.hessian if sums.meat is None else sums.meat, []
+        spread, tests = sums.meat if self.sandwich else sums.hessian, []
         for group in groups:
             # The part of the group's score that the parameters already in the model cannot absorb.
             net, both = np.hstack([-projection[group], np.eye(len(group))]), inside + group

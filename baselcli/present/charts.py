@@ -104,10 +104,7 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
 
 def _draw_series(axes: Any, series: Series, x: list[float], colour: str, slot: int, slots: int, by_label: bool) -> Any:
     if series.style == "marker":
-        return [
-            axes.axvline(place, color=colour, linewidth=1.1, linestyle=":" if series.colour is None else "--")
-            for place in x
-        ][0]
+        return axes.axvline(x[0], color=colour, linewidth=1.1, linestyle=":" if series.colour is None else "--")
     if series.style == "band":
         return axes.fill_between(x, series.y, series.y_high, color=colour, alpha=0.14, linewidth=0)
     if series.style == "bars":

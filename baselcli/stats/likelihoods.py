@@ -12,10 +12,10 @@ from baselcli.stats.links import expit
 class Derivatives(NamedTuple):
     """All of shape (rows,). A curvature is minus a second derivative, or its expectation."""
 
-    log_likelihood: Floats
+    log_likelihood: Floats | None
     slope: Floats
-    curvature: Floats
     extra_slope: Floats | None = None
+    curvature: Floats | None = None
     cross_curvature: Floats | None = None
     extra_curvature: Floats | None = None
 
@@ -25,7 +25,8 @@ class Family:
     bounds = (-np.inf, np.inf)
     """Outcomes at or beyond these are fitted ever better as η runs off to infinity, which is how separation arises."""
 
-    def derivatives(self, eta: Floats, y: Floats, extra: float) -> Derivatives:
+    def derivatives(self, eta: Floats, y: Floats, extra: float, curved: bool = True) -> Derivatives:
+        """Unless `curved`, only the slopes are needed."""
         raise NotImplementedError
 
     def start(self, mean: float, variance: float) -> list[float]:
@@ -45,13 +46,20 @@ class Bernoulli(Family):
 
     bounds = (0.0, 1.0)
 
-    def derivatives(self, eta: Floats, y: Floats, extra: float) -> Derivatives:
+    def derivatives(self, eta: Floats, y: Floats, extra: float, curved: bool = True) -> Derivatives:
+        if not curved:
+            return Derivatives(None, y - expit(eta))
         tail = np.exp(-np.abs(eta))
         larger = 1 / (1 + tail)
         smaller = tail * larger
         # y − p, arranged so that it keeps its digits when p is near 0 or 1.
         excess = y - ~np.signbit(eta)
-        return Derivatives(excess * eta + np.log(larger), excess + np.copysign(smaller, eta), smaller * larger)
+        return Derivatives(
+            excess * eta + np.log(larger),
+            excess + np.copysign(smaller, eta),
+            None,
+            smaller * larger,
+        )
 
     def start(self, mean: float, variance: float) -> list[float]:
         return [float(np.log(mean / (1 - mean)))]
@@ -64,26 +72,28 @@ class CensoredNormal(Family):
     bounds: tuple[float, float]
     has_extra = True
 
-    def derivatives(self, eta: Floats, y: Floats, extra: float) -> Derivatives:
-        from scipy.special import erfcx
+    def derivatives(self, eta: Floats, y: Floats, extra: float, curved: bool = True) -> Derivatives:
+        from scipy.special import log_ndtr, ndtr
 
         lower, upper = self.bounds
         y = np.clip(y, lower, upper)
-        slope = extra * y - eta
+        is_censored = (y == lower) | (y == upper)
+        censored, slope = np.flatnonzero(is_censored), extra * y - eta
         value = np.log(extra / np.sqrt(2 * np.pi)) - 0.5 * slope * slope
-        curvature, observed = np.ones(len(y)), np.ones(len(y))
-        censored = np.flatnonzero((y == lower) | (y == upper))
-        side = np.where(y[censored] == lower, 1.0, -1.0)
-        z = side * slope[censored]
-        # N(−|z|) = exp(−z²/2)·scaled, which gives log N(z) and φ(z)/N(z) for one special function and no underflow.
-        scaled, bell = 0.5 * erfcx(np.abs(z) / np.sqrt(2)), np.exp(-0.5 * z * z)
-        value[censored] = np.where(z < 0, np.log(scaled) - 0.5 * z * z, np.log1p(-scaled * bell))
-        mills = np.where(z < 0, 1 / scaled, bell / (1 - scaled * bell)) / np.sqrt(2 * np.pi)
-        slope[censored], curvature[censored], observed[censored] = -side * mills, np.maximum(mills * (mills + z), 0), 0
+        side = 2.0 * (y.take(censored) == lower) - 1
+        z = side * slope.take(censored)
+        log_chance = (
+            np.log(ndtr(z)) if z.min(initial=0) > -30 else log_ndtr(z)
+        )  # The first is faster, until it underflows.
+        mills = np.exp(-0.5 * z * z - log_chance) / np.sqrt(2 * np.pi)
+        value[censored], slope[censored] = log_chance, -side * mills
+        by_scale = ~is_censored * (1 / extra)
+        if not curved:
+            return Derivatives(value, slope, by_scale - slope * y)
+        curvature = np.ones(len(y))
+        curvature[censored] = np.maximum(mills * (mills + z), 0)
         cross = -curvature * y
-        return Derivatives(
-            value, slope, curvature, observed / extra - slope * y, cross, observed / extra**2 - cross * y
-        )
+        return Derivatives(value, slope, by_scale - slope * y, curvature, cross, by_scale / extra - cross * y)
 
     def start(self, mean: float, variance: float) -> list[float]:
         return [mean / variance**0.5, 1 / variance**0.5]
@@ -105,21 +115,22 @@ class BetaMean(Family):
 
     has_extra = True
 
-    def derivatives(self, eta: Floats, y: Floats, extra: float) -> Derivatives:
+    def derivatives(self, eta: Floats, y: Floats, extra: float, curved: bool = True) -> Derivatives:
         from scipy.special import digamma, gammaln
 
         phi, eta = np.exp(extra), np.clip(eta, -100, 100)
         a, b = phi * expit(eta), phi * expit(-eta)
         log_y, log_rest = np.log(y), np.log1p(-y)
         by_a, by_b = log_y - digamma(a), log_rest - digamma(b)
-        bend_a, bend_b, speed = trigamma(a), trigamma(b), a * b / phi
+        value = gammaln(phi) - gammaln(a) - gammaln(b) + (a - 1) * log_y + (b - 1) * log_rest
+        speed = a * b / phi
+        slopes = speed * (by_a - by_b), a * by_a + b * by_b + phi * digamma(phi)
+        if not curved:
+            return Derivatives(value, *slopes)
+        bend_a, bend_b = trigamma(a), trigamma(b)
+        by_precision = a * a * bend_a + b * b * bend_b - phi**2 * trigamma(np.array(phi))
         return Derivatives(
-            gammaln(phi) - gammaln(a) - gammaln(b) + (a - 1) * log_y + (b - 1) * log_rest,
-            speed * (by_a - by_b),
-            speed**2 * (bend_a + bend_b),
-            a * by_a + b * by_b + phi * digamma(phi),
-            speed * (a * bend_a - b * bend_b),
-            a * a * bend_a + b * b * bend_b - phi**2 * trigamma(np.array(phi)),
+            value, *slopes, speed**2 * (bend_a + bend_b), speed * (a * bend_a - b * bend_b), by_precision
         )
 
     def start(self, mean: float, variance: float) -> list[float]:

@@ -33,7 +33,7 @@ class Tally:
 
     @classmethod
     def of_counts(cls, values: Floats, events: Mask | None = None, limit: int | None = CELLS) -> "Tally":
-        """Rows, and events if given, by value. It needs only plain sorts, which are several times faster than `of`."""
+        """Rows, and events if given, by value. Plain sorts beat `of` severalfold."""
         ordered = np.sort(values) + 0.0
         starts, shift = _cells(ordered, limit, 0)
         ends = np.append(starts[1:], len(ordered))[: len(starts)]

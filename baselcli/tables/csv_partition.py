@@ -14,6 +14,10 @@ from baselcli.tables.csv_layout import Record, records
 from baselcli.tables.partition import single_batch
 from baselcli.tables.reading import MISSING_WORDS
 
+_BLOCK_BYTES = 1 << 18
+# Looking for "-" would slow every negative number. A column that has it is parsed from text instead.
+_QUICK_MISSING_WORDS = [word for word in MISSING_WORDS if word != "-"]
+
 
 @dataclass(frozen=True)
 class CsvPartition:
@@ -59,14 +63,18 @@ class CsvPartition:
         try:
             table = arrow_csv.read_csv(
                 data,
-                arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=[*self.names, *spare]),
+                arrow_csv.ReadOptions(
+                    use_threads=False,
+                    block_size=max(_BLOCK_BYTES, 256 * self.width),
+                    column_names=[*self.names, *spare],
+                ),
                 arrow_csv.ParseOptions(
                     delimiter=self.delimiter, newlines_in_values=self.has_quotes, ignore_empty_lines=len(self.names) > 1
                 ),
                 arrow_csv.ConvertOptions(
                     column_types=types,
                     include_columns=list(types),
-                    null_values=list(MISSING_WORDS) if numbers else [""],
+                    null_values=_QUICK_MISSING_WORDS if numbers else [""],
                     strings_can_be_null=not numbers,
                     check_utf8=False,
                 ),
@@ -77,7 +85,7 @@ class CsvPartition:
             if (
                 numbers
                 and name not in numbers
-                and (blank := pc.equal(pc.binary_length(table[name]), 0)).chunk(0).true_count
+                and (blank := pc.equal(pc.binary_length(table[name]), 0)).combine_chunks().true_count
             ):
                 table = table.set_column(position, name, pc.if_else(blank, None, table[name]))
         return table

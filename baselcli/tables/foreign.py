@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from baselcli.errors import InputError, listed, quoted, suggestion
+from baselcli.tables.frames import frame_to_arrow
 
 
 def decompress(path: Path, name: str, kind: str, copy: Path) -> Path:
@@ -69,8 +70,6 @@ def sas_to_parquet(path: Path, name: str, kind: str, encoding: str | None, copy:
     import pandas as pd
     import pyarrow as pa
     import pyarrow.parquet as pq
-
-    from baselcli.tables.frames import frame_to_arrow
 
     writer, rows = None, 0
     encoding = encoding or ("infer" if kind == "sas7bdat" else "cp1252")

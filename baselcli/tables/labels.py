@@ -24,7 +24,7 @@ class Labels(NamedTuple):
 
     def lookup(self, by_value: Iterable[object], missing: object) -> Array:
         """Spread one item for each of `values` over the rows."""
-        return np.array([*by_value, missing])[self.codes]
+        return np.array([*by_value, missing]).take(self.codes)
 
 
 def level_key(label: str) -> str:
@@ -80,6 +80,10 @@ def identifiers(column: pa.Array, missing_words: Iterable[str]) -> pa.Array:
 
 
 def to_labels(column: pa.Array, missing_words: Iterable[str]) -> Labels:
+    if pa.types.is_signed_integer(column.type) and len(column) and not column.null_count:
+        flags = column.to_numpy()
+        if (flags.min(), flags.max()) == (0, 1) and not {"0", "1"} & set(missing_words):
+            return Labels(flags, ["0", "1"])  # A 0/1 target is its own codes.
     # Only the distinct cells are cleaned; cleaning may merge some, so they are encoded a second time.
     raw = (column.dictionary_decode() if pa.types.is_dictionary(column.type) else column).dictionary_encode("encode")
     clean = identifiers(raw.dictionary, missing_words).dictionary_encode()

@@ -16,6 +16,7 @@ import pyarrow as pa
 from baselcli.errors import InputError, listed, quoted
 from baselcli.tables import foreign
 from baselcli.tables.csv_source import TextFile
+from baselcli.tables.frames import frame_to_arrow
 from baselcli.tables.partition import Source, memory_source
 from baselcli.tables.reading import MAX_COLUMNS, Reading
 from baselcli.tables.runtime import Runtime
@@ -84,8 +85,6 @@ def _as_arrow(data: Any) -> pa.Table:
     if isinstance(data, pa.Table):
         return data
     if hasattr(data, "iloc") and hasattr(data, "columns"):
-        from baselcli.tables.frames import frame_to_arrow
-
         return frame_to_arrow(data)
     if hasattr(data, "__arrow_c_stream__"):
         return pa.table(data)

@@ -19,7 +19,9 @@ from baselcli.tables.chunk import Chunk
 from baselcli.tables.shuffle import Bucket, bucket_count, shuffle
 from baselcli.validate.scored import ACTUAL, WEIGHT, Scored, column_of, optional_column_of
 
-_SLICE = 1 << 15
+_RANGE_ROWS, _SAMPLE_STEP = 1 << 15, 256
+_Pieces = list[list[Floats]]
+"""The pieces of each column."""
 
 
 class Cuts(NamedTuple):
@@ -62,17 +64,48 @@ def _route(score: str, edges: Floats, chunk: Chunk) -> tuple[pa.RecordBatch, Int
     )
 
 
-def _ranges(scored: Scored, score: str) -> tuple[list[Tally] | list[Bucket], Floats]:
+def _leading_bits(scores: Floats) -> Integers:
+    """A number below 2^19 that never falls as the score rises."""
+    bits = (scores + 0.0).view(np.int64)
+    return ((bits ^ ((bits >> 63) & np.iinfo(np.int64).max)) >> 45) + (1 << 18)
+
+
+def _sampled(score: str, chunk: Chunk) -> list[Integers]:
+    return [_leading_bits(column_of(chunk, score)[::_SAMPLE_STEP])]
+
+
+def _grouped(score: str, range_of: Integers, count: int, chunk: Chunk) -> tuple[list[list[Floats]], Floats]:
+    """The chunk's columns in pieces by range, and each range's rows and defaults."""
+    columns = _columns(score, chunk)
+    ranges, weights = range_of.take(_leading_bits(columns[0])), columns[2] if len(columns) > 2 else None
+    order, sizes = np.argsort(ranges, kind="stable"), np.bincount(ranges, minlength=count)
+    totals = (
+        [sizes, np.bincount(ranges[columns[1] == 1], minlength=count)]
+        if weights is None
+        else [np.bincount(ranges, each, count) for each in (weights, weights * columns[1])]
+    )
+    return [np.split(column.take(order), np.cumsum(sizes)[:-1]) for column in columns], np.array(totals, float)
+
+
+def _ranges_in_memory(scored: Scored, score: str) -> tuple[list[_Pieces], Floats]:
+    """Ranges that fit a core's cache, so that the sorting is both quicker and shared among the threads."""
+    [sample] = scored.table.gather(partial(_sampled, score), scored.needs)
+    edges = np.setdiff1d(np.sort(sample)[:: max(_RANGE_ROWS // _SAMPLE_STEP, len(sample) // 1000)], sample.min())
+    range_of = np.repeat(np.arange(len(edges) + 1, dtype=np.uint16), np.diff(edges, prepend=0, append=1 << 19))
+    pieces, totals = zip(
+        *scored.table.map(partial(_grouped, score, range_of, len(edges) + 1), scored.needs), strict=True
+    )
+    ranges = [
+        [[chunk[column][at] for chunk in pieces] for column in range(len(pieces[0]))] for at in range(len(edges) + 1)
+    ]
+    return ranges, np.sum(totals, axis=0)
+
+
+def _ranges(scored: Scored, score: str) -> tuple[list[_Pieces] | list[Bucket], Floats]:
     """In rising order of score, with the rows and defaults of each."""
     table = scored.table
     if table.runtime.holds(100 * table.estimated_rows):
-        whole = _tally(table.gather(partial(_columns, score), scored.needs), None)
-        starts = np.arange(0, len(whole.low), _SLICE)
-        slices = [
-            Tally(whole.low[at : at + _SLICE], whole.high[at : at + _SLICE], whole.sums[:, at : at + _SLICE])
-            for at in starts
-        ]
-        return slices, np.add.reduceat(whole.sums, starts, axis=1)
+        return _ranges_in_memory(scored, score)
     coarse = table.sum(partial(_coarse, score), scored.needs, "Ranking")
     count = bucket_count(table.runtime, 200 * table.estimated_rows)
     edges = np.setdiff1d(coarse.quantiles(np.arange(1, count) / count), coarse.low[:1])
@@ -80,11 +113,15 @@ def _ranges(scored: Scored, score: str) -> tuple[list[Tally] | list[Bucket], Flo
     return shuffle(table, partial(_route, score, edges), scored.needs, len(edges) + 1, "Ranking"), totals
 
 
-def _scan(totals: Floats, item: tuple[Tally | Bucket, Floats, Floats]) -> tuple[RankSums | None, float, float, Floats]:
-    tally, (rows_before, defaults_before), wanted = item
-    if isinstance(tally, Bucket):
-        score, *measures = (column.to_numpy() for column in tally.read().columns)
+def _scan(
+    totals: Floats, item: tuple[_Pieces | Bucket, Floats, Floats]
+) -> tuple[RankSums | None, float, float, Floats]:
+    source, (rows_before, defaults_before), wanted = item
+    if isinstance(source, Bucket):
+        score, *measures = (column.to_numpy() for column in source.read().columns)
         tally = Tally.of(score, measures, None)
+    else:
+        tally = _tally([np.concatenate(pieces) for pieces in source], None)
     classes = (totals[1], totals[0] - totals[1])
     ranks = (
         RankSums.of(tally, (defaults_before, rows_before - defaults_before), classes)

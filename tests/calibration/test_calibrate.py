@@ -45,9 +45,7 @@ def test_a_given_scale_with_pluto_tasche_pds_for_low_default_grades(write):
     )
     scale = write("s.csv", "grade,pd\nA,0.03%\nB,0.2%\nC,2%\n")
     grades = baselcli.calibrate(rules, loans, target="bad", master_scale=scale, low_default=1).grades
-    assert [100 * each.prudent_pd for each in grades] == approx(
-        [0.83, 0.95, 1.29], abs=0.005
-    )  # Their Table 5.3, at 90%
+    assert [100 * each.prudent_pd for each in grades] == approx([0.83, 0.95, 1.29], abs=0.005)  # Their example, at 90%
     assert [each.pd for each in grades] == [grades[0].prudent_pd, 0.002, 0.02]
     with pytest.raises(baselcli.InputError, match="no master scale"):
         baselcli.calibrate(rules, loans, master_scale=write("t.csv", "grade,pd\nA,0.2\nB,0.1\n"))

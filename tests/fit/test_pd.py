@@ -106,9 +106,15 @@ def test_selection_ranks_p_values_that_underflow():
 def test_each_dropped_feature_has_its_reason(loans):
     n = len(loans)
     loans = loans.assign(
-        sparse=loans.noise.where(np.arange(n) % 2 == 0), same=1.1, twice=2 * loans.ltv + 1, row=np.arange(n), opened="2020-01-31",
-        month=201901 + np.arange(n) % 12, default_date=loans.bad, remark=[f"text {i}" for i in range(n)],
-    )  # fmt: skip
+        sparse=loans.noise.where(np.arange(n) % 2 == 0),
+        same=1.1,
+        twice=2 * loans.ltv + 1,
+        row=np.arange(n),
+        opened="2020-01-31",
+        month=201901 + np.arange(n) % 12,
+        default_date=loans.bad,
+        remark=[f"text {i}" for i in range(n)],
+    )
     dropped = fit(loans).dropped
     reasons = {
         "sparse": "50.0% missing",

@@ -12,7 +12,7 @@ from baselcli.simulate.mixture import TABLE_2_MIXTURE, Mixture
 from baselcli.simulate.variables import paper_variables
 
 MIXTURE = astuple(TABLE_2_MIXTURE)
-# Kimura and Rezende's Table 3 (AB, AC, AD, BC, BD, CD) for types 1 to 4, and the logit transform's R² in Tables 4 and 5.
+# Kimura and Rezende's Table 3 (AB, AC, AD, BC, BD, CD) for types 1 to 4, and the logit R² of Tables 4 and 5.
 TABLE_3 = {
     "good": [
         [-702, -562, -680, 570, 673, 604],
@@ -146,7 +146,7 @@ def test_em_recovers_a_mixture_and_copes_with_piles_at_the_bounds(loans):
 
 
 def test_the_study_covers_eight_data_sets_and_every_method(cli):
-    found = cli("simulate study --seeds 2 --rows 600 --json").json
+    found = cli("simulate study --seeds 2 --rows 3000 --json").json
     assert (len(found["fits"]), len(found["holdout"])) == (16, 14)
     assert all(
         fit["r2"]["low"] < fit["r2"]["mean"]

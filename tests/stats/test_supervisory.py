@@ -49,9 +49,8 @@ def test_the_one_factor_tail_agrees_with_a_fine_integral(defaults, n, rho):
 
 
 def test_pluto_and_tasches_tables(reference):
-    for (_, rho, confidence), rows in pd.read_csv(reference("expected/pluto_tasche.csv")).groupby(
-        ["table", "rho", "confidence"]
-    ):
+    cases = pd.read_csv(reference("expected/pluto_tasche.csv"))
+    for (_, rho, confidence), rows in cases.groupby([cases.index // 18, "rho", "confidence"]):
         found = 100 * np.array(
             one_factor.most_prudent_pds(rows.obligors.to_numpy(), rows.defaults.to_numpy(), confidence, rho)
         )

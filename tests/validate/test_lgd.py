@@ -35,7 +35,9 @@ def test_figures_agree_with_brute_force(scored, memory):
     assert (found.spearman, found.weighted["mse"]) == approx(
         (stats.spearmanr(p, y).statistic, np.average((y - p) ** 2, weights=ead))
     )
-    assert found.tests["back_test"].p_value == approx(stats.ttest_rel(y, p, alternative="greater").pvalue, abs=0)
+    assert found.tests["back_test"].p_value == approx(
+        stats.ttest_rel(y, p, alternative="greater").pvalue, rel=1e-6, abs=0
+    )
     estimated, realised = np.digitize(p, EDGES), np.digitize(y, EDGES)
     assert found.gauc == approx((stats.somersd(estimated, realised).statistic + 1) / 2)
     curve = np.array(

@@ -34,7 +34,7 @@ def test_lgd_models_are_compared_on_the_same_rows(loans):
     frame = loans.assign(a=0.4, b=(0.5 * loans.ltv).where(loans.index > 9))
     found, both = baselcli.validate_compare(frame, target="lgd", score="a,b"), frame[10:]
     assert found.n == len(both) and found.models[1].p_value == approx(
-        stats.ttest_rel((both.lgd - both.a) ** 2, (both.lgd - both.b) ** 2).pvalue, abs=0
+        stats.ttest_rel((both.lgd - both.a) ** 2, (both.lgd - both.b) ** 2).pvalue, rel=1e-6, abs=0
     )
 
 

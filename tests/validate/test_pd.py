@@ -104,7 +104,7 @@ def test_grades_segments_and_lights():
     )
     found = validate(frame, grade="grade", by="grade", hl_df="g-2", light="p=0.1,0.01", initial_auc=0.9)
     assert [(each.grade, each.light) for each in found.grades] == [("G2", "green"), ("G10", "amber")]
-    assert found.grades[1].jeffreys_p == found.segments[1].jeffreys_p == approx(0.063228, abs=5e-7)
+    assert [found.grades[1].jeffreys_p, found.segments[1].jeffreys_p] == approx([0.063228] * 2, abs=5e-7)
     assert (
         found.tests["auc_decline"].statistic == approx((0.9 - found.auc) / found.auc_std_error)
         and found.verdict == "red"
