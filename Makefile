@@ -1,25 +1,55 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
 
-.PHONY: test lint clean
+.PHONY: demo test lint test-engines bench docs sample-data clean
+.PRECIOUS: $(VENV)/.extra-%
 
-test: $(VENV)/.dev
-	PATH="$(BIN):$$PATH" $(BIN)/pytest -q -n auto
+# The PD checklist on sample_data/, and then the starter project from loan history to its reports.
+demo: $(VENV)/.installed
+	rm -rf demo
+	$(BIN)/baselcli prep profile sample_data/loans.csv --target default
+	$(BIN)/baselcli prep split sample_data/loans.csv --stratify default --train demo/train.csv --test demo/test.csv
+	$(BIN)/baselcli fit-pd demo/train.csv --target default -o demo/pd.yaml
+	$(BIN)/baselcli score demo/test.csv --model demo/pd.yaml -o demo/scored.csv
+	$(BIN)/baselcli validate pd demo/scored.csv --target default --chart demo/power.png
+	$(BIN)/baselcli init demo/book
+	@$(MAKE) --no-print-directory -C demo/book
 
-lint: $(VENV)/.dev
+test: $(VENV)/.extra-dev
+	$(BIN)/pytest -q -n auto
+
+lint: $(VENV)/.extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Needs PostgreSQL's server, Java and LibreOffice Calc on the machine.
+test-engines: $(VENV)/.extra-dev $(VENV)/.extra-engines
+	$(BIN)/pytest -q -m engines
+
+# ONLY="logit tobit" runs just those.
+bench: $(VENV)/.extra-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+docs: $(VENV)/.installed
+	$(BIN)/python -m baselcli.cli.reference > docs/commands.md
+
+sample-data: $(VENV)/.installed
+	$(MAKE) -C sample_data
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# A stamp for each extra, so that an environment is installed once.
-$(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+$(VENV)/.extra-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@ $(VENV)/.installed
 
 clean:
 	rm -rf $(VENV) demo build dist

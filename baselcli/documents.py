@@ -64,6 +64,7 @@ def validated(schema: type[Schema], content: Any, place: Callable[[Location], st
             raise InputError(f"{where} is not a known key. {hint}") from error
         if fault["type"] == "missing":
             needed = "is required" if where.startswith("--") else f"lacks the key {quoted(location[-1])}"
+            needed = "needs a value" if where.endswith(f'{location[-1]}"') else needed
             raise InputError(f"{where} {needed}.") from error
         reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
         value = f" is {quoted(fault['input'])}" if isinstance(fault["input"], str | int | float) else ""
@@ -100,7 +101,7 @@ def read_document(path: str | Path) -> Document:
             "Check the indentation (spaces, not tabs) and the quotes, and that the file is not cut short."
         ) from error
     except (yaml.YAMLError, UnicodeError) as error:
-        raise InputError(f"{path} is not a YAML text file.") from error
+        raise InputError(f"{path} is not a YAML text file, or is corrupt.") from error
     if not isinstance(content, dict):
         raise InputError(f"{path} {'is empty' if content is None else 'does not hold `key: value` lines'}.")
     return Document(str(path), content, builder.lines)
@@ -112,6 +113,8 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
+        if not data.decode(errors="ignore").isascii():
+            raise  # Part of it is UTF-8, so it is damaged and not in a code page.
         return data.decode("cp1252")
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
+from unicodedata import normalize
 
 from baselcli.errors import InputError
 
@@ -20,8 +21,9 @@ class Step:
 
 
 def spellings(key: str) -> list[str]:
-    """The lower-case texts that match a level: a whole number may come with `.0`."""
-    return [key, f"{key}.0"] if key.removeprefix("-").isdecimal() else [key]
+    """The lower-case texts that match a level: a whole number may come with `.0`, and an accent apart from its
+    letter."""
+    return [key, f"{key}.0"] if key.removeprefix("-").isdecimal() else list(dict.fromkeys([key, normalize("NFD", key)]))
 
 
 class Language:

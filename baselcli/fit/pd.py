@@ -57,7 +57,7 @@ class FitPdResult(FitResult):
     bins: dict[str, list[Bin]] | None = field(metadata=IF_SET)
 
     def describe(self) -> list[Block]:
-        summary = Facts(
+        summary = Facts.of_known(
             "Logit PD model, on the development sample",
             [
                 ("Rows", self.n, "count"),
@@ -65,6 +65,7 @@ class FitPdResult(FitResult):
                 ("Default rate", self.defaults / (self.weight or self.n), "percent"),
                 ("Log-likelihood", self.log_likelihood, "fixed"),
                 ("AIC", self.aic, "fixed"),
+                ("Residual chi-square", self.residual_chi_square, "fixed"),
                 ("AUC", self.auc, "ratio"),
                 ("K-S", self.ks, "ks"),
             ],

@@ -24,8 +24,9 @@ from baselcli.stats.binning import (
 from baselcli.tables.chunk import Chunk, Needs
 
 PREBINS = 50
-TURN_CHI_SQUARE = 10.83
-"""A peak or valley must beat the better monotone binning by this much: the 0.1% point, as the turn is searched for."""
+TURN_CHI_SQUARE = 20
+"""A peak or valley must beat the better monotone binning by this likelihood-ratio statistic. The bar is high because
+the turn and the edges are all searched for, and noise alone often gains 10."""
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,11 @@ def binned_features(
 ) -> tuple[list[Feature], dict[str, Binning]]:
     binnings = {column: bin_column(column, sample, spec) for column in candidates.columns}
     features = []
+    if spec.smoothing:
+        notes.append(
+            f"Each weight of evidence is pulled towards 0 by {spec.smoothing:g} defaults at the overall "
+            "odds (--smoothing)."
+        )
     for column, binning in binnings.items():
         if column in sample.levels:
             notes += spelling_notes(sample, column)

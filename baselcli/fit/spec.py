@@ -64,7 +64,9 @@ class FitPdSpec(RegressionSpec):
     )
     special: NumbersByColumn = option({}, "Codes that get a bin each. May repeat.", "COL=X,Y")
     edges: NumbersByColumn = option({}, "Bin edges set by hand; a bin holds its lower edge. May repeat.", "COL=X,Y")
-    smoothing: float = option(0.0, "Pull each bin towards the overall odds by this many defaults.", "N", ge=0)
+    smoothing: float = option(
+        2.0, "Pull each bin towards the overall odds by this many defaults; 0 is the textbook weight.", "N", ge=0
+    )
     base_score: float = option(600.0, "Points at the base odds.", "POINTS")
     base_odds: float = option(50.0, "Non-defaults to one default at the base score.", "ODDS", gt=0)
     pdo: float = option(20.0, "Points to double the odds.", "POINTS", gt=0)

@@ -33,6 +33,8 @@ ModelSource = Annotated[Any, PlainValidator(_path_or_model)]
 def load_model(path: str | Path) -> Model | StressModel:
     document = read_document(path)
     content = dict(document.content)
+    if content.get("format") == str(FORMAT):
+        content["format"] = FORMAT
     version = content.get("format")
     if version is None:
         raise InputError(f"{path} is not a model file: it has no `format: {FORMAT}` line.")
@@ -41,7 +43,7 @@ def load_model(path: str | Path) -> Model | StressModel:
             f"{path} is in model format {version}, newer than this baselcli reads ({FORMAT}). Upgrade baselcli."
         )
     # YAML that is cut at the end of a line is still YAML, so a file that baselcli wrote says where it ends.
-    is_complete = content.pop("end", None) is True
+    is_complete = str(content.pop("end", None)).lower() == "true"
     if content.pop("written_by", None) and not is_complete:
         raise InputError(f"{path} is cut short: its last line, `end: true`, is missing. Restore it, or fit it again.")
     document = Document(document.name, content, document.lines)
@@ -109,10 +111,10 @@ def recorded_figure(model: ModelFile, *path: str) -> float | None:
 def outcome_options(model: Model, table: Table, spec: Spec) -> dict[str, Any]:
     """The target and how to read it: as the spec says or else, if the table has that column, as in the model's fit."""
     keys, fitted = ("target", "event", "unit", "predicts"), recorded(model, "spec")
-    given = {key: value for key in keys if (value := getattr(spec, key)) is not None}
+    given = {key: value for key in keys if (value := getattr(spec, key, None)) is not None}
     column = table.find(str(fitted.get("target", "")))
     is_same = column and table.find(given.get("target", column)) == column
-    return {key: str(fitted[key]) for key in keys if key in fitted and is_same} | given
+    return {key: str(fitted[key]) for key in keys if key in fitted and is_same and hasattr(spec, key)} | given
 
 
 def provenance(table: Table, spec: Spec, result: Result) -> dict[str, Any]:

@@ -17,8 +17,7 @@ from baselcli.tables.chunk import Chunk, Needs
 from baselcli.tables.lookup import Lookup
 from baselcli.tables.opening import Data, open_beside
 from baselcli.tables.sink import Part, PartWriter, Sink, drain
-from baselcli.tables.sql import Expression, typed_column
-from baselcli.tables.survey import Kind
+from baselcli.tables.sql import Expression, SqlKind, sql_kinds, typed_column
 from baselcli.tables.table import Table
 
 
@@ -59,14 +58,14 @@ def _for_sql(column: str) -> str:
     return f"\0{column}"
 
 
-def _joined_content(carrier: Carrier, kinds: Mapping[str, Kind], chunk: Chunk) -> pa.RecordBatch:
+def _joined_content(carrier: Carrier, kinds: Mapping[str, SqlKind], chunk: Chunk) -> pa.RecordBatch:
     return carrier(chunk, {_for_sql(name): typed_column(chunk, name, kind) for name, kind in kinds.items()})
 
 
 @dataclass(frozen=True)
 class _Conversion:
     carrier: Carrier
-    kinds: Mapping[str, Kind]
+    kinds: Mapping[str, SqlKind]
     lookup: Lookup | None
     on: list[str]
     joined_for_sql: list[str]
@@ -124,7 +123,8 @@ def convert(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
         derived[alike[0] if alike else name] = Expression.parse(text, f"--derive {name}", known)
         known += [] if alike else [name]
     where = Expression.parse(spec.where, "--where", known) if spec.where else None
-    used = {column for expression in (*derived.values(), where) if expression for column in expression.columns}
+    expressions = [*derived.values(), where]
+    used = {column for expression in expressions if expression for column in expression.columns}
 
     def kept(name: str) -> str:
         if (found := name if name in known else table.find(name) or (other.find(name) if other else None)) is None:
@@ -136,12 +136,12 @@ def convert(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
     if other:
         theirs, their_kinds = (
             Carrier.plan(other, sink, joined, normalise=True),
-            other.kinds(name for name in joined if name in used),
+            sql_kinds(other, expressions),
         )
         lookup = Lookup.build(other, other_on, partial(_joined_content, theirs, their_kinds), theirs.needs)
     carrier = Carrier.plan(table, sink, [name for name in table.columns if name in columns], normalise=True)
     kinds, on = (
-        table.kinds(name for name in table.columns if name in used),
+        sql_kinds(table, expressions),
         [table.column(name, "--on") for name in spec.on],
     )
     task = _Conversion(

@@ -23,7 +23,7 @@ from baselcli.tables.segments import Segments
 from baselcli.tables.survey import Kind
 from baselcli.tables.table import Table
 
-_BARS = " ▁▂▃▄▅▆▇█"
+_BARS = "·▁▂▃▄▅▆▇█"
 _PAIRED_LEVELS = 50
 
 
@@ -133,7 +133,7 @@ class ProfileResult(Result):
         if column.frequencies is None:
             return "too many levels to count"
         return listed(
-            (f"{level[:24]} {formatted(rows / self.n, 'percent')}" for level, rows in column.frequencies.items()), 5
+            (f"{level[:24]}: {formatted(rows / self.n, 'percent')}" for level, rows in column.frequencies.items()), 5
         )
 
 
@@ -179,7 +179,8 @@ def _information_values(table: Table, outcome: DefaultFlag, numbers: list[str], 
         return {}
     usable = [*numbers, *(column for column in levels if sample.levels[column].counts)]
     return {
-        column: bin_column(column, sample, FitPdSpec.of(target=outcome.column)).information_value for column in usable
+        column: bin_column(column, sample, FitPdSpec.of(target=outcome.column, smoothing=0)).information_value
+        for column in usable
     }
 
 

@@ -44,7 +44,7 @@ class WorkoutSpec(Spec):
     ead: Text = option("ead", "Column of the exposure at default.", "COL")
     date: Text = option("date", "Column of a cash flow's date.", "COL")
     recovery: Text = option("recovery", "Column of the amount recovered.", "COL")
-    cost: Text = option("cost", "Column of the workout cost, which may be absent.", "COL")
+    cost: Text = option("cost", "Column of the workout cost, which may be absent. Blank amounts are 0.", "COL")
 
 
 @dataclass(frozen=True)
@@ -188,6 +188,8 @@ def workout(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
     warnings = (
         [] if has_costs else [f"{ledger.name} has no column {quoted(spec.cost)}, so costs are 0. Name it with --cost."]
     )
+    if not flows[0].n:
+        warnings.append(f"No cash flow of {ledger.name} counts, so every LGD is 1.")
     if flows[1].n:
         warnings.append(
             f"Left out {counted(flows[1].n, 'cash flow')} for loans that are not in {table.name}, with recoveries "

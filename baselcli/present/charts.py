@@ -99,7 +99,9 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
     else:
         _format_axis(axes.xaxis, chart.x_format)
     if len(legend) > 1:
-        axes.legend(*zip(*legend, strict=True), ncols=1 + (len(legend) > 6))
+        if len(bars) > 1:
+            axes.set_ylim(top=1.12 * axes.get_ylim()[1])  # Room for the legend above the bars.
+        axes.legend(*zip(*legend, strict=True), ncols=len(bars) if len(bars) > 1 else 1 + (len(legend) > 6))
 
 
 def _draw_series(axes: Any, series: Series, x: list[float], colour: str, slot: int, slots: int, by_label: bool) -> Any:

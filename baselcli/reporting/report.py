@@ -25,7 +25,7 @@ from baselcli.prep.panel_grid import Panel
 from baselcli.prep.profile import ProfileResult, ProfileSpec, profile
 from baselcli.reporting import development, sensitivity
 from baselcli.results import NOT_IN_JSON, Block, Chart, Facts, Paragraph, Result, formatted
-from baselcli.specs import Text, option
+from baselcli.specs import Share, Text, option
 from baselcli.stress.fitting import fit_chart
 from baselcli.stress.projection import Projection, long_run_factor
 from baselcli.tables.table import Table
@@ -40,6 +40,7 @@ class ReportSpec(LossSpec, LightsSpec):
     event: Text | None = option(None, "The target's value for a default. Default: the model's.", "VALUE")
     weight: Text | None = option(None, "Column of weights. Default: the model's, if the data has it.", "COL")
     by: Text | None = option(None, "Repeat the main figures for each segment or period in this column.", "COL")
+    initial_gauc: Share | None = option(None, "For LGD: the development generalised AUC to test against.", "GAUC")
     title: Text | None = option(None, "The report's title.", "TEXT")
 
 
@@ -94,7 +95,7 @@ def _validate(model: Model, table: Table, spec: ReportSpec, fitted_here: bool) -
             "Mean PD": formatted(pd.mean_pd, "percent"),
         }
         figures |= {"AUC": formatted(pd.auc, "ratio"), "K-S": formatted(pd.ks, "ks")}
-        result, ranking = pd, ("AUC", pd.auc, pd.auc_light)
+        result, ranking, lights = pd, ("AUC", pd.auc, pd.auc_light), [each.light for each in pd.grades]
     else:
         result = lgd = validate_lgd(table, ValidateLgdSpec.of(**options))  # type: ignore[assignment]
         figures = {
@@ -102,6 +103,7 @@ def _validate(model: Model, table: Table, spec: ReportSpec, fitted_here: bool) -
             "Mean predicted": formatted(lgd.mean_predicted, "percent"),
         }
         figures |= {"RMSE": formatted(lgd.rmse, "percent"), "Generalised AUC": formatted(lgd.gauc, "ratio")}
+        lights = [each.light for each in lgd.buckets]
         ranking = ("generalised AUC", lgd.gauc, spec.colour("gauc", lgd.gauc))
     reasons = [f"The {ranking[0]} of {ranking[1]:.3f} is {ranking[2]}."] if ranking[2] in ("amber", "red") else []
     reasons += [
@@ -109,6 +111,10 @@ def _validate(model: Model, table: Table, spec: ReportSpec, fitted_here: bool) -
         for t in result.tests.values()
         if t.light in ("amber", "red")
     ]
+    if red := lights.count("red"):
+        table.runtime.warn(
+            f"The prediction is too low in {red} of {len(lights)} grades or buckets (red); see Validation."
+        )
     blocks = sorted(result.describe(), key=lambda block: (not isinstance(block, Facts), not isinstance(block, Chart)))
     return _Findings(result.verdict, reasons, {"Rows": formatted(result.n, "count")} | figures, blocks, result)
 
@@ -209,7 +215,7 @@ def report(source: ModelSource, table: Table, spec: ReportSpec) -> ReportResult:
         ("SHA-256 of the data", fingerprint),
         ("Model file", name),
         ("SHA-256 of the model file", hashlib.sha256(model_bytes).hexdigest()),
-        ("Development rows", fitted_on.get("rows")),
+        ("Development rows", fitted_on.get("rows") and formatted(fitted_on["rows"], "count")),
         ("SHA-256 of the development sample", fitted_on.get("sha256")),
         ("Made with", f"baselcli {__version__}"),
     ]

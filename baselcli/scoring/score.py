@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any
 
-from baselcli.errors import InputError
+from baselcli.errors import InputError, listed
 from baselcli.model.points import adverse_reasons, has_reasons, points
 from baselcli.model.prediction import predicted_columns
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, bound, open_model
-from baselcli.model.terms import Audit, Rows, audit_remarks
+from baselcli.model.terms import IMPUTED, Audit, Rows, audit_remarks
 from baselcli.results import IF_SET, Block, Facts, Result
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.specs import Names, Repeated, option
@@ -108,6 +108,8 @@ def score(table: Table, spec: ScoreSpec, sink: Sink) -> ScoreResult:
     if len(models) == 1 and exposure:
         warnings += ("No expected_loss was added: it needs both a PD and an LGD model.",)
     n, ead, loss = int(totals["n"]), totals.get("ead"), totals.get("expected_loss")
+    if blank := [column for (column, what), rows in audit.items() if what == IMPUTED and rows == n > 1]:
+        warnings += (f"Every value of {listed(blank)} is missing. Has the feed changed?",)
     if not n:
         warnings += (f"{table.name} has no rows.",)
     return ScoreResult(

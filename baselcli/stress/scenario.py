@@ -63,6 +63,8 @@ class Scenario(Spec):
 def open_scenario(source: Any, runtime: Runtime) -> Scenario:
     if not isinstance(source, str | os.PathLike):
         return Scenario.of(**(source or {}))
+    if os.fspath(source).lower().endswith((".csv", ".parquet", ".xlsx")):
+        raise InputError(f"--scenario takes YAML. Pass a table of paths such as {source} with --paths.")
     runtime.reads(os.fspath(source))
     return read_document(os.fspath(source)).parse(Scenario)
 

@@ -50,7 +50,11 @@ class Carrier:
             marks = table.conventions.marks
             for column, survey in surveys.items():
                 found = survey.numbers
-                if survey.kind not in ("integer", "number") or found.numbers < found.filled:
+                if (
+                    survey.kind not in ("integer", "number")
+                    or found.numbers < found.filled
+                    or (found.codes and not found.own_mark)
+                ):
                     continue
                 is_plain = marks[column] == "." or not found.not_integers
                 is_doubtful = (

@@ -233,11 +233,12 @@ class Chunk:
                     )
                     self._fail(int(np.argmax(labels.codes == code)), column, problem)
             if moment is None:
+                serial = " excel" if len(value) == 5 and value.isdecimal() else ""
                 order = {"dmy": " with the day first", "mdy": " with the month first"}.get(date_format or "", "")
                 self._fail(
                     int(np.argmax(labels.codes == code)),
                     column,
-                    f"which is not a date{order}. Fix the cell, or pass --date-format.",
+                    f"which is not a date{order}. Fix the cell, or pass --date-format{serial}.",
                 )
             moments.append(moment)
         return labels.codes, moments

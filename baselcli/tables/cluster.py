@@ -91,8 +91,7 @@ class Cluster:
 
     def keep(self, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         for future in [self._submit(task, item) for item in items]:
-            self._dask.wait([future])
-            if future.status == "error":
+            if future.exception() is not None:  # Waits, without fetching the result.
                 self._result(future)
             yield future
 

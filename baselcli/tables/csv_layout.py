@@ -14,6 +14,7 @@ from baselcli.tables.reading import MAX_LINE_BYTES, MISSING_WORDS, Reading
 
 SAMPLE_RECORDS = 200
 _NUMBER = re.compile(r"[-+(]?(?:R?\$|€|£)? ?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)? ?[%)]?")
+_UNIT = re.compile(r"(?i)\([^0-9]+\)|\[[^0-9]+\]|-+|[%$€£]|R\$|USD|EUR|GBP|BRL|units?|days|months|years")
 _TOTAL_WORD = r"(?:grand |sub-?)?(?:totals?|totais|totale|totaux|sum|soma|summe|gesamt|gesamtergebnis)"
 _TOTAL = re.compile(
     rf"(?i){_TOTAL_WORD}(?: geral| general| loans| accounts| portfolio)?[: ]*(?:\(.*\)|[0-9][0-9,.]* \w+)?"
@@ -44,6 +45,7 @@ class Layout:
     """Fields in a row, which a trailing separator makes more than the names."""
     padded: bool
     title_lines: int
+    units: str | None
     body_line: int
     sample: list[list[str]]
 
@@ -124,14 +126,24 @@ def detect_layout(head: str, name: str, reading: Reading) -> Layout:
                 f"{name}, line {first.line + 1}: this looks like data, not column names "
                 f"({quoted(delimiter.join(first.cells))}). Pass --no-header if the file has no header."
             )
+    start, units = first.line if reading.no_header else first.next_line, None
+    if not reading.no_header and _is_units_row(body):
+        start, units = sample[position + 1].next_line, delimiter.join(body.pop(0))
     width = max(used, len(body[0]) if body else used)
     padded = delimiter == " " or (
         f'{delimiter} "' in head
         and any(cell.startswith(' "') for record in _sample(head, delimiter, False) for cell in record.cells)
     )
-    return Layout(
-        delimiter, names, width, padded, first.line, first.line if reading.no_header else first.next_line, body
+    return Layout(delimiter, names, width, padded, first.line, units, start, body)
+
+
+def _is_units_row(body: Sequence[Sequence[str]]) -> bool:
+    """Under the header and above numbers, a row that has nothing but units, such as `(years)`, `%` and `-`."""
+    cells = [cell.strip() for cell in body[0] if cell.strip()] if len(body) > 1 and len(body[0]) > 2 else []
+    above_numbers = (
+        [top.strip() for top, cell in zip(*body[:2], strict=False) if _NUMBER.fullmatch(cell.strip())] if cells else []
     )
+    return all(map(_UNIT.fullmatch, cells)) and any(cell in above_numbers for cell in cells)
 
 
 def _used_width(cells: Sequence[str]) -> int:

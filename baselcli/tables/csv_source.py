@@ -86,6 +86,8 @@ class TextFile:
             notes.append(
                 f"{self.name}: skipped {counted(layout.title_lines, 'line')} above the table: {quoted(title)}."
             )
+        if layout.units:
+            notes.append(f"{self.name}: skipped a row of units under the header: {quoted(layout.units)}.")
         end, last = self._strip_foot(start, layout, notes)
         partitions = self._cut(start, end, layout)
         if last and csv_layout.may_be_total(last[0], layout) and self._sums_match(last[0], partitions):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -28,8 +29,8 @@ class Labels(NamedTuple):
 
 
 def level_key(label: str) -> str:
-    """Levels match whatever their case and outer spaces, and `1.0` is `1`. `01` is not."""
-    return re.sub(_WHOLE_FLOAT, r"\1", label.strip()).lower()
+    """Levels match whatever their case, outer spaces and way of coding accents, and `1.0` is `1`. `01` is not."""
+    return re.sub(_WHOLE_FLOAT, r"\1", normalize("NFC", label.strip())).lower()
 
 
 def merge_spellings(counts: Mapping[str, float]) -> dict[str, str]:

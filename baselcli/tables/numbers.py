@@ -84,6 +84,8 @@ class NumberEvidence:
     codes: int = 0  # 00123, or more digits than an integer holds
     not_integers: int = 0
     infinite: int = 0
+    length: int = 0
+    squared_length: int = 0
 
     def __add__(self, other: "NumberEvidence") -> "NumberEvidence":
         return NumberEvidence(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
@@ -101,6 +103,7 @@ class NumberEvidence:
         by_point, by_comma = ~np.isnan(point), ~np.isnan(comma)
         unsure, has_comma = by_point & by_comma & (point != comma), matches(written.digits, ",")
         infinite = matches(text, "(?i)^[-+]?inf(inity)?$") | np.isinf(point)
+        lengths = pc.binary_length(text).to_numpy().astype(np.int64)
         marks: list[Array] = [
             np.ones(len(text), bool),
             by_point | by_comma | infinite,
@@ -114,13 +117,15 @@ class NumberEvidence:
             matches(text, _CODE),
             ~matches(text, "^-?[0-9]+$"),
             infinite,
+            lengths,
+            lengths**2,
         ]
-        return cls(*(int(counts[mark].sum()) for mark in marks))
+        return cls(*(int(counts @ mark) for mark in marks))
 
     @classmethod
     def _of_plain(cls, text: pa.Array, values: Floats) -> "NumberEvidence":
         points = pc.find_substring(text, ".").to_numpy()
-        lengths = pc.binary_length(text).to_numpy()
+        lengths = pc.binary_length(text).to_numpy().astype(np.int64)
         has_point = points >= 0
         unsure = int(
             matches(text.filter(has_point & (lengths - points == 4)), r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$").sum()
@@ -138,6 +143,8 @@ class NumberEvidence:
             codes=int(matches(whole.filter(long_or_padded), _CODE).sum()),
             not_integers=len(text) - digits_only,
             infinite=int(np.isinf(values).sum()),
+            length=int(lengths.sum()),
+            squared_length=int(lengths @ lengths),
         )
 
     @property
@@ -145,6 +152,12 @@ class NumberEvidence:
         """True for a column of numbers with a few typos, which must be refused rather than read as levels."""
         others = self.filled - self.numbers
         return others <= 0.2 * self.filled or (others == 1 and self.numbers >= 2)
+
+    @property
+    def is_code(self) -> bool:
+        """Zeros lead in many cells, or in a column of one width, as with ZIP codes. One stray 05 is just a number."""
+        one_width = self.filled * self.squared_length == self.length**2
+        return bool(self.codes) and (one_width or self.codes >= 0.2 * self.filled) and not self.own_mark
 
     @property
     def own_mark(self) -> str | None:

@@ -126,8 +126,8 @@ class _Opener:
             if sys.stdin is None or sys.stdin.isatty():
                 raise InputError("Nothing is piped to standard input. Name a file instead of `-`.")
             return [(self._spool(sys.stdin.buffer), name, {})]
-        path = Path(given)
-        if os.path.isdir(given):
+        path, top = Path(given), Path(given) if os.path.isdir(given) else None
+        if top:
             inside = (each for each in path.rglob("*") if each.name.lower().endswith(_TABLE_ENDINGS) and each.is_file())
             paths = [
                 each for each in inside if not any(p.startswith((".", "_", "~$")) for p in each.relative_to(path).parts)
@@ -144,7 +144,7 @@ class _Opener:
             raise InputError(f"Cannot read {given}: no such file.")
         for each in paths:
             self.runtime.reads(each)
-        return [(each, str(each), _path_columns(each)) for each in sorted(paths)]
+        return [(each, str(each), _path_columns(each.relative_to(top) if top else each)) for each in sorted(paths)]
 
     def open(self, path: Path, name: str, constants: Mapping[str, str | None], unpacked: bool = False) -> Source:
         try:

@@ -1,10 +1,11 @@
 """A user's SQL as an expression over one row. It is checked as a syntax tree, and run where it can reach no file."""
 
 import json
+import re
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from baselcli.errors import InputError, quoted, suggestion
 from baselcli.stats.arrays import Mask
 from baselcli.tables.carrying import to_arrow
 from baselcli.tables.chunk import Chunk, Needs
+from baselcli.tables.periods import MONTHS_IN, month_of, period_label
 from baselcli.tables.survey import Kind
 from baselcli.tables.table import Table
 
@@ -26,6 +28,8 @@ _SETTINGS: dict[str, Any] = {
     "lock_configuration": True,
 }
 _NOT_ABOUT_ONE_ROW = {"SUBQUERY", "WINDOW", "STAR", "PARAMETER"}
+_BARE_DEFAULT = re.compile(r"""(?i)('(?:[^']|'')*'|"(?:[^"]|"")*")|\bdefault\b""")
+_PERIOD = re.compile(r"'[0-9]{4}(-[0-9]{2}|Q[1-4])'")
 _local = threading.local()
 
 
@@ -48,8 +52,28 @@ def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
         yield from _nodes(child)
 
 
-def typed_column(chunk: Chunk, column: str, kind: Kind) -> pa.Array:
+SqlKind = Kind | Literal["period"]
+
+
+def sql_kinds(table: Table, expressions: Iterable["Expression | None"]) -> dict[str, SqlKind]:
+    """The kinds of the table's columns that are used. Months and quarters are dates, unless they are compared with
+    text such as '2019-12' or '2019Q4'; then they are text in that form."""
+    used = [each for each in expressions if each]
+    kinds = table.kinds(column for column in table.columns if any(column in each.columns for each in used))
+    as_text = {column for each in used if _PERIOD.search(each.text) for column in each.columns}
+    return {column: "period" if kind == "date" and column in as_text else kind for column, kind in kinds.items()}
+
+
+def typed_column(chunk: Chunk, column: str, kind: SqlKind) -> pa.Array:
     """A column as SQL sees it, read by the usual rules."""
+    if kind == "period":
+        codes, moments = chunk.moments(column)
+        labels = [
+            period_label(month_of(start) // MONTHS_IN[grain], grain) for start, grain in moments if grain != "day"
+        ]
+        if len(labels) == len(moments):
+            return pa.array(labels, pa.string()).take(pa.array(codes, mask=codes < 0))
+        kind = "date"
     stored = chunk.raw(column)
     if kind == "empty":
         return pa.nulls(len(chunk))
@@ -75,6 +99,7 @@ class Expression:
 
     @classmethod
     def parse(cls, text: str, flag: str, known: list[str] | tuple[str, ...]) -> "Expression":
+        text = _BARE_DEFAULT.sub(lambda match: match[1] or f'"{match[0]}"', text)  # A keyword, and our own column.
         bare, wrapped = _tree(f"SELECT {text}"), _tree(f"SELECT ({text}\n)")
         if bare["error"]:
             raise InputError(
@@ -126,12 +151,12 @@ class Condition:
     """An expression bound to a table."""
 
     expression: Expression
-    kinds: Mapping[str, Kind]
+    kinds: Mapping[str, SqlKind]
 
     @classmethod
     def on(cls, table: Table, text: str, flag: str) -> "Condition":
         expression = Expression.parse(text, flag, table.columns)
-        return cls(expression, table.kinds(expression.columns))
+        return cls(expression, sql_kinds(table, [expression]))
 
     @property
     def needs(self) -> Needs:

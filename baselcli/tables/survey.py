@@ -38,8 +38,7 @@ class Survey:
         if not found.filled:
             return "empty"
         if found.mostly_numbers:
-            is_code = found.codes and not (found.point_only or found.comma_only)
-            return "text" if is_code else "number" if found.not_integers else "integer"
+            return "text" if found.is_code else "number" if found.not_integers else "integer"
         return "date" if self.dates >= 0.8 * found.filled else "text"
 
     def mark(self, conventions: Conventions) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any, Generic, TypeVar
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -82,10 +83,10 @@ class Table:
         self._filter_needs = Needs()
 
     def find(self, name: str) -> str | None:
-        """The column with this name, or the only one that has it apart from case and spaces."""
+        """The column with this name, or the only one that has it apart from case, spaces and underscores."""
         if name in self.columns:
             return name
-        alike = [column for column in self.columns if column.lower().split() == name.lower().split()]
+        alike = [column for column in self.columns if _name_key(column) == _name_key(name)]
         return alike[0] if len(alike) == 1 else None
 
     def column(self, name: str, flag: str = "") -> str:
@@ -212,6 +213,10 @@ class Table:
             return hashlib.sha256("".join(digests).encode()).hexdigest()
         digests = list(self.runtime.map(_file_digest, [str(file.resolve()) for file in self.files], "Fingerprinting"))
         return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+def _name_key(name: str) -> list[str]:
+    return normalize("NFC", name).lower().replace("_", " ").split()
 
 
 def _few_labels(column: str, chunk: Chunk) -> set[str]:

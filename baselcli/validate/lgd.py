@@ -267,6 +267,7 @@ def lgd_prediction(table: Table, outcome: RealisedLoss, score: str | None, model
 
 
 def validate_lgd(table: Table, spec: ValidateLgdSpec) -> ValidateLgdResult:
+    spec = spec.as_fitted(table)
     outcome, by = RealisedLoss.of(table, spec.target, spec), Segments.of(table, spec.by)
     check_unit(table, outcome.column, spec.unit)
     scored = Scored.of(

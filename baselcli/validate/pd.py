@@ -224,6 +224,7 @@ def _warnings(result: ValidatePdResult) -> tuple[str, ...]:
 
 
 def validate_pd(table: Table, spec: ValidatePdSpec) -> ValidatePdResult:
+    spec = spec.as_fitted(table)
     outcome = DefaultFlag.of(table, spec.target, spec.event)
     prediction = Prediction.of(table, "pd", spec.score, spec.model)
     model, graded, by = prediction.model, Segments.of(table, spec.grade, "--grade"), Segments.of(table, spec.by)

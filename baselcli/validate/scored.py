@@ -12,7 +12,7 @@ from baselcli.errors import InputError, counted
 from baselcli.model.outcomes import Outcome, RealisedLoss
 from baselcli.model.prediction import predict
 from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, bound, open_model
+from baselcli.model.storage import ModelSource, bound, open_model, outcome_options
 from baselcli.model.terms import Audit, Rows, audit_remarks
 from baselcli.specs import Text, option
 from baselcli.stats.arrays import Floats, Integers, Mask
@@ -37,6 +37,12 @@ class ValidationSpec(LightsSpec):
         if self.score and self.model is not None:
             raise ValueError("Give --score or --model, not both")
         return self
+
+    def as_fitted(self, table: Table) -> Self:
+        """With a model, its target is read as it was in the fit, unless flags say otherwise."""
+        if self.model is None:
+            return self
+        return self.model_copy(update=outcome_options(open_model(self.model, table.runtime), table, self))
 
 
 @dataclass(frozen=True)

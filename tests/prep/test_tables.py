@@ -126,3 +126,22 @@ def test_sql_is_one_expression_over_a_row(write, tmp_path, sql):
         with pytest.raises(InputError, match=r"--where|--derive"):
             baselcli.prep_convert(path, **options)
     assert not (tmp_path / "new.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("where", "rows"), [("month >= '2019-12'", 2), ("month < '2019-12-01'", 1), ("default = 1 AND 'default' <> ''", 1)]
+)
+def test_sql_takes_periods_and_the_default_column_as_people_write_them(write, where, rows):
+    assert (
+        baselcli.prep_convert(write("f.csv", "month,default\nNov-2019,0\nDec-2019,1\nJan-2020,0\n"), where=where).n
+        == rows
+    )
+
+
+def test_zip_codes_are_levels_but_one_padded_number_is_a_number(write):
+    path = write("f.csv", "zip,term\n02134,06\n" + "".join(f"{10000 + row},{row}\n" for row in range(20)))
+    assert {name: each.type for name, each in baselcli.prep_profile(path).columns.items()} == {
+        "zip": "text",
+        "term": "integer",
+    }
+    assert baselcli.prep_convert(path).frame.iloc[0].tolist() == ["02134", "06"]

@@ -47,6 +47,7 @@ def test_columns_pass_through_as_they_came(cli, pd_model, write):
 def test_imputed_values_are_counted_by_column(cli, pd_model, write):
     outcome = cli("score -o s.csv --json", write("f.csv", "VAR2,VAR3,VAR4\n,1,1\n,,1\n"), "--model", pd_model)
     assert {each["column"]: each["rows"] for each in outcome.json["replaced"]} == {"VAR2": 2, "VAR3": 1}
+    assert "Every value of VAR2 is missing" in outcome.err
 
 
 def test_text_in_a_number_is_refused_with_its_line(cli, pd_model, write):

@@ -50,6 +50,7 @@ FORMS = {
     "trailing separators below the header": CLEAN.replace("\n", ",\n").replace("rate,", "rate"),
     "totals": CLEAN + "Total,,1177.25,0.905\n",
     "unlabelled totals": CLEAN + ",,1177.25,\n",
+    "units": CLEAN.replace("rate\n", "rate\n,-,(EUR),%\n"),
     "footnote": CLEAN + "\nExported on 31 December\n",
     "spaced header": CLEAN.replace("id,city", " id , city "),
     "quoted": "".join(",".join(f'"{cell}"' for cell in row) + "\n" for row in ROWS),
@@ -176,6 +177,11 @@ def test_levels_that_differ_in_case_or_spaces_are_one(loans):
         baselcli.fit_pd(loans, target="bad", features="job").model.terms[0].levels
     )
     assert any("only in case" in note for note in result.notes)
+
+
+def test_accents_match_however_they_are_coded_and_names_whatever_their_spacing(write):
+    model = write("m.yaml", "format: '1'\nkind: pd\nmethod: rules\ncolumn: home_town\nlevels: {Köln: 0.1}\nend: TRUE\n")
+    assert baselcli.score(write("f.csv", "id,Home Town\n1,Ko\u0308ln\n"), model=model).mean_pd == 0.1
 
 
 def days(write, cells, **options):

@@ -128,3 +128,8 @@ def test_calibration_tests_hold_their_level_and_catch_a_halved_pd():
 
     assert (rejections(1, 300) <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / 300)).all()
     assert (rejections(2, 20) == 1).all()
+
+
+def test_a_models_target_is_read_as_in_its_fit(loans):
+    fit = baselcli.fit_pd(loans, target="bad", event="0")
+    assert validate(loans, model=fit.model).auc == approx(fit.auc)

@@ -1,0 +1,48 @@
+"""The commands that the README, the tutorial and the recipes show are run as they stand."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(script, folder):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-e", "-o", "pipefail", "-c", script],
+        cwd=folder,
+        env=os.environ | {"PATH": path, "MAKEFLAGS": ""},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr[-2000:]
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/recipes.md"])
+def test_the_examples_of_a_page_run(page, tmp_path):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.S)
+    script = "".join(code if language == "sh" else f"python - <<'END'\n{code}END\n" for language, code in blocks)
+    assert "baselcli" in script and run(script, tmp_path)
+
+
+def test_the_demo_builds_the_starter_project_and_then_only_what_changed(tmp_path):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    shown = run(f"make -f {ROOT}/Makefile VENV={sys.prefix} -o {sys.prefix}/.installed demo", tmp_path)
+    assert Path(shown.split()[-1]).is_file() and shown.split()[-1].endswith("report.html")
+    assert "Major recession" in shown and "Mitigated default money" in shown
+    assert re.findall(r"^baselcli \S+ \S+", run("touch specs/recession.yaml; make", tmp_path / "demo/book"), re.M) == [
+        "baselcli stress forecast"
+    ]
+
+
+def test_links_between_the_pages_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        assert all((page.parent / target).exists() for target in re.findall(r"\]\(([^)#]+)", page.read_text())), page
