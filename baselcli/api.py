@@ -28,6 +28,7 @@ from baselcli.simulate import lgd as lgd_simulation
 from baselcli.specs import Spec
 from baselcli.stress import fitting, forecast, loans, reverse, shock
 from baselcli.stress.fit_result import StressFitResult
+from baselcli.stress.specification import StressFitSpec
 from baselcli.tables.opening import Data, open_table
 from baselcli.tables.reading import Reading
 from baselcli.tables.runtime import Resources, Runtime
@@ -218,7 +219,7 @@ def export(model: ModelSource, *, output: Output = None, **options: Any) -> expo
 
 
 def stress_fit(panel: Data, *, output: Output = None, **options: Any) -> StressFitResult:
-    return _fit(fitting.stress_fit, fitting.StressFitSpec, options, panel, output)
+    return _fit(fitting.stress_fit, StressFitSpec, options, panel, output)
 
 
 def stress_shock(portfolio: Data, *, output: Output = None, **options: Any) -> shock.ShockResult:

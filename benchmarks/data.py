@@ -75,7 +75,8 @@ def history_file(accounts: int) -> Path:
 
     return (
         made(
-            f"book-{accounts}", lambda path: baselcli.simulate_history(output=path, accounts=accounts, format="parquet")
+            f"book-{accounts}",
+            lambda path: baselcli.simulate_history(output=path, book_size=accounts, format="parquet"),
         )
         / "history.parquet"
     )

@@ -4,7 +4,7 @@ HISTORY = $(BOOK)/history.parquet --id account --date month --dpd dpd --status s
 
 .PHONY: all
 all:
-	baselcli simulate history --accounts 7000 --regions 6 --format parquet -o $(BOOK)
+	baselcli simulate history --book-size 7000 --regions 6 --format parquet -o $(BOOK)
 	baselcli prep cohort $(HISTORY) --as-of 2019-06 --lookback 12 | baselcli prep convert - \
 	  --keep account,region,occupancy,age,ltv,fico,dti,unemployment,balance,dpd,times_30,default -o loans.csv
 	baselcli prep workout $(BOOK)/defaults.csv --cashflows $(BOOK)/cashflows.csv --id default_id | baselcli prep convert - \

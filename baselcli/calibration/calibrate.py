@@ -129,7 +129,7 @@ def _calibrate_pd(model: Model, table: Table, rows: Table, observed: bool, spec:
     if (spec.mean_pd and spec.non_default_share) or (spec.grades and spec.master_scale is not None):
         raise InputError("Give only one of --mean-pd and --non-default-share, and one of --grades and --master-scale.")
     settings = (model.calibration or Calibration()).model_dump() | {
-        key: value for key in ("margin", "floor") if (value := getattr(spec, key)) is not None
+        key: value for key, value in (("margin", spec.margin), ("floor", spec.pd_floor)) if value is not None
     }
 
     def mean_at(shift: float) -> float:
@@ -219,7 +219,7 @@ def calibrate(source: ModelSource, table: Table, spec: CalibrateSpec) -> Calibra
         raise InputError(f"{flag_name(foreign[0])} does not apply to a {model.kind.upper()} model.")
     if model.kind == "pd" and not set(given) & set(PD_KEYS):
         raise InputError(
-            "Say what to calibrate: --mean-pd, --non-default-share, --grades, --master-scale, --margin or --floor."
+            "Say what to calibrate: --mean-pd, --non-default-share, --grades, --master-scale, --margin or --pd-floor."
         )
     outcome, weight = _outcome(model, table, spec), table.optional_column(spec.weight, "--weight")
     downturn = Condition.on(table, spec.downturn_when, "--downturn-when") if spec.downturn_when else None

@@ -12,7 +12,7 @@ PD_KEYS = (
     "mean_pd",
     "non_default_share",
     "margin",
-    "floor",
+    "pd_floor",
     "master_scale",
     "grades",
     "min_grade_share",
@@ -35,7 +35,7 @@ class CalibrateSpec(LossSpec):
         None, "Undo an unweighted fit on a sample that kept this share of non-defaults.", "SHARE", gt=0, le=1
     )
     margin: Rate | None = option(None, "Margin of conservatism: 0.1 raises every PD by a tenth.", "X", ge=0, le=10)
-    floor: Share | None = option(None, "Least PD, such as 0.0005.", "PD")
+    pd_floor: Share | None = option(None, "Least PD, such as 0.0005.", "PD")
     master_scale: Data = option(
         None, "Table of grade, pd and below (the grade's upper bound), best grade first.", "TABLE"
     )

@@ -13,7 +13,7 @@ class Folder(Spec):
 def run(spec: SimulateHistorySpec, folder: Folder, runtime: Runtime) -> SimulateHistoryResult:
     """Writes history, defaults, cashflows, economy and regions. All of it is simulated.
 
-    baselcli simulate history --accounts 100000 --format parquet -o book
+    baselcli simulate history --book-size 100000 --format parquet -o book
     """
     sinks = book_sinks(runtime, folder.output, folder.format)
     result = simulate_history(runtime, spec, sinks)

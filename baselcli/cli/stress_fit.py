@@ -1,5 +1,7 @@
 from baselcli.cli.outputs import Charts, ModelOutput
-from baselcli.stress.fitting import StressFitResult, StressFitSpec, stress_fit
+from baselcli.stress.fit_result import StressFitResult
+from baselcli.stress.fitting import stress_fit
+from baselcli.stress.specification import StressFitSpec
 from baselcli.tables.table import Table
 
 

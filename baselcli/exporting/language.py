@@ -1,5 +1,6 @@
 """What a target language must be able to say. Expressions are strings of that language."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -40,8 +41,9 @@ class Language:
         self.steps: list[Step] = []
 
     def let(self, otherwise: str, cases: Cases = (), label: str = "", is_text: bool = False) -> str:
-        """Give a value a name. `label` describes it, for a language that shows its working."""
-        self.steps.append(Step(f"_b{len(self.steps) + 1}", cases, otherwise, is_text))
+        """Give a value a name. `label` describes it; only its letters and digits go into the name."""
+        words = "_".join(re.findall("[a-z0-9]+", label.lower()))
+        self.steps.append(Step(f"_b{len(self.steps) + 1}_{words}"[:32].rstrip("_"), cases, otherwise, is_text))
         return self.steps[-1].name
 
     def number(self, value: float) -> str:
@@ -56,7 +58,7 @@ class Language:
         return self.functions[function].format(*arguments)
 
     def every(self, conditions: Sequence[str]) -> str:
-        return " and ".join(f"({condition})" for condition in conditions)
+        return "(" + "\n        and ".join(f"({condition})" for condition in conditions) + ")"
 
     def opposite(self, condition: str) -> str:
         return f"not ({condition})"
@@ -66,7 +68,8 @@ class Language:
         total = self.number(intercept)
         for start in range(0, max(len(terms), 1), 50):
             total = self.let(
-                "\n    + ".join([total, *(f"{self.number(b)} * {x}" for _, b, x in terms[start : start + 50])])
+                "\n    + ".join([total, *(f"{self.number(b)} * {x}" for _, b, x in terms[start : start + 50])]),
+                label="Sum",
             )
         return total
 

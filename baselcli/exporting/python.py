@@ -26,10 +26,10 @@ class Python(Language):
         return f"{key} in {{{', '.join(map(self.text, texts))}}}"
 
     def number_input(self, column: str) -> tuple[str, str | None]:
-        return self.let(f"_number(row[{self.text(column)}])"), None
+        return self.let(f"_number(row[{self.text(column)}])", label=column), None
 
     def level_input(self, column: str, levels: Sequence[str]) -> str:
-        return self.let(f"_level(row[{self.text(column)}])", is_text=True)
+        return self.let(f"_level(row[{self.text(column)}])", label=column, is_text=True)
 
     def _assignment(self, step: Step) -> str:
         value = f"({step.otherwise})".replace("\n", "\n    ") if "\n" in step.otherwise else step.otherwise

@@ -1,6 +1,7 @@
 """A SAS DATA step, like Morrison's Figure 2."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
@@ -27,7 +28,7 @@ class Sas(Language):
         if (
             not name.isprintable()
             or not 0 < len(name.encode()) <= _MOST_NAME_BYTES
-            or re.fullmatch(r"(?i)_b[0-9]+", name)
+            or re.fullmatch(r"(?i)_b[0-9].*", name)
         ):
             raise InputError(
                 f"{quoted(name)} cannot be a SAS name, which has up to {_MOST_NAME_BYTES} printable bytes. Rename it."
@@ -52,7 +53,7 @@ class Sas(Language):
         # A character variable is converted; text in it would turn into a missing value, so that is checked for.
         name = self.identifier(column)
         absent = f"missing({name}) or {self.among(f'cats({name})', [word for word in self.missing_words if word])}"
-        value = self.let(f"{name} * 1", [(absent, ".")])
+        value = self.let(f"{name} * 1", [(absent, ".")], column)
         return value, f"not missing({value}) or {absent}"
 
     def level_input(self, column: str, levels: Sequence[str]) -> str:
@@ -75,7 +76,7 @@ class Sas(Language):
         lines = [f"length {step.name} $ 1000;" for step in steps if step.is_text]
         lines += [line for step in steps for line in self._statements(step)]
         lines += [f"if not ({valid}) then call missing({', '.join(step.name for step in outputs)});"] if valid else []
-        lines.append(f"drop _b1-_b{len(self.steps)};")
+        lines.append("drop " + "\n    ".join(textwrap.wrap(" ".join(step.name for step in self.steps), 100)) + ";")
         body = "".join(f"  {line}\n" for line in lines)
         return (
             f"options validvarname=any validmemname=extend;\n\ndata scored;\n  set {self.table};\n{body}run;\n".encode()

@@ -11,7 +11,7 @@ Dialect = Literal["duckdb", "sqlite", "postgres", "spark"]
 _DOUBLE = {"duckdb": "DOUBLE", "sqlite": "REAL", "postgres": "DOUBLE PRECISION", "spark": "DOUBLE"}
 _STRING = {"duckdb": "VARCHAR", "sqlite": "TEXT", "postgres": "TEXT", "spark": "STRING"}
 _CHARACTER = {"duckdb": "CHR", "sqlite": "CHAR", "postgres": "CHR", "spark": "CHAR"}
-_NAME_OR_QUOTED = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\b(_b[0-9]+)\b""")
+_NAME_OR_QUOTED = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\b(_b[0-9]\w*)""")
 
 
 class Sql(Language):
@@ -70,7 +70,7 @@ class Sql(Language):
     def number_input(self, column: str) -> tuple[str, str | None]:
         text, stored, double = self._trimmed(column), f"t.{self.identifier(column)}", _DOUBLE[self.dialect]
         absent = f"{text} IS NULL OR {self.among(text, self.missing_words)}"
-        value = self.let(f"{'TRY_' * (self.dialect == 'spark')}CAST({stored} AS {double})", [(absent, "NULL")])
+        value = self.let(f"{'TRY_' * (self.dialect == 'spark')}CAST({stored} AS {double})", [(absent, "NULL")], column)
         # DuckDB and PostgreSQL stop at text. SQLite would read it as 0, and Spark as missing.
         readable = {
             "sqlite": f"{value} IS NULL OR CAST({stored} AS REAL) = {stored}",
@@ -85,7 +85,7 @@ class Sql(Language):
                 {c for level in levels for c in level if not c.isascii() and c.upper().lower() == c != c.upper()}
             ):
                 key = f"REPLACE({key}, {self.text(letter.upper())}, {self.text(letter)})"
-        return self.let(key, [(self.among(text, self.missing_words), "NULL")], is_text=True)
+        return self.let(key, [(self.among(text, self.missing_words), "NULL")], column, is_text=True)
 
     def _expression(self, step: Step) -> str:
         cases = [f"WHEN {condition} THEN {value}" for condition, value in step.cases]

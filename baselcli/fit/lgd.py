@@ -96,7 +96,7 @@ class FitLgdResult(FitResult):
             normal, found = (each.tolist() for each in self.normal_quantiles)
             series = [Series("Normal", normal, normal, "reference"), Series("Residuals", normal, found, "points")]
             blocks.append(Chart("Q-Q chart of the residuals", "Normal quantile", "Standardised residual", series))
-        return blocks
+        return blocks + self.strength_charts()
 
 
 def ranking_grid(title: str, ranking: Sequence[Ranked]) -> Block:

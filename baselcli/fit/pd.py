@@ -71,9 +71,7 @@ class FitPdResult(FitResult):
             ],
         )
         blocks = [*self._bin_blocks(), *regression_grids(self.coefficients, self.steps, self.dropped, False), summary]
-        terms = list(self.coefficients)[1:]
-        strengths = Series("z", terms, [self.coefficients[term].statistic for term in terms], "bars")
-        return blocks + [Chart("Strength of each term", "", "z", [strengths])] * bool(terms and not self.bins)
+        return blocks if self.bins else blocks + self.strength_charts()
 
     def _bin_blocks(self) -> list[Block]:
         blocks: list[Block] = []

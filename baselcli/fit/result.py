@@ -11,7 +11,7 @@ from baselcli.fit.sample import Sample
 from baselcli.fit.selection import Step
 from baselcli.model.schema import Model
 from baselcli.model.terms import CLIPPED, Audit, Factor, Rows, audit_remarks
-from baselcli.results import IF_SET, NOT_IN_JSON, Block, Grid, Result, formatted, grid_of
+from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Grid, Result, Series, formatted, grid_of
 from baselcli.tables.chunk import Chunk, Needs
 
 
@@ -26,6 +26,11 @@ class FitResult(Result):
     coefficients: dict[str, Coefficient]
     steps: list[Step]
     dropped: dict[str, str]
+
+    def strength_charts(self) -> list[Block]:
+        terms = list(self.coefficients)[1:]
+        bars = Series("", terms, [self.coefficients[term].statistic for term in terms], "bars")
+        return [Chart("Strength of each term", "", "Estimate / standard error", [bars])] * bool(terms)
 
 
 def regression_grids(

@@ -13,7 +13,7 @@ from scipy import special
 
 from baselcli.stats.arrays import Floats, Integers
 
-LgdModel = Literal["fixed", "beta", "frye-jacobs"]
+LgdMode = Literal["fixed", "beta", "frye-jacobs"]
 _POOL_WIDTH = 0.04
 _BATCH_DEFAULTS = 60_000
 _CERTAIN = 1e6
@@ -36,7 +36,7 @@ class Book:
     factor: Integers
     factor_root: Floats
     df: float | None
-    lgd_model: LgdModel
+    lgd_mode: LgdMode
     lgd_precision: float
     batch: int
 
@@ -49,7 +49,7 @@ class Book:
         factor: Integers,
         factor_root: Floats,
         df: float | None,
-        lgd_model: LgdModel,
+        lgd_mode: LgdMode,
         lgd_precision: float,
     ) -> "Book":
         """`loans` holds PD, LGD, EAD and asset correlation. They are sorted by value, so row order cannot matter."""
@@ -83,7 +83,7 @@ class Book:
             factor[order][starts],
             factor_root,
             df,
-            lgd_model,
+            lgd_mode,
             lgd_precision,
             batch,
         )
@@ -120,10 +120,10 @@ class Book:
         draws = rng.random(len(cells)) * highest.take(cells)
         doubtful = np.flatnonzero(draws >= lowest.take(cells))
         amounts = self.fixed_loss.take(loans)
-        if self.lgd_model == "beta":
+        if self.lgd_mode == "beta":
             mean = np.clip(self.lgd[loans], 1e-12, 1 - 1e-12)
             amounts = self.ead[loans] * rng.beta(mean * self.lgd_precision, (1 - mean) * self.lgd_precision)
-        elif self.lgd_model == "frye-jacobs":
+        elif self.lgd_mode == "frye-jacobs":
             z = conditional_level(slice(None))
             amounts = self.ead[loans] * special.ndtr(z - self.lgd_risk[loans]) / np.maximum(special.ndtr(z), 1e-300)
         amounts[doubtful[draws[doubtful] >= special.ndtr(conditional_level(doubtful))]] = 0

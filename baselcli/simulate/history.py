@@ -23,7 +23,7 @@ _BATCH_ROWS = 1_000_000
 
 
 class SimulateHistorySpec(Spec):
-    accounts: int = option(10_000, "Accounts, including those opened along the way.", "N", ge=1, le=10**9)
+    book_size: int = option(10_000, "Accounts, including those opened along the way.", "N", ge=1, le=10**9)
     months: int = option(96, "Length of the history.", "N", ge=2, le=480)
     start: Text = option("2016-01", "First month.", "MONTH")
     regions: int = option(8, "Number of regions.", "N", ge=1, le=99)
@@ -82,7 +82,7 @@ def simulate_history(runtime: Runtime, spec: SimulateHistorySpec, sinks: Mapping
         pa.table({"zip": zip_codes(spec.regions), "region": np.repeat(regions, ZIP_CODES_PER_REGION)})
     )
     size, large = _BATCH_ROWS // spec.months, [sinks[name] for name in TABLES[:3]]
-    batches = [range(start, min(start + size, spec.accounts)) for start in range(0, spec.accounts, size)]
+    batches = [range(start, min(start + size, spec.book_size)) for start in range(0, spec.book_size, size)]
     drain(
         large,
         runtime.map(

@@ -39,8 +39,8 @@ class PortfolioDraw(Spec):
 class SimulateLgdSpec(LossSpec, PortfolioDraw):
     quality: Quality = option("good", "How closely the variables follow LGD.")
     correlation: int = option(1, "The paper's correlation type for B, C and D.", "1..4", ge=1, le=4)
-    join: Literal["matching", "gaussian", "t"] = option(
-        "matching", "The paper's matching, or one copula over LGD and the variables."
+    copula: Literal["gaussian", "t"] | None = option(
+        None, "Join by one copula over LGD and the variables, instead of matching."
     )
     df: float = option(4.0, "Degrees of freedom of the t copula.", "N", ge=1)
     target: Text = option("lgd", "With DATA: its column of realised LGD.", "COL")
@@ -153,11 +153,11 @@ def _correlations(columns: list[Array]) -> Floats:
 
 def _requested(spec: SimulateLgdSpec, variables: list[Variable], warnings: list[str]) -> Floats:
     """Among the variables and, for a join by copula, with LGD last. Only the paper's own matrices are repaired."""
-    key, is_own = "matrix" if spec.join == "matching" else "lgd_correlation", spec.variables or spec.correlations
+    key, is_own = "matrix" if spec.copula is None else "lgd_correlation", spec.variables or spec.correlations
     if len({"lgd", *(each.name for each in variables)}) <= len(variables):
         raise InputError("The variables need names that differ from each other and from lgd.")
     if lacking := [each.name for each in variables if getattr(each, key) is None]:
-        raise InputError(f"With --join {spec.join}, the variable {lacking[0]} needs `{key}`.")
+        raise InputError(f"{'With' if spec.copula else 'Without'} --copula, the variable {lacking[0]} needs `{key}`.")
     if spec.correlations is not None and (fault := correlation_fault(spec.correlations, len(variables))):
         raise InputError(f"`correlations` is not a correlation matrix: {fault}.")
     matrix = (
@@ -167,7 +167,7 @@ def _requested(spec: SimulateLgdSpec, variables: list[Variable], warnings: list[
         if spec.variables
         else paper_correlations(spec.correlation)
     )
-    if spec.join != "matching":
+    if spec.copula is not None:
         with_lgd = np.array([[each.lgd_correlation for each in variables]], float)
         matrix = np.block([[matrix, with_lgd.T], [with_lgd, np.ones((1, 1))]])
     if fault := correlation_fault(matrix.tolist(), len(matrix)):
@@ -186,7 +186,7 @@ def generate(
     """The columns, in random row order, and the correlations that the copula was asked for."""
     variables = list(spec.variables or paper_variables(spec.quality))
     requested, lgd = _requested(spec, variables, warnings), mixture.sample(rng, spec.rows)
-    if spec.join == "matching":
+    if spec.copula is None:
         normals, order = (
             square_root(requested) @ rng.standard_normal((len(variables), spec.rows)),
             rng.permutation(spec.rows),
@@ -196,7 +196,7 @@ def generate(
             for each, z in zip(variables, normals, strict=True)
         }
         return columns | {"lgd": lgd.take(order)}, requested
-    normals = copula_normals(requested, spec.rows, spec.df if spec.join == "t" else None, rng)
+    normals = copula_normals(requested, spec.rows, spec.df if spec.copula == "t" else None, rng)
     columns = {each.name: each.from_normal(z) for each, z in zip(variables, normals, strict=False)}
     return columns | {"lgd": lgd[np.argsort(np.argsort(normals[-1]))]}, requested
 
@@ -221,7 +221,7 @@ def simulate_lgd(table: Table | None, spec: SimulateLgdSpec, sink: Sink) -> Simu
     mixture = _fitted_mixture(table, spec) if table else spec.given_mixture or Mixture.drawn(rng)
     columns, requested = generate(spec, mixture, rng, warnings)
     sink.write(pa.table(columns))
-    names, by_copula = list(columns), spec.join != "matching"
+    names, by_copula = list(columns), spec.copula is not None
     return SimulateLgdResult(
         n=spec.rows,
         mixture=mixture,

@@ -9,7 +9,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Result, Series, grid_of
-from baselcli.simulate.defaults import Book, LgdModel
+from baselcli.simulate.defaults import Book, LgdMode
 from baselcli.simulate.variables import Matrix
 from baselcli.specs import DEFAULT_SEED, Probability, Rate, Seed, Spec, Text, flag_name, option
 from baselcli.stats.arrays import Array, Floats
@@ -35,7 +35,7 @@ class SimulateLossSpec(Spec):
     factor_correlations: Matrix | None = option(None, "Their matrix, in the levels' natural order.", flag=False)
     copula: Literal["gaussian", "t"] = option("gaussian", "How defaults depend on each other.")
     df: float = option(8.0, "Degrees of freedom of the t copula.", "N", ge=2)
-    lgd_model: LgdModel = option("fixed", "The LGD itself, a Beta around it, or tied to the default rate.")
+    lgd_mode: LgdMode = option("fixed", "The LGD itself, a Beta around it, or tied to the default rate.")
     lgd_precision: float = option(3.0, "The Beta's α + β; its variance is m(1 - m)/(precision + 1).", "X", gt=0)
     pd: Text = option("predicted_pd", "Column of the PD.", "COL")
     lgd: Text = option("predicted_lgd", "Column of the LGD.", "COL")
@@ -153,7 +153,7 @@ def _same(book: Book) -> Book:
 
 
 def simulate_loss(table: Table, spec: SimulateLossSpec) -> SimulateLossResult:
-    if spec.lgd_model == "frye-jacobs" and spec.copula == "t":
+    if spec.lgd_mode == "frye-jacobs" and spec.copula == "t":
         raise InputError(
             "The Frye-Jacobs LGD assumes the Gaussian copula; under t it would not keep the expected loss."
         )
@@ -173,7 +173,7 @@ def simulate_loss(table: Table, spec: SimulateLossSpec) -> SimulateLossResult:
         factor,
         _factor_root(factors, spec),
         spec.df if spec.copula == "t" else None,
-        spec.lgd_model,
+        spec.lgd_mode,
         spec.lgd_precision,
     )
 

@@ -13,7 +13,7 @@ from baselcli.tables.runtime import Runtime
 
 
 class InitSpec(Spec):
-    accounts: int = option(30_000, "Accounts in the simulated book.", "N", ge=5_000, le=10**9)
+    book_size: int = option(30_000, "Accounts in the simulated book.", "N", ge=5_000, le=10**9)
     seed: Seed = option(DEFAULT_SEED, "Seed of the simulated book.", "N")
 
 
@@ -39,7 +39,7 @@ def init(folder: Path, runtime: Runtime, spec: InitSpec) -> InitResult:
             if file.is_file():
                 runtime.create(folder / subfolder / file.name).write(file.read_bytes())
     sinks = book_sinks(runtime, folder / "data", "parquet")
-    book = simulate_history(runtime, SimulateHistorySpec.of(accounts=spec.accounts, seed=spec.seed), sinks)
+    book = simulate_history(runtime, SimulateHistorySpec.of(book_size=spec.book_size, seed=spec.seed), sinks)
     for sink in sinks.values():
         sink.close()
     return InitResult(folder=str(folder), rows=book.rows)

@@ -1,110 +1,25 @@
 """`stress fit`: Steps 2 to 5, a pooled cross-sectional time-series regression."""
 
-import re
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Literal
 
 import numpy as np
 from scipy import special
 
 from baselcli.errors import InputError, counted, listed, quoted
-from baselcli.fit.spec import Signs
 from baselcli.model.schema import FORMAT
 from baselcli.model.storage import with_provenance
-from baselcli.model.stress_schema import Driver, Link, StressModel
-from baselcli.prep.panel_grid import MAX_SECTIONS, Panel, known_mean, lagged
+from baselcli.model.stress_schema import Driver, StressModel
+from baselcli.prep.panel_grid import Panel, known_mean, lagged
 from baselcli.results import Chart, Series
-from baselcli.specs import Names, Rate, Spec, Text, option
-from baselcli.stats.arrays import Array, Floats, Mask
+from baselcli.stats.arrays import Floats, Mask
 from baselcli.stats.pooled import PooledData, PooledFit
 from baselcli.stress.fit_result import BackTest, PooledCoefficient, StressFitResult
 from baselcli.stress.projection import Projection, elasticity, long_run_factor, to_link
-from baselcli.tables.chunk import Chunk
-from baselcli.tables.periods import Frequency
-from baselcli.tables.segments import Segments
+from baselcli.stress.specification import Slope, StressFitSpec, named_driver, slopes_of
 from baselcli.tables.table import Table
 
 WEAK_T = 2
 FEW_CLUSTERS = 10
-
-
-class StressFitSpec(Spec):
-    section: Text = option(..., "Column of the section.", "COL")
-    period: Text = option(..., "Column of the period.", "COL")
-    target: Text = option(..., "Column to explain: a default rate or an average balance.", "COL")
-    features: Names = option(
-        ..., "Drivers. X_lag2 is X two periods earlier; the target's own lag is allowed.", "A,B_lag1", min_length=1
-    )
-    link: Link = option("identity", "The paper's is identity; log and logit keep a rate in range.")
-    unit: Literal["fraction", "percent"] = option("fraction", "The unit of a rate target.")
-    zero_rate: Rate | None = option(
-        None, "Stands in for 0 under log and logit. Default: half the least value above 0.", "X", gt=0
-    )
-    sign: Signs = option({}, "Expected sign of a driver. May repeat.", "COL=+")
-    vary: Names = option((), "Drivers whose slope differs by section, or by --segment.", "A,B")
-    segment: Text | None = option(None, "Column that groups the sections for --vary.", "COL")
-    back_test: int = option(0, "Also refit without the last N periods, and forecast them.", "N", ge=0)
-    frequency: Frequency | None = option(None, "Length of a period. Default: from the periods.")
-
-
-@dataclass(frozen=True)
-class _Slope:
-    """A column of the regression: a driver, within the sections of one group or of all."""
-
-    driver: Driver
-    label: str
-    members: Mask
-
-
-def _driver(table: Table, name: str, target: str) -> Driver:
-    match = re.fullmatch(r"(?i)(.+)_lag([0-9]{1,4})", name)
-    is_lag = match and (table.find(match[1]) or not table.find(name))
-    column, lag = (
-        (table.column(match[1], "--features"), int(match[2]))
-        if match and is_lag
-        else (table.column(name, "--features"), 0)
-    )
-    if column == target and not lag:
-        raise InputError(f"{quoted(name)} is the target. To use its past, write {name}_lag1.")
-    return Driver(column=column, lag=lag, coefficient=0, mean=0, low=0, high=0)
-
-
-def _pairs(sections: Segments, groups: Segments, chunk: Chunk) -> set[tuple[int, int]]:
-    return set(zip(sections.codes(chunk).tolist(), groups.codes(chunk).tolist(), strict=True))
-
-
-def _groups(table: Table, spec: StressFitSpec) -> tuple[Segments, Array]:
-    """The groups of `--vary`, and each section's."""
-    sections, groups = (
-        Segments.of(table, column, "--segment", MAX_SECTIONS) for column in (spec.section, spec.segment or spec.section)
-    )
-    pairs = sorted(table.sum(partial(_pairs, sections, groups), sections.needs + groups.needs))
-    if len(pairs) > len(sections.names):
-        raise InputError(f"--segment {spec.segment} changes within a section. Each section must lie in one segment.")
-    return groups, np.array([group for _, group in pairs])
-
-
-def _slopes(table: Table, spec: StressFitSpec, drivers: list[Driver], sections: int) -> list[_Slope]:
-    varied = [_driver(table, name, "").name for name in spec.vary]
-    known = [key for driver in drivers for key in (driver.name, driver.column)]
-    if unknown := [
-        name for name in (*varied, *(_driver(table, name, "").name for name in spec.sign)) if name not in known
-    ]:
-        raise InputError(f"{quoted(unknown[0])} of --vary or --sign is not among the --features.")
-    if spec.segment and not varied:
-        raise InputError("--segment needs --vary.")
-    groups, group_of = _groups(table, spec) if varied else (Segments(None, []), np.zeros(sections))
-    slopes = []
-    for driver in drivers:
-        if {driver.name, driver.column} & set(varied):
-            slopes += [
-                _Slope(driver, f"{driver.name}*{groups.column}={name}", group_of == code)
-                for code, name in enumerate(groups.names)
-            ]
-        else:
-            slopes.append(_Slope(driver, driver.name, np.ones(sections, bool)))
-    return slopes
 
 
 def _zero_rate(target: Floats, spec: StressFitSpec, notes: list[str]) -> float | None:
@@ -131,13 +46,13 @@ def _zero_rate(target: Floats, spec: StressFitSpec, notes: list[str]) -> float |
 @dataclass(frozen=True)
 class _Estimate:
     model: StressModel
-    slopes: list[_Slope]
+    slopes: list[Slope]
     fit: PooledFit
     used: Mask
 
 
 def _estimate(
-    panel: Panel, spec: StressFitSpec, slopes: list[_Slope], zero_rate: float | None, periods: int
+    panel: Panel, spec: StressFitSpec, slopes: list[Slope], zero_rate: float | None, periods: int
 ) -> _Estimate:
     """On the first `periods` periods."""
     whole, target = 100.0 if spec.unit == "percent" else 1.0, panel.columns[spec.target]
@@ -275,7 +190,7 @@ def stress_fit(table: Table, spec: StressFitSpec) -> StressFitResult:
         update={key: table.column(getattr(spec, key), f"--{key}") for key in ("section", "period", "target")}
     )
     drivers = list(
-        {driver.name: driver for name in spec.features for driver in [_driver(table, name, spec.target)]}.values()
+        {driver.name: driver for name in spec.features for driver in [named_driver(table, name, spec.target)]}.values()
     )
     panel = Panel.read(
         table,
@@ -286,16 +201,17 @@ def stress_fit(table: Table, spec: StressFitSpec) -> StressFitResult:
     )
     notes: list[str] = []
     slopes, zero_rate = (
-        _slopes(table, spec, drivers, len(panel.sections)),
+        slopes_of(table, spec, drivers, len(panel.sections)),
         _zero_rate(panel.columns[spec.target], spec, notes),
     )
     found = _estimate(panel, spec, slopes, zero_rate, panel.length)
     model, fit, n = found.model, found.fit, int(found.used.sum())
-    coefficients = _coefficients(found, {_driver(table, name, "").name: sign for name, sign in spec.sign.items()})
+    coefficients = _coefficients(found, {named_driver(table, name, "").name: sign for name, sign in spec.sign.items()})
     test: BackTest | None = None
     lines: list[Series] = []
     if spec.back_test:
-        start = panel.length - spec.back_test
+        if (start := panel.length - spec.back_test) < 3:
+            raise InputError(f"--back-test {spec.back_test} leaves too few of the {panel.length} periods to fit on.")
         test, *lines = _back_test(panel, _estimate(panel, spec, slopes, zero_rate, start).model, start)
 
     if lost := int(panel.present.sum()) - n:

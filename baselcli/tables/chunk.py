@@ -109,6 +109,11 @@ class Chunk:
         values = self.raw(column)
         if pa.types.is_nested(values.type):
             raise InputError(f"Column {quoted(column)} holds lists or records, not single values. Leave it out.")
+        if pa.types.is_binary(values.type) or pa.types.is_large_binary(values.type):
+            try:
+                return values.cast(pa.string())  # Some databases write text to Parquet unmarked.
+            except pa.ArrowInvalid as error:
+                raise InputError(f"Column {quoted(column)} holds bytes that are not text. Leave it out.") from error
         return values
 
     def text(self, column: str) -> pa.Array:

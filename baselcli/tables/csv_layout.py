@@ -163,6 +163,7 @@ def _first_table_row(sample: Sequence[Record]) -> int:
             len(later.filled) >= max(usual, filled + 1) and not any(map(_NUMBER.fullmatch, later.filled))
             for later in following[:8]
         )
+        filled += filled == usual - 1 and not record.cells[0] and len(record.cells) == width  # pandas' unnamed index
         if filled >= usual and (len(record.cells) >= width - 1 or not words_follow):
             return position
         if not words_follow and filled > max(1, usual // 2):

@@ -24,6 +24,7 @@ _SETTINGS: dict[str, Any] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
     "ieee_floating_point_ops": False,  # A division by zero is a missing value, not an infinity.
+    "error_on_division_by_zero": False,
     "threads": 1,
     "lock_configuration": True,
 }

@@ -35,7 +35,7 @@ class ValidatePdSpec(ValidationSpec):
     )
     higher_is: Literal["safer", "riskier"] | None = option(None, "The score is not a PD: measure its ranking only.")
     buckets: int = option(20, "Number of buckets.", "N", ge=1, le=1000)
-    cutoff: Share = option(0.5, "A PD from this up predicts a default.", "PD")
+    pd_cutoff: Share = option(0.5, "A PD from this up predicts a default.", "PD")
     rho: Rate = option(0.05, "Asset correlation of the one-factor binomial test.", "R", ge=0, lt=1)
     hl_df: Literal["g", "g-2"] = option("g", "Hosmer-Lemeshow degrees of freedom; g-2 on the fitting sample.")
     initial_auc: Share | None = option(None, "Development AUC to test against. Default: the model's.", "AUC")
@@ -141,7 +141,7 @@ def measure_pd(
     scored: Scored, spec: ValidatePdSpec, grading: Grading | None = None, score: str = predicted()
 ) -> ValidatePdResult | None:
     """None if there are no rows."""
-    sums, by_grade = scored.table.sum(partial(_sums, score, spec.cutoff, grading), scored.needs, "Validating")
+    sums, by_grade = scored.table.sum(partial(_sums, score, spec.pd_cutoff, grading), scored.needs, "Validating")
     n, defaults, total, squares, excess, variance, flagged, caught, fractional = sums.tolist()
     if not n:
         return None
@@ -195,7 +195,7 @@ def measure_pd(
         top_non_defaults=(top - captured) / survivors if ranks else None,
         cier=entropy_ratio(by_bucket[:, 0], by_bucket[:, 1]) if ranks else None,
         brier=squares / n if is_pd else None,
-        cutoff=spec.cutoff,
+        cutoff=spec.pd_cutoff,
         type_1_error=(flagged - caught) / survivors if is_pd and survivors else None,
         type_2_error=(defaults - caught) / defaults if is_pd and defaults else None,
         error_rate=(flagged + defaults - 2 * caught) / n if is_pd else None,

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special
 
 from baselcli.documents import Document, read_document
 from baselcli.errors import InputError, listed
@@ -17,20 +16,19 @@ from baselcli.fit.spec import FitLgdSpec, FitPdSpec
 from baselcli.model.outcomes import DefaultFlag, Outcome, RealisedLoss, outcome_of
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, open_model, recorded, source_name
-from baselcli.model.terms import Rows
 from baselcli.results import Block, Chart, Format, Grid, Result, Series, tests_grid
 from baselcli.specs import Text, option
 from baselcli.stats.arrays import Mask
 from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.tables.chunk import Chunk, Needs
-from baselcli.tables.narrowing import narrowed
 from baselcli.tables.periods import MONTHS_IN, Frequency, add_months, month_of, months_of, period_label
 from baselcli.tables.reading import Reading
 from baselcli.tables.table import Table
+from baselcli.validate.coefficient_stability import coefficient_stability
 from baselcli.validate.lgd import ValidateLgdSpec, measure_lgd
 from baselcli.validate.lights import LightsSpec
 from baselcli.validate.pd import ValidatePdSpec, measure_pd
-from baselcli.validate.scored import ACTUAL, WEIGHT, Prediction, Scored, predicted
+from baselcli.validate.scored import ACTUAL, Prediction, Scored, predicted
 
 FitSpec = FitPdSpec | FitLgdSpec
 _NOT_ABOUT_THE_FIT = {"output", "chart", "json", "quiet", "debug", "threads", "memory", "scheduler", "scratch"}
@@ -174,55 +172,6 @@ def _test(
     return found[0].n, actual, [{key: getattr(each, key) for key in _FIGURES if hasattr(each, key)} for each in found]
 
 
-def _contributions(model: Model, outcome: Outcome, weight: str | None, chunk: Chunk) -> tuple[dict[str, Any], int]:
-    rows = Rows(chunk)
-    actual = outcome.lgd(chunk) if isinstance(outcome, RealisedLoss) else outcome.values(chunk)
-    terms = {str(place): term.coefficient * term.values(rows) for place, term in enumerate(model.predictor.terms)}
-    return terms | {ACTUAL: actual, WEIGHT: chunk.weights(weight)}, len(chunk)
-
-
-def _stability(
-    periods: Sequence[Table], model: Model, outcome: Outcome, weight: str | None
-) -> dict[str, HypothesisTest]:
-    """The refits share most of their rows, so their coefficients cannot be compared as if independent. Instead each
-    period alone is regressed on the last model's terms, and Cochran's Q compares each term's slope across periods."""
-    terms, null = model.predictor.terms, "its effect is the same in every period"
-    options = {
-        "target": ACTUAL,
-        "weight": WEIGHT,
-        "features": [str(place) for place in range(len(terms))],
-        "select": "none",
-    }
-    spec = (
-        FitPdSpec.of(**options)
-        if model.kind == "pd"
-        else FitLgdSpec.of(**options, method="fractional", unit="fraction")
-    )
-    fits = []
-    for table in periods:
-        narrow, _ = narrowed(
-            table,
-            partial(_contributions, model, outcome, weight),
-            model.needs + outcome.needs + Needs([weight]),
-            len(terms) + 2,
-        )
-        try:
-            fits.append(_fit(narrow, spec).coefficients)
-        except InputError:
-            continue  # The degrees of freedom show how many periods could be fitted alone.
-    tests = {}
-    for place, term in enumerate(terms):
-        found = [fit[str(place)] for fit in fits if str(place) in fit]
-        tests[term.name] = HypothesisTest(term.name, null, reason="fewer than two periods can be fitted alone with it")
-        if len(found) > 1:
-            slopes, precisions = np.array([(each.estimate, each.std_error**-2) for each in found]).T
-            q = float(precisions @ (slopes - np.average(slopes, weights=precisions)) ** 2)
-            tests[term.name] = HypothesisTest(
-                term.name, null, q, float(special.chdtrc(len(found) - 1, q)), len(found) - 1
-            )
-    return tests
-
-
 def walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
     date, fit_spec = table.column(spec.date, "--date"), _fit_spec(table, spec)
     outcome = (
@@ -283,6 +232,6 @@ def walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
         steps=steps,
         coefficients=paths,
         sign_changes=flipped,
-        stability=spec.lit(_stability(list(periods.values()), fits[-1].model, outcome, weight)),
+        stability=spec.lit(coefficient_stability(list(periods.values()), fits[-1].model, outcome, weight)),
         warnings=tuple(warnings + [f"The sign changes between refits for {listed(flipped)}."] * bool(flipped)),
     )

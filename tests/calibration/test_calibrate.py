@@ -16,7 +16,7 @@ def test_the_mean_moves_to_the_long_run_rate_and_the_ranking_stays(cli, loans, m
     cli("calibrate m.yaml --mean-pd 2% -o c.yaml", write("f.csv", loans))
     before, after = (baselcli.score(loans, model=each).frame.predicted_pd for each in ("m.yaml", "c.yaml"))
     assert after.mean() == approx(0.02, rel=1e-10) and after.corr(before, "spearman") == approx(1)
-    cli("calibrate c.yaml f.csv --margin 10% --floor 0.005 -o d.yaml")
+    cli("calibrate c.yaml f.csv --margin 10% --pd-floor 0.005 -o d.yaml")
     assert baselcli.score(loans, model="d.yaml").frame.predicted_pd.to_numpy() == approx(np.maximum(1.1 * after, 0.005))
 
 

@@ -59,7 +59,7 @@ def case(request, loans):
             loans,
             mean_pd=0.05,
             margin=0.1,
-            floor=0.01,
+            pd_floor=0.01,
             grades=5,
         ).model
     elif name == "scorecard":

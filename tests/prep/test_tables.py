@@ -145,3 +145,8 @@ def test_zip_codes_are_levels_but_one_padded_number_is_a_number(write):
         "term": "integer",
     }
     assert baselcli.prep_convert(path).frame.iloc[0].tolist() == ["02134", "06"]
+
+
+def test_a_division_by_zero_is_missing_and_counted(write):
+    result = baselcli.prep_convert(write("f.csv", ",x\n0,0\n1,4\n"), derive="y=1/x")
+    assert result.frame.y.fillna(-1).tolist() == [-1, 0.25] and result.notes == ("y is missing in 1 row.",)

@@ -5,7 +5,7 @@ import baselcli
 
 
 def test_the_chain_recovers_the_true_signs_and_the_realised_loss():
-    book = baselcli.simulate_history(accounts=25_000).frames
+    book = baselcli.simulate_history(book_size=25_000).frames
     cohort = baselcli.prep_cohort(
         book["history"],
         id="account",
@@ -32,7 +32,9 @@ def test_the_chain_recovers_the_true_signs_and_the_realised_loss():
 
 
 def test_a_seed_gives_the_same_book_on_any_threads():
-    first, second = (baselcli.simulate_history(accounts=2200, months=480, threads=threads).frames for threads in (1, 3))
+    first, second = (
+        baselcli.simulate_history(book_size=2200, months=480, threads=threads).frames for threads in (1, 3)
+    )
     assert all(first[name].equals(second[name]) for name in first)
     assert first["history"].fico.isna().any() and set(first["history"].status) == {
         "current",

@@ -87,7 +87,7 @@ def test_matching_in_runs_is_the_papers_draw_by_draw_process():
 @pytest.mark.parametrize("join", ["gaussian", "t"])
 @pytest.mark.parametrize("correlation", [1, 2, 3, 4])
 def test_a_joint_copula_keeps_the_requested_rank_correlations(join, correlation):
-    result, names = baselcli.simulate_lgd(join=join, correlation=correlation), ["A", "B", "D", "lgd"]
+    result, names = baselcli.simulate_lgd(copula=join, correlation=correlation), ["A", "B", "D", "lgd"]
     requested = [[result.requested[a][b] for b in names] for a in names]
     assert np.abs(result.frame[names].corr("spearman").to_numpy() - requested).max() < 0.02
     assert bool(result.warnings) == (correlation == 4)
@@ -95,7 +95,7 @@ def test_a_joint_copula_keeps_the_requested_rank_correlations(join, correlation)
 
 def test_the_t_copula_has_heavier_joint_tails():
     def joint_tail(join):
-        frame = baselcli.simulate_lgd(rows=50_000, join=join).frame.rank(pct=True)
+        frame = baselcli.simulate_lgd(rows=50_000, copula=join).frame.rank(pct=True)
         return ((frame.A > 0.99) & (frame.lgd > 0.99)).sum()
 
     assert joint_tail("t") > 1.5 * joint_tail("gaussian")

@@ -31,23 +31,23 @@ def test_a_homogeneous_pool_has_the_exact_one_factor_quantile(reference):
         assert abs(found.var - (case.computed_exact_k - 1)) <= max(1, 3.5 * found.var_std_error), case
 
 
-@pytest.mark.parametrize("lgd_model", ["fixed", "frye-jacobs"])
-def test_a_large_pool_approaches_vasicek(lgd_model):
+@pytest.mark.parametrize("lgd_mode", ["fixed", "frye-jacobs"])
+def test_a_large_pool_approaches_vasicek(lgd_mode):
     found = baselcli.simulate_loss(
-        pool(20_000, 0.01, 0.4), rho=0.12, confidence=0.99, scenarios=40_000, lgd_model=lgd_model
+        pool(20_000, 0.01, 0.4), rho=0.12, confidence=0.99, scenarios=40_000, lgd_mode=lgd_mode
     )
     rate = default_rate_quantile(0.01, 0.12, 0.99)
     assert found.vasicek_var == approx(20_000 * 0.4 * rate)
     assert found.var == approx(
-        20_000 * rate * (0.4 if lgd_model == "fixed" else frye_jacobs_lgd(rate, 0.01, 0.4, 0.12)),
+        20_000 * rate * (0.4 if lgd_mode == "fixed" else frye_jacobs_lgd(rate, 0.01, 0.4, 0.12)),
         abs=3.5 * found.var_std_error,
     )
 
 
-@pytest.mark.parametrize(("copula", "lgd_model"), [("gaussian", "fixed"), ("t", "fixed"), ("gaussian", "beta")])
-def test_thinning_agrees_with_drawing_every_loan(book, copula, lgd_model):
+@pytest.mark.parametrize(("copula", "lgd_mode"), [("gaussian", "fixed"), ("t", "fixed"), ("gaussian", "beta")])
+def test_thinning_agrees_with_drawing_every_loan(book, copula, lgd_mode):
     rng, n = np.random.default_rng(1), 40_000
-    options = {"rho": "r", "factor": "sector", "by": "sector", "copula": copula, "df": 5, "lgd_model": lgd_model}
+    options = {"rho": "r", "factor": "sector", "by": "sector", "copula": copula, "df": 5, "lgd_mode": lgd_mode}
     found = baselcli.simulate_loss(book, **options, scenarios=n, confidence=0.95)
     factors = rng.multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], n)[:, book.sector]
     assets = np.sqrt(book.r.to_numpy()) * factors + np.sqrt(1 - book.r.to_numpy()) * rng.normal(size=(n, 150))
@@ -60,7 +60,7 @@ def test_thinning_agrees_with_drawing_every_loan(book, copula, lgd_model):
     losses = (
         (chances < book.predicted_pd.to_numpy())
         * book.ead.to_numpy()
-        * (lgd if lgd_model == "fixed" else rng.beta(3 * lgd, 3 - 3 * lgd, (n, 150)))
+        * (lgd if lgd_mode == "fixed" else rng.beta(3 * lgd, 3 - 3 * lgd, (n, 150)))
     )
     var = np.quantile(losses.sum(axis=1), 0.95)
     tail = losses[losses.sum(axis=1) > var]

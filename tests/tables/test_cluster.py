@@ -52,7 +52,7 @@ def numbers(node):
 
 def test_every_job_gives_the_local_result(cluster, loans, write):
     data = write("loans.csv", loans)
-    history = write("history.csv", baselcli.simulate_history(accounts=1000, months=32).frames["history"])
+    history = write("history.csv", baselcli.simulate_history(book_size=1000, months=32).frames["history"])
     models = [baselcli.fit_pd(data, target="bad").model, baselcli.fit_lgd(data, target="lgd").model]
     scored = write("scored.csv", baselcli.score(data, model=models).frame)
     jobs = [

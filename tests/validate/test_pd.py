@@ -36,7 +36,7 @@ def test_morrisons_figure_1(cli, reference, write):
 @pytest.mark.parametrize("digits", [2, 12])
 def test_figures_agree_with_brute_force(digits, memory):
     frame = scored(0, digits=digits)
-    p, y, found = frame.predicted_pd.to_numpy(), frame.bad.to_numpy(), validate(frame, memory=memory, cutoff=0.1)
+    p, y, found = frame.predicted_pd.to_numpy(), frame.bad.to_numpy(), validate(frame, memory=memory, pd_cutoff=0.1)
     pairs = (np.sign(p[y == 1, None] - p[y == 0]) + 1) / 2
     assert found.auc == approx(roc_auc_score(y, p)) and found.gini == approx(2 * pairs.mean() - 1)
     assert found.auc_std_error**2 == approx(
