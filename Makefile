@@ -30,8 +30,9 @@ lint: $(VENV)/.extra-dev
 test-engines: $(VENV)/.extra-dev $(VENV)/.extra-engines
 	$(BIN)/pytest -q -m engines
 
-# ONLY="logit tobit" runs just those.
+# ONLY="logit tobit" runs just those. The package is compiled first, as pip has compiled its peers.
 bench: $(VENV)/.extra-bench
+	$(BIN)/python -m compileall -q baselcli
 	$(BIN)/python -m benchmarks $(ONLY)
 
 docs: $(VENV)/.installed

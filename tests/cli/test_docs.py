@@ -17,7 +17,7 @@ def run(script, folder):
     done = subprocess.run(
         ["bash", "-e", "-o", "pipefail", "-c", script],
         cwd=folder,
-        env=os.environ | {"PATH": path, "MAKEFLAGS": ""},
+        env=os.environ | {"PATH": path, "MAKEFLAGS": "", "MAKELEVEL": "0"},  # As if not under `make test`.
         capture_output=True,
         text=True,
     )

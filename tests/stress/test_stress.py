@@ -213,7 +213,7 @@ def test_the_workbook_holds_the_forecast(cli, panel, write):
     found = cli(
         "stress forecast --rate-model rate.yaml --workbook f.xlsx --json --scenario", scenario, write("p.csv", panel)
     ).json
-    assert pd.read_excel("f.xlsx", "Detail").stressed_loss.sum() == approx(found["stressed_loss"])
+    assert pd.read_excel("f.xlsx", "Detail", engine="openpyxl").stressed_loss.sum() == approx(found["stressed_loss"])
     assert all(cell.data_type != "f" for sheet in openpyxl.load_workbook("f.xlsx") for row in sheet for cell in row)
 
 
