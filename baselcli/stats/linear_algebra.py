@@ -6,29 +6,14 @@ import numpy as np
 
 from baselcli.stats.arrays import Floats
 
-_PANEL_ROWS = 512
 ALIASED = 1e-11
 """A column is exactly collinear with others if they leave less than this share of its sum of squares."""
 
 
 def weighted_gram(z: Floats, weights: Floats | None) -> Floats:
     """`Z·diag(weights)·Z'` for Z of shape (columns, rows), with weights of at least 0."""
-    width, rows = z.shape
-    if width > 64 or rows < 2 * _PANEL_ROWS:
-        scaled = z if weights is None else z * np.sqrt(weights)
-        return scaled @ scaled.T
-    # For a narrow Z, BLAS spends most of its time repacking it. Products of small panels take its direct kernels
-    # instead, and cover only the lower triangle: twice as fast at 30 columns.
-    whole = rows - rows % _PANEL_ROWS
-    right = z[:, :whole].reshape(width, -1, _PANEL_ROWS).transpose(1, 2, 0)
-    gram = np.zeros((width, width))
-    for first in range(0, width, 8):
-        left = z[first : first + 8, :whole] * (1.0 if weights is None else weights[:whole])
-        panels = left.reshape(len(left), -1, _PANEL_ROWS).transpose(1, 0, 2) @ right[:, :, : first + 8]
-        gram[first : first + 8, : first + 8] = panels.sum(axis=0)
-    return (
-        np.tril(gram) + np.tril(gram, -1).T + weighted_gram(z[:, whole:], None if weights is None else weights[whole:])
-    )
+    scaled = z if weights is None else z * np.sqrt(weights)
+    return scaled @ scaled.T
 
 
 def unit_diagonal(matrix: Floats) -> tuple[Floats, Floats]:
