@@ -1,1 +1,1 @@
-"""Each job beside its peer, on the same simulated data. Run with `make bench`."""
+"""Each job beside its peer, on the same data. Run with `make bench`."""
