@@ -133,16 +133,17 @@ def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
         )
     screen(candidates, sample, spec)
 
-    notes = list(sample.notes)
+    notes, warnings = list(sample.notes), list[str]()
     features, binnings = (
-        binned_features(candidates, sample, spec, notes)
+        binned_features(candidates, sample, spec, notes, warnings)
         if spec.bin
         else (regression_features(candidates, sample, spec, notes), {})
     )
     design = Design.build(sample, features)
     estimator = MaximumLikelihood(design, Bernoulli(), "sampling" if spec.sampling_weights else None)
     regression = regress(estimator, spec, candidates.dropped, is_binary=True)
-    fit, predictor, warnings = regression.fit, regression.predictor, regression.warnings
+    fit, predictor = regression.fit, regression.predictor
+    warnings += regression.warnings
     scaled = spec.bin or any(key in spec.model_fields_set for key in _SCALE)
     scale = Scorecard.of(**{key: getattr(spec, key) for key in _SCALE}) if scaled else None
     model = Model.of(

@@ -27,6 +27,8 @@ PREBINS = 50
 TURN_CHI_SQUARE = 20
 """A peak or valley must beat the better monotone binning by this likelihood-ratio statistic. The bar is high because
 the turn and the edges are all searched for, and noise alone often gains 10."""
+HIDDEN_INFORMATION = 0.1
+"""The information value from which a feature is by convention of medium strength."""
 
 
 @dataclass(frozen=True)
@@ -137,8 +139,19 @@ def bin_column(column: str, sample: Sample, spec: FitPdSpec) -> Binning:
     return (bin_numbers if column in sample.numbers else bin_levels)(column, sample, spec)
 
 
+def small_bin_information(binning: Binning, sample: Sample, spec: FitPdSpec) -> float:
+    """The information value, with a tenth of the least bin size if that size allowed no cut at all.
+
+    Arrears are like this: one account in a hundred has any, and those hold a third of the defaults.
+    """
+    term = binning.term
+    if (len(term.bands) if isinstance(term, BandTerm) else len(set(term.levels.values()))) == 1:
+        binning = bin_column(term.column, sample, spec.model_copy(update={"min_bin_share": spec.min_bin_share / 10}))
+    return binning.information_value
+
+
 def binned_features(
-    candidates: Candidates, sample: Sample, spec: FitPdSpec, notes: list[str]
+    candidates: Candidates, sample: Sample, spec: FitPdSpec, notes: list[str], warnings: list[str]
 ) -> tuple[list[Feature], dict[str, Binning]]:
     binnings = {column: bin_column(column, sample, spec) for column in candidates.columns}
     features = []
@@ -154,6 +167,11 @@ def binned_features(
                 raise InputError(f"{quoted(column)} has levels, which have no order for --shape or --sign to follow.")
         if pure := [each.bin for each in binning.bins if each.n and min(each.defaults, each.n - each.defaults) <= 1e-9]:
             notes.append(f"{column}: smoothed the weight of {listed(pure)}, where only one class occurs.")
+        if (found := small_bin_information(binning, sample, spec)) >= binning.information_value + HIDDEN_INFORMATION:
+            warnings.append(
+                f"{column} is not cut, as a bin would hold under {spec.min_bin_share * 100:g}% of the rows; smaller "
+                f"bins would give it an information value of {found:.2f}. Lower --min-bin-share."
+            )
         if sum(each.n > 0 for each in binning.bins) < 2:
             candidates.dropped[column] = "no split meets the least bin size and the shape"
         else:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from baselcli.errors import InputError, counted, listed
 from baselcli.fit.sample import Observations, summarise
-from baselcli.fit.scorecard import bin_column
+from baselcli.fit.scorecard import bin_column, small_bin_information
 from baselcli.fit.spec import FitPdSpec
 from baselcli.model.outcomes import DefaultFlag, outcome_of
 from baselcli.prep import association, trends
@@ -178,10 +178,8 @@ def _information_values(table: Table, outcome: DefaultFlag, numbers: list[str], 
     if not 0 < sample.totals[1] < sample.totals[0]:
         return {}
     usable = [*numbers, *(column for column in levels if sample.levels[column].counts)]
-    return {
-        column: bin_column(column, sample, FitPdSpec.of(target=outcome.column, smoothing=0)).information_value
-        for column in usable
-    }
+    spec = FitPdSpec.of(target=outcome.column, smoothing=0)
+    return {column: small_bin_information(bin_column(column, sample, spec), sample, spec) for column in usable}
 
 
 def profile(table: Table, spec: ProfileSpec) -> ProfileResult:

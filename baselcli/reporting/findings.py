@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baselcli.errors import InputError
+from baselcli.errors import InputError, listed
 from baselcli.model.outcomes import LossSpec
 from baselcli.model.schema import Model
 from baselcli.model.storage import (
@@ -66,6 +66,7 @@ def model_findings(model: Model, table: Table, spec: ReportSpec, fitted_here: bo
         }
         figures |= {"AUC": formatted(pd.auc, "ratio"), "K-S": formatted(pd.ks, "ks")}
         result, ranking, lights = pd, ("AUC", pd.auc, pd.auc_light), [each.light for each in pd.grades]
+        segments = {each.segment: each.verdict for each in pd.segments or ()}
     else:
         result = lgd = validate_lgd(table, ValidateLgdSpec.of(**options))
         figures = {
@@ -74,6 +75,7 @@ def model_findings(model: Model, table: Table, spec: ReportSpec, fitted_here: bo
         }
         figures |= {"RMSE": formatted(lgd.rmse, "percent"), "Generalised AUC": formatted(lgd.gauc, "ratio")}
         lights = [each.light for each in lgd.buckets]
+        segments = {each.segment: each.light for each in lgd.segments or ()}
         ranking = ("generalised AUC", lgd.gauc, spec.colour("gauc", lgd.gauc))
     reasons = [f"The {ranking[0]} of {ranking[1]:.3f} is {ranking[2]}."] if ranking[2] in ("amber", "red") else []
     reasons += [
@@ -85,6 +87,8 @@ def model_findings(model: Model, table: Table, spec: ReportSpec, fitted_here: bo
         table.runtime.warn(
             f"The prediction is too low in {red} of {len(lights)} grades or buckets (red); see Validation."
         )
+    if failing := [name for name, light in segments.items() if light == "red"]:
+        table.runtime.warn(f"By {spec.by}, {len(failing)} of {len(segments)} segments are red: {listed(failing)}.")
     blocks = sorted(result.describe(), key=lambda block: (not isinstance(block, Facts), not isinstance(block, Chart)))
     return Findings(result.verdict, reasons, {"Rows": formatted(result.n, "count")} | figures, blocks, result)
 

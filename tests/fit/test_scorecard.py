@@ -76,6 +76,21 @@ def test_a_bin_with_one_class_is_smoothed_and_said_to_be(loans):
     assert any("smoothed" in note for note in result.notes)
 
 
+def test_a_rare_strong_feature_is_not_lost_in_silence(loans):
+    loans["dpd"] = 0
+    loans.loc[[*loans.index[loans.bad == 1][:45], *loans.index[loans.bad == 0][:3]], "dpd"] = 30
+    shares = np.array([np.mean(loans.dpd[loans.bad == flag] == 30) for flag in (0, 1)])
+    expected = sum((good - bad) * np.log(good / bad) for good, bad in (shares, 1 - shares))
+    assert baselcli.prep_profile(loans, target="bad").columns["dpd"].information_value == approx(expected)
+
+    def binned(**options):
+        return baselcli.fit_pd(loans, target="bad", features="ltv,dpd", bin=True, **options)
+
+    assert any("dpd is not cut" in warning for warning in binned().warnings)
+    finer = binned(min_bin_share=0.01)
+    assert "dpd" in finer.coefficients and not finer.warnings
+
+
 def test_reasons_are_the_features_that_cost_most_points(loans):
     result = baselcli.fit_pd(loans, target="bad", features="ltv,income,job", bin=True)
     rows = loans.head(2).assign(ltv=[1.2, 0.2], income=1e6, job="trader")

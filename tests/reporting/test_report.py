@@ -68,6 +68,14 @@ def test_a_report_says_when_the_data_is_new_or_the_model_edited(loans, tmp_path)
     assert (result.is_development_sample, result.verdict) == (False, "red") and "edited" in result.warnings[0]
 
 
+def test_a_red_segment_is_among_the_opening_warnings(loans, tmp_path):
+    model = baselcli.fit_pd(loans, target="bad").model
+    loans["branch"] = ["north"] * 40 + ["south"] * (len(loans) - 40)
+    loans.loc[:29, "bad"] = 1
+    result = baselcli.report(model, loans, by="branch", output=tmp_path / "r.html")
+    assert "By branch, 1 of 2 segments are red: north." in result.warnings
+
+
 def test_the_sensitivity_charts_are_morrisons(pd_model, loans, tmp_path):
     frame = loans.assign(VAR2=20, VAR3=80 * loans.ltv, VAR4=3)
     charts = {
