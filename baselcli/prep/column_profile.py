@@ -30,7 +30,8 @@ QUANTILES = {
 }
 HISTOGRAM_BINS = 12
 FENCE = 3
-"""Tukey's far-out fence: an outlier lies this many interquartile ranges beyond a quartile."""
+"""Tukey's far-out fence: an outlier lies this many interquartile ranges beyond a quartile. Where the quartiles
+are equal, every other value would be one, so no count is given."""
 _FEW_VALUES = 20
 
 
@@ -96,7 +97,7 @@ def _number_sums(columns: Sequence[str], quantiles: Floats, chunk: Chunk) -> lis
     ):
         x = chunk.numbers(column)
         x = x[~np.isnan(x)]
-        reach = FENCE * (upper - lower) if upper > lower else np.inf
+        reach = FENCE * (upper - lower)
         with np.errstate(over="ignore"):
             sums = [
                 len(x),
@@ -135,7 +136,7 @@ def _profile_numbers(table: Table, kinds: dict[str, Kind], rows: int) -> dict[st
                 min=named.pop("min"),
                 max=named.pop("max"),
                 quantiles=named,
-                outliers=int(outliers),
+                outliers=int(outliers) if named["p75"] > named["p25"] or not outliers else None,
                 histogram=histogram.tolist(),
                 histogram_edges=_edges(values).tolist(),
                 distinct=len(ranked) if ranked else None,

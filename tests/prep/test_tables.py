@@ -20,6 +20,7 @@ def test_a_profile_agrees_with_pandas(loans, write, memory):
     )
     low, high = income.quantile([0.25, 0.75])
     assert (found.outliers, sum(found.histogram)) == ((income > high + 3 * (high - low)).sum(), income.count())
+    assert baselcli.prep_profile(loans.assign(late=1 * (loans.index % 10 == 0))).columns["late"].outliers is None
     jobs = loans.job.fillna("?")
     assert result.columns["job"].frequencies == loans.job.value_counts().to_dict()
     assert result.columns["job"].correlation == approx(loans.bad.corr(loans.bad.groupby(jobs).transform("mean")))
