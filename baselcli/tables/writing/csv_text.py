@@ -1,8 +1,11 @@
 """Arrow batches as CSV bytes, with quotes only where they are needed."""
 
+from contextlib import suppress
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
 
 from baselcli.errors import InputError, quoted
 from baselcli.tables.cells.labels import as_text
@@ -10,6 +13,7 @@ from baselcli.tables.cells.stored_types import is_number_type
 
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _SIGNED_NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_UNQUOTED = arrow_csv.WriteOptions(include_header=False, batch_size=4096, quoting_style="none")
 
 
 def _content(text: pa.Array) -> memoryview:
@@ -25,22 +29,30 @@ def _cells(name: str, column: pa.Array, excel_safe: bool) -> pa.Array:
         raise InputError(
             f"Column {quoted(name)} ({column.type}) has no form in CSV. Write Parquet, or leave it out."
         ) from error
-    if is_number_type(column.type):
-        return text
-    if excel_safe:
+    if excel_safe and not is_number_type(column.type):
         risky = pc.and_not(pc.match_substring_regex(text, _FORMULA), pc.match_substring_regex(text, _SIGNED_NUMBER))
         text = pc.if_else(risky, pc.binary_join_element_wise("'", text, ""), text)
-    content = bytes(_content(text))
-    if any(special in content for special in (b",", b'"', b"\n", b"\r")):
-        wrapped = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
-        text = pc.if_else(pc.match_substring_regex(text, '[,"\r\n]'), wrapped, text)
     return text
+
+
+def _quoted_where_needed(text: pa.Array) -> pa.Array:
+    content = bytes(_content(text))
+    if not any(special in content for special in (b",", b'"', b"\n", b"\r")):
+        return text
+    wrapped = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+    return pc.if_else(pc.match_substring_regex(text, '[,"\r\n]'), wrapped, text)
 
 
 def csv_rows(batch: pa.RecordBatch, excel_safe: bool) -> memoryview:
     if not batch.num_rows:
         return memoryview(b"")
     cells = [_cells(name, column, excel_safe) for name, column in zip(batch.schema.names, batch.columns, strict=True)]
+    if len(cells) > 1:
+        # Arrow's writer is twice as fast, but quotes all text or none. Here it refuses a cell that needs quotes.
+        with suppress(pa.ArrowInvalid):
+            arrow_csv.write_csv(pa.record_batch(cells, batch.schema.names), rows := pa.BufferOutputStream(), _UNQUOTED)
+            return memoryview(rows.getvalue())
+    cells = [_quoted_where_needed(each) for each in cells]
     if len(cells) == 1:
         cells[0] = cells[0].fill_null('""')  # A blank line would be no row at all to most readers.
     cells[-1] = pc.binary_join_element_wise(cells[-1], "\n", "", null_handling="replace")
