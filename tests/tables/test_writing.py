@@ -1,10 +1,14 @@
 import csv
+import errno
 import io
+import os
 
 import pyarrow as pa
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from baselcli.tables.writing import staging
 from baselcli.tables.writing.csv_text import csv_rows
 
 CELLS = st.none() | st.text('ab é;,"\r\n', max_size=3) | st.text("ab é;'\t", max_size=3)
@@ -18,3 +22,23 @@ def test_rows_are_quoted_as_the_csv_module_quotes_them(rows, skipped):
         csv.writer(line := io.StringIO()).writerow(row)
         lines.append(line.getvalue().removesuffix("\r\n") + "\n")
     assert bytes(csv_rows(batch[skipped:], excel_safe=False)).decode() == "".join(lines)
+
+
+@pytest.mark.parametrize("blocks", [1, 50])
+def test_a_write_that_fails_in_the_background_keeps_the_old_output(write, monkeypatch, blocks):
+    failures = [OSError(errno.EIO, "Input/output error")]
+
+    def fail_once(descriptor):
+        if failures:
+            raise failures.pop()
+
+    monkeypatch.setattr(staging, "_SYNC_BYTES", 10)
+    monkeypatch.setattr(os, "fsync", fail_once)
+    path = write("out.csv", "old")
+    output = staging.StagedFile(str(path))
+    with pytest.raises(OSError, match="Input/output"):
+        for _ in range(blocks):
+            output.file.write(b"0123456789")
+        staging.commit_together([output])
+    output.discard()
+    assert [each.read_text() for each in path.parent.iterdir()] == ["old"]

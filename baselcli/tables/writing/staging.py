@@ -1,5 +1,6 @@
 """Outputs that appear whole, and together, or not at all."""
 
+import io
 import os
 import re
 import secrets
@@ -8,9 +9,10 @@ import stat
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 from baselcli.errors import InputError
 
@@ -19,6 +21,7 @@ _STANDARD_OUTPUT = (STANDARD_STREAM, "/dev/stdout", "/dev/fd/1", "/proc/self/fd/
 _DESCRIPTOR = re.compile(r"/dev/stderr|/(dev|proc/self)/fd/[0-9]+")
 _ANYONE_WRITES = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _ACCESS_LIST = "system.posix_acl_access"
+_SYNC_BYTES = 16 << 20
 
 
 def is_standard_output(path: object) -> bool:
@@ -55,6 +58,38 @@ class StagedStream:
             self.file.close()
 
 
+class _SyncedFile(io.BufferedRandom):
+    """A large output goes to the disk while it is being written, so that `sync` has little to wait for."""
+
+    def __init__(self, file: int | Path, mode: str) -> None:
+        self._background = ThreadPoolExecutor(1)
+        self._syncing: Future[None] | None = None
+        self._unsynced = 0
+        super().__init__(io.FileIO(file, mode))
+
+    def write(self, data: Any) -> int:
+        size = super().write(data)
+        self._unsynced += size
+        if self._unsynced >= _SYNC_BYTES and (self._syncing is None or self._syncing.done()):
+            self._wait()
+            self._syncing, self._unsynced = self._background.submit(os.fsync, self.fileno()), 0
+        return size
+
+    def _wait(self) -> None:
+        """The system reports a failed write only once, so no outcome may be passed over."""
+        if self._syncing:
+            self._syncing.result()
+
+    def sync(self) -> None:
+        self.flush()
+        self._wait()
+        os.fsync(self.fileno())
+
+    def close(self) -> None:
+        self._background.shutdown()
+        super().close()
+
+
 class StagedFile:
     """Bytes go to `file`, and reach `name` on `commit`.
 
@@ -71,18 +106,17 @@ class StagedFile:
         self._is_named = False
         self.file = self._open_beside()
 
-    def _open_beside(self) -> BinaryIO:
+    def _open_beside(self) -> _SyncedFile:
         self._target.parent.mkdir(parents=True, exist_ok=True)
         if sys.platform == "linux" and hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
             with suppress(OSError):  # Network file systems have no anonymous files.
-                return open(os.open(self._target.parent, os.O_TMPFILE | os.O_RDWR, 0o666), "w+b")
+                return _SyncedFile(os.open(self._target.parent, os.O_TMPFILE | os.O_RDWR, 0o666), "w+")
         self._is_named = True
-        return open(self._new, "x+b")
+        return _SyncedFile(self._new, "x+")
 
     def seal(self) -> None:
         """Do all that can fail for want of space."""
-        self.file.flush()
-        os.fsync(self.file.fileno())
+        self.file.sync()
         if not self._is_named:
             # Only with a directory descriptor does os.link follow the /proc link to the open file.
             descriptors = os.open("/proc/self/fd", os.O_RDONLY)
