@@ -22,6 +22,7 @@ from baselcli.results import Result
 from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.execution import machine
 from baselcli.tables.execution.executor import Executor, Threads
+from baselcli.tables.execution.shelf import Shelf
 from baselcli.tables.writing.staging import STANDARD_STREAM, Staged, commit_together, is_standard_output, stage
 
 Outcome = TypeVar("Outcome")
@@ -29,6 +30,7 @@ AnyResult = TypeVar("AnyResult", bound=Result)
 Progress = Callable[[str, int, int], None]
 """Called with a label, the steps done and the steps in all."""
 RESOURCES = Topic("Resources")
+_LARGEST_SHELF = 400 << 20
 
 
 def _bytes(size: Any) -> Any:
@@ -126,6 +128,10 @@ class Runtime:
             raise InputError(f"Cannot write temporary files: {error.strerror}. Pass --scratch DIR.") from error
         self._cleanup.callback(self._remove_scratch, folder)
         return folder
+
+    @cached_property
+    def shelf(self) -> Shelf:
+        return Shelf(self.scratch, 0 if self.resources.scheduler else min(self.memory // 8, _LARGEST_SHELF))
 
     def _remove_scratch(self, folder: Path) -> None:
         if "executor" in self.__dict__:

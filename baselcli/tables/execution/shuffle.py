@@ -1,4 +1,4 @@
-"""Regrouping rows into buckets on scratch storage, so that each bucket can be handled alone and in memory."""
+"""Regrouping rows into buckets on the shelf, so that each bucket can be handled alone and in memory."""
 
 import math
 import mmap
@@ -19,6 +19,7 @@ from baselcli.stats.hashing import hash_words, mix
 from baselcli.tables.cells.chunk import POSITION_BITS, Chunk, Needs
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables.execution.shelf import Shelf
 from baselcli.tables.formats.partition import single_batch
 from baselcli.tables.table import Table
 
@@ -34,9 +35,10 @@ Route = Callable[[Chunk], tuple[pa.RecordBatch, Integers]]
 @dataclass(frozen=True)
 class Bucket:
     number: int
-    files: Sequence[str]
+    spills: Sequence[str | pa.RecordBatch]
+    """Each chunk's rows in the order of their buckets, or the file that has them."""
     spans: Integers
-    """(files, 2): where this bucket's rows start and end in each file."""
+    """(spills, 2): where this bucket starts and ends in each, in rows or in bytes."""
     schema: pa.Schema
 
     @property
@@ -45,13 +47,15 @@ class Bucket:
 
     def pieces(self) -> list[pa.RecordBatch]:
         """One from each chunk that had rows for this bucket."""
-        batches = []
-        for path, (start, end) in zip(self.files, self.spans.tolist(), strict=True):
-            if end > start:
-                with pa.OSFile(path) as file:
-                    file.seek(start)
-                    batches.append(pa.ipc.read_record_batch(file.read_buffer(end - start), self.schema))
-        return batches
+        spans = zip(self.spills, self.spans.tolist(), strict=True)
+        return [self._piece(spill, start, end) for spill, (start, end) in spans if end > start]
+
+    def _piece(self, spill: str | pa.RecordBatch, start: int, end: int) -> pa.RecordBatch:
+        if not isinstance(spill, str):
+            return spill.slice(start, end - start)
+        with pa.OSFile(spill) as file:
+            file.seek(start)
+            return pa.ipc.read_record_batch(file.read_buffer(end - start), self.schema)
 
     def read(self) -> pa.Table:
         """The bucket's rows, in the table's order."""
@@ -90,34 +94,37 @@ def bucket_count(runtime: Runtime, working_bytes: float) -> int:
 
 
 class _Spilled(NamedTuple):
-    path: str
+    content: str | pa.RecordBatch
     offsets: Integers
     schema: pa.Schema
 
 
-def _spilled(batch: pa.RecordBatch, buckets: Integers, count: int, folder: Path) -> _Spilled:
+def _spilled(batch: pa.RecordBatch, buckets: Integers, count: int, shelf: Shelf) -> _Spilled:
     buckets = buckets.astype(np.uint8 if count <= 256 else np.uint16, copy=False)
     order = np.argsort(buckets, kind="stable")
     batch, bounds = batch.take(order), np.searchsorted(buckets.take(order), np.arange(count, dtype=buckets.dtype))
-    path, offsets = str(folder / uuid.uuid4().hex), [0]
+    bounds = np.append(bounds, len(batch))
+    if shelf.holds(batch):
+        return _Spilled(batch, bounds, batch.schema)
+    path, offsets = shelf.new_path(), [0]
     with open(path, "wb") as file:
-        for start, end in pairwise([*bounds.tolist(), len(batch)]):
+        for start, end in pairwise(bounds.tolist()):
             offsets.append(offsets[-1] + (file.write(batch[start:end].serialize()) if end > start else 0))
     return _Spilled(path, np.array(offsets), batch.schema)
 
 
 def _buckets(spills: Sequence[_Spilled], count: int) -> list[Bucket]:
-    files, bounds = [each.path for each in spills], np.stack([each.offsets for each in spills])
-    return [Bucket(number, files, bounds[:, number : number + 2], spills[0].schema) for number in range(count)]
+    contents, bounds = [each.content for each in spills], np.stack([each.offsets for each in spills])
+    return [Bucket(number, contents, bounds[:, number : number + 2], spills[0].schema) for number in range(count)]
 
 
-def _spill(route: Route, count: int, folder: Path, chunk: Chunk) -> _Spilled:
-    return _spilled(*route(chunk), count, folder)
+def _spill(route: Route, count: int, shelf: Shelf, chunk: Chunk) -> _Spilled:
+    return _spilled(*route(chunk), count, shelf)
 
 
 def shuffle(table: Table, route: Route, needs: Needs, count: int, label: str = "Grouping rows") -> list[Bucket]:
     """`count` buckets, to be passed to `Runtime.map`. The routed columns cannot be dictionary arrays."""
-    return _buckets(table.map(partial(_spill, route, count, table.runtime.scratch), needs, label), count)
+    return _buckets(table.map(partial(_spill, route, count, table.runtime.shelf), needs, label), count)
 
 
 def buckets_of(keys: pa.Array, count: int) -> Array:
@@ -126,7 +133,7 @@ def buckets_of(keys: pa.Array, count: int) -> Array:
     return (hashes % np.uint64(count)).astype(np.uint16)
 
 
-def _spill_keyed(route: Callable[[Chunk], Keyed], count: int, folder: Path, chunk: Chunk) -> tuple[_Spilled, _Spilled]:
+def _spill_keyed(route: Callable[[Chunk], Keyed], count: int, shelf: Shelf, chunk: Chunk) -> tuple[_Spilled, _Spilled]:
     keys, codes, rows = route(chunk)
     buckets = buckets_of(keys, count)
     order, sizes = np.argsort(buckets, kind="stable"), np.bincount(buckets, minlength=count)
@@ -134,15 +141,15 @@ def _spill_keyed(route: Callable[[Chunk], Keyed], count: int, folder: Path, chun
     place_in_bucket[order] = np.arange(len(keys)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     rows = rows.append_column(_CODE, pa.array(place_in_bucket.take(codes)))
     return (
-        _spilled(pa.record_batch({"id": keys}), buckets, count, folder),
-        _spilled(rows, buckets.take(codes), count, folder),
+        _spilled(pa.record_batch({"id": keys}), buckets, count, shelf),
+        _spilled(rows, buckets.take(codes), count, shelf),
     )
 
 
 def shuffle_by_key(
     table: Table, route: Callable[[Chunk], Keyed], needs: Needs, count: int, label: str = "Grouping rows"
 ) -> list[KeyedBucket]:
-    spills = table.map(partial(_spill_keyed, route, count, table.runtime.scratch), needs, label)
+    spills = table.map(partial(_spill_keyed, route, count, table.runtime.shelf), needs, label)
     keys, rows = (_buckets(each, count) for each in zip(*spills, strict=True))
     return [KeyedBucket(*pair) for pair in zip(keys, rows, strict=True)]
 

@@ -46,7 +46,7 @@ def working_table(
     write = (
         None
         if runtime.holds(_BYTES_PER_CELL * width * table.estimated_rows)
-        else PartWriter(runtime.scratch, as_csv=False, excel_safe=False)
+        else PartWriter(runtime.shelf, as_csv=False, excel_safe=False)
     )
     parts, summaries = zip(*table.map(partial(_computed, compute, write), needs, label), strict=True)
     partitions = [

@@ -1,12 +1,12 @@
 """Where a job's table goes: a CSV, Parquet or Excel file, standard output, or memory."""
 
 import os
-import uuid
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from baselcli.errors import InputError
 from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables.execution.shelf import Shelf
 from baselcli.tables.table import add_up
 from baselcli.tables.writing import workbook
 from baselcli.tables.writing.csv_text import csv_header, csv_rows
@@ -36,36 +37,63 @@ _GZIP_FRAME = 16 + zlib.MAX_WBITS
 
 @dataclass(frozen=True)
 class Part:
-    """Rows that a worker has left in a scratch file, so that they never travel with a task's result."""
+    """Rows that a worker has left on the shelf."""
 
-    path: str
+    content: str | pa.Table | pa.Buffer
+    """The path of a scratch file; or the rows themselves, or their lines of CSV."""
     schema: pa.Schema
     rows: int
 
     def read(self) -> pa.Table:
         """For a part that is not CSV."""
-        with pa.OSFile(self.path) as file:
+        if not isinstance(self.content, str):
+            return self.content
+        with pa.OSFile(self.content) as file:
             return pa.ipc.open_stream(file).read_all()
+
+    def text(self) -> Iterator[bytes | pa.Buffer]:
+        """For a part that is CSV."""
+        if not isinstance(self.content, str):
+            yield self.content
+            return
+        with open(self.content, "rb") as file:
+            while block := file.read(1 << 20):
+                yield block
+
+    def discard(self) -> None:
+        if isinstance(self.content, str):
+            os.unlink(self.content)
 
 
 @dataclass(frozen=True)
 class PartWriter:
-    """The picklable half of a Sink. A task that is repeated leaves a file that no Part names, so no row is doubled."""
+    """The picklable half of a Sink."""
 
-    folder: Path
+    shelf: Shelf
     as_csv: bool
     excel_safe: bool
 
     def __call__(self, rows: pa.RecordBatch | pa.Table) -> Part:
-        path = str(self.folder / uuid.uuid4().hex)
-        with open(path, "wb") as file:
-            if self.as_csv:
-                for batch in pa.table(rows).to_batches(_ROW_GROUP_ROWS):
-                    file.write(csv_rows(batch, self.excel_safe))
-            else:
-                with pa.ipc.new_stream(file, rows.schema) as stream:
-                    stream.write(rows)
-        return Part(path, rows.schema, rows.num_rows)
+        table = pa.table(rows)
+        content = self._lines(table) if self.as_csv else self._columns(table)
+        return Part(content, rows.schema, rows.num_rows)
+
+    def _lines(self, table: pa.Table) -> str | pa.Buffer:
+        blocks = (csv_rows(batch, self.excel_safe) for batch in table.to_batches(_ROW_GROUP_ROWS))
+        first = pa.py_buffer(next(blocks, b""))
+        second = next(blocks, None)
+        if second is None and self.shelf.holds(first):
+            return first
+        with open(path := self.shelf.new_path(), "wb") as file:
+            file.writelines(chain([first, second or b""], blocks))
+        return path
+
+    def _columns(self, table: pa.Table) -> str | pa.Table:
+        if self.shelf.holds(table):
+            return table
+        with open(path := self.shelf.new_path(), "wb") as file, pa.ipc.new_stream(file, table.schema) as stream:
+            stream.write(table)
+        return path
 
 
 class Sink:
@@ -112,17 +140,16 @@ class Sink:
 
     @property
     def part_writer(self) -> PartWriter:
-        return PartWriter(self._runtime.scratch, self.format == "csv", self._excel_safe)
+        return PartWriter(self._runtime.shelf, self.format == "csv", self._excel_safe)
 
     def add(self, part: Part) -> None:
         if self.format == "csv":
             self._begin(part.schema, part.rows)
-            with open(part.path, "rb") as file:
-                while block := file.read(1 << 20):
-                    self._emit(block)
+            for block in part.text():
+                self._emit(block)
         else:
             self.write(part.read())
-        os.unlink(part.path)
+        part.discard()
 
     def write(self, rows: pa.RecordBatch | pa.Table) -> None:
         table = pa.table(rows)
