@@ -2,8 +2,10 @@
 
 import os
 import re
+import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import pyarrow as pa
@@ -27,10 +29,18 @@ def _failure(name: str, error: Exception) -> Exception:
     return InputError(f"{name} is not a whole Parquet file: it is corrupt or truncated ({reason}). Copy it again.")
 
 
+@lru_cache(maxsize=4)
+def _footer(path: str, opening: str) -> pq.FileMetaData:
+    """Parsing it can take longer than reading a partition's column."""
+    return pq.read_metadata(path)
+
+
 @dataclass(frozen=True)
 class ParquetPartition:
     name: str
     path: str
+    opening: str
+    """New each time that the file is opened as a table, as it may have been replaced since."""
     row_groups: tuple[int, ...]
     first_row: int
     stored_names: Mapping[str, str]
@@ -48,6 +58,7 @@ class ParquetPartition:
         try:
             with pq.ParquetFile(
                 self.path,
+                metadata=_footer(self.path, self.opening),
                 buffer_size=1 << 16,
                 pre_buffer=False,
                 page_checksum_verification=True,
@@ -104,11 +115,13 @@ def parquet_source(
     partitions: list[ParquetPartition] = []
     groups: list[int] = []
     first_row = rows = 0
-    where, repetitive = str(path.resolve()), _repetitive_text(metadata, schema)
+    where, opening, repetitive = str(path.resolve()), uuid.uuid4().hex, _repetitive_text(metadata, schema)
 
     def cut() -> None:
         partitions.append(
-            ParquetPartition(name, where, tuple(groups), first_row, stored_names, constants, batch_bytes, repetitive)
+            ParquetPartition(
+                name, where, opening, tuple(groups), first_row, stored_names, constants, batch_bytes, repetitive
+            )
         )
 
     for group in range(metadata.num_row_groups):
