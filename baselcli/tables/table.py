@@ -4,7 +4,7 @@ import copy
 import hashlib
 import re
 import shutil
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from pathlib import Path
@@ -51,6 +51,7 @@ class _Pass(Generic[Outcome]):
     conventions: Conventions
     filters: tuple[Callable[[Chunk], Mask], ...]
     merge: Callable[[Outcome, Outcome], Outcome] | None
+    last_rows: Mapping[int, int] | None = None
 
     def _outcomes(self, number: int, partition: Partition) -> Iterator[Outcome]:
         first_row = 0
@@ -60,6 +61,8 @@ class _Pass(Generic[Outcome]):
             for keep in self.filters:
                 chunk = chunk.filter(keep(chunk))
             yield self.task(chunk)
+            if self.last_rows is not None and first_row > self.last_rows.get(number, -1):
+                return
 
     def __call__(self, item: tuple[int, Partition]) -> list[Outcome]:
         outcomes = self._outcomes(*item)
@@ -97,7 +100,7 @@ class Table:
         marks = {source.decimal_mark for source in sources}
         self._file_mark = marks.pop() if len(marks) == 1 else None
         self._partitions = list(enumerate(partition for source in sources for partition in source.partitions))
-        self._only_partitions: Collection[int] | None = None
+        self._last_rows: Mapping[int, int] | None = None
         self._surveys: dict[str, Survey] = {}
         self._stashed: set[str] = set()
 
@@ -131,21 +134,21 @@ class Table:
             self._surveys.pop(column, None)
         return new
 
-    def where(self, keep: Callable[[Chunk], Mask], needs: Needs, partitions: Collection[int] | None = None) -> "Table":
+    def where(self, keep: Callable[[Chunk], Mask], needs: Needs, last_rows: Mapping[int, int] | None = None) -> "Table":
         """A view of the rows that `keep` marks. Errors still name the original lines.
 
-        If it is known which `partitions` have such rows, the others are not read.
+        `last_rows` may give each partition that has such rows, with the last of them. The rest is then not read.
         """
         view = copy.copy(self)
         view._filters, view._filter_needs = (*self._filters, keep), self._filter_needs + needs
-        if partitions is not None:
-            view._only_partitions = partitions
+        if last_rows is not None:
+            view._last_rows = last_rows
         return view
 
     def _partitions_in_view(self) -> list[tuple[int, Partition]]:
-        if self._only_partitions is None:
+        if self._last_rows is None:
             return self._partitions
-        return [self._partitions[number] for number in sorted(self._only_partitions)] or self._partitions[:1]
+        return [self._partitions[number] for number in sorted(self._last_rows)] or self._partitions[:1]
 
     def stash(self, columns: Iterable[str | None]) -> None:
         """Parse these columns of a text file now, so that the passes to come need not, if the disk has room."""
@@ -191,7 +194,7 @@ class Table:
             text = [column for column in dict.fromkeys((*needs.text, *unparsed)) if column is not None]
             numbers = [column for column in asked if column not in text]
             try:
-                return use(_Pass(task, numbers, text, conventions, self._filters, merge))
+                return use(_Pass(task, numbers, text, conventions, self._filters, merge, self._last_rows))
             except NeedsSurvey as need:
                 self.survey([need.args[0], *(column for column in asked if self._stored_kind(column) is None)])
             except Doubt as doubt:

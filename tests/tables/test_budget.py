@@ -6,6 +6,10 @@ import pytest
 from pytest import approx
 
 import baselcli
+from baselcli.tables.cells.chunk import Needs
+from baselcli.tables.execution.runtime import Resources, Runtime
+from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.opening import open_table
 
 SMALL = {"memory": "512KB", "threads": 2}
 ROWS = 4000
@@ -92,3 +96,15 @@ def test_a_workbook_in_many_parts_has_every_row_and_the_same_bytes(write, tmp_pa
     baselcli.prep_convert(data, output=tmp_path / "held.xlsx", **SMALL)
     assert (tmp_path / "free.xlsx").read_bytes() == (tmp_path / "held.xlsx").read_bytes()
     assert pd.read_excel(tmp_path / "held.xlsx", engine="calamine").equals(rows)
+
+
+@pytest.mark.parametrize("row", [0, 2047, 2048, 2999, 3000, ROWS - 1])
+def test_a_view_of_a_few_rows_has_them_wherever_its_batches_end(tmp_path, row):
+    pd.DataFrame({"x": range(ROWS)}).to_parquet(path := tmp_path / "x.parquet", row_group_size=3000)
+    with Runtime(Resources(memory="128KB", threads=1)) as runtime:
+        table, needs = open_table(path, runtime), Needs(["x"])
+        [positions] = table.gather(lambda chunk: [chunk.positions], needs)
+        verdicts = Verdicts([Verdicts.write(runtime.scratch, positions[[row // 2, row]], [])])
+        view = verdicts.rows_of(table)
+        assert view.gather(lambda chunk: [chunk.numbers("x")], needs)[0].tolist() == sorted({row // 2, row})
+        assert len(view.map(len, needs)) < len(table.map(len, needs)) or row > 2047

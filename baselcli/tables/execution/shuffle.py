@@ -228,8 +228,11 @@ class Verdicts:
         return found, values
 
     def rows_of(self, table: Table) -> Table:
-        """A view of the rows that have a verdict. Partitions without one are not read."""
-        partitions = {
-            number for stored in _stored(self.files) for number in np.unique(stored[0] >> POSITION_BITS).tolist()
-        }
-        return table.where(self.has, Needs(), partitions)
+        """A view of the rows that have a verdict. Of each partition, nothing after the last of them is read."""
+        last_rows: dict[int, int] = {}
+        for stored in _stored(self.files):
+            positions = stored[0]
+            for position in positions[np.diff(positions >> POSITION_BITS, append=-1) != 0].tolist():
+                partition, row = divmod(position, 1 << POSITION_BITS)
+                last_rows[partition] = max(row, last_rows.get(partition, 0))
+        return table.where(self.has, Needs(), last_rows)
