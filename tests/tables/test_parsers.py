@@ -1,6 +1,7 @@
 """Each parser gives a value or a clear error, whatever it is fed."""
 
 import math
+import re
 from contextlib import suppress
 from datetime import date
 
@@ -13,7 +14,10 @@ from baselcli import InputError
 from baselcli.gates import Gate
 from baselcli.stress.shocks import Shock
 from baselcli.tables.cells.dates import date_option, parse_date, readings
+from baselcli.tables.cells.labels import identifiers
 from baselcli.tables.cells.numbers import NumberEvidence, WrittenNumbers
+from baselcli.tables.formats.csv_source import _says_total
+from baselcli.tables.reading import MISSING_WORDS
 
 
 def junk(alphabet):
@@ -139,3 +143,16 @@ def test_any_text_is_a_gate_or_a_clear_error(start, text):
         assert Gate.parse(start + text).check(FIGURES).passed in (True, False)
     except InputError as error:
         assert "--require" in str(error)
+
+
+@given(st.lists(st.none() | st.text("07.NAx é\t\u00a0", max_size=7) | st.text("07.", min_size=6), max_size=4))
+def test_identifiers_are_the_same_by_the_quick_way_as_one_by_one(cells):
+    stripped = [None if cell is None or cell.strip() in MISSING_WORDS else cell.strip() for cell in cells]
+    expected = [cell and re.sub(r"^([0-9]+)\.0$", r"\1", cell) for cell in stripped]
+    assert identifiers(pa.array(["padding", *cells])[1:], MISSING_WORDS).to_pylist() == expected
+
+
+@given(st.text("toTOalAL,", max_size=9), st.sampled_from(["", "Total", "OTAL"]), st.text("toal\n", max_size=2))
+def test_the_word_total_is_found_at_any_place(before, word, after):
+    line = before + word + after
+    assert _says_total(line.encode()) == ("otal" in line.lower())

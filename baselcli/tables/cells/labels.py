@@ -1,7 +1,7 @@
 """When two cells are the same level or the same identifier. One rule for CSV and Parquet alike."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from baselcli.stats.arrays import Array, Integers
 from baselcli.stats.hashing import hash_bytes
+from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.cells.stored_types import decimal_text, timestamp_text
 
 _WHOLE_FLOAT = r"^(-?[0-9]+)\.0$"
@@ -68,25 +69,32 @@ def as_text(column: pa.Array) -> pa.Array:
     return column.cast(pa.string())
 
 
-def trimmed(column: pa.Array, missing_words: Iterable[str]) -> pa.Array:
+def trimmed(column: pa.Array, missing_words: Collection[str]) -> pa.Array:
     """As text without outer spaces, null where missing."""
     if pa.types.is_decimal(column.type):
         text = decimal_text(column)
     elif pa.types.is_timestamp(column.type):
         text = timestamp_text(column)
     else:
-        text = pc.utf8_trim_whitespace(as_text(column))
+        text = as_text(column)
+        data, offsets = string_bytes(text)
+        is_printed_ascii = len(data) and data.view(np.int8).min() > ord(" ")
+        if not is_printed_ascii:
+            text = pc.utf8_trim_whitespace(text)
+        elif np.diff(offsets).min() > max(map(len, missing_words), default=0):
+            return text
     missing = pc.is_in(text, pa.array(missing_words, pa.string()))
     return pc.if_else(missing, None, text) if missing.true_count else text
 
 
-def identifiers(column: pa.Array, missing_words: Iterable[str]) -> pa.Array:
+def identifiers(column: pa.Array, missing_words: Collection[str]) -> pa.Array:
     """Trimmed text in which `7.0` is `7`. Case and leading zeros count."""
     text = trimmed(column, missing_words)
-    return pc.replace_substring_regex(text, _WHOLE_FLOAT, r"\1") if pc.ends_with(text, ".0").true_count else text
+    has_whole_floats = (string_bytes(text)[0] == ord(".")).any() and pc.ends_with(text, ".0").true_count
+    return pc.replace_substring_regex(text, _WHOLE_FLOAT, r"\1") if has_whole_floats else text
 
 
-def to_labels(column: pa.Array, missing_words: Iterable[str]) -> Labels:
+def to_labels(column: pa.Array, missing_words: Collection[str]) -> Labels:
     if pa.types.is_signed_integer(column.type) and len(column) and not column.null_count:
         flags = column.to_numpy()
         if (flags.min(), flags.max()) == (0, 1) and not {"0", "1"} & set(missing_words):

@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from baselcli.errors import InputError, counted
+from baselcli.stats.arrays import Mask
+from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.formats.csv_layout import Record, records
 from baselcli.tables.formats.partition import single_batch
 from baselcli.tables.reading import MISSING_WORDS
@@ -59,18 +61,19 @@ class CsvPartition:
     def read(self, numbers: Sequence[str], text: Sequence[str]) -> Iterator[pa.RecordBatch]:
         wanted = [name for name in (*numbers, *text) if name not in self.constants] or [self.names[0]]
         data = self.content()
-        table = self._parse(data, wanted, numbers) if numbers else None
-        if table is None:
-            table = self._parse(data, wanted, ())
-        if table is None or self._may_hold_other_lines(table, data):
+        batch = self._parse(data, wanted, numbers) if numbers else None
+        if batch is None:
+            batch = self._parse(data, wanted, ())
+        if batch is None or self._may_hold_other_lines(batch, data):
             rows = [record.cells for record in self._rows()]
             positions = [self.names.index(name) for name in wanted]
-            table = pa.table([pa.array([row[i] or None for row in rows], pa.string()) for i in positions], wanted)
+            columns = [pa.array([row[i] or None for row in rows], pa.string()) for i in positions]
+            batch = pa.record_batch(columns, wanted)
         for name in (name for name in (*numbers, *text) if name in self.constants):
-            table = table.append_column(name, pa.repeat(pa.scalar(self.constants[name], pa.string()), len(table)))
-        yield single_batch(table)
+            batch = batch.append_column(name, pa.repeat(pa.scalar(self.constants[name], pa.string()), len(batch)))
+        yield batch
 
-    def _parse(self, data: pa.Buffer, wanted: list[str], numbers: Sequence[str]) -> pa.Table | None:
+    def _parse(self, data: pa.Buffer, wanted: list[str], numbers: Sequence[str]) -> pa.RecordBatch | None:
         if self.padded:
             return None
         # Fields after a trailing separator are read as the null type, which fails unless they are empty.
@@ -99,24 +102,16 @@ class CsvPartition:
             ).select(wanted)
         except pa.ArrowInvalid:
             return None
-        for position, name in enumerate(wanted):
-            if (
-                numbers
-                and name not in numbers
-                and (blank := pc.equal(pc.binary_length(table[name]), 0)).combine_chunks().true_count
-            ):
-                table = table.set_column(position, name, pc.if_else(blank, None, table[name]))
-        return table
+        columns = single_batch(table).columns
+        if numbers:
+            columns = [_blank_as_null(each) if pa.types.is_string(each.type) else each for each in columns]
+        return pa.record_batch(columns, wanted)
 
-    def _may_hold_other_lines(self, table: pa.Table, data: pa.Buffer) -> bool:
+    def _may_hold_other_lines(self, batch: pa.RecordBatch, data: pa.Buffer) -> bool:
         """Whether a row could be one of separators alone, or a repeated header."""
-        suspects = np.ones(len(table), bool)
-        for name, column in zip(table.column_names, table.columns, strict=True):
-            if pa.types.is_string(column.type):
-                column = pc.is_in(pc.ascii_trim_whitespace(column), pa.array(["", name, None], pa.string()))
-                suspects &= column.to_numpy()
-            else:
-                suspects &= column.is_null().to_numpy()
+        suspects = np.ones(len(batch), bool)
+        for name, column in zip(batch.column_names, batch.columns, strict=True):
+            suspects &= _is_blank_or(name, column) if pa.types.is_string(column.type) else np.asarray(column.is_null())
             if not suspects.any():
                 return False
         bare = data.to_pybytes().translate(None, f'{self.delimiter} \t\r"'.encode())
@@ -145,6 +140,21 @@ class CsvPartition:
 
     def locate(self, row: int) -> str:
         return next((self.place(each.line) for i, each in enumerate(self._rows()) if i == row), self.name)
+
+
+def _blank_as_null(text: pa.Array) -> pa.Array:
+    is_blank = pc.equal(pc.binary_length(text), 0)
+    return pc.if_else(is_blank, None, text) if is_blank.true_count else text
+
+
+def _is_blank_or(name: str, text: pa.Array) -> Mask:
+    """Apart from spaces. The first byte of each cell rules out most columns."""
+    data, offsets = string_bytes(text)
+    if len(data) and np.diff(offsets).all():
+        first = data.take(offsets[:-1])
+        if not text.null_count and not ((first <= ord(" ")) | (first == f"{name} ".encode()[0])).any():
+            return np.zeros(len(text), bool)
+    return np.asarray(pc.is_in(pc.ascii_trim_whitespace(text), pa.array(["", name, None], pa.string())))
 
 
 def lines_before(path: str, offset: int) -> int:

@@ -33,8 +33,11 @@ def _shown(record: Record, layout: Layout) -> str:
 
 
 def _says_total(block: bytes) -> bool:
-    """One letter is found much faster than a word, and files of numbers lack it."""
+    """Wherever the word starts, "ot" or "ta" falls on an even place. Most blocks are ruled out by that, quickly."""
     if b"o" not in block and b"O" not in block:
+        return False
+    pairs = np.frombuffer(block, "<u2", len(block) // 2) | 0x2020
+    if not any((pairs == int.from_bytes(pair, "little")).any() for pair in (b"ot", b"ta")):
         return False
     lower = np.frombuffer(block, np.uint8) | 0x20
     found = lower[:-3] == ord("o")
