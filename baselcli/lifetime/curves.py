@@ -15,7 +15,7 @@ from baselcli.stats.survival import AalenJohansen, log_log_interval, share
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import to_arrow
+from baselcli.tables.writing.carried_columns import to_arrow
 from baselcli.tables.writing.sink import Sink
 
 OLDEST_AGE = 40_000

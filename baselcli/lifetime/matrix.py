@@ -21,7 +21,7 @@ from baselcli.stats.transitions import Generator, Repair, absorbing, cumulative_
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import to_arrow
+from baselcli.tables.writing.carried_columns import to_arrow
 from baselcli.tables.writing.sink import Sink
 from baselcli.validate import rating_scales
 

@@ -20,7 +20,8 @@ from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import last_day, month_of, period_label
 from baselcli.tables.execution.shuffle import Verdicts
 from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import surveyed_columns, write_extended
+from baselcli.tables.writing.added_columns import write_extended
+from baselcli.tables.writing.carried_columns import surveyed_columns
 from baselcli.tables.writing.sink import Sink
 
 _LOOKBACK_COLUMNS = ("times_30", "times_60", "worst_dpd")

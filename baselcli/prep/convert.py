@@ -20,7 +20,7 @@ from baselcli.tables.reading import find_name
 from baselcli.tables.selection import Selection, select
 from baselcli.tables.sql import Condition, evaluate, truth
 from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import Carrier
+from baselcli.tables.writing.carried_columns import Carrier
 from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
 
 

@@ -20,7 +20,8 @@ from baselcli.stats.arrays import Array, Floats, Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.shuffle import Verdicts
 from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import surveyed_columns, write_extended
+from baselcli.tables.writing.added_columns import write_extended
+from baselcli.tables.writing.carried_columns import surveyed_columns
 from baselcli.tables.writing.sink import Sink
 
 

@@ -24,7 +24,7 @@ from baselcli.tables.cells.periods import last_day, month_of, months_of, period_
 from baselcli.tables.execution.shuffle import Verdicts
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import Carrier, to_arrow
+from baselcli.tables.writing.carried_columns import Carrier, to_arrow
 from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
 
 LIFE = Topic("A loan's life")

@@ -28,7 +28,7 @@ from baselcli.tables.opening import Data, open_beside
 from baselcli.tables.segments import Segments
 from baselcli.tables.sql import Condition
 from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import to_arrow
+from baselcli.tables.writing.carried_columns import to_arrow
 from baselcli.tables.writing.sink import Sink
 
 

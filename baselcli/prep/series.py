@@ -21,7 +21,7 @@ from baselcli.tables.cells.periods import MONTHS_IN, Frequency, months_of
 from baselcli.tables.opening import Data, open_beside, open_table
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import to_arrow
+from baselcli.tables.writing.carried_columns import to_arrow
 
 NATIONAL = ""
 _PERIOD_NAMES = ("period", "date", "month", "quarter", "year")

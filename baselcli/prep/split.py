@@ -25,7 +25,7 @@ from baselcli.tables.cells.labels import hash_text, level_key
 from baselcli.tables.execution.shuffle import Bucket, Verdicts, bucket_count, shuffle
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import Carrier
+from baselcli.tables.writing.carried_columns import Carrier
 from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
 
 OUT_OF_TIME = Topic("Out of time")

@@ -11,7 +11,7 @@ from baselcli.simulate.economy import Economy
 from baselcli.stats.arrays import Array, Floats, Integers, Mask
 from baselcli.stats.links import expit
 from baselcli.tables.cells.periods import first_days
-from baselcli.tables.writing.added_columns import to_arrow
+from baselcli.tables.writing.carried_columns import to_arrow
 
 RISK = {
     "fico": (-0.011, 715),

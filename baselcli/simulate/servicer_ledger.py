@@ -11,7 +11,7 @@ from baselcli.simulate.servicer_accounts import Cases, ServicerBook
 from baselcli.simulate.servicer_borrowers import Ending
 from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.cells.periods import period_label
-from baselcli.tables.writing.added_columns import to_arrow
+from baselcli.tables.writing.carried_columns import to_arrow
 
 DISCOUNT_RATE, MERGED_WITHIN = 0.05, 9
 """The true LGD is discounted at this rate, and takes a default within so many months of a cure as the same one."""

@@ -19,7 +19,7 @@ from baselcli.tables.cells.periods import MONTHS_IN, month_of, period_label
 from baselcli.tables.cells.stored_types import wall_clock
 from baselcli.tables.expressions.syntax import Expression, Reference
 from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import to_arrow
+from baselcli.tables.writing.carried_columns import to_arrow
 
 Form = Kind | Literal["boolean", "timestamp", "month", "quarter", "period"]
 """A `month` or `quarter` is text such as 2019-12 or 2019Q4; a `period` is whichever of these the cell is."""
