@@ -21,7 +21,8 @@ from baselcli.tables.selection import Selection, select
 from baselcli.tables.sql import Condition, evaluate, truth
 from baselcli.tables.table import Table
 from baselcli.tables.writing.carried_columns import Carrier
-from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
+from baselcli.tables.writing.one_pass import write_carried
+from baselcli.tables.writing.sink import Part, PartWriter, Sink
 
 
 class ConvertSpec(Spec):
@@ -55,14 +56,14 @@ def convert(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
         table, conditions = selection.table, [each for each in conditions if each not in before_join]
 
     steps = _steps(table, other, joined, derived, conditions)
-    carrier = Carrier.plan(table, sink, [name for name in table.columns if name in columns], normalise=True)
-    needs = carrier.needs + Needs(text=[view.column for step in steps for view in step.own.values()])
+    needs = Needs(text=[view.column for step in steps for view in step.own.values()])
     lookup = None
     if other:
         lookup = _join(table, other, spec.on, [name for name in joined if name in columns], steps, sink)
         needs += lookup.needs
-    task = _Conversion(carrier, lookup, steps, columns, sink.part_writer)
-    counts = table.consume(task, needs, partial(drain, [sink]), "Converting")
+    task = _Conversion(lookup, steps, columns, sink.part_writer)
+    carried = [name for name in table.columns if name in columns]
+    counts = write_carried(table, sink, carried, task, needs, label="Converting", normalise=True)
 
     notes = [f"{name} is missing in {counted(rows, 'row')}." for name in derived if (rows := counts[f"missing {name}"])]
     if unknown := counts["unknown"] + (selection.unknown if selection else 0):
@@ -178,13 +179,12 @@ def _join(table: Table, other: Table, on: Sequence[str], written: list[str], ste
 
 @dataclass(frozen=True)
 class _Conversion:
-    carrier: Carrier
     lookup: Join | None
     steps: list[_Step]
     columns: list[str]
     write: PartWriter
 
-    def __call__(self, chunk: Chunk) -> tuple[list[Part], dict[str, int]]:
+    def __call__(self, carrier: Carrier, chunk: Chunk) -> tuple[list[Part], dict[str, int]]:
         counts = {"read": len(chunk), "unmatched": 0, "unknown": 0}
         joined: dict[str, pa.Array] = {}
         if self.lookup:
@@ -209,4 +209,4 @@ class _Conversion:
             derived = {name: column.filter(kept) for name, column in derived.items()}
         counts |= {f"missing {name}": column.null_count for name, column in derived.items()}
         added = {name: joined[name] for name in self.columns if name in joined} | derived
-        return [self.write(self.carrier(chunk, added).select(self.columns))], counts
+        return [self.write(carrier(chunk, added).select(self.columns))], counts

@@ -27,6 +27,7 @@ from baselcli.tables.reading import Reading, find_name
 Outcome = TypeVar("Outcome")
 Total = TypeVar("Total")
 _MOST_STASHED_BYTES_A_CELL = 32
+_FEWEST_PARTITIONS_TO_GUESS = 6
 
 
 def add_up(first: Any, second: Any) -> Any:
@@ -273,10 +274,29 @@ class Table:
         columns = list(dict.fromkeys(columns))
         if new := [column for column in columns if column not in self._surveys]:
             self.stash(new)
-            work = _Pass(partial(survey_chunk, new), [], new, self.conventions, (), add_up)
-            found = reduce(add_up, (each for [each] in self.runtime.map(work, self._partitions, "Checking columns")))
-            self._surveys.update(zip(new, found, strict=True))
+            self._surveys.update(self._surveyed(new, self._partitions))
         return {column: self._surveys[column] for column in columns}
+
+    def _surveyed(self, columns: list[str], partitions: Sequence[tuple[int, Partition]]) -> dict[str, Survey]:
+        work = _Pass(partial(survey_chunk, columns), [], columns, self.conventions, (), add_up)
+        found = reduce(add_up, (each for [each] in self.runtime.map(work, partitions, "Checking columns")))
+        return dict(zip(columns, found, strict=True))
+
+    def survey_ends(self, columns: Iterable[str]) -> dict[str, Survey]:
+        """The first and last partitions of those columns that are yet to be surveyed: a guess at the whole.
+
+        Nothing for a short table, where it would save no time, nor for a view, whose passes cannot check it.
+        """
+        new = [column for column in columns if column not in self._surveys]
+        if not new or self._filters or len(self._partitions) < _FEWEST_PARTITIONS_TO_GUESS:
+            return {}
+        return self._surveyed(new, [self._partitions[0], self._partitions[-1]])
+
+    def assuming(self, surveys: Mapping[str, Survey]) -> "Table":
+        """A copy that takes these for surveys of whole columns."""
+        table = copy.copy(self)
+        table._surveys = {**self._surveys, **surveys}
+        return table
 
     def written(self, columns: Iterable[str]) -> dict[str, Survey]:
         """The surveys of those columns whose stored type does not settle their kind."""

@@ -8,7 +8,8 @@ from baselcli.errors import listed
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table
 from baselcli.tables.writing.carried_columns import Carrier
-from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
+from baselcli.tables.writing.one_pass import write_carried
+from baselcli.tables.writing.sink import Part, PartWriter, Sink
 
 Summary = TypeVar("Summary")
 Compute = Callable[[Chunk], tuple[Mapping[str, Any], Summary]]
@@ -16,7 +17,7 @@ Compute = Callable[[Chunk], tuple[Mapping[str, Any], Summary]]
 
 
 def _extend(
-    compute: Compute[Summary], carrier: Carrier, write: PartWriter, chunk: Chunk
+    compute: Compute[Summary], write: PartWriter, carrier: Carrier, chunk: Chunk
 ) -> tuple[list[Part], tuple[set[str], Summary]]:
     added, summary = compute(chunk)
     return [write(carrier(chunk, added))], (set(added), summary)
@@ -38,9 +39,8 @@ def write_extended(
     if sink is None:
         return table.sum(partial(_summary, compute), needs, label)
     columns = table.columns if keep is None else list(dict.fromkeys(table.column(name, "--keep") for name in keep))
-    carrier = Carrier.plan(table, sink, columns)
-    task = partial(_extend, compute, carrier, sink.part_writer)
-    added, summary = table.consume(task, needs + carrier.needs, partial(drain, [sink]), label)
+    task = partial(_extend, compute, sink.part_writer)
+    added, summary = write_carried(table, sink, columns, task, needs, label=label)
     if replaced := [name for name in columns if name in added]:
         table.runtime.note(f"{table.name} already has {listed(replaced)}; the output holds the new values.")
     return summary

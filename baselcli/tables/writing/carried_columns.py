@@ -51,10 +51,21 @@ def _is_parsed(survey: Survey, mark: str, always: bool) -> bool:
     return always or not is_plain
 
 
+def parsed_type(survey: Survey, mark: str, always: bool) -> pa.DataType | None:
+    """None for a column that goes out as it was written."""
+    if not _is_parsed(survey, mark, always):
+        return None
+    return pa.int64() if survey.kind == "integer" else pa.float64()
+
+
+def wants_types(sink: Sink, normalise: bool) -> bool:
+    return normalise or sink.format != "csv"
+
+
 def surveyed_columns(table: Table, sink: Sink, columns: Sequence[str], normalise: bool = False) -> list[str]:
     """Those that may go out as numbers though they are stored as text, so that all their cells must be seen first."""
-    has_types = normalise or sink.format != "csv"
-    if table.is_text and (has_types or (table.reading.decimal or table.conventions.file_mark) != "."):
+    mark = table.reading.decimal or table.conventions.file_mark
+    if table.is_text and (wants_types(sink, normalise) or mark != "."):
         return list(columns)
     return [each for each in columns if table.reading.is_numeric(each) and not is_number_type(table.stored_type(each))]
 
@@ -77,18 +88,19 @@ class Carrier:
         Codes such as 00123, and columns with any cell that is not a number, stay text.
         """
         types = {column: table.stored_type(column) for column in columns}
-        reading, always = table.reading, normalise or sink.format != "csv"
+        reading, always = table.reading, wants_types(sink, normalise)
         surveys = table.survey(surveyed_columns(table, sink, columns, normalise))
         marks = table.conventions.marks
-        parsed = frozenset(column for column, survey in surveys.items() if _is_parsed(survey, marks[column], always))
-        types |= {column: pa.int64() if surveys[column].kind == "integer" else pa.float64() for column in parsed}
+        found = {column: parsed_type(survey, marks[column], always) for column, survey in surveys.items()}
+        parsed = {column: kind for column, kind in found.items() if kind is not None}
+        types |= parsed
         blanked = frozenset(
             column
             for column in columns
             if reading.own_codes(column)
             or (normalise and is_number_type(types[column]) and reading.missing_codes(column))
         )
-        return cls(types, parsed, blanked)
+        return cls(types, frozenset(parsed), blanked)
 
     @property
     def needs(self) -> Needs:
