@@ -156,3 +156,11 @@ def test_identifiers_are_the_same_by_the_quick_way_as_one_by_one(cells):
 def test_the_word_total_is_found_at_any_place(before, word, after):
     line = before + word + after
     assert _says_total(line.encode()) == ("otal" in line.lower())
+
+
+@given(st.lists(st.from_regex(r"[-+]?(0?[0-9]{1,3}(\.[0-9]{1,3})?(e[0-9])?|[0-9]{19,20})", fullmatch=True), min_size=1))
+def test_plain_numbers_are_counted_by_their_bytes_as_by_patterns(cells):
+    found = NumberEvidence.of(pa.array(cells))
+    assert found.point_only + found.unsure_point == sum("." in cell for cell in cells)
+    assert found.not_integers == sum(not re.fullmatch("-?[0-9]+", cell) for cell in cells)
+    assert found.codes == sum(bool(re.fullmatch("0[0-9]+|[0-9]{19,}", cell)) for cell in cells)

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from baselcli.stats.arrays import Array, Floats, Integers, Mask
 
-_TRIAL_ROWS = 1 << 13
+_TRIAL_ROWS = (1 << 9, 1 << 13)
 
 
 class Distinct(NamedTuple):
@@ -64,8 +64,8 @@ def compacted(column: pa.Array) -> pa.Array:
     """Text as a dictionary of its distinct cells, if its first rows repeat enough for that to pay."""
     if not pa.types.is_string(column.type):
         return column
-    trial = column[:_TRIAL_ROWS]
-    if 2 * len(trial.unique()) > len(trial):
+    trials = (column[:rows] for rows in _TRIAL_ROWS)
+    if all(2 * len(trial.unique()) > len(trial) for trial in trials):
         return column
     encoded = column.dictionary_encode("encode")
     if len(encoded.dictionary) >= 1 << 15:

@@ -163,8 +163,10 @@ class NumberEvidence:
         if np.count_nonzero(is_point) == len(text):
             with_point, integers, codes = filled, 0, 0
         else:
-            with_point = cells(np.asarray(pc.match_substring(text, "."))) if is_point.any() else 0
-            is_integer = np.asarray(pc.ascii_is_decimal(pc.ascii_ltrim(text, "-")))
+            unsigned = pc.ascii_ltrim(text, "-") if (first == ord("-")).any() else text
+            is_integer = np.asarray(pc.ascii_is_decimal(unsigned))
+            has_other_signs = data.max() > ord("9") or (first == ord("+")).any()  # As in 1e5, inf and +5.
+            with_point = cells(np.asarray(pc.match_substring(text, ".")) if has_other_signs else ~is_integer)
             is_padded_or_long = ((first == ord("0")) & (lengths > 1)) | ((first != ord("-")) & (lengths > 18))
             integers, codes = cells(is_integer), cells(is_integer & is_padded_or_long)
         return cls(
