@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Floats, Integers
+from baselcli.stats.arrays import Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key, merge_spellings, natural_order
 from baselcli.tables.reading import MAX_LEVELS
@@ -62,6 +62,13 @@ class Segments:
             return distinct.spread(self.codes(cells))
         places, labels = {level_key(name): place for place, name in enumerate(self.names)}, chunk.labels(self.column)
         return labels.lookup((places.get(level_key(value), -1) for value in labels.values), places.get(MISSING, -1))
+
+    def marks(self, chunk: Chunk, by_name: Sequence[bool]) -> Mask:
+        """For each row, the item of its level."""
+        if self.column and (found := chunk.distinct(self.column)):
+            distinct, cells = found
+            return distinct.spread(self.marks(cells, by_name))
+        return np.array(by_name)[self.codes(chunk)]
 
     def sums(self, chunk: Chunk, measures: Sequence[Floats]) -> Floats:
         """(segments, measures)."""

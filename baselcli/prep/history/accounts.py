@@ -8,9 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.prep.history.definition import DAYS_IN_MONTH, Signal
-from baselcli.prep.history.timeline import NO_ROW, Timeline, keys_of
+from baselcli.prep.history.timeline import NO_ROW, Timeline, keys_of, order_of
 from baselcli.stats.arrays import Array, Floats, Integers, Mask
-from baselcli.stats.sorting import sort_stably
 from baselcli.tables.cells.periods import months_of_days
 
 
@@ -40,11 +39,11 @@ class Accounts(Timeline):
     """One bucket's rows, which hold every month of its accounts."""
 
     def __init__(self, rows: pa.Table, rules: Rules) -> None:
-        self._rows, self.rules = rows, rules
-        self._ids = rows["id"].combine_chunks().dictionary_encode()
-        keys = keys_of(self._ids.indices.to_numpy(), months_of_days(rows["day"].to_numpy()))
-        keys, self._order = sort_stably(keys)
-        super().__init__(keys)
+        self.rules, self._rows = rules, rows.combine_chunks()
+        self._ids = self._rows["id"].combine_chunks().dictionary_encode()
+        owners, months = self._ids.indices.to_numpy(), months_of_days(self._rows["day"].to_numpy())
+        self._order = order_of(owners, months)
+        super().__init__(keys_of(owners, months).take(self._order))
         self.signals, self.arrears = self.column("signal"), self.column("arrears")
 
     def column(self, name: str, rows: Integers | None = None) -> Array:

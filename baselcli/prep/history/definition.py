@@ -148,7 +148,7 @@ class DefaultDefinition:
             signals[is_coded_default] = Signal.EVENT
             days = np.where(is_coded_default, limit, days)
         if self.statuses.column:
-            signals[np.array(self.is_default_status)[self.statuses.codes(chunk)]] = Signal.EVENT
+            signals[self.statuses.marks(chunk, self.is_default_status)] = Signal.EVENT
         return signals, days
 
     def _days_past_due(self, chunk: Chunk) -> Floats:

@@ -18,7 +18,7 @@ from baselcli.stats.arrays import Array, Integers
 from baselcli.stats.hashing import mix
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text
-from baselcli.tables.cells.periods import months_of
+from baselcli.tables.cells.periods import months_of_days
 from baselcli.tables.execution.shuffle import (
     Bucket,
     Keyed,
@@ -140,7 +140,7 @@ class _Router:
             in_default, (obligors_signals,) = self.obligors_defaults.read(chunk, 1)
             signals[in_default] = obligors_signals[in_default]
         return {
-            "day": chunk.dates(self.date).view(np.int64).astype(np.int32),
+            "day": chunk.required_days(self.date),
             "signal": signals,
             "arrears": days_past_due.astype(np.float32),
             "position": chunk.positions,
@@ -160,7 +160,7 @@ class _Router:
 
 
 def _rows_by_month(date: str, chunk: Chunk) -> dict[int, int]:
-    months = months_of(chunk.required_dates(date))
+    months = months_of_days(chunk.required_days(date))
     first = int(months.min()) if len(months) else 0
     return {first + step: rows for step, rows in enumerate(np.bincount(months - first).tolist()) if rows}
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.stats.arrays import Floats, Integers, Mask
+from baselcli.stats.sorting import stable_order
 
 NO_ROW = -1
 _MONTH_BITS = 20
@@ -16,6 +17,12 @@ _MONTH_OFFSET = 1 << 18
 def keys_of(owners: Integers, months: Integers) -> Integers:
     """Numbers that sort by owner and then month. One owner's differ as its months do, and others' are far away."""
     return (owners.astype(np.int64) << _MONTH_BITS) + months + _MONTH_OFFSET
+
+
+def order_of(owners: Integers, months: Integers) -> Integers:
+    """The rows by owner and then month. Duplicates stay in the order of the table."""
+    first, last = (months.min(), months.max()) if len(months) else (0, 0)
+    return stable_order(owners.astype(np.int64) * (last - first + 1) + (months - first))
 
 
 class Span(NamedTuple):

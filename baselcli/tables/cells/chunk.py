@@ -247,6 +247,13 @@ class Chunk:
         )
         return dates
 
+    def required_days(self, column: str) -> Array:
+        """`required_dates` as days since 1970, in 32 bits: the form in which Parquet stores them."""
+        stored = self.batch[column]
+        if pa.types.is_date32(stored.type) and not stored.null_count and not self.conventions.missing_codes(column):
+            return stored.view(pa.int32()).to_numpy()
+        return self.required_dates(column).view(np.int64).astype(np.int32)
+
     def required_identifiers(self, column: str) -> pa.Array:
         values = self.identifiers(column)
         self.refuse(values.is_null().to_numpy(zero_copy_only=False), column, "but every row needs one. Fill it in.")

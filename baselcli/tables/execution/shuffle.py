@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from baselcli.stats.arrays import Array, Floats, Integers, Mask
 from baselcli.stats.hashing import hash_words, mix
@@ -102,8 +103,8 @@ class _Spilled(NamedTuple):
 def _spilled(batch: pa.RecordBatch, buckets: Integers, count: int, shelf: Shelf) -> _Spilled:
     buckets = buckets.astype(np.uint8 if count <= 256 else np.uint16, copy=False)
     order = np.argsort(buckets, kind="stable")
-    batch, bounds = batch.take(order), np.searchsorted(buckets.take(order), np.arange(count, dtype=buckets.dtype))
-    bounds = np.append(bounds, len(batch))
+    starts = np.searchsorted(buckets, np.arange(count, dtype=buckets.dtype), sorter=order)
+    batch, bounds = pc.take(batch, order, boundscheck=False), np.append(starts, len(batch))
     if shelf.holds(batch):
         return _Spilled(batch, bounds, batch.schema)
     path, offsets = shelf.new_path(), [0]

@@ -56,15 +56,18 @@ class ParquetPartition:
         stored = [self.stored_names[name] for name in names]
         size = rows_per_batch(len(names), self.batch_bytes)
         try:
-            with pq.ParquetFile(
-                self.path,
-                metadata=_footer(self.path, self.opening),
-                buffer_size=1 << 16,
-                pre_buffer=False,
-                page_checksum_verification=True,
-                read_dictionary=self.repetitive,
-                **_INT96,
-            ) as file:
+            with (
+                pa.OSFile(self.path) as source,
+                pq.ParquetFile(
+                    source,
+                    metadata=_footer(self.path, self.opening),
+                    buffer_size=1 << 16,
+                    pre_buffer=False,
+                    page_checksum_verification=True,
+                    read_dictionary=self.repetitive,
+                    **_INT96,
+                ) as file,
+            ):
                 batches = (
                     file.iter_batches(size, self.row_groups, stored, use_threads=self.has_spare_cores)
                     if self.row_groups
