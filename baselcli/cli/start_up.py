@@ -35,11 +35,10 @@ def _stand_in(name: str, **answers: Any) -> None:
 
 def _tune_memory() -> None:
     """glibc hands large blocks back at once, and the next partition faults them in again. Keeping a few megabytes for
-    reuse, with Arrow on the same heap, saves about a fifth of a long run's time and lowers its peak."""
+    reuse saves NumPy that. Arrow has an allocator of its own."""
     import ctypes
 
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "gnu_get_libc_version"):
-        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
         trim_threshold, mmap_threshold = -1, -3
         libc.mallopt(mmap_threshold, 8 << 20)
         libc.mallopt(trim_threshold, 48 << 20)
