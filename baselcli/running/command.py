@@ -17,7 +17,6 @@ from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from baselcli.errors import InputError
-from baselcli.model.storage import model_text
 from baselcli.present import charts
 from baselcli.results import Chart, Result
 from baselcli.running.catalogue import Entry
@@ -88,6 +87,8 @@ class Command:
         if sink:
             result = replace(result, frame=sink.close())
         if model_file:
+            from baselcli.model.storage import model_text  # Not for a command that needs no model.
+
             model_file.write(model_text(result.model).encode())  # type: ignore[attr-defined]
         if chart_file:
             chart_file.write(charts.draw(_charts_of(result, chart_path, runtime), chart_format))
