@@ -1,7 +1,6 @@
 """A table is a list of partitions, and a statistic is a sum over them."""
 
 import copy
-import hashlib
 import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -15,6 +14,7 @@ import pyarrow as pa
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.stats.arrays import Array, Mask
+from baselcli.tables import fingerprint
 from baselcli.tables.cells.chunk import POSITION_BITS, Chunk, Needs
 from baselcli.tables.cells.column_types import Kind, Survey, stored_kind, survey_chunk
 from baselcli.tables.cells.conventions import Conventions, Doubt, NeedsSurvey
@@ -104,6 +104,7 @@ class Table:
         self._last_rows: Mapping[int, int] | None = None
         self._surveys: dict[str, Survey] = {}
         self._stashed: set[str] = set()
+        self._fingerprint: str | None = None
 
     def find(self, name: str) -> str | None:
         """The column with this name, or the only one that has it apart from case, spaces and underscores."""
@@ -328,27 +329,13 @@ class Table:
         For a YAML source it is that of the data. Where only a part of the files is read, the digest covers the choice
         too, so that a holdout is not taken for the development sample beside it.
         """
-        if not self.files:
-            digests = list(self.runtime.map(partial(_values_digest, self.columns), self._partitions))
-            return hashlib.sha256("".join(digests).encode()).hexdigest()
-        digests = list(self.runtime.map(_file_digest, [str(file.resolve()) for file in self.files], "Fingerprinting"))
-        digests += [f"\n{choice}" for choice in self.chosen_by]
-        return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+        if self._fingerprint is None and self.files:
+            self._fingerprint = fingerprint.of_files(self.runtime, self.files, self.chosen_by)
+        elif self._fingerprint is None:
+            batches = (batch for _, each in self._partitions for batch in each.read((), self.columns))
+            self._fingerprint = fingerprint.of_frame(self.runtime, pa.Table.from_batches(batches))
+        return self._fingerprint
 
 
 def _few_labels(column: str, chunk: Chunk) -> set[str]:
     return set(sorted(chunk.labels(column).values)[: MAX_STATUSES + 1])
-
-
-def _file_digest(path: str) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _values_digest(columns: Sequence[str], item: tuple[int, Partition]) -> str:
-    digest = hashlib.sha256(repr(columns).encode())
-    for batch in item[1].read((), columns):
-        for column in batch.columns:
-            is_flat = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
-            digest.update(column.to_numpy(zero_copy_only=False) if is_flat else repr(column.to_pylist()).encode())
-    return digest.hexdigest()

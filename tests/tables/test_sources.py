@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -174,3 +175,11 @@ def test_the_recipe_takes_the_agencies_files_to_a_cohort():
         "insurance": [0, 25, 12, 0],
         "default": [0, 1, 1, 0],
     }
+
+
+@pytest.mark.parametrize("budget", [{}, {"memory": "8MB"}])
+def test_a_frame_has_the_fingerprint_that_format_1_stored_under_any_budget(budget):
+    rows = np.arange(150_000)
+    frame = pd.DataFrame({"x": rows % 97 / 8, "job": np.array(["a", "b", None])[rows % 3], "bad": (rows % 11 == 0) * 1})
+    model = baselcli.fit_pd(frame, target="bad", features="x", select="none", **budget).model
+    assert model.provenance["data"]["sha256"].startswith("ecc6dede80f5c992")
