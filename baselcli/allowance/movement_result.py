@@ -86,6 +86,7 @@ class MovementResult(Result):
             ("Charge for the period", self.charge, "money"),
             ("Written off", self.written_off, "money"),
             ("Closing allowance", self.closing, "money"),
+            ("Remark", self.order, "text"),
         ]
         return [
             Facts("Movement of the allowance", facts),

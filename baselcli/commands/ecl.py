@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.allowance.ecl import expected_credit_loss
 from baselcli.allowance.ecl_result import EclResult
 from baselcli.allowance.spec import EclSpec
-from baselcli.present.sheets import Workbook, write_sheets
-from baselcli.running.outputs import Charts, Gates
+from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.tables.table import Table
 from baselcli.tables.writing.sink import Sink
 
@@ -25,13 +24,8 @@ def run(
     book: Annotated[Table, "The loans at the reporting date."],
     spec: EclSpec,
     sink: Sink,
-    sheets: Workbook,
+    _workbook: Workbook,
     _charts: Charts,
     _gates: Gates,
 ) -> EclResult:
-    file = book.runtime.create(sheets.workbook) if sheets.workbook else None
-    result = expected_credit_loss(book, spec, sink)
-    if file:
-        remarks = book.runtime.with_remarks(result)
-        write_sheets(result.sheets(), [*remarks.warnings, *remarks.notes], file)
-    return result
+    return expected_credit_loss(book, spec, sink)

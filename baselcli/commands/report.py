@@ -11,11 +11,10 @@ from typing import Annotated
 
 from baselcli.model.storage import ModelSource
 from baselcli.present.html import render_report
-from baselcli.present.sheets import Workbook, write_sheets
 from baselcli.reporting.report import report
 from baselcli.reporting.report_result import ReportResult
 from baselcli.reporting.spec import ReportSpec
-from baselcli.running.outputs import FileOutput, Gates
+from baselcli.running.outputs import FileOutput, Gates, Workbook
 from baselcli.tables.table import Table
 
 STAGE = "Check models"
@@ -27,13 +26,10 @@ def run(
     data: Annotated[Table, "The sample to test it on."],
     spec: ReportSpec,
     output: FileOutput,
-    sheets: Workbook,
+    _workbook: Workbook,
     _gates: Gates,
 ) -> ReportResult:
     file = data.runtime.create(output.output)
-    workbook = data.runtime.create(sheets.workbook) if sheets.workbook else None
     result = report(model, data, spec)
     file.write(render_report(result))
-    if workbook:
-        write_sheets(result.all_blocks(), [*result.reasons, *result.warnings], workbook)
     return result

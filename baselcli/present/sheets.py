@@ -4,14 +4,9 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from baselcli.results import Block, Facts, Grid, plain
-from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.writing.workbook import add_sheet, new_workbook, write_cell
 
 _NUMBER_FORMATS = {"count": "#,##0", "percent": "0.00%", "money": "#,##0.00"}
-
-
-class Workbook(Spec):
-    workbook: Text | None = Topic("Output").option(None, "Write all results to this Excel file.", "FILE")
 
 
 def write_sheets(blocks: Sequence[Block], remarks: Sequence[str], file: BinaryIO) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from baselcli.reporting.notes import Notes
 from baselcli.reporting.outline import Sections
-from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Grid, Paragraph, Result
+from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Grid, Paragraph, Result
 from baselcli.validate.verdict import Finding, verdict_blocks
 
 
@@ -43,6 +43,9 @@ class ReportResult(Result):
 
     def describe(self) -> list[Block]:
         return [self.first_page.figures, *verdict_blocks(self.verdict, self.reasons), Paragraph(self.sample)]
+
+    def sheets(self) -> list[Block]:
+        return [*self.all_blocks(), Facts("Verdict", [("Remark", reason, "text") for reason in self.reasons])]
 
     def all_blocks(self) -> list[Block]:
         return [self.first_page.figures, *(block for _, blocks in (*self.sections, *self.appendix) for block in blocks)]

@@ -1,4 +1,4 @@
-"""What every command does around its job: opening inputs, and writing tables, models and charts.
+"""What every command does around its job: opening inputs, and writing tables, models, charts and workbooks.
 
 A command's module has a function `run`, whose parameters' types say what it needs:
 
@@ -18,10 +18,11 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from baselcli.errors import InputError
 from baselcli.present import charts
+from baselcli.present.sheets import write_sheets
 from baselcli.results import Chart, Result
 from baselcli.running.catalogue import Entry
 from baselcli.running.options import Option, Specs
-from baselcli.running.outputs import Charts, ModelOutput, OptionalTableOutput, TableOutput
+from baselcli.running.outputs import Charts, ModelOutput, OptionalTableOutput, TableOutput, Workbook
 from baselcli.specs import Spec
 from baselcli.tables.execution.runtime import Resources, Runtime
 from baselcli.tables.named_columns import check_named_columns
@@ -72,6 +73,8 @@ class Command:
         chart_format = charts.chart_format(chart_path) if chart_path else ""
         chart_file = runtime.create(chart_path) if chart_path else None
         model_file = runtime.create(model_path) if model_path else None
+        workbook_path = specs.get(Workbook, Workbook()).workbook
+        workbook_file = runtime.create(workbook_path) if workbook_path else None
 
         supplied: dict[Any, Any] = {**specs, **dict.fromkeys(_SINKS, sink), Runtime: runtime}
         tables = [arguments.get(each.name) for each in self.arguments if each.kind is Table]
@@ -92,7 +95,10 @@ class Command:
             model_file.write(model_text(result.model).encode())  # type: ignore[attr-defined]
         if chart_file:
             chart_file.write(charts.draw(_charts_of(result, chart_path, runtime), chart_format))
-        return runtime.with_remarks(result)
+        result = runtime.with_remarks(result)
+        if workbook_file:
+            write_sheets(result.sheets(), [*result.warnings, *result.notes], workbook_file)  # type: ignore[attr-defined]
+        return result
 
     def _tables_in_options(self, specs: Specs) -> list[Any]:
         """Those that the job opens itself."""

@@ -22,6 +22,12 @@ class Charts(Spec):
     chart: Text | None = OUTPUT.option(None, "Draw the charts into this PNG, SVG or PDF file.", "FILE")
 
 
+class Workbook(Spec):
+    """For a result that has `sheets()`."""
+
+    workbook: Text | None = OUTPUT.option(None, "Write all results to this Excel file.", "FILE")
+
+
 class Gates(Spec):
     require: Annotated[tuple[str, ...], Repeated] = OUTPUT.option(
         (), "Exit with 3 unless this holds of a JSON figure, as in 'ks>=0.4'. May repeat.", "GATE"

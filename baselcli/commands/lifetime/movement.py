@@ -11,8 +11,7 @@ from typing import Annotated
 
 from baselcli.allowance.movement import MovementSpec, allowance_movement
 from baselcli.allowance.movement_result import MovementResult
-from baselcli.present.sheets import Workbook, write_sheets
-from baselcli.running.outputs import Charts, Gates
+from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.tables.table import Table
 from baselcli.tables.writing.sink import Sink
 
@@ -25,13 +24,8 @@ def run(
     closing: Annotated[Table, "The loans at the later date."],
     spec: MovementSpec,
     sink: Sink,
-    sheets: Workbook,
+    _workbook: Workbook,
     _charts: Charts,
     _gates: Gates,
 ) -> MovementResult:
-    file = opening.runtime.create(sheets.workbook) if sheets.workbook else None
-    result = allowance_movement(opening, closing, spec, sink)
-    if file:
-        remarks = opening.runtime.with_remarks(result)
-        write_sheets(result.sheets(), [*remarks.warnings, *remarks.notes, result.order], file)
-    return result
+    return allowance_movement(opening, closing, spec, sink)

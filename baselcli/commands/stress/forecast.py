@@ -9,8 +9,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.present.sheets import Workbook, write_sheets
-from baselcli.running.outputs import Charts, Gates
+from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.stress.forecast import ForecastSpec, stress_forecast
 from baselcli.stress.forecast_result import ForecastResult
 from baselcli.tables.table import Table
@@ -24,11 +23,8 @@ def run(
     panel: Annotated[Table, "A row for each region or segment and period, as from `prep panel`."],
     spec: ForecastSpec,
     sink: Sink | None,
-    book: Workbook,
+    _workbook: Workbook,
     _charts: Charts,
     _gates: Gates,
 ) -> ForecastResult:
-    result = stress_forecast(panel, spec, sink)
-    if book.workbook:
-        write_sheets(result.sheets(), panel.runtime.with_remarks(result).warnings, panel.runtime.create(book.workbook))
-    return result
+    return stress_forecast(panel, spec, sink)

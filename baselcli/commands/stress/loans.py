@@ -9,8 +9,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.present.sheets import Workbook, write_sheets
-from baselcli.running.outputs import Charts, Gates
+from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.stress.loans import StressLoansSpec, stress_loans
 from baselcli.stress.loans_result import StressLoansResult
 from baselcli.tables.table import Table
@@ -24,11 +23,8 @@ def run(
     data: Annotated[Table, "Today's loans."],
     spec: StressLoansSpec,
     sink: Sink | None,
-    book: Workbook,
+    _workbook: Workbook,
     _charts: Charts,
     _gates: Gates,
 ) -> StressLoansResult:
-    result = stress_loans(data, spec, sink)
-    if book.workbook:
-        write_sheets(result.sheets(), data.runtime.with_remarks(result).warnings, data.runtime.create(book.workbook))
-    return result
+    return stress_loans(data, spec, sink)
