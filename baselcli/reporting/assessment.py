@@ -1,6 +1,7 @@
 """A model tested on one sample, and the sections that show it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from baselcli.model.sample import Sample
@@ -11,7 +12,8 @@ from baselcli.reporting.outline import Part
 from baselcli.reporting.side_by_side import beside
 from baselcli.reporting.spec import ReportSpec
 from baselcli.reporting.subjects import ExposureSubject, RateSubject, Subject
-from baselcli.results import Block, Chart, Facts, Paragraph, Result, tests_grid
+from baselcli.results import Block, Chart, Facts, Grid, Paragraph, Result, tests_grid
+from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.stats.pd_tests import decline_test
 from baselcli.tables.table import Table
 from baselcli.validate.ead import ValidateEadSpec, validate_ead
@@ -24,6 +26,7 @@ from baselcli.validate.scored import PERIOD, SEGMENT
 from baselcli.validate.verdict import Finding, rejected
 
 _WithGauc = ValidateLgdResult | ValidateEadResult
+_TESTS = "Tests on the whole sample"
 _SECTION_ABOUT = {"": outline.VALIDATION, SEGMENT: outline.SEGMENTS, PERIOD: outline.OVER_TIME}
 _INTRODUCTIONS = {
     outline.OVER_TIME: "Loans of one period share an economy, so a single period can be off without a fault.",
@@ -52,9 +55,15 @@ class Assessment:
             isinstance(old, _WithGauc) and isinstance(new, _WithGauc) and old.gauc_std_error and new.gauc_std_error
         ):
             return self
-        test = decline_test("gAUC", old.gauc, new.gauc, math.hypot(old.gauc_std_error, new.gauc_std_error))
+        test = spec.lit(decline_test("gAUC", old.gauc, new.gauc, math.hypot(old.gauc_std_error, new.gauc_std_error)))
         fallen = f"The generalised AUC has fallen since development, from {old.gauc:.3f} to {new.gauc:.3f}"
-        return replace(self, findings=[*self.findings, *rejected(spec.lit(test), fallen)])
+        tests = _tests_grid({**new.tests, "gauc_decline": test} if spec.initial_gauc is None else new.tests)
+        blocks = [
+            tests if isinstance(block, Grid) and block.title == _TESTS else block
+            for block in self.sections[outline.VALIDATION]
+        ]
+        sections = self.sections | {outline.VALIDATION: blocks}
+        return replace(self, findings=[*self.findings, *rejected(test, fallen)], sections=sections)
 
     def part(self, development: "Assessment | None") -> Part:
         sections: dict[str, list[Block]] = {}
@@ -131,6 +140,11 @@ def assess_ead(model: Model, table: Table, spec: ReportSpec) -> Assessment:
     return _assessment(result, headline, blocks, [], subject)
 
 
+def _tests_grid(tests: Mapping[str, HypothesisTest]) -> Grid:
+    caption = "Each light stands alone. Those that set the verdict are among the findings on the first page."
+    return tests_grid(_TESTS, list(tests.values()), caption)
+
+
 def _assessment(
     result: ValidatePdResult | ValidateLgdResult | ValidateEadResult,
     headline: Facts,
@@ -139,9 +153,7 @@ def _assessment(
     subject: Subject,
 ) -> Assessment:
     figures = Facts("All figures", [item for item in result.summary().items if item[0] != "Verdict"])
-    caption = "Each light stands alone. Those that set the verdict are among the findings on the first page."
-    tests = tests_grid("Tests on the whole sample", list(result.tests.values()), caption)
-    sections = {outline.VALIDATION: [*blocks, tests, figures]}
+    sections = {outline.VALIDATION: [*blocks, _tests_grid(result.tests), figures]}
     if result.periods:
         sections[outline.OVER_TIME] = [*result.period_charts(), result.period_grid()]
     if result.segments:

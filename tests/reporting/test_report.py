@@ -171,6 +171,8 @@ def test_an_lgd_report_has_recovery_curves_and_finds_a_fallen_ranking(cli, loans
     result = report(model, new, development=old, recoveries="w.json")
     assert charts(result, "Recoveries")["Recovery by year of default"].series[-1].y[-1] == approx(0.4)
     assert any("has fallen since development" in each for each in result.reasons)
+    tests = grid(result, "Tests on the whole sample")
+    assert "not run" not in tests.caption and any("gAUC" in row[0] and "red" in row for row in tests.rows)
     assert not any("fallen" in each for each in report(model, loans[2000:], development=old).reasons)
     with pytest.raises(baselcli.InputError, match="prep workout --json"):
         report(model, new, recoveries="d.csv")
