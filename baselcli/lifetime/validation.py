@@ -1,6 +1,7 @@
 """`validate lifetime`: a lifetime model's defaults and curves against what happened, by vintage, age and year.
 
 A provision must be unbiased, so a PD that is too high counts against the model as one that is too low does.
+Under a true model a loan's periods are uncorrelated trials, so the fit's default clusters, by loan, are not taken over.
 """
 
 from dataclasses import dataclass

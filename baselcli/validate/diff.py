@@ -54,6 +54,12 @@ def diff(old: ModelSource, new: ModelSource, table: Table | None, runtime: Runti
         *(dict(_flattened({key: recorded(model, key) for key in ("spec", "reading", "data")})) for model in models)
     )
     impact = None
+    if table and not isinstance(models[0], Model):
+        command = "`ecl`" if models[0].kind == "lifetime" else "`stress forecast`"
+        raise InputError(
+            f"A model of `kind: {models[0].kind}` gives no single figure for a row, so leave out DATA. "
+            f"For the impact of the change, run {command} with each."
+        )
     if table:
         pair = [bound(open_model(source, runtime, ANY_KIND), table, spec.drawn, spec.limit) for source in (old, new)]
         impact = _impact(table, pair, spec)

@@ -36,6 +36,7 @@ def test_an_edited_prepayment_term_is_named_everywhere(cli, write, fitted):
     write("edited.yaml", Path("m.yaml").read_text().replace(f"coefficient: {slope}", "coefficient: 0.5"))
     assert cli("validate replicate edited.yaml early.csv --json").json["edited"] == ["prepayment: score"]
     assert cli("validate diff m.yaml edited.yaml --json").json["changed"] == 1
+    assert "leave out DATA" in cli("validate diff m.yaml edited.yaml late.csv", status=2).err
     assert "has been edited" in cli("report edited.yaml late.csv -o r.html --json").json["warnings"][0]
 
 

@@ -1,6 +1,6 @@
 """Show what changed between two model files.
 
-Given DATA, also shows how far the predictions and expected loss move.
+Given DATA, also shows how far a PD, LGD or EAD model's predictions and expected loss move.
 
 Example:
     baselcli validate diff pd.yaml pd_new.yaml loans.csv --model lgd.yaml --ead balance
