@@ -95,7 +95,8 @@ def test_every_job_gives_the_local_result(cluster, loans, write):
         (baselcli.simulate_loss, scored, {"scenarios": 3000, "by": "job"}),
     ]
     for job, source, options in jobs:
-        here, there = job(source, **options), job(source, **options, **cluster[0])
+        some_ten_partitions = {"memory": max(2 << 20, 6 * source.stat().st_size)}
+        here, there = job(source, **options), job(source, **options, **cluster[0] | some_ten_partitions)
         assert numbers(there.as_json()) == approx(numbers(here.as_json()), rel=1e-9, abs=1e-12), job
         assert here.frame is None or there.frame.equals(here.frame)
     with pytest.raises(baselcli.InputError, match="line 3002"):

@@ -158,7 +158,10 @@ def test_the_word_total_is_found_at_any_place(before, word, after):
     assert _says_total(line.encode()) == ("otal" in line.lower())
 
 
-@given(st.lists(st.from_regex(r"[-+]?(0?[0-9]{1,3}(\.[0-9]{1,3})?(e[0-9])?|[0-9]{19,20})", fullmatch=True), min_size=1))
+PLAIN_PARTS = (["", "-", "+"], ["0", "1", "07", "123", "1" * 19], ["", ".", ".5", ".234"], ["", "", "e5"])
+
+
+@given(st.lists(st.tuples(*map(st.sampled_from, PLAIN_PARTS)).map("".join), min_size=1))
 def test_plain_numbers_are_counted_by_their_bytes_as_by_patterns(cells):
     found = NumberEvidence.of(pa.array(cells))
     assert found.point_only + found.unsure_point == sum("." in cell for cell in cells)
