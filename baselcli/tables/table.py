@@ -291,7 +291,10 @@ class Table:
         new = [column for column in columns if column not in self._surveys]
         if not new or self._filters or len(self._partitions) < _FEWEST_PARTITIONS_TO_GUESS:
             return {}
-        return self._surveyed(new, [self._partitions[0], self._partitions[-1]])
+        try:
+            return self._surveyed(new, [self._partitions[0], self._partitions[-1]])
+        except InputError:
+            return {}  # A pass over the whole will name the first bad row, and not one near the end.
 
     def assuming(self, surveys: Mapping[str, Survey]) -> "Table":
         """A copy that takes these for surveys of whole columns."""

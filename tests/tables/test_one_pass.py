@@ -61,6 +61,13 @@ def test_a_model_reads_its_feature_as_the_whole_column_is_written(write, usual, 
     assert guessed == whole if isinstance(whole, str) else guessed[0] == whole[0]
 
 
+@pytest.mark.parametrize("lines", [[600], [600, ROWS - 20]])
+def test_the_first_broken_row_is_the_one_named(write, lines):
+    rows = book(write, "12", "12", []).read_text().splitlines()
+    path = write("book.csv", "\n".join(row + ",9" * (number in lines) for number, row in enumerate(rows, 1)))
+    assert "line 600: the row has 4 fields" in outcome(baselcli.prep_convert, path, **MANY_PARTITIONS)
+
+
 def test_a_clean_file_is_parsed_once_apart_from_its_ends(write, monkeypatch):
     starts, read = [], CsvPartition.read
     monkeypatch.setattr(CsvPartition, "read", lambda self, *names: starts.append(self.start) or read(self, *names))

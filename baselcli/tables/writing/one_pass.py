@@ -40,13 +40,12 @@ def write_carried(
     normalise: bool = False,
 ) -> Summary:
     """Stream the table through `task`, which is handed the carrier of `columns`; return the summed summaries."""
-    # An error may come of a wrong guess. If it does not, it comes again below.
-    with suppress(_WrongGuess, InputError, pa.ArrowInvalid):
-        if sample := table.survey_ends(surveyed_columns(table, sink, columns, normalise)):
-            guessed = table.assuming(sample)
-            carrier = Carrier.plan(guessed, sink, columns, normalise)
-            check = _Check(sample, table.conventions, wants_types(sink, normalise))
-            work = partial(_surveying, list(sample), carrier, task)
+    if sample := table.survey_ends(surveyed_columns(table, sink, columns, normalise)):
+        guessed = table.assuming(sample)
+        carrier = Carrier.plan(guessed, sink, columns, normalise)
+        check = _Check(sample, table.conventions, wants_types(sink, normalise))
+        work = partial(_surveying, list(sample), carrier, task)
+        with suppress(_WrongGuess):
             return guessed.consume(work, needs + carrier.needs, partial(_drain_checked, sink, check), label)
     carrier = Carrier.plan(table, sink, columns, normalise)
     return table.consume(partial(task, carrier), needs + carrier.needs, partial(drain, [sink]), label)
@@ -59,7 +58,10 @@ def _surveying(
     surveys = survey_chunk(columns, replace(chunk, batch=pa.record_batch(compact)))
     stored = dict(zip(chunk.batch.schema.names, chunk.batch.columns, strict=True))
     cells = stored | {name: compact[name] for name in columns if name in carrier.parsed}
-    return dict(zip(columns, surveys, strict=True)), task(carrier, replace(chunk, batch=pa.record_batch(cells)))
+    try:
+        return dict(zip(columns, surveys, strict=True)), task(carrier, replace(chunk, batch=pa.record_batch(cells)))
+    except (InputError, pa.ArrowInvalid) as error:
+        raise _WrongGuess from error  # If the guess is not the cause, the error comes again without it.
 
 
 @dataclass(frozen=True)
