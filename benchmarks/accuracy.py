@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -51,6 +52,7 @@ def _boosting_machine(train: pd.DataFrame, test: pd.DataFrame) -> Predictions:
     from interpret.glassbox import ExplainableBoostingClassifier
 
     x, new = _with_categories(train, test)
+    warnings.filterwarnings("ignore", "Missing values detected")  # It is about its charts.
     model = ExplainableBoostingClassifier(interactions=0, outer_bags=4, n_jobs=1).fit(x, train.bad)
     return Predictions(model.predict_proba(new)[:, 1], sum(map(np.count_nonzero, model.bin_weights_)))
 
