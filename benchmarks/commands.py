@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 from benchmarks.data import FOLDER, history_file, loan_file, made, model_file, scored_file, slopes
-from benchmarks.timing import BASELCLI, Run, faster, line, peer_script, process, within
+from benchmarks.timing import BASELCLI, Run, faster, in_turns, line, peer_command, peer_script, process, within
 
 
 def _score(rows: int, ending: str, limit: float, others: list[str]) -> None:
@@ -17,11 +17,10 @@ def _score(rows: int, ending: str, limit: float, others: list[str]) -> None:
         f"`score --keep id`, {rows // 10**6}M × 20 {ending}",
         pd.read_csv if ending == "csv" else pd.read_parquet,
     )
-    ours = process(BASELCLI, "score", data, "--model", model_file(), "--keep", "id", "-o", ours_file, repeats=5)
+    command = [BASELCLI, "score", data, "--model", model_file(), "--keep", "id", "-o", ours_file]
     for name in ("Polars", *others):
-        peer = peer_script(
-            f"{name.lower()}_score", data, peer_file, (slopes(20) + 0.01).tolist(), repeats=5 if name == "Polars" else 2
-        )
+        script = peer_command(f"{name.lower()}_score", data, peer_file, (slopes(20) + 0.01).tolist())
+        ours, peer = in_turns(command, script, repeats=7 if name == "Polars" else 3)
         assert_allclose(read(ours_file), read(peer_file), rtol=1e-9)
         within(job, ours, name, peer, limit, 500) if name == "Polars" else faster(job, ours, name, peer)
 

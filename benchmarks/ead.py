@@ -8,7 +8,7 @@ import pandas as pd
 import baselcli
 from benchmarks.data import FOLDER, made
 from benchmarks.scale import BUDGET_MB, OVERHEAD_MB
-from benchmarks.timing import BASELCLI, line, process, within
+from benchmarks.timing import BASELCLI, in_turns, line, within
 
 _HISTORY = {"id": "account", "date": "month", "dpd": "dpd"}
 
@@ -20,8 +20,9 @@ def prep_ccf() -> None:
     )
     flags = [word for key, column in _HISTORY.items() for word in (f"--{key}", column)]
     shared = [book / "history.parquet", *flags, "--memory", f"{BUDGET_MB}MB", "-o", FOLDER / "out.parquet"]
-    ours = process(BASELCLI, "prep", "ccf", *shared)
-    cohort = process(BASELCLI, "prep", "cohort", *shared, "--as-of", "2019-12")
+    ours, cohort = in_turns(
+        [BASELCLI, "prep", "ccf", *shared], [BASELCLI, "prep", "cohort", *shared, "--as-of", "2019-12"]
+    )
     within("`prep ccf`, 10M account-months", ours, "`prep cohort`, one month", cohort, 1.5, BUDGET_MB + OVERHEAD_MB)
 
 

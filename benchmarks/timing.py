@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,24 +41,31 @@ def timed(job: Callable[[], Any], repeats: int = 3) -> Run:
     return min((once() for _ in range(repeats)), key=lambda run: run.seconds)
 
 
+def _once(command: Sequence[object]) -> Run:
+    done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stderr}")
+    printed, _, figures = done.stdout.rpartition("\n")
+    seconds, megabytes = map(float, figures.split())
+    return Run(seconds, printed, megabytes)
+
+
+def in_turns(*commands: Sequence[object], repeats: int = 5) -> list[Run]:
+    """The fastest run of each, with what it printed and its peak memory. Taking turns, all meet a busy spell alike."""
+    rounds = [[_once(command) for command in commands] for _ in range(repeats)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
+
+
 def process(*command: object, repeats: int = 3) -> Run:
-    """The fastest of the repeats, with what it printed and its peak memory."""
+    return in_turns(command, repeats=repeats)[0]
 
-    def once() -> Run:
-        done = subprocess.run(
-            [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)], capture_output=True, text=True
-        )
-        if done.returncode:
-            sys.exit(f"{command} failed:\n{done.stderr}")
-        printed, _, figures = done.stdout.rpartition("\n")
-        seconds, megabytes = map(float, figures.split())
-        return Run(seconds, printed, megabytes)
 
-    return min((once() for _ in range(repeats)), key=lambda run: run.seconds)
+def peer_command(name: str, *arguments: object) -> list[object]:
+    return [sys.executable, "-m", "benchmarks.peers", name, *arguments]
 
 
 def peer_script(name: str, *arguments: object, repeats: int = 3) -> Run:
-    return process(sys.executable, "-m", "benchmarks.peers", name, *arguments, repeats=repeats)
+    return process(*peer_command(name, *arguments), repeats=repeats)
 
 
 def line(job: str, ours: object, peer: str, ratio: str, target: str, met: bool | None) -> None:
