@@ -42,3 +42,11 @@ def test_a_write_that_fails_in_the_background_keeps_the_old_output(write, monkey
         staging.commit_together([output])
     output.discard()
     assert [each.read_text() for each in path.parent.iterdir()] == ["old"]
+
+
+@given(st.lists(st.none() | st.floats() | st.sampled_from([0.0, -0.0, 1e12]), min_size=1, max_size=4))
+def test_floats_that_repeat_are_written_as_each_alone(values):
+    def lines(column):
+        return bytes(csv_rows(pa.record_batch({"x": pa.array(column, pa.float64())}), excel_safe=False))
+
+    assert lines(values * 3) == b"".join(lines([value]) for value in values) * 3

@@ -60,12 +60,15 @@ def string_bytes(text: pa.Array) -> tuple[Array, Integers]:
     return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
 
 
-def compacted(column: pa.Array) -> pa.Array:
-    """Text as a dictionary of its distinct cells, if its first rows repeat enough for that to pay."""
-    if not pa.types.is_string(column.type):
-        return column
+def repeats(column: pa.Array) -> bool:
+    """Whether its first rows repeat enough for a dictionary to pay."""
     trials = (column[:rows] for rows in _TRIAL_ROWS)
-    if all(2 * len(trial.unique()) > len(trial) for trial in trials):
+    return any(2 * len(trial.unique()) <= len(trial) for trial in trials)
+
+
+def compacted(column: pa.Array) -> pa.Array:
+    """Text as a dictionary of its distinct cells, if it repeats."""
+    if not pa.types.is_string(column.type) or not repeats(column):
         return column
     encoded = column.dictionary_encode("encode")
     if len(encoded.dictionary) >= 1 << 15:

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from baselcli.errors import InputError, quoted
+from baselcli.tables.cells.distinct import repeats
 from baselcli.tables.cells.labels import as_text
 from baselcli.tables.cells.stored_types import is_number_type
 
@@ -23,6 +24,9 @@ def _content(text: pa.Array) -> memoryview:
 
 
 def _cells(name: str, column: pa.Array, excel_safe: bool) -> pa.Array:
+    if pa.types.is_float64(column.type) and repeats(bits := column.view(pa.int64())):
+        encoded = bits.dictionary_encode()  # Finding a float's digits is slow, and a scorecard gives few PDs.
+        return as_text(encoded.dictionary.view(pa.float64())).take(encoded.indices)
     try:
         text = as_text(column)
     except pa.ArrowException as error:
