@@ -83,6 +83,8 @@ class Command:
         opened = {each.name: _opened(each, arguments.get(each.name), specs, runtime) for each in self.arguments}
         if not later_tables:
             _check_reading_flags(specs, runtime)
+        if ModelOutput in specs and runtime.tables:
+            runtime.tables[0].file_digests.start()  # A model records the fingerprint of its data.
         result = self._job(**opened, **{key: supplied[hint] for key, hint in self._needs.items()})
         if later_tables:
             _check_reading_flags(specs, runtime)

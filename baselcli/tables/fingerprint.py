@@ -2,13 +2,17 @@
 
 import hashlib
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from pathlib import Path
+from threading import Event
 
 import pyarrow as pa
 
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.formats.partition import rows_per_batch, single_batch
 
+_BLOCK_BYTES = 1 << 20
 _SLICE_BYTES = 24 << 20
 """A frame's digest depends on where it is cut, so this is the same under every budget and in every release."""
 
@@ -17,18 +21,42 @@ def _combined(digests: Sequence[str]) -> str:
     return hashlib.sha256("".join(digests).encode()).hexdigest()
 
 
-def of_files(runtime: Runtime, files: Sequence[Path], choices: Sequence[str]) -> str:
-    digests = list(runtime.map(_file_digest, [str(file.resolve()) for file in files], "Fingerprinting"))
-    digests += [f"\n{choice}" for choice in choices]
-    return digests[0] if len(digests) == 1 else _combined(digests)
+class FileDigests:
+    """Of each of a table's files, worked out once."""
+
+    def __init__(self, runtime: Runtime, files: Sequence[Path]) -> None:
+        self._runtime, self._files = runtime, files
+        self._started: Future[str] | None = None
+
+    def start(self) -> None:
+        """One file cannot be hashed in parts, so a further thread does it while the job runs, if threads are free."""
+        resources = self._runtime.resources
+        if len(self._files) == 1 and not (resources.threads or resources.scheduler):
+            thread, has_ended = ThreadPoolExecutor(1), Event()
+            self._runtime.on_exit(thread.shutdown)
+            self._runtime.on_exit(has_ended.set)
+            self._started = thread.submit(_file_digest, str(self._files[0]), has_ended)
+
+    @cached_property
+    def _digests(self) -> list[str]:
+        if self._started:
+            return [self._started.result()]
+        return list(self._runtime.map(_file_digest, [str(file.resolve()) for file in self._files], "Fingerprinting"))
+
+    def with_choices(self, choices: Sequence[str]) -> str:
+        parts = [*self._digests, *(f"\n{choice}" for choice in choices)]
+        return parts[0] if len(parts) == 1 else _combined(parts)
 
 
-def _file_digest(path: str) -> str:
+def _file_digest(path: str, abandoned: Event | None = None) -> str:
+    digest, block = hashlib.sha256(), memoryview(bytearray(_BLOCK_BYTES))
     with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while (size := file.readinto(block)) and not (abandoned and abandoned.is_set()):
+            digest.update(block[:size])
+    return digest.hexdigest()
 
 
-def of_frame(runtime: Runtime, frame: pa.Table) -> str:
+def frame_digest(runtime: Runtime, frame: pa.Table) -> str:
     size = rows_per_batch(frame.num_columns, _SLICE_BYTES)
     slices = [frame.slice(start, size) for start in range(0, max(len(frame), 1), size)]
     return _combined(list(runtime.map(_values_digest, slices, "Fingerprinting")))

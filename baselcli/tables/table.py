@@ -14,12 +14,12 @@ import pyarrow as pa
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.stats.arrays import Array, Mask
-from baselcli.tables import fingerprint
 from baselcli.tables.cells.chunk import POSITION_BITS, Chunk, Needs
 from baselcli.tables.cells.column_types import Kind, Survey, stored_kind, survey_chunk
 from baselcli.tables.cells.conventions import Conventions, Doubt, NeedsSurvey
 from baselcli.tables.cells.events import MAX_STATUSES, find_event
 from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables.fingerprint import FileDigests, frame_digest
 from baselcli.tables.formats.partition import Partition, Source
 from baselcli.tables.formats.stash import Stashed, write_stash
 from baselcli.tables.reading import Reading, find_name
@@ -81,6 +81,7 @@ class Table:
         self, name: str, sources: Sequence[Source], files: Sequence[Path], reading: Reading, runtime: Runtime
     ) -> None:
         self.name, self.files, self.reading, self.runtime = name, files, reading, runtime
+        self.file_digests = FileDigests(runtime, files)
         self._added_codes: dict[str, tuple[str, ...]] = {}
         self._doubted: set[str] = set()
         self._filters: tuple[Callable[[Chunk], Mask], ...] = ()
@@ -104,7 +105,6 @@ class Table:
         self._last_rows: Mapping[int, int] | None = None
         self._surveys: dict[str, Survey] = {}
         self._stashed: set[str] = set()
-        self._fingerprint: str | None = None
 
     def find(self, name: str) -> str | None:
         """The column with this name, or the only one that has it apart from case, spaces and underscores."""
@@ -332,12 +332,10 @@ class Table:
         For a YAML source it is that of the data. Where only a part of the files is read, the digest covers the choice
         too, so that a holdout is not taken for the development sample beside it.
         """
-        if self._fingerprint is None and self.files:
-            self._fingerprint = fingerprint.of_files(self.runtime, self.files, self.chosen_by)
-        elif self._fingerprint is None:
-            batches = (batch for _, each in self._partitions for batch in each.read((), self.columns))
-            self._fingerprint = fingerprint.of_frame(self.runtime, pa.Table.from_batches(batches))
-        return self._fingerprint
+        if self.files:
+            return self.file_digests.with_choices(self.chosen_by)
+        batches = (batch for _, partition in self._partitions for batch in partition.read((), self.columns))
+        return frame_digest(self.runtime, pa.Table.from_batches(batches))
 
 
 def _few_labels(column: str, chunk: Chunk) -> set[str]:

@@ -183,3 +183,10 @@ def test_a_frame_has_the_fingerprint_that_format_1_stored_under_any_budget(budge
     frame = pd.DataFrame({"x": rows % 97 / 8, "job": np.array(["a", "b", None])[rows % 3], "bad": (rows % 11 == 0) * 1})
     model = baselcli.fit_pd(frame, target="bad", features="x", select="none", **budget).model
     assert model.provenance["data"]["sha256"].startswith("ecc6dede80f5c992")
+
+
+@pytest.mark.parametrize("threads", [None, 1])
+def test_a_file_is_hashed_whole_beside_the_fit_or_after_it(write, loans, threads):
+    data = write("all.csv", loans.assign(remark="x" * 400))
+    fit = baselcli.fit_pd(data, target="bad", features="ltv", threads=threads)
+    assert fit.model.provenance["data"]["sha256"] == hashlib.sha256(data.read_bytes()).hexdigest()
