@@ -10,12 +10,19 @@ from baselcli.errors import InputError, quoted
 from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design
 from baselcli.stats.arrays import Floats, Mask
-from baselcli.stats.linear_algebra import ALIASED, independent_columns, inverse, unit_diagonal, weighted_gram
+from baselcli.stats.linear_algebra import (
+    ALIASED,
+    independent_columns,
+    inverse,
+    unit_diagonal,
+    weighted_gram,
+    weighted_sums,
+)
 
 
 def _products(block: Block) -> tuple[Floats, Floats, float]:
     weighted = block.y if block.weights is None else block.y * block.weights
-    return weighted_gram(block.z, block.weights), block.z @ weighted, float(weighted @ block.y)
+    return weighted_gram(block.z, block.weights), weighted_sums(block.z, weighted), float(weighted @ block.y)
 
 
 @dataclass(frozen=True)

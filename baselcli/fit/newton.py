@@ -15,7 +15,7 @@ from baselcli.fit.moments import Moments
 from baselcli.fit.sandwich import Meat, meat, score_tests, wald_test
 from baselcli.stats.arrays import Floats
 from baselcli.stats.likelihoods import Family
-from baselcli.stats.linear_algebra import inverse, unit_diagonal, weighted_gram
+from baselcli.stats.linear_algebra import inverse, unit_diagonal, weighted_gram, weighted_sums
 
 MAX_ITERATIONS = 200
 TOLERANCE = 5e-8
@@ -51,12 +51,12 @@ def block_sums(family: Family, columns: Sequence[int], parameters: Floats, block
         return part if weights is None else part * weights
 
     value, slope, extra_slope, curvature, cross, extra_curvature = map(weighted, parts)
-    gradient, hessian = z @ slope, weighted_gram(z, curvature) if curved else nothing
+    gradient, hessian = weighted_sums(z, slope), weighted_gram(z, curvature) if curved else nothing
     if family.has_extra:
         gradient = np.append(gradient, extra_slope.sum())
         if curved:
             hessian = np.pad(hessian, (0, 1))
-            hessian[-1] = hessian[:, -1] = np.append(z @ cross, extra_curvature.sum())
+            hessian[-1] = hessian[:, -1] = np.append(weighted_sums(z, cross), extra_curvature.sum())
     return Sums(float(value.sum()), gradient, hessian)
 
 

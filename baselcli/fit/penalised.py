@@ -13,7 +13,7 @@ from baselcli.fit.estimator import Fit, Significance
 from baselcli.fit.newton import MaximumLikelihood, Sums, block_sums
 from baselcli.stats.arrays import Floats
 from baselcli.stats.likelihoods import Bernoulli
-from baselcli.stats.linear_algebra import inverse, weighted_gram
+from baselcli.stats.linear_algebra import inverse, weighted_gram, weighted_sums
 from baselcli.stats.links import expit
 
 _MAX_ITERATIONS = 500
@@ -71,7 +71,7 @@ def _leverage_sums(
     hat = np.maximum(np.einsum("ji,ji->i", z, covariance @ z), 0) * variance
     if block.weights is not None:
         hat *= block.weights
-    return z @ (hat * (0.5 - p)), weighted_gram(z, hat * variance)
+    return weighted_sums(z, hat * (0.5 - p)), weighted_gram(z, hat * variance)
 
 
 class Firth(Penalised):

@@ -8,12 +8,33 @@ from baselcli.stats.arrays import Floats
 
 ALIASED = 1e-11
 """A column is exactly collinear with others if they leave less than this share of its sum of squares."""
+_LOCKED_ENTRIES = 500
+_MANY_ROWS = 4096
+
+
+def cross_products(left: Floats, right: Floats) -> Floats:
+    """`left·right'`, both of shape (columns, rows).
+
+    NumPy keeps the interpreter lock for a product of few entries, however many rows go into it, and threads would
+    take turns. So the rows are cut into panels, whose products together have more.
+    """
+    panels, rows = _LOCKED_ENTRIES // max(len(left) * len(right), 1) + 1, left.shape[1]
+    if panels == 1 or rows < _MANY_ROWS:
+        return left @ right.T
+    size, end = rows // panels, rows - rows % panels
+    first, second = (each[:, :end].reshape(len(each), panels, size).swapaxes(0, 1) for each in (left, right))
+    return (first @ second.swapaxes(1, 2)).sum(axis=0) + left[:, end:] @ right[:, end:].T
+
+
+def weighted_sums(z: Floats, weights: Floats) -> Floats:
+    """`Z·weights` for Z of shape (columns, rows)."""
+    return cross_products(z, weights[None])[:, 0]
 
 
 def weighted_gram(z: Floats, weights: Floats | None) -> Floats:
     """`Z·diag(weights)·Z'` for Z of shape (columns, rows), with weights of at least 0."""
     scaled = z if weights is None else z * np.sqrt(weights)
-    return scaled @ scaled.T
+    return cross_products(scaled, scaled)
 
 
 def unit_diagonal(matrix: Floats) -> tuple[Floats, Floats]:
