@@ -108,3 +108,9 @@ def test_a_view_of_a_few_rows_has_them_wherever_its_batches_end(tmp_path, row):
         view = verdicts.rows_of(table)
         assert view.gather(lambda chunk: [chunk.numbers("x")], needs)[0].tolist() == sorted({row // 2, row})
         assert len(view.map(len, needs)) < len(table.map(len, needs)) or row > 2047
+
+
+def test_text_keeps_its_cells_in_every_slice_of_a_frame_when_a_code_is_blanked():
+    frame = pd.DataFrame({"job": ["clerk", "unknown", "trader", "manager"] * ROWS})
+    result = same_under_a_budget(baselcli.prep_convert, frame, na="job=unknown")
+    assert result.frame.job.fillna("unknown").tolist() == frame.job.tolist() and result.frame.job.count() == 3 * ROWS

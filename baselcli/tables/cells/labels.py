@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.stats.arrays import Array, Integers
+from baselcli.stats.arrays import Array, Integers, Mask
 from baselcli.stats.hashing import hash_bytes
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.cells.stored_types import decimal_text, timestamp_text
@@ -69,6 +69,11 @@ def as_text(column: pa.Array) -> pa.Array:
     return column.cast(pa.string())
 
 
+def with_nulls(column: pa.Array, is_missing: Mask | pa.Array) -> pa.Array:
+    """Given a single None in place of an array of them, Arrow 20 garbles text that is a slice of a longer column."""
+    return pc.if_else(is_missing, pa.nulls(len(column), column.type), column)
+
+
 def trimmed(column: pa.Array, missing_words: Collection[str]) -> pa.Array:
     """As text without outer spaces, null where missing."""
     if pa.types.is_decimal(column.type):
@@ -84,7 +89,7 @@ def trimmed(column: pa.Array, missing_words: Collection[str]) -> pa.Array:
         elif np.diff(offsets).min() > max(map(len, missing_words), default=0):
             return text
     missing = pc.is_in(text, pa.array(missing_words, pa.string()))
-    return pc.if_else(missing, None, text) if missing.true_count else text
+    return with_nulls(text, missing) if missing.true_count else text
 
 
 def identifiers(column: pa.Array, missing_words: Collection[str]) -> pa.Array:

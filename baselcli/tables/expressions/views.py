@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from baselcli.errors import InputError, quoted
 from baselcli.stats.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.column_types import Kind, Survey, fits_format
 from baselcli.tables.cells.dates import readings, time_of_day
+from baselcli.tables.cells.labels import with_nulls
 from baselcli.tables.cells.numbers import WrittenNumbers, matches
 from baselcli.tables.cells.periods import MONTHS_IN, month_of, period_label
 from baselcli.tables.cells.stored_types import wall_clock
@@ -44,7 +44,7 @@ class View:
     def read(self, chunk: Chunk) -> pa.Array:
         column = self.column
         if self.hides_strays:
-            cells = pc.if_else(self.strays(chunk), None, chunk.text(column))
+            cells = with_nulls(chunk.text(column), self.strays(chunk))
             chunk = replace(chunk, batch=pa.record_batch({column: cells}))
         match self.form:
             case "empty":
@@ -56,7 +56,7 @@ class View:
             case "number":
                 return to_arrow(chunk.numbers(column))
             case "integer":
-                return pc.if_else(np.isnan(chunk.numbers(column)), None, chunk.text(column)).cast(pa.int64())
+                return with_nulls(chunk.text(column), np.isnan(chunk.numbers(column))).cast(pa.int64())
             case "date":
                 return pa.array(chunk.dates(column))
             case "timestamp":

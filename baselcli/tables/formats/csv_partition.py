@@ -12,6 +12,7 @@ import pyarrow.csv as arrow_csv
 from baselcli.errors import InputError, counted
 from baselcli.stats.arrays import Mask
 from baselcli.tables.cells.distinct import string_bytes
+from baselcli.tables.cells.labels import with_nulls
 from baselcli.tables.formats.csv_layout import Record, records
 from baselcli.tables.formats.partition import single_batch
 from baselcli.tables.reading import MISSING_WORDS
@@ -144,7 +145,7 @@ class CsvPartition:
 
 def _blank_as_null(text: pa.Array) -> pa.Array:
     is_blank = pc.equal(pc.binary_length(text), 0)
-    return pc.if_else(is_blank, None, text) if is_blank.true_count else text
+    return with_nulls(text, is_blank) if is_blank.true_count else text
 
 
 def _is_blank_or(name: str, text: pa.Array) -> Mask:

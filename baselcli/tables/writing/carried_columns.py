@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.column_types import Survey
-from baselcli.tables.cells.labels import as_text
+from baselcli.tables.cells.labels import as_text, with_nulls
 from baselcli.tables.cells.stored_types import as_floats, is_number_type
 from baselcli.tables.table import Table
 from baselcli.tables.writing.sink import Sink
@@ -114,7 +113,7 @@ class Carrier:
             values = _as_type(chunk.raw(name), kind)
         if name in self.blanked:
             is_missing = np.isnan(chunk.numbers(name)) if is_number_type(kind) else chunk.text(name).is_null()
-            return pc.if_else(is_missing, None, values)
+            return with_nulls(values, is_missing)
         return values
 
     def __call__(self, chunk: Chunk, added: Mapping[str, Any] | None = None) -> pa.RecordBatch:
