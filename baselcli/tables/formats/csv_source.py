@@ -33,7 +33,8 @@ def _shown(record: Record, layout: Layout) -> str:
 
 
 def _says_total(block: bytes) -> bool:
-    """Wherever the word starts, "ot" or "ta" falls on an even place. Most blocks are ruled out by that, quickly."""
+    """Two quick tests rule out most blocks: files of numbers lack the letter o, and wherever the word starts, "ot" or
+    "ta" falls on an even place."""
     if b"o" not in block and b"O" not in block:
         return False
     pairs = np.frombuffer(block, "<u2", len(block) // 2) | 0x2020
