@@ -55,6 +55,8 @@ class Solution:
     dispersion: float = 1.0
     is_quasi: bool = False
     """Only the mean is modelled, so the errors are always a sandwich."""
+    basis: Floats | None = None
+    """Where the parameters belong to combinations of the columns: the combination of each, as a column."""
 
 
 Estimator = Callable[[Observed], Solution]
@@ -104,7 +106,8 @@ def estimate(estimator: Estimator, rows: Observed) -> Estimates:
     back[0, :width] -= centres / spreads
     kept = np.append(kept, np.ones(further, bool))
     back[~kept] = np.nan
-    return Estimates(rows, solution, back[:, kept])
+    back = back[:, kept]
+    return Estimates(rows, solution, back if solution.basis is None else back @ solution.basis)
 
 
 def least_squares(rows: Observed) -> Solution:
@@ -116,11 +119,19 @@ def least_squares(rows: Observed) -> Solution:
 def _binary(link: Callable[[], links.Link], rows: Observed) -> Solution:
     """The information is the expected one, which for the logit is also the observed."""
     model = GLM(rows.y, rows.x, Binomial(link()), var_weights=rows.weights)
+    return _glm_solution(model, _glm_parameters(model))
+
+
+def _glm_parameters(model: GLM) -> Floats:
     fit = model.fit(tol_criterion="params", atol=1e-9, rtol=1e-9, wls_method="qr")
     if not fit.converged:
         raise _not_settled()
-    information = -model.hessian(fit.params, scale=1, observed=False)
-    return Solution(fit.params, np.linalg.inv(information), model.score_obs(fit.params, scale=1))
+    return fit.params
+
+
+def _glm_solution(model: GLM, parameters: Floats) -> Solution:
+    information = -model.hessian(parameters, scale=1, observed=False)
+    return Solution(parameters, np.linalg.inv(information), model.score_obs(parameters, scale=1))
 
 
 logit = partial(_binary, links.Logit)
@@ -133,6 +144,29 @@ HAZARD_ESTIMATORS = {
 
 def fractional_logit(rows: Observed) -> Solution:
     return replace(logit(rows), is_quasi=True)
+
+
+def logit_in_two_steps(is_negligible: Mask, rows: Observed) -> Solution:
+    """Fit a logit in which some rows have almost no weight, such as those of a section without defaults.
+
+    A coefficient that only those rows determine is lost in rounding when all rows are fitted together, and the
+    iterations never settle. So the other rows first fix all that they can, and the negligible rows then fix the rest.
+    """
+    if not is_negligible.any():
+        return logit(rows)
+    main, rest = rows.only(~is_negligible), rows.only(is_negligible)
+    _, sizes, directions = np.linalg.svd(np.linalg.qr(main.x, mode="r"))
+    rank = np.count_nonzero(sizes > _COLLINEAR * np.sqrt(len(main.y)))
+    of_main, of_rest = directions[:rank].T, directions[rank:].T
+
+    first = _glm_parameters(GLM(main.y, main.x @ of_main, Binomial(), var_weights=main.weights))
+    weights, offset = rest.weights / rest.weights.mean(), rest.x @ of_main @ first
+    second = _glm_parameters(GLM(rest.y, rest.x @ of_rest, Binomial(), var_weights=weights, offset=offset))
+
+    rotated = rows.x @ directions.T
+    rotated[~is_negligible, rank:] = 0  # These are rounding errors, which would outweigh the negligible rows.
+    model = GLM(rows.y, rotated, Binomial(), var_weights=rows.weights)
+    return replace(_glm_solution(model, np.append(first, second)), basis=directions.T)
 
 
 def firth_logit(rows: Observed) -> Solution:

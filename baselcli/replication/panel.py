@@ -16,7 +16,7 @@ from baselcli.replication import estimators
 from baselcli.replication.comparison import Pair, Replica, number_in, paired
 from baselcli.replication.design import check_memory
 from baselcli.replication.estimators import Estimates, Observed, estimate
-from baselcli.stats.arrays import Array, Floats
+from baselcli.stats.arrays import Array, Floats, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.cells.periods import MONTHS_IN, months_of
@@ -43,8 +43,9 @@ def replicate_panel(model: StressModel, table: Table) -> Replica:
 
     stated, columns = _design(model, series, groups[used], record, table)
     if model.link == "fractional":
-        rows = _off_the_edges(model, Observed(columns, target.to_numpy() / model.whole, weights.to_numpy()), sections)
-        found = estimate(estimators.logit, rows)
+        rows = Observed(columns, target.to_numpy() / model.whole, weights.to_numpy())
+        rows, at_edge = _off_the_edges(model, rows, sections)
+        found = estimate(partial(estimators.logit_in_two_steps, at_edge), rows)
         mean = special.expit(rows.x @ np.nan_to_num(found.values))
         squares = rows.weights @ ((rows.y - mean) ** 2 / (mean * (1 - mean)))
     else:
@@ -160,13 +161,13 @@ def _design(
     return stated, np.column_stack(columns)
 
 
-def _off_the_edges(model: StressModel, rows: Observed, sections: pd.Index) -> Observed:
+def _off_the_edges(model: StressModel, rows: Observed, sections: pd.Index) -> tuple[Observed, Mask]:
     """A section that stays at 0 or 100% has the mean of one period at `zero_rate`, and no say in the slopes."""
     by_section = pd.Series(rows.y).groupby(sections.to_numpy())
     at_edge = ((by_section.transform("max") <= 0) | (by_section.transform("min") >= 1)).to_numpy()
     inward = (model.zero_rate or 0) / model.whole / by_section.transform("size").to_numpy()
     y = np.where(at_edge, np.clip(rows.y, inward, 1 - inward), rows.y)
-    return Observed(rows.x, y, np.where(at_edge, _NO_SAY * rows.weights, rows.weights))
+    return Observed(rows.x, y, np.where(at_edge, _NO_SAY * rows.weights, rows.weights)), at_edge
 
 
 def _robust_errors(model: StressModel, found: Estimates, labels: list[str], index: pd.MultiIndex) -> dict[str, Pair]:

@@ -113,6 +113,16 @@ def test_one_series_and_a_section_without_defaults_replicate(panel):
     assert_agrees(baselcli.stress_fit(panel, section="region", **options).model, panel)
 
 
+@pytest.mark.parametrize("without_defaults", [["a"], ["c"], ["a", "b"]])
+@pytest.mark.parametrize("scale", [1, 1.37, 0.011])
+def test_sections_without_defaults_replicate_wherever_they_stand_and_whatever_the_rounding(
+    panel, without_defaults, scale
+):
+    panel["rate"] = panel.rate.where(~panel.region.isin(without_defaults), 0) * scale
+    options = {"section": "region", "period": "period", "target": "rate", "features": "u", "link": "fractional"}
+    assert_agrees(baselcli.stress_fit(panel, **options).model, panel)
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/model/format_1").glob("*.yaml")), ids=lambda path: path.stem)
 def test_files_of_the_first_release_replicate_on_the_sample_data(path):
     data = {"pd": "loans", "lgd": "workouts", "stress": "panel"}[baselcli.load_model(path).kind]
