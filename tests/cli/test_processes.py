@@ -51,8 +51,9 @@ def batch(large, pd_model, write, tmp_path):
                 [*BASELCLI, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, **settings
             )
 
-        def start_writing(self):
-            process = self.start()
+        def start_writing(self, on_hangup=signal.SIG_DFL):
+            """A process inherits an ignored signal, so the test says what a hang-up does, even under nohup."""
+            process = self.start(preexec_fn=lambda: signal.signal(signal.SIGHUP, on_hangup))
             while not any(scratch.glob("*/*")):
                 assert process.poll() is None
                 time.sleep(0.002)
@@ -90,6 +91,13 @@ def test_a_signal_stops_the_run_and_clears_its_files(batch, number):
     process.send_signal(number)
     assert (process.communicate()[1], process.returncode) == ("error: Interrupted.\n", -number)
     assert batch.left() == ({"scored.csv": "old"}, [])
+
+
+def test_a_run_under_nohup_outlives_a_hangup(batch):
+    process = batch.start_writing(on_hangup=signal.SIG_IGN)
+    process.send_signal(signal.SIGHUP)
+    process.communicate()
+    assert process.returncode == 0
 
 
 def test_a_kill_keeps_the_old_output(batch):
