@@ -44,6 +44,27 @@ def test_files_stored_in_format_1_still_open_whole(path):
     assert scored[model.output].to_numpy() == approx(pd.read_csv(STORED / "rows.csv")[path.stem], rel=1e-12)
 
 
+@pytest.mark.parametrize("path", sorted(STORED.glob("64793ed/*.yaml")), ids=lambda path: path.stem)
+def test_a_stored_model_of_each_kind_keeps_every_key_when_it_is_saved_again(path, tmp_path):
+    baselcli.save_model(baselcli.load_model(path), tmp_path / "again.yaml")
+    stored, again = (read_document(each).content for each in (path, tmp_path / "again.yaml"))
+    assert again | {"written_by": None} == stored | {"written_by": None}
+
+
+@pytest.mark.parametrize("name", pd.read_csv(STORED / "64793ed/predictions.csv").columns)
+def test_a_stored_model_of_each_kind_predicts_what_it_did(name):
+    folder = STORED / "64793ed"
+    stem, column = name.split(":")
+    if stem == "lifetime":
+        contract = {"lgd": 0.3, "rate": 0.05, "months": 120, "repayment": "annuity", "dpd": 0}
+        found = baselcli.ecl(
+            folder / "loans.csv", model=folder / "lifetime.yaml", cecl=True, hold="ltv,unemployment", **contract
+        )
+    else:
+        found = baselcli.score(folder / "loans.csv", model=folder / f"{stem}.yaml")
+    assert found.frame[column].to_numpy() == approx(pd.read_csv(folder / "predictions.csv")[name], rel=1e-10)
+
+
 def test_a_fitted_file_cut_anywhere_is_refused(loans, write):
     text = model_text(baselcli.fit_pd(loans, target="bad").model)
     for length in range(0, len(text) - 1, 23):
