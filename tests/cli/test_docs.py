@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.release import golden
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -41,6 +43,7 @@ def test_the_demo_builds_the_starter_project_and_then_only_what_changed(tmp_path
     assert Path(shown.split()[-1]).is_file() and shown.split()[-1].endswith("report.html")
     assert len(shown.splitlines()) < 75 and "Lowest capital ratio" in shown and "warning" not in shown
     out = tmp_path / "demo/book/out"
+    assert list(golden.differences(golden.recorded("demo"), golden.of_demo(out))) == []
     links = re.findall(r'href="([^":]+)"', (out / "index.html").read_text())
     assert {"pd_report.html", "lifetime_report.html", "allowance.png"} <= set(links) and all(
         (out / each).is_file() for each in links

@@ -1,6 +1,6 @@
 """What scripts can rely on, read from the product as it stands. To record a release:
 
-python tests/release/surface.py > tests/release/COMMIT.yaml
+python -m tests.release.surface > tests/release/COMMIT.yaml
 """
 
 import contextlib
@@ -22,10 +22,12 @@ from baselcli.cli.main import run
 from baselcli.results import Result
 from baselcli.running.catalogue import ROOT
 from baselcli.running.command import Command
+from baselcli.running.options import options_of
 from baselcli.running.outputs import Display
 from baselcli.specs import Spec, keys_of
 from baselcli.stress.scenario import Scenario
 
+SCRIPT = Path(__file__).resolve().with_name("script.txt")
 RECESSION = """
 changes: [{column: unemployment, shock: +35%, ramp: 3}]
 mitigation: [{column: fico, shock: +10, start: 2}]
@@ -57,7 +59,7 @@ def attributes(kind, prefix=""):
             yield prefix + field.name
             yield from attributes(hints[field.name], f"{prefix}{field.name}.")
         if issubclass(kind, Result):
-            yield from (name for name in ("as_json", "describe") if hasattr(kind, name))
+            yield from (name for name in ("as_json", "describe", "notes", "warnings") if hasattr(kind, name))
     else:
         for argument in typing.get_args(kind):
             yield from attributes(argument, prefix)
@@ -66,7 +68,7 @@ def attributes(kind, prefix=""):
 def declared():
     surface = {
         "scenario file": {"keys": list(spec_keys(Scenario))},
-        "python": {"names": list(baselcli.__all__)},
+        "python": {"names": list(baselcli.__all__), "results": []},
     }
     for each_command in ROOT.commands():
         command = job_command(each_command)
@@ -76,6 +78,7 @@ def declared():
             "arguments": [f"{at}:{each.name}" + ("" if each.required else "?") for at, each in enumerate(arguments, 1)],
             "flags": [flag + ("" if each.is_flag else "=") for each in options for flag in each.opts],
             "keys": [key for schema in (*Command(each_command).schemas, Display) for key in spec_keys(schema)],
+            "defaults": [f"{each.key}={each.shell_default!r}" for each in _with_defaults(Command(each_command))],
         }
         if function := getattr(baselcli, each_command.python_name, None):
             parameters = inspect.signature(function).parameters.values()
@@ -85,8 +88,14 @@ def declared():
                 *(f"{at}:{each.name}" + _optional(each) for at, each in enumerate(positional, 1)),
                 *(each.name + _optional(each) for each in keywords),
             ]
-            entry["result"] = list(attributes(typing.get_type_hints(function)["return"]))
+            result_type = typing.get_type_hints(function)["return"]
+            entry["result"] = list(attributes(result_type))
+            surface["python"]["results"].append(getattr(baselcli, result_type.__name__).__name__)
     return surface
+
+
+def _with_defaults(command):
+    return [each for each in options_of(command.schemas) if each.shell_default not in (..., None, (), {})]
 
 
 def _optional(parameter):
@@ -103,20 +112,35 @@ def json_keys(value, prefix=""):
             yield from json_keys(item, prefix)
 
 
-def steps():
-    """Runs script.txt in the current folder. Gives each step's name, exit status, JSON and new CSV files."""
+class Step(typing.NamedTuple):
+    """One line of script.txt, with its exit status, its JSON and the CSV files that it wrote."""
+
+    name: str
+    status: int
+    json: dict
+    tables: list[Path]
+
+
+def _steps():
     Path("recession.yaml").write_text(RECESSION)
-    for line in Path(__file__).with_name("script.txt").read_text().splitlines()[1:]:
+    for line in SCRIPT.read_text().splitlines()[1:]:
         name, _, words = line.partition(": ")
         before = set(Path().rglob("*.csv"))
         with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.redirect_stderr(io.StringIO()):
             status = run([*shlex.split(words), "--json"])
-        yield name, status, json.loads(printed.getvalue() or "{}"), sorted(set(Path().rglob("*.csv")) - before)
+        yield Step(name, status, json.loads(printed.getvalue() or "{}"), sorted(set(Path().rglob("*.csv")) - before))
 
 
-def observed():
+@contextlib.contextmanager
+def run_script():
+    """Run script.txt in a temporary folder, which is the current one until the block ends."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        yield list(_steps())
+
+
+def observed(steps):
     surface = {}
-    for name, status, content, tables in steps():
+    for name, status, content, tables in steps:
         entry = surface[f"step {name}"] = {"status": [status], "json": list(json_keys(content))}
         for table in tables:
             if table.parts[0] != "project":  # The starter project is a template, and not an interface.
@@ -124,10 +148,9 @@ def observed():
     return surface
 
 
-def surface():
+def surface(steps):
     """Under each command or step, lists of names. `?` marks what may be left out, and `=` a flag with a value."""
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        found = declared() | observed()
+    found = declared() | observed(steps)
     return {
         subject: {kind: list(dict.fromkeys(names)) for kind, names in kinds.items() if names}
         for subject, kinds in found.items()
@@ -135,4 +158,6 @@ def surface():
 
 
 if __name__ == "__main__":
-    yaml.safe_dump(surface(), sys.stdout, sort_keys=False, default_flow_style=None, width=400)
+    with run_script() as script_steps:
+        record = surface(script_steps)
+    yaml.safe_dump(record, sys.stdout, sort_keys=False, default_flow_style=None, width=400)
