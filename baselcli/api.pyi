@@ -11,14 +11,12 @@ from baselcli.exporting.export_result import ExportResult as ExportResult
 from baselcli.fit.ead_result import FitEadResult as FitEadResult
 from baselcli.fit.lgd_result import FitLgdResult as FitLgdResult
 from baselcli.fit.pd_result import FitPdResult as FitPdResult
-from baselcli.irb.capital_result import CapitalResult as CapitalResult
 from baselcli.lifetime.curves_result import LifetimeCurvesResult as LifetimeCurvesResult
 from baselcli.lifetime.hazard_result import LifetimeFitResult as LifetimeFitResult
 from baselcli.lifetime.matrix_result import LifetimeMatrixResult as LifetimeMatrixResult
 from baselcli.lifetime.validation_result import ValidateLifetimeResult as ValidateLifetimeResult
 from baselcli.model.schema import ModelFile
-from baselcli.model.storage import load_model as load_model
-from baselcli.model.storage import save_model as save_model
+from baselcli.model.storage import load_model as load_model, save_model as save_model
 from baselcli.prep.ccf_result import CcfResult as CcfResult
 from baselcli.prep.cohort_result import CohortResult as CohortResult
 from baselcli.prep.convert_result import ConvertResult as ConvertResult
@@ -29,6 +27,7 @@ from baselcli.prep.panel_result import PanelResult as PanelResult
 from baselcli.prep.profile_result import ProfileResult as ProfileResult
 from baselcli.prep.split_result import SplitResult as SplitResult
 from baselcli.prep.workout_result import WorkoutResult as WorkoutResult
+from baselcli.regulatory_capital.capital_result import CapitalResult as CapitalResult
 from baselcli.replication.replicate_result import ReplicateResult as ReplicateResult
 from baselcli.reporting.index import IndexResult as IndexResult
 from baselcli.reporting.report_result import ReportResult as ReportResult

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from baselcli.stats.hypothesis_test import HypothesisTest
+from baselcli.formulas.hypothesis_test import HypothesisTest
 
 Format = Literal["text", "count", "number", "fixed", "ratio", "percent", "money", "p_value", "ks"]
 """How a value is shown. `percent` and `ks` take fractions; `number` keeps five significant digits, `fixed` two

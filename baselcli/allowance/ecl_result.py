@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from baselcli.formulas.arrays import Floats
 from baselcli.results import IF_SET, Block, Chart, Facts, Format, Grid, Paragraph, Result, Series, grid_of
-from baselcli.stats.arrays import Floats
 
 _MOST_BARS = 30
 _COLUMNS: dict[str, tuple[str, Format]] = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from baselcli.errors import InputError
-from baselcli.stats.arrays import Floats
+from baselcli.formulas.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.table import Table
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from baselcli.allowance.scenarios import Economy
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.survival import monthly_hazards
 from baselcli.model.hazard import HazardModel
 from baselcli.model.ranges import count_far_outside
 from baselcli.model.terms import AnyTerm, Predictor, Rows, term_needs
-from baselcli.stats.arrays import Floats
-from baselcli.stats.survival import monthly_hazards
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.cells.periods import MONTHS_IN
 

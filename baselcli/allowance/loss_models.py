@@ -10,12 +10,12 @@ from baselcli.allowance.figures import LoanFigure
 from baselcli.allowance.scenarios import Economy
 from baselcli.allowance.spec import EclSpec
 from baselcli.errors import InputError, quoted, suggestion
+from baselcli.formulas.arrays import Floats, Mask
 from baselcli.model.prediction import drawdown, predict
 from baselcli.model.ranges import count_far_outside
 from baselcli.model.schema import Calibration, Model
 from baselcli.model.storage import recorded_figure
 from baselcli.model.terms import Rows
-from baselcli.stats.arrays import Floats, Mask
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.execution.runtime import Runtime

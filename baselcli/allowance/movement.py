@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from baselcli.allowance.movement_result import LINES, Line, MovementResult, Transfer
 from baselcli.errors import InputError, counted
+from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Spec, Text, option
-from baselcli.stats.arrays import Array, Floats, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.matching import Side, sum_over_accounts
 from baselcli.tables.opening import Data, open_beside

@@ -16,9 +16,9 @@ from baselcli.allowance.loss_models import Lgd, modelled_drawing
 from baselcli.allowance.pd_curves import PdCurves
 from baselcli.allowance.repayment import ContractColumns, Contracts, Repayment
 from baselcli.allowance.scenarios import Drivers
+from baselcli.formulas.arrays import Floats
 from baselcli.model.schema import Model
 from baselcli.model.terms import Audit, Rows
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import add_up
 

@@ -10,8 +10,8 @@ import numpy as np
 from baselcli.allowance.figures import LoanFigure
 from baselcli.allowance.spec import LONGEST_LIFE, BookSpec
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.model.terms import Rows
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.sql import Condition

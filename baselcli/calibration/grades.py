@@ -11,17 +11,17 @@ from baselcli.calibration.long_run import Cohorts
 from baselcli.calibration.master_scale import read_master_scale
 from baselcli.calibration.spec import CalibrateSpec, GradesSpec
 from baselcli.errors import InputError, counted, listed
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.estimation.binning import optimal_starts, prebin_starts, readable_edge
+from baselcli.formulas.numerics.tally import Tally
+from baselcli.formulas.one_factor import most_prudent_pds
+from baselcli.formulas.pd_tests import concentration
 from baselcli.model.levels import Values, levels_by
 from baselcli.model.sample_rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.model.schema import Grade, Model
 from baselcli.model.storage import recorded
 from baselcli.model.terms import band_edges
 from baselcli.results import whole
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.binning import optimal_starts, prebin_starts, readable_edge
-from baselcli.stats.one_factor import most_prudent_pds
-from baselcli.stats.pd_tests import concentration
-from baselcli.stats.tally import Tally
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.opening import open_beside
 from baselcli.tables.segments import sums_by

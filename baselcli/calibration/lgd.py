@@ -19,6 +19,8 @@ from baselcli.calibration.margin import margin_of
 from baselcli.calibration.means import MONTH, RAW, mean_of, solve_for_mean
 from baselcli.calibration.spec import CalibrateSpec
 from baselcli.errors import InputError, counted
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.model.levels import Level, level_of
 from baselcli.model.prediction import held_at, uncalibrated
 from baselcli.model.sample import Sample
@@ -28,8 +30,6 @@ from baselcli.model.storage import bound
 from baselcli.model.terms import Rows
 from baselcli.model.window import DEFAULT_DATE
 from baselcli.results import whole
-from baselcli.stats.arrays import Floats
-from baselcli.stats.lgd_tests import MeanGap
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import months_of, period_label
 from baselcli.tables.segments import sums_by

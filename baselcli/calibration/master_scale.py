@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import InputError, listed, quoted
+from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.model.schema import Grade
-from baselcli.stats.arrays import Array, Floats, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import natural_order
 from baselcli.tables.table import Table

@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.irb.capital import CapitalSpec, capital
-from baselcli.irb.capital_result import CapitalResult
+from baselcli.regulatory_capital.capital import CapitalSpec, capital
+from baselcli.regulatory_capital.capital_result import CapitalResult
 from baselcli.running.outputs import Gates
 from baselcli.tables.table import Table
 from baselcli.tables.writing.sink import Sink

@@ -16,11 +16,11 @@ from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design
 from baselcli.fit.estimator import Significance
 from baselcli.fit.newton import Sums
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.likelihoods import Bernoulli
-from baselcli.stats.linear_algebra import inverse
-from baselcli.stats.links import logit
-from baselcli.stats.tails import log_quadratic_form_tail
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.estimation.likelihoods import Bernoulli
+from baselcli.formulas.estimation.linear_algebra import inverse
+from baselcli.formulas.estimation.tails import log_quadratic_form_tail
+from baselcli.formulas.links import logit
 
 UPDATES = 5
 _MAX_STEPS = 40

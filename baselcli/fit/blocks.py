@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.stats.arrays import Array, Floats, Integers
+from baselcli.formulas.arrays import Array, Floats, Integers
 
 
 class Block(NamedTuple):

@@ -13,11 +13,11 @@ from baselcli.errors import InputError, quoted
 from baselcli.fit.codes import category_warnings, code_warning
 from baselcli.fit.sample import Observations, Sample
 from baselcli.fit.spec import RegressionSpec
+from baselcli.formulas.arrays import Array
+from baselcli.formulas.numerics.hashing import mix
 from baselcli.model.outcomes import RealisedFactor, RealisedLoss
 from baselcli.model.schema import Model
 from baselcli.specs import flag_name
-from baselcli.stats.arrays import Array
-from baselcli.stats.hashing import mix
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.reading import MAX_LEVELS, name_key

@@ -12,9 +12,9 @@ from baselcli.errors import listed
 from baselcli.fit.evidence import Evidence, levels_apart
 from baselcli.fit.sample import Observations, Sample
 from baselcli.fit.spec import FitPdSpec
+from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.estimation.binning import prebin_starts, readable_edge
 from baselcli.model.terms import Band, BandTerm, LevelTerm, Rows
-from baselcli.stats.arrays import Floats, Integers, Mask
-from baselcli.stats.binning import prebin_starts, readable_edge
 from baselcli.tables.cells.chunk import Chunk, Needs
 
 Starts = Sequence[int] | Integers

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from baselcli.errors import counted, listed
+from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import exact
-from baselcli.stats.arrays import Floats
 from baselcli.tables.reading import MAX_LEVELS
 from baselcli.tables.table import add_up
 

@@ -12,8 +12,8 @@ from baselcli.errors import InputError
 from baselcli.fit.blocks import Block, Bucket, Spilled, gather, scatter, stored
 from baselcli.fit.encoding import Feature
 from baselcli.fit.sample import Observations, Sample
+from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import Rows, term_needs
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.execution.shuffle import bucket_count

@@ -12,10 +12,10 @@ from baselcli.fit.blocks import Block
 from baselcli.fit.design import rows_of
 from baselcli.fit.estimator import Fit
 from baselcli.fit.least_squares import LeastSquares
-from baselcli.stats.arrays import Floats
-from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.stats.linear_algebra import quadratic_form
-from baselcli.stats.tally import Tally
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.linear_algebra import quadratic_form
+from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.numerics.tally import Tally
 
 SMEARING_GROUPS = 100
 

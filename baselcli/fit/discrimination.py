@@ -8,12 +8,12 @@ from scipy import special
 from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design, rows_of
 from baselcli.fit.sample import Observations, Sample
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.numerics.tally import CELLS, Tally
+from baselcli.formulas.ranking import tally_outcomes
 from baselcli.model.prediction import log_odds
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
-from baselcli.stats.arrays import Floats
-from baselcli.stats.ranking import tally_outcomes
-from baselcli.stats.tally import CELLS, Tally
 from baselcli.tables.cells.chunk import Chunk
 
 

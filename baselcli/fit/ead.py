@@ -19,13 +19,13 @@ from baselcli.fit.lgd_result import Stage
 from baselcli.fit.result import preparation_notes, weight_notes
 from baselcli.fit.sample import Observations
 from baselcli.fit.spec import FitEadSpec
+from baselcli.formulas import conversion
+from baselcli.formulas.arrays import Floats
 from baselcli.model.credit_line import CreditLine, EadFactor
 from baselcli.model.outcomes import RealisedExposure, RealisedFactor
 from baselcli.model.schema import LgdMethod, Model
 from baselcli.model.storage import with_provenance
 from baselcli.model.terms import Predictor, Rows
-from baselcli.stats import conversion
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table, add_up
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from baselcli.fit.ead_result import BandAmounts
 from baselcli.fit.sample import Observations
+from baselcli.formulas import conversion
 from baselcli.model.prediction import drawdown
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
 from baselcli.results import whole
-from baselcli.stats import conversion
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.table import Table, add_up
 

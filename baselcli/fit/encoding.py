@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.bin_search import Search
 from baselcli.model.terms import AnyTerm, LevelTerm, Rows
-from baselcli.stats.arrays import Floats
-from baselcli.stats.bin_search import Search
 
 REFERENCE = -1
 """The slot of the reference category, which has no column."""

@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 from baselcli.errors import InputError
 from baselcli.fit.design import Design
 from baselcli.fit.moments import Moments
-from baselcli.stats.arrays import Floats
-from baselcli.stats.tails import log_chi_square_tail, log_f_tail
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.tails import log_chi_square_tail, log_f_tail
 
 
 class Separation(InputError):

@@ -13,9 +13,9 @@ from baselcli.fit.encoding import Feature
 from baselcli.fit.moments import Moments
 from baselcli.fit.sample import Sample
 from baselcli.fit.sandwich import meat
+from baselcli.formulas.arrays import Floats, Mask
+from baselcli.formulas.estimation.binning import is_ordinary, log_likelihoods, prebin_starts
 from baselcli.model.terms import AnyTerm, Band, BandTerm, LevelTerm
-from baselcli.stats.arrays import Floats, Mask
-from baselcli.stats.binning import is_ordinary, log_likelihoods, prebin_starts
 
 LEVEL_CHANCE, LEVEL_ODDS_RATIO, MOST_LEVELS_APART = 0.01, 2.0, 20
 """A rare category stands apart if noise does as much in 1% of features, and its odds are twice or half the rest's."""

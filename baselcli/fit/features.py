@@ -13,8 +13,8 @@ from baselcli.fit.encoding import REFERENCE, Dummies, Feature
 from baselcli.fit.evidence import Evidence, evidence_of, levels_apart
 from baselcli.fit.sample import NumberSummary, Sample
 from baselcli.fit.spec import FitPdSpec, RegressionSpec
+from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import Factor, LevelTerm, NumericTerm
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.quantiles import quantiles

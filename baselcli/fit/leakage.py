@@ -7,8 +7,8 @@ import numpy as np
 from baselcli.fit.blocks import Block
 from baselcli.fit.discrimination import tally_scores
 from baselcli.fit.estimator import Estimator
-from baselcli.stats.arrays import Floats, Mask
-from baselcli.stats.ranking import RankSums
+from baselcli.formulas.arrays import Floats, Mask
+from baselcli.formulas.ranking import RankSums
 
 LEAK_AUC = 0.97
 LEAK_R2 = 0.9

@@ -12,8 +12,8 @@ from baselcli.fit.design import Design, rows_of
 from baselcli.fit.estimator import Fit, Significance
 from baselcli.fit.moments import Moments
 from baselcli.fit.sandwich import meat, score_tests, wald_test
-from baselcli.stats.arrays import Floats
-from baselcli.stats.linear_algebra import inverse, quadratic_form
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.linear_algebra import inverse, quadratic_form
 
 
 def _row_scores(columns: Sequence[int], estimates: Floats, block: Block) -> Floats:

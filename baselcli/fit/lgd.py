@@ -23,13 +23,13 @@ from baselcli.fit.lgd_result import FitLgdResult, Ranked, Stage
 from baselcli.fit.result import preparation_notes, weight_notes
 from baselcli.fit.sample import Observations, Sample, summarise
 from baselcli.fit.spec import FitLgdSpec, MethodSpec
+from baselcli.formulas.arrays import Mask
+from baselcli.formulas.numerics.hashing import uniform
 from baselcli.model.outcomes import RealisedLoss, unit_doubt
 from baselcli.model.prediction import HELD, predict
 from baselcli.model.schema import LgdMethod, Model
 from baselcli.model.storage import with_provenance
 from baselcli.model.terms import Rows
-from baselcli.stats.arrays import Mask
-from baselcli.stats.hashing import uniform
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table, add_up
 

@@ -16,10 +16,10 @@ from baselcli.fit.moments import Moments
 from baselcli.fit.newton import MaximumLikelihood
 from baselcli.fit.regression import Regression, regress
 from baselcli.fit.spec import MethodSpec
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.likelihoods import Bernoulli, BetaMean, CensoredNormal
+from baselcli.formulas.links import beta_shape, beta_transform, logit
 from baselcli.model.schema import FORMAT, LgdMethod, Model
-from baselcli.stats.arrays import Floats
-from baselcli.stats.likelihoods import Bernoulli, BetaMean, CensoredNormal
-from baselcli.stats.links import beta_shape, beta_transform, logit
 
 NEAR_LIMIT = 0.002
 PILE_SHARE = 0.03

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from baselcli.fit.regression import Coefficient
 from baselcli.fit.result import FitResult, regression_grids
 from baselcli.fit.selection import Step
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Series, grid_of, tests_grid
-from baselcli.stats.arrays import Floats
-from baselcli.stats.hypothesis_test import HypothesisTest
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 from baselcli.errors import InputError, quoted
 from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design
-from baselcli.stats.arrays import Floats, Mask
-from baselcli.stats.linear_algebra import (
+from baselcli.formulas.arrays import Floats, Mask
+from baselcli.formulas.estimation.linear_algebra import (
     ALIASED,
     independent_columns,
     inverse,

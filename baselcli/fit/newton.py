@@ -13,9 +13,9 @@ from baselcli.fit.design import Design, rows_of
 from baselcli.fit.estimator import Fit, Separation, Significance
 from baselcli.fit.moments import Moments
 from baselcli.fit.sandwich import Meat, meat, score_tests, wald_test
-from baselcli.stats.arrays import Floats
-from baselcli.stats.likelihoods import Family
-from baselcli.stats.linear_algebra import inverse, unit_diagonal, weighted_gram, weighted_sums
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.likelihoods import Family
+from baselcli.formulas.estimation.linear_algebra import inverse, unit_diagonal, weighted_gram, weighted_sums
 
 MAX_ITERATIONS = 200
 TOLERANCE = 5e-8

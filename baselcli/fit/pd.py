@@ -30,6 +30,12 @@ from baselcli.fit.scorecard import Bin, Binning, bin_columns, binned_features, r
 from baselcli.fit.selection import SEPARATES
 from baselcli.fit.smooth import smooth_card
 from baselcli.fit.spec import USUAL_BIN_SHARE, FitPdSpec
+from baselcli.formulas.cutoffs import cutoff_table
+from baselcli.formulas.estimation.binning import log_likelihood
+from baselcli.formulas.estimation.likelihoods import Bernoulli
+from baselcli.formulas.links import expit
+from baselcli.formulas.numerics.tally import Tally
+from baselcli.formulas.ranking import RankSums
 from baselcli.model.cutoffs import PdCutoff
 from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.points import bin_points, points_at
@@ -38,12 +44,6 @@ from baselcli.model.storage import with_provenance
 from baselcli.model.terms import BandTerm, LevelTerm, Predictor
 from baselcli.results import whole
 from baselcli.specs import flag_name
-from baselcli.stats.binning import log_likelihood
-from baselcli.stats.cutoffs import cutoff_table
-from baselcli.stats.likelihoods import Bernoulli
-from baselcli.stats.links import expit
-from baselcli.stats.ranking import RankSums
-from baselcli.stats.tally import Tally
 from baselcli.tables.table import Table
 
 MATERIAL_BIAS = 0.05

@@ -11,10 +11,10 @@ from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design, rows_of
 from baselcli.fit.estimator import Fit, Significance
 from baselcli.fit.newton import MaximumLikelihood, Sums, block_sums
-from baselcli.stats.arrays import Floats
-from baselcli.stats.likelihoods import Bernoulli
-from baselcli.stats.linear_algebra import inverse, weighted_gram, weighted_sums
-from baselcli.stats.links import expit
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.likelihoods import Bernoulli
+from baselcli.formulas.estimation.linear_algebra import inverse, weighted_gram, weighted_sums
+from baselcli.formulas.links import expit
 
 _MAX_ITERATIONS = 500
 _TOLERANCE = 1e-9

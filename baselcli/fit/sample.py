@@ -10,10 +10,10 @@ import numpy as np
 from baselcli.errors import InputError, counted
 from baselcli.fit.codes import Extremes, few, long_numbers, looks_like_categories
 from baselcli.fit.spec import RegressionSpec
+from baselcli.formulas.arrays import Array, Floats, Mask
+from baselcli.formulas.numerics.tally import CELLS, Tally
+from baselcli.formulas.ranking import tally_outcomes
 from baselcli.model.outcomes import Outcome
-from baselcli.stats.arrays import Array, Floats, Mask
-from baselcli.stats.ranking import tally_outcomes
-from baselcli.stats.tally import CELLS, Tally
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text, level_key, merge_spellings
 from baselcli.tables.reading import MAX_LEVELS

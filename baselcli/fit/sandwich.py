@@ -13,9 +13,9 @@ from baselcli.errors import InputError
 from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design
 from baselcli.fit.estimator import Fit, Significance
-from baselcli.stats.arrays import Array, Floats
-from baselcli.stats.linear_algebra import inverse, quadratic_form, unit_diagonal, weighted_gram
-from baselcli.stats.tails import log_chi_square_tail
+from baselcli.formulas.arrays import Array, Floats
+from baselcli.formulas.estimation.linear_algebra import inverse, quadratic_form, unit_diagonal, weighted_gram
+from baselcli.formulas.estimation.tails import log_chi_square_tail
 
 Scores = Callable[[Block], Floats]
 """(parameters, rows): each row's slope of the log-likelihood in each parameter, before its weight."""

@@ -15,10 +15,10 @@ from baselcli.fit.evidence import Evidence, evidence_of, runs_apart
 from baselcli.fit.features import Remarks, is_one_class, spelling_notes
 from baselcli.fit.sample import Sample
 from baselcli.fit.spec import FitPdSpec
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.bin_search import Search
+from baselcli.formulas.estimation.binning import Shape, information_merges, log_likelihood, weights_of_evidence
 from baselcli.model.terms import BandTerm, LevelTerm
-from baselcli.stats.arrays import Floats
-from baselcli.stats.bin_search import Search
-from baselcli.stats.binning import Shape, information_merges, log_likelihood, weights_of_evidence
 
 PREBINS = 50
 TURNS = ("peak", "valley")

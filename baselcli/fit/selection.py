@@ -9,8 +9,8 @@ from baselcli.errors import listed
 from baselcli.fit.encoding import Feature
 from baselcli.fit.estimator import Estimator, Fit, Separation, Significance
 from baselcli.fit.spec import RegressionSpec
+from baselcli.formulas.estimation.linear_algebra import independent_columns, inverse
 from baselcli.results import formatted
-from baselcli.stats.linear_algebra import independent_columns, inverse
 
 SEPARATES = "separation: it predicts the outcome perfectly for some rows"
 

@@ -16,9 +16,9 @@ from baselcli.fit.sample import Sample
 from baselcli.fit.scorecard import PREBINS, TURNS, Binning, allowed_shapes, bin_weights
 from baselcli.fit.selection import Step
 from baselcli.fit.spec import FitPdSpec
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.binning import Merges, Shape, run_sums
 from baselcli.results import formatted
-from baselcli.stats.arrays import Floats
-from baselcli.stats.binning import Merges, Shape, run_sums
 
 # First guesses of the penalties, as one over a variance in log-odds.
 TREND_PENALTY = 25.0

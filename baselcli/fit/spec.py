@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, field_validator, model_validator
 
+from baselcli.formulas.conversion import USUAL_SWITCH
+from baselcli.formulas.estimation.binning import Shape
 from baselcli.model.credit_line import LINE, CreditLineSpec, EadFactor
 from baselcli.model.outcomes import LossSpec
 from baselcli.model.schema import LgdMethod, Limit
 from baselcli.specs import DEFAULT_SEED, CommaPairs, Commas, Names, Pairs, Rate, Seed, Share, Spec, Text, Topic, option
-from baselcli.stats.binning import Shape
-from baselcli.stats.conversion import USUAL_SWITCH
 
 FEATURES = Topic("Candidate features")
 SELECTION = Topic("Selection")

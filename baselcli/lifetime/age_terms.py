@@ -7,9 +7,9 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.fit.encoding import REFERENCE, Dummies, Feature
+from baselcli.formulas.arrays import Floats
 from baselcli.lifetime.hazard_spec import FitHazardSpec
 from baselcli.model.terms import AnyTerm, Band, BandTerm, NumericTerm, exact
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.periods import MONTHS_IN
 
 ROUND_MONTHS = (6, 12, 18, 24, 36, 48, 60, 84, 120, 180, 240)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.survival import AalenJohansen, log_log_interval
 from baselcli.results import BLUE, GREY, VERMILION, Chart, Series
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.survival import AalenJohansen, log_log_interval
 from baselcli.tables.segments import sums_by
 
 OLDEST_PERIOD = 1500

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from baselcli.formulas.arrays import Floats
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Grid, Result, Series, grid_of, whole
-from baselcli.stats.arrays import Floats
 
 MOST_LINES = 10
 _STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 365, 1825, 3650)

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from baselcli.errors import InputError, listed, quoted, suggestion
+from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.specs import Names, Spec, Topic
-from baselcli.stats.arrays import Floats, Integers, Mask
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.segments import MISSING

@@ -16,6 +16,10 @@ from baselcli.fit.newton import MaximumLikelihood
 from baselcli.fit.regression import regress
 from baselcli.fit.result import preparation_notes, weight_notes
 from baselcli.fit.sample import Observations, Sample, summarise
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.binning import log_likelihood
+from baselcli.formulas.estimation.likelihoods import Bernoulli, Cloglog, Probit
+from baselcli.formulas.ranking import RankSums
 from baselcli.lifetime.age_terms import AgeCounts, age_features
 from baselcli.lifetime.comparison import OLDEST_PERIOD, ComparedCurve, sums_by_age
 from baselcli.lifetime.hazard_result import ExitFit, LifetimeFitResult
@@ -28,10 +32,6 @@ from baselcli.model.schema import FORMAT
 from baselcli.model.storage import with_provenance
 from baselcli.model.terms import Predictor, Rows, term_needs
 from baselcli.results import whole
-from baselcli.stats.arrays import Floats
-from baselcli.stats.binning import log_likelihood
-from baselcli.stats.likelihoods import Bernoulli, Cloglog, Probit
-from baselcli.stats.ranking import RankSums
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.reading import name_key
 from baselcli.tables.table import Table

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from baselcli.fit.spec import FEATURES, SELECTION, RegressionSpec
+from baselcli.formulas.links import Link
 from baselcli.specs import Commas, Names, Text, Topic, option
-from baselcli.stats.links import Link
 from baselcli.tables.cells.periods import Frequency
 
 HAZARD = Topic("The hazard")

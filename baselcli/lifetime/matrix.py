@@ -8,6 +8,9 @@ import pyarrow as pa
 from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.survival import conditional_of, share
+from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds
 from baselcli.lifetime.grade_history import GradeHistory, Moves, Periods
 from baselcli.lifetime.grade_scale import MOST_GRADES, Matrix, Scale, ScaleSpec
 from baselcli.lifetime.matrix_curves import UNNAMED, ShiftSpec, matrix_curves
@@ -15,9 +18,6 @@ from baselcli.lifetime.matrix_result import GeneratorSummary, LifetimeMatrixResu
 from baselcli.lifetime.published_matrix import read_matrix
 from baselcli.model.outcomes import DefaultFlag
 from baselcli.specs import Text, Topic, flag_name, option
-from baselcli.stats.arrays import Floats
-from baselcli.stats.survival import conditional_of, share
-from baselcli.stats.transitions import Generator, Repair, absorbing, cumulative_pds
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

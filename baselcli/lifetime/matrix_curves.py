@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds, shifted
 from baselcli.lifetime.grade_scale import Matrix
 from baselcli.specs import Commas, Probability, Spec, Topic
-from baselcli.stats.arrays import Floats
-from baselcli.stats.transitions import Generator, Repair, absorbing, cumulative_pds, shifted
 
 SHIFT = Topic("A matrix along a scenario")
 UNNAMED = ""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from baselcli.errors import counted
+from baselcli.formulas.arrays import Floats
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Grid, Result, Series
-from baselcli.stats.arrays import Floats
 
 _MOST_COLUMNS = 6
 

@@ -11,6 +11,9 @@ import numpy as np
 from scipy import special
 
 from baselcli.errors import InputError, counted
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.numerics.tally import CELLS, Tally
+from baselcli.formulas.ranking import RankSums, tally_outcomes
 from baselcli.lifetime.age_terms import ROUND_MONTHS
 from baselcli.lifetime.comparison import OLDEST_PERIOD, ComparedCurve, sums_by_age
 from baselcli.lifetime.validation_result import Group, ValidateLifetimeResult
@@ -25,9 +28,6 @@ from baselcli.model.storage import ModelSource, open_hazard_model, recorded
 from baselcli.model.terms import Rows
 from baselcli.results import formatted, whole
 from baselcli.specs import Text, option
-from baselcli.stats.arrays import Floats
-from baselcli.stats.ranking import RankSums, tally_outcomes
-from baselcli.stats.tally import CELLS, Tally
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import MONTHS_IN, months_of
 from baselcli.tables.segments import Segments

@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from baselcli.formulas import conversion
+from baselcli.formulas.arrays import Floats, Mask
 from baselcli.model.terms import Rows
 from baselcli.specs import Spec, Text, Topic
-from baselcli.stats import conversion
-from baselcli.stats.arrays import Floats, Mask
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.table import Table
 

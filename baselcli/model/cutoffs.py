@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from baselcli.formulas.cutoffs import Cutoff
+from baselcli.formulas.links import logit
 from baselcli.model.points import points_at
 from baselcli.model.schema import Model
 from baselcli.results import IF_SET, Block, Chart, Format, Series, grid_of
-from baselcli.stats.cutoffs import Cutoff
-from baselcli.stats.links import logit
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,8 @@ from enum import IntEnum
 import numpy as np
 
 from baselcli.errors import counted
+from baselcli.formulas.arrays import Floats
 from baselcli.model.outcomes import DefaultFlag
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 
 

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.links import Link, chance_of
 from baselcli.model.schema import ModelFile
 from baselcli.model.terms import AnyTerm, Predictor, Rows, Term, renamed_term, term_needs
 from baselcli.specs import Text
-from baselcli.stats.arrays import Floats
-from baselcli.stats.links import Link, chance_of
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.cells.periods import Frequency
 

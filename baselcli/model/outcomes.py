@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, quoted
+from baselcli.formulas import conversion
+from baselcli.formulas.arrays import Floats
 from baselcli.model.credit_line import CreditLine
 from baselcli.model.terms import Rows
 from baselcli.specs import Spec, Text, Topic
-from baselcli.stats import conversion
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table
 

@@ -4,9 +4,9 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
 from baselcli.model.schema import Model, Scorecard
 from baselcli.model.terms import BandTerm, LevelTerm, Rows
-from baselcli.stats.arrays import Floats
 
 USUAL_SCALE = {"base_score": 600.0, "base_odds": 50.0, "pdo": 20.0}
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.links import censored_mean, expit, inverse_beta_transform, logit
 from baselcli.model.schema import Calibration, Model
 from baselcli.model.terms import NO_CAPITAL, Rows, band_edges
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.links import censored_mean, expit, inverse_beta_transform, logit
 
 HELD = "held to 0..1"
 FLOORED = "raised to the model's floor"

@@ -10,8 +10,8 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from baselcli.errors import quoted
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.specs import Rate, Spec, Text
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import Labels, level_key
 

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.model.outcomes import Outcome
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

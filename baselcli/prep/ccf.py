@@ -9,6 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.errors import counted
+from baselcli.formulas import conversion
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.prep.ccf_result import CcfCounts, CcfResult, FactorSums
 from baselcli.prep.defaults import reference_rows
 from baselcli.prep.history.accounts import Accounts
@@ -17,8 +19,6 @@ from baselcli.prep.history.definition import DAYS_IN_MONTH, HistorySpec, Signal
 from baselcli.prep.history.following import History
 from baselcli.prep.history.timeline import NO_ROW, as_dates
 from baselcli.specs import Text, option
-from baselcli.stats import conversion
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.shuffle import Verdicts
 from baselcli.tables.table import Table, add_up

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.formulas import conversion
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.numerics.tally import Tally
 from baselcli.results import Block, Chart, Facts, Grid, Result, Series, grid_of
-from baselcli.stats import conversion
-from baselcli.stats.arrays import Floats
-from baselcli.stats.tally import Tally
 from baselcli.tables.table import add_up
 
 _LEFT_OUT = {

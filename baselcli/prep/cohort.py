@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError, counted, listed
+from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.prep.cohort_result import CohortResult, Waterfall
 from baselcli.prep.history.accounts import Accounts
 from baselcli.prep.history.checks import check_coverage, report_unseen
@@ -14,7 +15,6 @@ from baselcli.prep.history.definition import DAYS_IN_MONTH, HistorySpec
 from baselcli.prep.history.following import History
 from baselcli.prep.history.timeline import NO_ROW, Timeline, as_dates
 from baselcli.specs import Names, option
-from baselcli.stats.arrays import Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import last_day, month_of, period_label

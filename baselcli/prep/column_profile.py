@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.formulas.arrays import Array, Floats
 from baselcli.results import IF_SET
-from baselcli.stats.arrays import Array, Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.column_types import Kind
 from baselcli.tables.cells.labels import level_key, merge_spellings

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.errors import counted
+from baselcli.formulas.arrays import Array, Floats, Integers
 from baselcli.prep.defaults_result import DefaultCounts, DefaultsResult
 from baselcli.prep.history.accounts import Accounts
 from baselcli.prep.history.checks import Doubts, check_whole_history
@@ -16,7 +17,6 @@ from baselcli.prep.history.definition import HistorySpec
 from baselcli.prep.history.following import History
 from baselcli.prep.history.timeline import NO_ROW, as_dates
 from baselcli.specs import option
-from baselcli.stats.arrays import Array, Floats, Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.shuffle import Verdicts
 from baselcli.tables.table import Table, add_up

@@ -9,6 +9,7 @@ import pyarrow as pa
 from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed, quoted
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.prep.history.checks import check_whole_history
 from baselcli.prep.history.definition import HistorySpec
 from baselcli.prep.history.following import History
@@ -17,7 +18,6 @@ from baselcli.prep.lifetime_spells import AgeCounts, Follower, SpellCounts, Stan
 from baselcli.prep.panel_grid import MAX_SECTIONS
 from baselcli.prep.series import JOINS, SeriesSpec
 from baselcli.specs import Names, Text, Topic, option
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import last_day, month_of, months_of, period_label

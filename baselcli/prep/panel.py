@@ -12,6 +12,7 @@ import pyarrow as pa
 from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed, quoted
+from baselcli.formulas.arrays import Floats
 from baselcli.prep.history.checks import check_coverage, check_whole_history
 from baselcli.prep.history.definition import HistorySpec
 from baselcli.prep.history.following import History
@@ -20,7 +21,6 @@ from baselcli.prep.panel_result import PanelResult
 from baselcli.prep.panel_sums import Marks, RollUp, Sums, mark_rows, section_codes
 from baselcli.prep.series import JOINS, SeriesSpec
 from baselcli.specs import Names, Pairs, Text, option
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
 from baselcli.tables.execution.shuffle import Verdicts
 from baselcli.tables.joining import join

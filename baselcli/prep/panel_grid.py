@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import Moment
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, frequency_of, months_of, period_label

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
+from baselcli.formulas.arrays import Floats
 from baselcli.prep.history.timeline import as_dates
 from baselcli.prep.recoveries.cases import HIGHEST_RATE, LOWEST_RATE, DefaultsTable
 from baselcli.prep.recoveries.checks import check_sample
@@ -15,7 +16,6 @@ from baselcli.prep.recoveries.ledger import Fate, LedgerTable
 from baselcli.prep.recoveries.working_out import ROUNDING, Outcomes, Sums, WorkingOut
 from baselcli.prep.workout_result import WorkoutResult, flow_totals
 from baselcli.specs import Names, Rate, Spec, Text, Topic, flag_name, option
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import last_day

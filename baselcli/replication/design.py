@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from baselcli.errors import InputError, counted
+from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import BandTerm, LevelTerm, Predictor, Rows
 from baselcli.replication.comparison import Pair, number_in, paired
 from baselcli.replication.estimators import Estimates
-from baselcli.stats.arrays import Floats
 from baselcli.tables.table import Table
 
 _COPIES = 8

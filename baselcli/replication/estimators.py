@@ -14,7 +14,7 @@ from statsmodels.stats.sandwich_covariance import cov_cluster, cov_white_simple
 from statsmodels.tools.numdiff import approx_fprime
 
 from baselcli.errors import InputError
-from baselcli.stats.arrays import Floats, Integers, Mask
+from baselcli.formulas.arrays import Floats, Integers, Mask
 
 _COLLINEAR = 1e-7
 _SETTLED = 1e-6

@@ -10,13 +10,13 @@ from scipy import special
 from statsmodels.stats.sandwich_covariance import cov_cluster, cov_nw_groupsum
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.model.storage import inherit_missing_codes, recorded, recorded_figure
 from baselcli.model.stress_schema import Driver, StressModel
 from baselcli.replication import estimators
 from baselcli.replication.comparison import Pair, Replica, number_in, paired
 from baselcli.replication.design import check_memory
 from baselcli.replication.estimators import Estimates, Observed, estimate
-from baselcli.stats.arrays import Array, Floats, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.cells.periods import MONTHS_IN, months_of

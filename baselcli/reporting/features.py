@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.numerics.tally import Tally
 from baselcli.model.terms import BandTerm, LevelTerm, exact
 from baselcli.reporting import outline
 from baselcli.reporting.outline import Part
 from baselcli.reporting.subjects import Subject
 from baselcli.results import GREY, LIGHT_BLUE, VERMILION, Block, Chart, Format, Grid, Paragraph, Series, formatted
-from baselcli.stats.arrays import Floats
-from baselcli.stats.tally import Tally
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.segments import MISSING, sums_by
 from baselcli.tables.table import Table

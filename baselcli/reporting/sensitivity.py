@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from baselcli.formulas.arrays import Floats
 from baselcli.model.stress_schema import StressModel
 from baselcli.model.terms import BandTerm, LevelTerm, Rows
 from baselcli.reporting import outline
@@ -15,7 +16,6 @@ from baselcli.reporting.features import Feature
 from baselcli.reporting.outline import Part
 from baselcli.reporting.subjects import Subject
 from baselcli.results import VERMILION, Block, Chart, Format, Paragraph, Series
-from baselcli.stats.arrays import Floats
 from baselcli.stress.projection import from_link, to_link
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.execution.runtime import Runtime

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from baselcli.errors import InputError, listed
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model.storage import recorded
 from baselcli.model.stress_schema import StressModel
 from baselcli.prep.panel_grid import Panel
@@ -14,8 +16,6 @@ from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.development import recorded_as, recorded_coefficients
 from baselcli.results import Block, Chart, Facts, Paragraph, Series, tests_grid
-from baselcli.stats.arrays import Floats
-from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.stress.fit_result import PooledCoefficient, fit_chart
 from baselcli.stress.inference import weakness
 from baselcli.stress.projection import Projection, long_run_factor

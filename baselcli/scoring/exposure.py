@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import model_validator
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
 from baselcli.model.prediction import predict
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
 from baselcli.specs import Rate, Spec, Text, Topic
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.table import Table
 

@@ -15,10 +15,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from baselcli.formulas.arrays import Array, Floats, Integers
+from baselcli.formulas.links import expit
 from baselcli.simulate.economy import Economy
 from baselcli.simulate.mortgages import MONTHS_TO_DEFAULT, ZIP_CODES_PER_REGION, region_names, zip_codes
-from baselcli.stats.arrays import Array, Floats, Integers
-from baselcli.stats.links import expit
 from baselcli.tables.cells.periods import first_days
 
 Slopes = dict[str, tuple[float, float]]

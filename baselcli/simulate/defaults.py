@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import special
 
-from baselcli.stats.arrays import Array, Floats, Integers
+from baselcli.formulas.arrays import Array, Floats, Integers
 
 LgdMode = Literal["fixed", "beta", "frye-jacobs"]
 _POOL_WIDTH = 0.04

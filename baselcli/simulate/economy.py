@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baselcli.stats.arrays import Floats
+from baselcli.formulas.arrays import Floats
 
 RECESSION_PEAK, RECESSION_WIDTH = 0.5, 0.11
 """The middle of the recession and its standard deviation, as shares of the history."""

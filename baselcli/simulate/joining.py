@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from baselcli.stats.arrays import Array, Floats, Integers
-from baselcli.stats.linear_algebra import square_root, unit_diagonal
+from baselcli.formulas.arrays import Array, Floats, Integers
+from baselcli.formulas.estimation.linear_algebra import square_root, unit_diagonal
 
 _CALIBRATION_ROWS = 200_000
 _CORRECTIONS = 4

@@ -6,14 +6,19 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError, counted
+from baselcli.formulas.arrays import Array, Floats
+from baselcli.formulas.estimation.linear_algebra import (
+    correlation_fault,
+    nearest_correlation,
+    square_root,
+    unit_diagonal,
+)
 from baselcli.model.outcomes import LossSpec, RealisedLoss, check_unit
 from baselcli.simulate.joining import copula_normals, match, ranks
 from baselcli.simulate.lgd_result import STATISTICS, SimulateLgdResult
 from baselcli.simulate.mixture import EPSILON, Mixture, fit_mixture
 from baselcli.simulate.variables import Matrix, Quality, Variable, paper_correlations, paper_variables
 from baselcli.specs import DEFAULT_SEED, Commas, Seed, Spec, Text, option
-from baselcli.stats.arrays import Array, Floats
-from baselcli.stats.linear_algebra import correlation_fault, nearest_correlation, square_root, unit_diagonal
 from baselcli.tables.table import Table
 from baselcli.tables.writing.sink import Sink
 

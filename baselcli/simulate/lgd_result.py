@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from baselcli.errors import counted
+from baselcli.formulas.arrays import Array
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Format, Grid, Result, Series
 from baselcli.simulate.mixture import Mixture
-from baselcli.stats.arrays import Array
 
 STATISTICS = ("mean", "std_error", "median", "std", "variance", "kurtosis", "skewness", "min", "max")
 

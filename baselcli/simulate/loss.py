@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.linear_algebra import correlation_fault, square_root
 from baselcli.simulate.defaults import Dependence, LgdMode
 from baselcli.simulate.loss_result import Contribution, SimulateLossResult
 from baselcli.simulate.portfolio import MAX_RHO, LoanColumns, Portfolio
 from baselcli.simulate.variables import Matrix
 from baselcli.specs import DEFAULT_SEED, Probability, Rate, Seed, Spec, Text, Topic, flag_name, option
-from baselcli.stats.arrays import Floats
-from baselcli.stats.linear_algebra import correlation_fault, square_root
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

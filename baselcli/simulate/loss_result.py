@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from baselcli.formulas.arrays import Array, Floats
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Result, Series, grid_of
-from baselcli.stats.arrays import Array, Floats
 
 _BLUE, _GREEN, _ORANGE, _PINK, _GREY = 5, 2, 1, 4, 6
 

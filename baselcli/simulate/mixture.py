@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from baselcli.errors import InputError
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.links import beta_shape
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.links import beta_shape
 
 LEAST_VARIANCE = 0.003
 EPSILON = 1e-5

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.formulas.links import expit
 from baselcli.simulate.economy import Economy
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
-from baselcli.stats.links import expit
 from baselcli.tables.cells.periods import first_days
 from baselcli.tables.writing.carried_columns import to_arrow
 

@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.errors import InputError, quoted
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.simulate.defaults import Loans
 from baselcli.simulate.loss_result import NameContribution
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.joining import first_places
 
 

@@ -17,11 +17,11 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Array, Floats, Integers
+from baselcli.formulas.numerics.hashing import hash_floats, mix
+from baselcli.formulas.one_factor import default_rate_quantile
 from baselcli.simulate.defaults import Book, Dependence, Loans
 from baselcli.simulate.obligors import Borrowers, numbered
-from baselcli.stats.arrays import Array, Floats, Integers
-from baselcli.stats.hashing import hash_floats, mix
-from baselcli.stats.one_factor import default_rate_quantile
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.shuffle import MAX_BUCKETS, Bucket, buckets_of, shuffle
 from baselcli.tables.joining import first_places

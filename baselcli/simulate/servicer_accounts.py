@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from baselcli.formulas.arrays import Array, Integers, Mask
 from baselcli.simulate.economy import Economy
 from baselcli.simulate.mortgages import (
     annuity_balance,
 )
 from baselcli.simulate.servicer_borrowers import Borrowers, Ending
-from baselcli.stats.arrays import Array, Integers, Mask
 from baselcli.tables.cells.periods import first_days
 
 SECOND_LOANS, SECOND_LOANS_SHARE_OF_DEBT = 0.2, 0.2

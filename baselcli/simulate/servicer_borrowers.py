@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.links import expit
 from baselcli.simulate.economy import Economy
 from baselcli.simulate.mortgages import (
     MONTHS_TO_DEFAULT,
@@ -19,8 +21,6 @@ from baselcli.simulate.mortgages import (
     cure_chance,
     risk_of,
 )
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.links import expit
 
 YEARLY_LOG_ODDS, WEIGHT_OF_RISK = -4.2, 1.4
 """The log-odds of a default within a year in which nothing changes: the first, plus the second times the risk."""

@@ -4,6 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from baselcli.formulas.arrays import Integers, Mask
+from baselcli.formulas.links import expit
 from baselcli.simulate.mortgages import (
     MISS_LOG_ODDS,
     MISSING,
@@ -13,8 +15,6 @@ from baselcli.simulate.mortgages import (
 )
 from baselcli.simulate.servicer_accounts import ServicerBook
 from baselcli.simulate.servicer_borrowers import PROBATION, Ending
-from baselcli.stats.arrays import Integers, Mask
-from baselcli.stats.links import expit
 from baselcli.tables.writing.carried_columns import to_arrow
 
 MISSING_CODES = {"fico": 9999, "dti": 999}

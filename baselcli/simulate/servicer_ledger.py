@@ -3,13 +3,13 @@
 import numpy as np
 import pyarrow as pa
 
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.simulate.mortgages import (
     COSTS,
     sale_price,
 )
 from baselcli.simulate.servicer_accounts import Cases, ServicerBook
 from baselcli.simulate.servicer_borrowers import Ending
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.cells.periods import period_label
 from baselcli.tables.writing.carried_columns import to_arrow
 

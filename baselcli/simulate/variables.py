@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy import special
 
+from baselcli.formulas.arrays import Floats
 from baselcli.specs import Spec, Text
-from baselcli.stats.arrays import Floats
 
 Quality = Literal["good", "bad"]
 Matrix = tuple[tuple[float, ...], ...]

@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import model_validator
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
 from baselcli.specs import Rate, Share, Spec, Topic
-from baselcli.stats.arrays import Floats
 
 CAPITAL = Topic("The capital ratio, along a scenario")
 

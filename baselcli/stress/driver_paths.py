@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from baselcli.errors import InputError, listed, quoted, suggestion
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.specs import CommaPairs, Pairs, Spec, Text, Topic
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.stress.given_paths import GivenPath, PathGrid, ReadAs
 from baselcli.stress.scenario import MAX_HORIZON, Change, Scenario, driver_named, open_scenario, trend_slopes
 from baselcli.stress.scenario_tables import Layout, ScenarioTable, Variable

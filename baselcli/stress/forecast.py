@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 import pyarrow as pa
 
+from baselcli.formulas.arrays import Floats
 from baselcli.specs import Text, option
-from baselcli.stats.arrays import Floats
 from baselcli.stress.forecast_charts import forecast_charts
 from baselcli.stress.forecast_checks import (
     band,

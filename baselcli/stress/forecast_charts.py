@@ -3,8 +3,8 @@
 from typing import Literal
 
 from baselcli.errors import InputError, quoted, suggestion
+from baselcli.formulas.arrays import Floats
 from baselcli.results import Chart, Series
-from baselcli.stats.arrays import Floats
 from baselcli.stress.forecast_result import Band, Losses, WorstStretch
 from baselcli.stress.forecaster import Forecast, Forecaster
 from baselcli.tables.cells.labels import level_key

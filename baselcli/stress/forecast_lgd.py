@@ -9,14 +9,14 @@ import pyarrow as pa
 from pydantic import model_validator
 
 from baselcli.errors import InputError, listed
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.one_factor import frye_jacobs_lgd
 from baselcli.model.prediction import predict
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, open_any_model, source_name
 from baselcli.model.stress_schema import StressModel
 from baselcli.model.terms import Rows
 from baselcli.specs import Rate, Spec, Topic
-from baselcli.stats.arrays import Floats
-from baselcli.stats.one_factor import frye_jacobs_lgd
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency
 from baselcli.tables.opening import open_table

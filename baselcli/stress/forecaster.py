@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, open_stress_model
 from baselcli.model.stress_schema import Basis, StressModel
 from baselcli.prep.panel_grid import known_mean
 from baselcli.specs import Topic, option
-from baselcli.stats.arrays import Floats
 from baselcli.stress.driver_paths import PathSpec, read_paths
 from baselcli.stress.forecast_lgd import LgdSpec, lgd_at_averages, lgd_with_default_rate, open_lgd_model
 from baselcli.stress.portfolio import PortfolioSpec

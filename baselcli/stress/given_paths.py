@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.prep.series import aligned
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.stress.scenario_sheets import VALUE
 from baselcli.stress.scenario_tables import Variable
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label

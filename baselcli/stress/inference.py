@@ -11,10 +11,10 @@ import numpy as np
 from scipy import special
 
 from baselcli.errors import InputError, listed
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.estimation.persistence import critical_t, ljung_box_test, persistence, unit_root_test, usual_lags
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.prep.panel_grid import known_mean
-from baselcli.stats.arrays import Floats
-from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.stats.persistence import critical_t, ljung_box_test, persistence, unit_root_test, usual_lags
 from baselcli.stress.estimation import Estimate
 from baselcli.stress.fit_result import EstimationError, PooledCoefficient
 from baselcli.stress.projection import elasticity, long_run_factor

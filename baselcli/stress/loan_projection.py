@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.irb.parameters import RWA_PER_CAPITAL
+from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.model.terms import Audit, Rows
-from baselcli.stats.arrays import Array, Floats, Mask
+from baselcli.regulatory_capital.parameters import RWA_PER_CAPITAL
 from baselcli.stress.driver_paths import DriverPaths
 from baselcli.stress.loan_scoring import Scored, Scorer, responsive_range
 from baselcli.tables.cells.chunk import Chunk

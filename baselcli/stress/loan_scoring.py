@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError
-from baselcli.irb.risk_weights import Irb, IrbSpec
+from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.prediction import grade_positions, predicted_columns
 from baselcli.model.schema import Model
 from baselcli.model.terms import BandTerm, Factor, Rows
+from baselcli.regulatory_capital.risk_weights import Irb, IrbSpec
 from baselcli.scoring.exposure import Exposure
-from baselcli.stats.arrays import Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table
 

@@ -5,15 +5,15 @@ from typing import Annotated, Any
 import numpy as np
 
 from baselcli.errors import InputError, counted, quoted, suggestion
-from baselcli.irb.capital import irb_remarks
-from baselcli.irb.risk_weights import IrbSpec
+from baselcli.formulas.arrays import Floats
 from baselcli.model.storage import ModelSource
 from baselcli.model.terms import audit_remarks
 from baselcli.prep.panel_grid import MAX_SECTIONS
+from baselcli.regulatory_capital.capital import irb_remarks
+from baselcli.regulatory_capital.risk_weights import IrbSpec
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.score import open_models
 from baselcli.specs import CommaPairs, Names, Repeated, Text, Topic, flag_name, option
-from baselcli.stats.arrays import Floats
 from baselcli.stress.capital_path import CapitalPathSpec, capital_path, opening_capital
 from baselcli.stress.driver_paths import DriverPaths, PathSpec, read_paths
 from baselcli.stress.loan_projection import LoanProjection, LoanSums

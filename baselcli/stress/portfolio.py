@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import InputError, quoted
+from baselcli.formulas.arrays import Array, Floats
 from baselcli.specs import Spec, Text, Topic
-from baselcli.stats.arrays import Array, Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.segments import EVERYTHING

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from baselcli.errors import InputError, listed, quoted
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.links import expit, logit
 from baselcli.model.stress_schema import Driver, Link, StressModel
 from baselcli.prep.panel_grid import lagged
-from baselcli.stats.arrays import Floats
-from baselcli.stats.links import expit, logit
 from baselcli.tables.cells.labels import level_key
 
 _LARGEST_EXPONENT = 700

@@ -3,8 +3,8 @@
 import numpy as np
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
 from baselcli.model.stress_schema import Basis, StressModel
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from baselcli.errors import InputError, listed, quoted
+from baselcli.formulas.arrays import Mask
 from baselcli.prep.panel_grid import MAX_SECTIONS
 from baselcli.prep.series import TimeSeries, period_columns, read_series
-from baselcli.stats.arrays import Mask
 from baselcli.stress.scenario_sheets import VALUE, open_sheets
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.opening import Data

@@ -8,10 +8,10 @@ import pyarrow as pa
 from pydantic import model_validator
 
 from baselcli.errors import InputError, quoted, suggestion
+from baselcli.formulas.arrays import Floats
 from baselcli.model.storage import ModelSource, open_stress_model
 from baselcli.model.stress_schema import Driver, StressModel
 from baselcli.specs import CommaPairs, Text, option
-from baselcli.stats.arrays import Floats
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
 from baselcli.stress.projection import elasticity, from_link, long_run_factor, model_sections, to_link
 from baselcli.stress.shock_result import ShockedSection, ShockResult

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Floats
+from baselcli.formulas.arrays import Floats
 
 _SHOCK = re.compile(
     r"(?P<level>=?)\s*(?P<sign>[-+−]?)\s*(?P<size>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\s*(?P<percent>%?)"

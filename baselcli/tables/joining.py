@@ -20,7 +20,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Integers, Mask
+from baselcli.formulas.arrays import Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.column_types import fits_format
 from baselcli.tables.cells.dates import UnknownDayOrder, readings, time_of_day

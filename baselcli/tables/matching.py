@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Array, Integers
+from baselcli.formulas.arrays import Array, Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.shuffle import Bucket, bucket_count, buckets_of, shuffle
 from baselcli.tables.formats.partition import single_batch

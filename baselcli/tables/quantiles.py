@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.stats.arrays import Floats
-from baselcli.stats.tally import Tally
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.numerics.tally import Tally
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.distinct import Counted
 from baselcli.tables.table import Table

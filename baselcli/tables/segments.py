@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Floats, Integers, Mask
+from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key, merge_spellings, natural_order
 from baselcli.tables.reading import MAX_LEVELS

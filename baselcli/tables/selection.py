@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import counted, quoted
-from baselcli.stats.arrays import Mask
+from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.expressions.views import View
 from baselcli.tables.formats.subset import SomeRows

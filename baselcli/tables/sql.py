@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Mask
+from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.expressions import engine
 from baselcli.tables.expressions.syntax import Expression

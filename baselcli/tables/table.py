@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError, quoted, suggestion
-from baselcli.stats.arrays import Array, Mask
+from baselcli.formulas.arrays import Array, Mask
 from baselcli.tables.cells.chunk import POSITION_BITS, Chunk, Needs
 from baselcli.tables.cells.column_types import Kind, Survey, stored_kind, survey_chunk
 from baselcli.tables.cells.conventions import Conventions, Doubt, NeedsSurvey

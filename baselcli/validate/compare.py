@@ -11,6 +11,9 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.model.levels import level_of, values_in
 from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.sample import AnySampleSpec, Sample
@@ -19,9 +22,6 @@ from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, source_name
 from baselcli.results import whole
 from baselcli.specs import Names, Probability, Repeated, option
-from baselcli.stats.arrays import Floats
-from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.stats.lgd_tests import MeanGap
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.table import Table
 from baselcli.validate.compare_result import CompareResult, Contender

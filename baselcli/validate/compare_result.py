@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.results import IF_SET, Block, Chart, Grid, Paragraph, Result, Series, grid_of
-from baselcli.stats.hypothesis_test import HypothesisTest
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from baselcli.errors import InputError
+from baselcli.formulas.arrays import Array, Floats
 from baselcli.model.prediction import grade_positions, predict, predicted_columns
 from baselcli.model.sample import WeightSpec, weight_column
 from baselcli.model.schema import Model
@@ -28,7 +29,6 @@ from baselcli.results import whole
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.score import open_models
 from baselcli.specs import Repeated, option
-from baselcli.stats.arrays import Array, Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.table import Table

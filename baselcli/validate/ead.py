@@ -8,6 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import counted
+from baselcli.formulas import conversion
+from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.pd_tests import decline_test
 from baselcli.model.credit_line import Amounts, CreditLine, CreditLineSpec
 from baselcli.model.levels import Level, level_of, levels_by, values_in
 from baselcli.model.sample import Sample
@@ -17,10 +21,6 @@ from baselcli.model.storage import bound, open_model
 from baselcli.model.terms import Rows
 from baselcli.results import whole
 from baselcli.specs import Rate, Share, Text, option
-from baselcli.stats import conversion
-from baselcli.stats.arrays import Floats, Integers, Mask
-from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.stats.pd_tests import decline_test
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.working_table import working_table
 from baselcli.tables.segments import Segments

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.lgd_tests import MeanGap
+from baselcli.formulas.one_factor import at_least_in_mix
+from baselcli.formulas.pd_tests import jeffreys_p
 from baselcli.model.levels import Level
 from baselcli.results import Format, formatted
 from baselcli.specs import Rate
-from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.stats.lgd_tests import MeanGap
-from baselcli.stats.one_factor import at_least_in_mix
-from baselcli.stats.pd_tests import jeffreys_p
 from baselcli.validate.lights import TESTS, LightsSpec
 from baselcli.validate.verdict import Finding, adverse, allowing_for, p_text
 

@@ -7,6 +7,9 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import counted
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.pd_tests import decline_test
 from baselcli.model.levels import Level, level_of, levels_by, values_in
 from baselcli.model.outcomes import LossSpec
 from baselcli.model.sample import Sample
@@ -14,9 +17,6 @@ from baselcli.model.sample_rows import SampleRows, column_of
 from baselcli.model.schema import Model
 from baselcli.results import whole
 from baselcli.specs import Share, Text, option
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.stats.pd_tests import decline_test
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

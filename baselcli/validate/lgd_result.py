@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.results import (
     IF_SET,
     LIGHT_BLUE,
@@ -16,7 +17,6 @@ from baselcli.results import (
     grid_of,
     tests_grid,
 )
-from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.validate.interval_charts import estimate_charts, with_intervals
 from baselcli.validate.verdict import NOT_ASSESSED, Finding, verdict_blocks
 

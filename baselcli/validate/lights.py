@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import field_validator
 
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.specs import Commas, Pairs, Rate, Spec, Topic
-from baselcli.stats.hypothesis_test import HypothesisTest
 
 TESTS = Topic("Tests and lights")
 Figure = Literal["p", "auc", "gauc", "psi"]

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from baselcli.errors import InputError, counted, listed
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.formulas.migration_tests import bandwidths, exact_migration_p, migration_z, nearer_the_diagonal
 from baselcli.model.outcomes import DefaultFlag
 from baselcli.specs import Names, Text, option
-from baselcli.stats.arrays import Floats, Integers
-from baselcli.stats.migration_tests import bandwidths, exact_migration_p, migration_z, nearer_the_diagonal
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.segments import MISSING, Segments
 from baselcli.tables.table import Table

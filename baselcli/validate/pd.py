@@ -6,6 +6,8 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from baselcli.errors import InputError, counted
+from baselcli.formulas import pd_tests
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model.levels import level_of, looks_undersampled, rate_interval, values_in
 from baselcli.model.sample import PdSampleSpec, Sample
 from baselcli.model.sample_rows import ACTUAL, SampleRows, column_of, weights_of
@@ -13,8 +15,6 @@ from baselcli.model.schema import Model
 from baselcli.model.storage import non_default_share, recorded_figure
 from baselcli.results import whole
 from baselcli.specs import Share, Text, option
-from baselcli.stats import pd_tests
-from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

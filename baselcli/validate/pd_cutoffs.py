@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from baselcli.formulas.cutoffs import cutoff_table
+from baselcli.formulas.numerics.tally import Tally
 from baselcli.model.cutoffs import PdCutoff, points_of_pd
 from baselcli.model.schema import Model
-from baselcli.stats.cutoffs import cutoff_table
-from baselcli.stats.tally import Tally
 from baselcli.validate.pd_ranking import PdRanking
 
 

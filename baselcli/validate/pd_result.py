@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model.cutoffs import PdCutoff, cutoff_blocks
 from baselcli.results import (
     BLUE,
@@ -19,7 +20,6 @@ from baselcli.results import (
     grid_of,
     tests_grid,
 )
-from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.validate.interval_charts import estimate_charts
 from baselcli.validate.pd_ranking import PowerCurve, ScoreBucket
 from baselcli.validate.verdict import NOT_ASSESSED, Finding, verdict_blocks

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from baselcli.formulas.arrays import Integers
 from baselcli.specs import Spec, Text, option
-from baselcli.stats.arrays import Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, months_of, period_label
 from baselcli.tables.segments import Segments

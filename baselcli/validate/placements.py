@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from baselcli.formulas.arrays import Floats
+from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.numerics.tally import CELLS, Tally
+from baselcli.formulas.ranking import tally_outcomes
 from baselcli.model.sample_rows import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of, weights_of
-from baselcli.stats.arrays import Floats
-from baselcli.stats.hypothesis_test import HypothesisTest
-from baselcli.stats.ranking import tally_outcomes
-from baselcli.stats.tally import CELLS, Tally
 from baselcli.tables.cells.chunk import Chunk
 
 _EXACT_ROWS = 1 << 20

@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError, quoted
 from baselcli.fit.candidates import repeated_accounts
+from baselcli.formulas.arrays import Floats
 from baselcli.model.outcomes import RealisedLoss, names_a_recovery, unit_doubt
 from baselcli.model.prediction import predicted_columns
 from baselcli.model.sample import Sample, SampleSpec
@@ -17,7 +18,6 @@ from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, bound, open_model
 from baselcli.model.terms import Rows
 from baselcli.specs import Text, option
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

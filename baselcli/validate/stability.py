@@ -10,13 +10,13 @@ from scipy import special
 
 from baselcli.errors import InputError, listed
 from baselcli.fit.candidates import looks_like_identifier
+from baselcli.formulas.arrays import Floats
 from baselcli.model.points import scale_of
 from baselcli.model.sample import WeightSpec, weight_column
 from baselcli.model.schema import Model
 from baselcli.model.storage import ANY_KIND, ModelSource, bound, open_model
 from baselcli.model.terms import BandTerm, LevelTerm
 from baselcli.specs import Names, Probability, Text, option
-from baselcli.stats.arrays import Floats
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

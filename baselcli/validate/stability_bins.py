@@ -9,11 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from baselcli.errors import listed
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.model.prediction import predict
 from baselcli.model.schema import Model
 from baselcli.model.terms import BandTerm, LevelTerm, Rows, exact
 from baselcli.results import formatted
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.quantiles import quantiles

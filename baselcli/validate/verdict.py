@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from scipy import special
 
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.results import Block, Paragraph, formatted
-from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.validate.lights import Figure, LightsSpec
 
 NOT_ASSESSED = "not assessed"

@@ -11,6 +11,8 @@ import numpy as np
 from baselcli.documents import Document
 from baselcli.errors import InputError, counted, listed
 from baselcli.fit.result import FitResult
+from baselcli.formulas.arrays import Mask
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model.levels import level_of, values_in
 from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.sample import AnySampleSpec, Sample
@@ -20,8 +22,6 @@ from baselcli.model.storage import ModelSource, open_model, recorded_figure, sou
 from baselcli.model.window import waits_to_default
 from baselcli.results import whole
 from baselcli.specs import Text, option
-from baselcli.stats.arrays import Mask
-from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, add_months, month_of, months_of, period_label
 from baselcli.tables.table import Table

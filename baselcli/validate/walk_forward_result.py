@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.results import BLUE, GREY, NOT_IN_JSON, Block, Chart, Format, Grid, Result, Series, tests_grid
-from baselcli.stats.hypothesis_test import HypothesisTest
 from baselcli.validate.verdict import Finding, verdict_blocks
 
 _FIGURES: dict[str, tuple[str, Format]] = {

@@ -9,7 +9,7 @@ from sklearn.isotonic import isotonic_regression
 from sklearn.metrics import roc_auc_score
 
 import baselcli
-from baselcli.stats.bin_search import Search
+from baselcli.formulas.estimation.bin_search import Search
 from tests.fit.test_clusters import monthly_cohorts
 
 

@@ -8,7 +8,7 @@ from statsmodels.stats.diagnostic import het_breuschpagan
 import baselcli
 from baselcli import InputError
 from baselcli.fit.lgd import METHODS
-from baselcli.stats.likelihoods import Bernoulli, BetaMean, CensoredNormal, trigamma
+from baselcli.formulas.estimation.likelihoods import Bernoulli, BetaMean, CensoredNormal, trigamma
 
 
 def fit(frame, **options):

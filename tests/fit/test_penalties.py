@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 
 import baselcli
 from baselcli import InputError
-from baselcli.stats.tails import log_quadratic_form_tail
+from baselcli.formulas.estimation.tails import log_quadratic_form_tail
 
 
 def figures(result, key="estimate"):

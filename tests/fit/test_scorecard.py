@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import baselcli
-from baselcli.stats.binning import information_values, optimal_starts
+from baselcli.formulas.estimation.binning import information_values, optimal_starts
 
 
 def has_shape(rates, shape):

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import baselcli
-from baselcli.stats.transitions import Generator, shifted
+from baselcli.formulas.transitions import Generator, shifted
 
 STATES = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC", "D"]
 HISTORY = {"id": "id", "period": "period", "grade": "grade"}

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import stats
 
 import baselcli
-from baselcli.stats.one_factor import default_rate_quantile, frye_jacobs_lgd
+from baselcli.formulas.one_factor import default_rate_quantile, frye_jacobs_lgd
 
 
 def pool(n, pd_, lgd=1.0):

@@ -14,7 +14,7 @@ from statsmodels.tsa.stattools import adfuller
 
 import baselcli
 from baselcli import InputError
-from baselcli.stats.persistence import critical_t
+from baselcli.formulas.estimation.persistence import critical_t
 
 
 def grid(sections, periods):

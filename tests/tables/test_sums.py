@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from baselcli.stats.tally import Tally
+from baselcli.formulas.numerics.tally import Tally
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.execution.runtime import Resources, Runtime
 from baselcli.tables.opening import open_table

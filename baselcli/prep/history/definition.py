@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import model_validator
 
 from baselcli.errors import InputError, listed
+from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Names, Share, Spec, Text, Topic, option
-from baselcli.stats.arrays import Array, Floats, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key, to_labels
 from baselcli.tables.reading import MISSING_WORDS

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Floats, Integers, Mask
-from baselcli.stats.sorting import stable_order
+from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.numerics.sorting import stable_order
 
 NO_ROW = -1
 _MONTH_BITS = 20

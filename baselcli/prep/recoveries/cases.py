@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.errors import InputError, listed, quoted
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.prep.recoveries.dates import NEVER, Dates, Sightings
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import add_months
 from baselcli.tables.execution.shuffle import Bucket, buckets_of, shuffle

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import counted
+from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.prep.recoveries.cases import Cases, Marked
 from baselcli.prep.recoveries.dates import NEVER
 from baselcli.prep.recoveries.ledger import Fate, Flows, Ledger, Total
-from baselcli.stats.arrays import Floats, Integers, Mask
 from baselcli.tables.cells.periods import add_months, months_of
 from baselcli.tables.table import Table
 

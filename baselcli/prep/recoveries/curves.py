@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.prep.recoveries.cases import Cases
 from baselcli.prep.recoveries.ledger import Flows, discount_factor
-from baselcli.stats.arrays import Floats, Integers
 from baselcli.tables.cells.periods import first_days, months_of
 from baselcli.tables.table import add_up
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Array, Integers, Mask
+from baselcli.formulas.arrays import Array, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.cells.periods import add_months, first_days, last_day, months_of
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.prep.recoveries.cases import Cases
 from baselcli.prep.recoveries.dates import NEVER, Dates, Sightings
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import add_months, months_of
 from baselcli.tables.execution.shuffle import Bucket, buckets_of, shuffle

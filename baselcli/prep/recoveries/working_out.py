@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.formulas.arrays import Floats
 from baselcli.prep.recoveries.cases import Clash, Marked, cases_in
 from baselcli.prep.recoveries.checks import CaseFindings, LateFlows, LedgerFindings
 from baselcli.prep.recoveries.curves import Experience, MonthSums, Vintage
 from baselcli.prep.recoveries.dates import NEVER
 from baselcli.prep.recoveries.ledger import Fate, Flows, Ledger, Total
-from baselcli.stats.arrays import Floats
 from baselcli.tables.execution.shuffle import Bucket, Verdicts
 from baselcli.tables.joining import NO_MATCH
 

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
-from baselcli.stats.hashing import hash_floats, mix
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.formulas.numerics.hashing import hash_floats, mix
 from baselcli.tables.cells.conventions import Conventions
 from baselcli.tables.cells.dates import Moment
 from baselcli.tables.cells.distinct import Counted, Distinct, compacted

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Integers
+from baselcli.formulas.arrays import Integers
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.cells.conventions import AMBIGUOUS, MIXED_PERCENT, TRUE_OR_FALSE, Conventions
 from baselcli.tables.cells.dates import UnknownDayOrder, parse_date, readings

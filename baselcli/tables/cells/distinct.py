@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 
 _TRIAL_ROWS = (1 << 9, 1 << 13)
 

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.stats.arrays import Array, Integers, Mask
-from baselcli.stats.hashing import hash_bytes
+from baselcli.formulas.arrays import Array, Integers, Mask
+from baselcli.formulas.numerics.hashing import hash_bytes
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.cells.stored_types import decimal_text, timestamp_text
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.tables.cells.distinct import merged_counts, string_bytes
 
 _SPACES = " \u00a0\u202f"

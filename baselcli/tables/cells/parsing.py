@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.errors import quoted
-from baselcli.stats.arrays import Array, Floats, Mask
+from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.tables.cells.conventions import AMBIGUOUS, MIXED_PERCENT, TRUE_OR_FALSE, Conventions, Doubt, NeedsSurvey
 from baselcli.tables.cells.dates import LATEST_YEAR, Moment, UnknownDayOrder, format_advice, parse_date
 from baselcli.tables.cells.labels import Labels

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from baselcli.stats.arrays import Array, Integers
+from baselcli.formulas.arrays import Array, Integers
 from baselcli.tables.cells.dates import Grain, Moment
 
 Frequency = Literal["month", "quarter", "year"]

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.stats.arrays import Array, Floats
+from baselcli.formulas.arrays import Array, Floats
 
 _FILLING_ZEROS = r"\.0*$|(\.[0-9]*[1-9])0+$"
 _EXACT_POWERS_OF_TEN = 10.0 ** np.arange(23)

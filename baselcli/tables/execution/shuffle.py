@@ -15,8 +15,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.stats.arrays import Array, Floats, Integers, Mask
-from baselcli.stats.hashing import hash_words, mix
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.formulas.numerics.hashing import hash_words, mix
 from baselcli.tables.cells.chunk import POSITION_BITS, Chunk, Needs
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.execution.runtime import Runtime

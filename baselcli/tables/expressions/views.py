@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.errors import InputError, quoted
-from baselcli.stats.arrays import Mask
+from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.column_types import Kind, Survey, fits_format
 from baselcli.tables.cells.dates import readings, time_of_day

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from baselcli.errors import InputError, counted
-from baselcli.stats.arrays import Mask
+from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.cells.labels import with_nulls
 from baselcli.tables.formats.csv_layout import Record, records

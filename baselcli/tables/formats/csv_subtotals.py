@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Floats
+from baselcli.formulas.arrays import Floats
 from baselcli.tables.formats.csv_layout import Layout, Record, is_number
 from baselcli.tables.formats.csv_partition import CsvPartition
 from baselcli.tables.formats.csv_totals import TOTAL, TOTAL_IN_PROSE, Sums, has_gap, summands, whole_record

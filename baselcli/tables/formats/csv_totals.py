@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Floats
+from baselcli.formulas.arrays import Floats
 from baselcli.tables.cells.labels import trimmed
 from baselcli.tables.cells.numbers import WrittenNumbers, plain_numbers
 from baselcli.tables.formats.csv_layout import Layout, Record, is_number, records

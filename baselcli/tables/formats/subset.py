@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from baselcli.stats.arrays import Array
+from baselcli.formulas.arrays import Array
 from baselcli.tables.formats.partition import Partition, Source
 
 
