@@ -14,7 +14,6 @@ from baselcli.fit.pd_result import FitPdResult as FitPdResult
 from baselcli.lifetime.curves_result import LifetimeCurvesResult as LifetimeCurvesResult
 from baselcli.lifetime.hazard_result import LifetimeFitResult as LifetimeFitResult
 from baselcli.lifetime.matrix_result import LifetimeMatrixResult as LifetimeMatrixResult
-from baselcli.lifetime.validation_result import ValidateLifetimeResult as ValidateLifetimeResult
 from baselcli.model.schema import ModelFile
 from baselcli.model.storage import load_model as load_model, save_model as save_model
 from baselcli.prep.ccf_result import CcfResult as CcfResult
@@ -46,6 +45,7 @@ from baselcli.validate.compare_result import CompareResult as CompareResult
 from baselcli.validate.diff_result import DiffResult as DiffResult
 from baselcli.validate.ead_result import ValidateEadResult as ValidateEadResult
 from baselcli.validate.lgd_result import ValidateLgdResult as ValidateLgdResult
+from baselcli.validate.lifetime_result import ValidateLifetimeResult as ValidateLifetimeResult
 from baselcli.validate.migration_result import MigrationResult as MigrationResult
 from baselcli.validate.pd_result import ValidatePdResult as ValidatePdResult
 from baselcli.validate.stability_result import StabilityResult as StabilityResult

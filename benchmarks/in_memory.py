@@ -11,10 +11,10 @@ import baselcli
 from baselcli.fit.design import Design
 from baselcli.fit.encoding import Feature
 from baselcli.fit.newton import MaximumLikelihood
-from baselcli.fit.sample import Observations, summarise
 from baselcli.formulas.estimation.likelihoods import Bernoulli, CensoredNormal, Family
-from baselcli.model.outcomes import DefaultFlag, RealisedLoss
 from baselcli.model.terms import NumericTerm
+from baselcli.sample.outcomes import DefaultFlag, RealisedLoss
+from baselcli.sample.summary import Observations, summarise
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.opening import open_table
 from benchmarks.data import loans, slopes

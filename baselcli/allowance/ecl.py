@@ -21,11 +21,11 @@ from baselcli.allowance.staging import NO_TRIGGER, STAGES, Reason, Staging
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model.hazard import HazardModel
-from baselcli.model.hazard_sample import bound_hazards
 from baselcli.model.ranges import range_warnings
 from baselcli.model.schema import Model
 from baselcli.model.storage import bound, open_model_file, source_name
 from baselcli.model.terms import Audit, Rows, audit_remarks
+from baselcli.sample.hazard_settings import bound_hazards
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments, sums_by
 from baselcli.tables.table import Table, add_up

@@ -6,9 +6,9 @@ from itertools import repeat
 
 import numpy as np
 
-from baselcli.allowance.figures import LoanFigure
 from baselcli.allowance.scenarios import Economy
 from baselcli.allowance.spec import EclSpec
+from baselcli.book.loan_figures import LoanFigure
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.model.prediction import drawdown, predict

@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from baselcli.allowance.figures import LoanFigure
 from baselcli.allowance.scenarios import Economy
 from baselcli.allowance.spec import LONGEST_LIFE, EclSpec
+from baselcli.book.loan_figures import LoanFigure
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.formulas.survival import alive_at_start, conditional_of, monthly_hazards
-from baselcli.lifetime.matrix_curves import UNNAMED, matrix_curves
-from baselcli.lifetime.published_matrix import read_matrix
 from baselcli.model.terms import Rows
+from baselcli.ratings.pd_curves import UNNAMED, matrix_curves
+from baselcli.ratings.published_matrix import read_matrix
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.opening import open_beside

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.allowance.figures import LoanFigure
 from baselcli.allowance.spec import LONGEST_LIFE, BookSpec
+from baselcli.book.loan_figures import LoanFigure
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.model.terms import Rows

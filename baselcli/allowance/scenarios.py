@@ -9,15 +9,15 @@ import numpy as np
 from baselcli.allowance.spec import DriverSpec, EclSpec
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.lifetime.matrix_curves import UNNAMED
 from baselcli.model.hazard import HazardModel
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
-from baselcli.prep.panel_grid import MAX_SECTIONS
+from baselcli.ratings.pd_curves import UNNAMED
+from baselcli.scenario.changes import Scenario, driver_named, open_scenario
+from baselcli.scenario.driver_paths import DriverPaths, PathSpec, read_paths
+from baselcli.scenario.panel import MAX_SECTIONS
+from baselcli.scenario.tables import Layout, ScenarioTable
 from baselcli.specs import flag_name
-from baselcli.stress.driver_paths import DriverPaths, PathSpec, read_paths
-from baselcli.stress.scenario import Scenario, driver_named, open_scenario
-from baselcli.stress.scenario_tables import Layout, ScenarioTable
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.labels import level_key

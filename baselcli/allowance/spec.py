@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from baselcli.lifetime.grade_scale import ScaleSpec
-from baselcli.lifetime.matrix_curves import ShiftSpec
 from baselcli.model.storage import ModelSource
+from baselcli.ratings.grade_scale import ScaleSpec
+from baselcli.ratings.pd_curves import ShiftSpec
+from baselcli.scenario.changes import MAX_HORIZON
+from baselcli.scenario.given_paths import ReadAs
 from baselcli.specs import CommaPairs, Names, Pairs, Rate, Repeated, Share, Spec, Text, Topic, flag_name, option
-from baselcli.stress.given_paths import ReadAs
-from baselcli.stress.scenario import MAX_HORIZON
 from baselcli.tables.cells.periods import Frequency
 from baselcli.tables.opening import Data
 

@@ -5,12 +5,12 @@ from enum import IntEnum
 
 import numpy as np
 
-from baselcli.allowance.figures import LoanFigure
 from baselcli.allowance.spec import EclSpec, StagingSpec
+from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book.loan_figures import LoanFigure
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.terms import Rows
-from baselcli.prep.history.definition import DAYS_IN_MONTH
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.sql import Condition
 from baselcli.tables.table import Table

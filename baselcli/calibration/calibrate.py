@@ -9,8 +9,9 @@ from baselcli.calibration.lgd import calibrate_lgd
 from baselcli.calibration.pd import calibrate_pd
 from baselcli.calibration.spec import EAD_KEYS, LGD_KEYS, PD_KEYS, CalibrateSpec, MarginSpec
 from baselcli.errors import InputError
-from baselcli.model.sample import Sample
-from baselcli.model.storage import ANY_KIND, ModelSource, open_model, provenance, recorded
+from baselcli.model.storage import ANY_KIND, ModelSource, open_model, recorded
+from baselcli.sample.provenance import provenance
+from baselcli.sample.settings import Sample
 from baselcli.specs import flag_name
 from baselcli.tables.table import Table
 

@@ -10,8 +10,8 @@ from baselcli.calibration.means import mean_of, solve_for_mean
 from baselcli.calibration.spec import DownturnSpec
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.model.sample_rows import SampleRows, column_of
 from baselcli.model.schema import Calibration, Model
+from baselcli.sample.rows import SampleRows, column_of
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.reading import find_name
 

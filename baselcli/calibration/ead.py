@@ -18,15 +18,15 @@ from baselcli.calibration.spec import CalibrateSpec
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.model.levels import level_of
 from baselcli.model.prediction import drawdown
-from baselcli.model.sample import Sample
-from baselcli.model.sample_rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
 from baselcli.model.schema import Calibration, Model
 from baselcli.model.storage import bound
 from baselcli.model.terms import Rows
-from baselcli.model.window import DEFAULT_DATE
 from baselcli.results import whole
+from baselcli.sample.levels import level_of
+from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
+from baselcli.sample.settings import Sample
+from baselcli.sample.window import DEFAULT_DATE
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import months_of, period_label
 from baselcli.tables.sql import Condition

@@ -16,12 +16,12 @@ from baselcli.formulas.estimation.binning import optimal_starts, prebin_starts, 
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.one_factor import most_prudent_pds
 from baselcli.formulas.pd_tests import concentration
-from baselcli.model.levels import Values, levels_by
-from baselcli.model.sample_rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.model.schema import Grade, Model
 from baselcli.model.storage import recorded
 from baselcli.model.terms import band_edges
 from baselcli.results import whole
+from baselcli.sample.levels import Values, levels_by
+from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.opening import open_beside
 from baselcli.tables.segments import sums_by

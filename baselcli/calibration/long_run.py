@@ -11,9 +11,9 @@ from baselcli.calibration.calibrate_result import CohortRate, YearRate
 from baselcli.calibration.means import MONTH
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Mask
-from baselcli.model.levels import Codes
-from baselcli.model.sample_rows import ACTUAL, SampleRows, codes_of, column_of, one_group, weights_of
 from baselcli.results import whole
+from baselcli.sample.levels import Codes
+from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, one_group, weights_of
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
 from baselcli.tables.segments import sums_by

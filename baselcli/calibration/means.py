@@ -7,8 +7,8 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from baselcli.errors import InputError
-from baselcli.model.levels import Values
-from baselcli.model.sample_rows import SampleRows, weights_of
+from baselcli.sample.levels import Values
+from baselcli.sample.rows import SampleRows, weights_of
 from baselcli.tables.cells.chunk import Chunk
 
 RAW, MONTH = "raw", "month"

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from baselcli.model.credit_line import LINE, CreditLineSpec
-from baselcli.model.outcomes import LossSpec
-from baselcli.model.sample import AnySampleSpec
+from baselcli.sample.outcomes import LossSpec
+from baselcli.sample.settings import AnySampleSpec
 from baselcli.specs import CommaPairs, Probability, Rate, Share, Spec, Text, Topic, flag_name
 from baselcli.tables.cells.periods import Frequency
 from baselcli.tables.opening import Data

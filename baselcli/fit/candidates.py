@@ -1,42 +1,23 @@
 """Which columns are candidates, and why the others are not."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
-import pyarrow as pa
-
+from baselcli.book.identifiers import looks_like_identifier, repeated_accounts
 from baselcli.errors import InputError, quoted
-from baselcli.fit.codes import category_warnings, code_warning
-from baselcli.fit.sample import Observations, Sample
 from baselcli.fit.spec import RegressionSpec
-from baselcli.formulas.arrays import Array
-from baselcli.formulas.numerics.hashing import mix
-from baselcli.model.outcomes import RealisedFactor, RealisedLoss
 from baselcli.model.schema import Model
+from baselcli.sample.codes import category_warnings, code_warning
+from baselcli.sample.outcomes import RealisedFactor, RealisedLoss
+from baselcli.sample.summary import Observations, SampleSummary
 from baselcli.specs import flag_name
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.reading import MAX_LEVELS, name_key
 from baselcli.tables.table import Table
 
 AnySpec = TypeVar("AnySpec", bound=RegressionSpec)
 EVERY_COLUMN = "all"
 
-_IDENTIFIER = re.compile(
-    r"(?i:(.*[\W_])?(id|uuid|guid)|id[\W_].*|(account|acct|loan|contract|customer|client|obligor|facility|application)"
-    r"[\W_]?(id|no\.?|nr|nbr|num|number|key|ref)|account|acct|unnamed: 0)|.*[a-z](Id|ID)"
-)
-_ACCOUNT = r"(account|acct|loan|contract|customer|client|obligor|borrower|facility|application)"
-_ACCOUNT_IDENTIFIER = re.compile(
-    rf"id|account|acct|id[\W_]?{_ACCOUNT}|{_ACCOUNT}[\W_]?(id|identifier|no\.?|nr|nbr|num|number|key|ref)",
-    re.IGNORECASE,
-)
-_SAMPLED_ACCOUNTS = 1 << 16
-_MATERIAL_REPEATS = 0.01
 _KNOWN_AFTERWARDS = {
     "lgd",
     "recovery_rate",
@@ -59,45 +40,10 @@ _KEYED_BY_COLUMN = ("impute_value", "reference", "floor", "cap", "shape", "speci
 _FOR_NUMBERS = ("log", "log1p", "square", "impute_value", "floor", "cap", "special", "edges")
 
 
-def looks_like_identifier(column: str) -> bool:
-    return bool(_IDENTIFIER.fullmatch(column))
-
-
 def _is_known_afterwards(column: str) -> bool:
     """Columns that other commands add from the outcome, and the simulator's true values."""
     name = "_".join(name_key(column))
     return name in _KNOWN_AFTERWARDS or name.startswith("true_")
-
-
-def _lowest(hashes: Array, rows: Array) -> tuple[Array, Array]:
-    """The lowest distinct hashes, with their rows: a sample of the accounts that does not depend on row order."""
-    distinct, positions = np.unique(hashes, return_inverse=True)
-    return distinct[:_SAMPLED_ACCOUNTS], np.bincount(positions, rows)[:_SAMPLED_ACCOUNTS]
-
-
-def _sampled_accounts(column: str, chunk: Chunk) -> tuple[Array, Array]:
-    stored = chunk.raw(column)
-    if pa.types.is_integer(stored.type):
-        hashes = mix(stored.drop_null().to_numpy())
-    else:
-        hashes = hash_text(chunk.identifiers(column).drop_null())
-    distinct, rows = np.unique(hashes, return_counts=True)
-    return distinct[:_SAMPLED_ACCOUNTS], rows[:_SAMPLED_ACCOUNTS]
-
-
-def _merge_samples(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
-    return _lowest(np.concatenate([first[0], second[0]]), np.concatenate([first[1], second[1]]))
-
-
-def repeated_accounts(table: Table) -> str | None:
-    """The first column that by its name identifies accounts, and in which at least 1% of the rows are repeats."""
-    for column in table.columns:
-        if _ACCOUNT_IDENTIFIER.fullmatch(column) and not pa.types.is_nested(table.stored_type(column)):
-            task = partial(_sampled_accounts, column)
-            accounts, rows = table.sum(task, Needs(text=[column]), "Checking accounts", _merge_samples)
-            if len(accounts) > 1 and rows.sum() - len(accounts) >= _MATERIAL_REPEATS * rows.sum():
-                return column
-    return None
 
 
 def repeat_warnings(table: Table, spec: RegressionSpec) -> list[str]:
@@ -215,7 +161,7 @@ def _check_settings(spec: RegressionSpec, keys: Iterable[str], unfit: list[str],
                 raise InputError(f"{flag_name(key)} cannot apply to {quoted(column)}, which holds {content}.")
 
 
-def screen(candidates: Candidates, sample: Sample, spec: RegressionSpec) -> None:
+def screen(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> None:
     """Drop candidates by what their values turn out to be."""
     for column, numbers in sample.numbers.items():
         if column not in candidates.named and numbers.may_be_counter:
@@ -238,7 +184,7 @@ def screen(candidates: Candidates, sample: Sample, spec: RegressionSpec) -> None
             candidates.drop(column, f"{share:.1%} missing, above the limit of {spec.max_missing:.0%}")
 
 
-def code_warnings(candidates: Candidates, sample: Sample, spec: RegressionSpec) -> list[str]:
+def code_warnings(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> list[str]:
     """Of numbers that seem to be codes. Giving a column a sign or a transform says that it is a quantity."""
     quantities = {name for key in (*_FOR_NUMBERS, "sign", "shape") for name in getattr(spec, key, ())}
     warnings, categories = [], []
@@ -251,7 +197,7 @@ def code_warnings(candidates: Candidates, sample: Sample, spec: RegressionSpec) 
     return warnings + category_warnings(categories)
 
 
-def development_ranges(model: Model, sample: Sample) -> dict[str, tuple[float, float]] | None:
+def development_ranges(model: Model, sample: SampleSummary) -> dict[str, tuple[float, float]] | None:
     """The lowest and the highest value of each number that the model reads, special codes apart."""
     summaries = {column: sample.numbers[column] for column in model.columns if column in sample.numbers}
     return {column: (each.low, each.high) for column, each in summaries.items() if each.low < each.high} or None

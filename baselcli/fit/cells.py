@@ -10,11 +10,11 @@ import numpy as np
 
 from baselcli.errors import listed
 from baselcli.fit.evidence import Evidence, levels_apart
-from baselcli.fit.sample import Observations, Sample
 from baselcli.fit.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.estimation.binning import prebin_starts, readable_edge
 from baselcli.model.terms import Band, BandTerm, LevelTerm, Rows
+from baselcli.sample.summary import Observations, SampleSummary
 from baselcli.tables.cells.chunk import Chunk, Needs
 
 Starts = Sequence[int] | Integers
@@ -118,7 +118,7 @@ def _count_bands(term: BandTerm, observations: Observations, chunk: Chunk) -> Fl
     return np.stack([np.bincount(positions, each, len(term.outcomes)) for each in (weights, weights * y)], 1)
 
 
-def number_cells(column: str, sample: Sample, spec: FitPdSpec) -> NumberCells:
+def number_cells(column: str, sample: SampleSummary, spec: FitPdSpec) -> NumberCells:
     summary, codes = sample.numbers[column], spec.special_codes(column)
     tally, fixed = summary.tally, np.vstack([summary.special, summary.missing])
     assert tally is not None
@@ -144,7 +144,7 @@ def number_cells(column: str, sample: Sample, spec: FitPdSpec) -> NumberCells:
     return replace(cells, counts=sample.table.sum(task, sample.observations.needs + Needs([column]))[:size])
 
 
-def level_cells(column: str, sample: Sample, spec: FitPdSpec, evidence: Evidence) -> LevelCells:
+def level_cells(column: str, sample: SampleSummary, spec: FitPdSpec, evidence: Evidence) -> LevelCells:
     """In order of default rate. Rare categories move together, as their rates are noise, unless they stand apart."""
     summary = sample.levels[column]
     levels = summary.levels

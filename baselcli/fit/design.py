@@ -11,9 +11,9 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.fit.blocks import Block, Bucket, Spilled, gather, scatter, stored
 from baselcli.fit.encoding import Feature
-from baselcli.fit.sample import Observations, Sample
 from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import Rows, term_needs
+from baselcli.sample.summary import Observations, SampleSummary
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.execution.shuffle import bucket_count
@@ -85,7 +85,7 @@ class Design:
     response: Response | None = None
 
     @classmethod
-    def build(cls, sample: Sample, features: list[Feature]) -> "Design":
+    def build(cls, sample: SampleSummary, features: list[Feature]) -> "Design":
         table, observations = sample.table, sample.observations
         runtime, width = table.runtime, 1 + sum(len(feature.labels) for feature in features)
         if width > MAX_WIDTH:

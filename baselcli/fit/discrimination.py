@@ -7,13 +7,13 @@ from scipy import special
 
 from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design, rows_of
-from baselcli.fit.sample import Observations, Sample
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
 from baselcli.model.prediction import log_odds
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
+from baselcli.sample.summary import Observations, SampleSummary
 from baselcli.tables.cells.chunk import Chunk
 
 
@@ -36,7 +36,7 @@ def _model_tally(model: Model, observations: Observations, limit: int, chunk: Ch
     return tally_outcomes(log_odds(model, Rows(chunk)), *observations.read(chunk), limit)
 
 
-def tally_model(model: Model, sample: Sample) -> Tally:
+def tally_model(model: Model, sample: SampleSummary) -> Tally:
     """Rows and defaults by the log-odds that the model gives when it is applied."""
     task = partial(_model_tally, model, sample.observations, _cell_limit(sample.rows))
     return sample.table.sum(task, model.needs + sample.observations.needs, "Ranking")

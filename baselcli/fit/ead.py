@@ -17,15 +17,15 @@ from baselcli.fit.lgd import METHODS, Prepared, check_method_options, folds_of, 
 from baselcli.fit.lgd_methods import LgdFit
 from baselcli.fit.lgd_result import Stage
 from baselcli.fit.result import preparation_notes, weight_notes
-from baselcli.fit.sample import Observations
 from baselcli.fit.spec import FitEadSpec
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats
 from baselcli.model.credit_line import CreditLine, EadFactor
-from baselcli.model.outcomes import RealisedExposure, RealisedFactor
 from baselcli.model.schema import LgdMethod, Model
-from baselcli.model.storage import with_provenance
 from baselcli.model.terms import Predictor, Rows
+from baselcli.sample.outcomes import RealisedExposure, RealisedFactor
+from baselcli.sample.provenance import with_provenance
+from baselcli.sample.summary import Observations
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table, add_up
 
@@ -69,7 +69,7 @@ class _Fitter:
 
     def prepared(self, outcome: RealisedFactor) -> Prepared:
         if outcome not in self._prepared:
-            observations = Observations.of(outcome, self.spec)
+            observations = self.spec.observations(outcome)
             if not self.spread(outcome).rows:
                 raise InputError(f"{self.table.name} has no default with {outcome.region}. Choose another --factor.")
             found = prepare(self.table.where(observations.usable, observations.needs), self.spec, observations)
@@ -78,7 +78,7 @@ class _Fitter:
         return self._prepared[outcome]
 
     def spread(self, outcome: RealisedFactor) -> _Spread:
-        observations = Observations.of(outcome, self.spec)
+        observations = self.spec.observations(outcome)
         return self.table.sum(partial(_spread, observations, self.spec.limits or (0, 1)), observations.needs)
 
     def near_limit(self) -> tuple[Predictor, LgdFit | None]:
@@ -221,7 +221,7 @@ def estimate_ead(table: Table, spec: FitEadSpec) -> FitEadResult:
     """The fit without its provenance."""
     spec, line = resolved_names(spec, table), CreditLine.of(table, spec.drawn, spec.limit)
     check_method_options(spec)
-    exposures = Observations.of(RealisedExposure.of(table, spec.target), spec)
+    exposures = spec.observations(RealisedExposure.of(table, spec.target))
     defaults = table.where(exposures.usable, exposures.needs)
     fitter = _Fitter(defaults, _without_copy_of_drawn(defaults, spec, line), line)
     if not (rows := defaults.count()):

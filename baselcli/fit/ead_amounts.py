@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselcli.fit.ead_result import BandAmounts
-from baselcli.fit.sample import Observations
 from baselcli.formulas import conversion
 from baselcli.model.prediction import drawdown
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
 from baselcli.results import whole
+from baselcli.sample.summary import Observations
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.table import Table, add_up
 

@@ -11,11 +11,11 @@ from baselcli.fit.blocks import Block
 from baselcli.fit.design import Design
 from baselcli.fit.encoding import Feature
 from baselcli.fit.moments import Moments
-from baselcli.fit.sample import Sample
 from baselcli.fit.sandwich import meat
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.estimation.binning import is_ordinary, log_likelihoods, prebin_starts
 from baselcli.model.terms import AnyTerm, Band, BandTerm, LevelTerm
+from baselcli.sample.summary import SampleSummary
 
 LEVEL_CHANCE, LEVEL_ODDS_RATIO, MOST_LEVELS_APART = 0.01, 2.0, 20
 """A rare category stands apart if noise does as much in 1% of features, and its odds are twice or half the rest's."""
@@ -40,7 +40,7 @@ class Evidence:
         return np.maximum(good, 0) / self.good, np.maximum(bad, 0) / self.bad
 
 
-def _probe(column: str, sample: Sample) -> AnyTerm:
+def _probe(column: str, sample: SampleSummary) -> AnyTerm:
     """A coding of the column that ignores the outcome: a number's decile, or 0 and 1 by turns for categories."""
     if column in sample.levels:
         values = {level: float(place % 2) for place, level in enumerate(sample.levels[column].levels)}
@@ -57,7 +57,7 @@ def _slope_scores(means: Floats, slopes: Floats, mean: float, block: Block) -> F
     return centred * (block.y - mean - slopes[:, None] * centred)
 
 
-def _cluster_effects(sample: Sample, columns: Sequence[str]) -> list[float]:
+def _cluster_effects(sample: SampleSummary, columns: Sequence[str]) -> list[float]:
     """For each column, the clustered variance of its slope over the unclustered one, and at least 1."""
     design = Design.build(sample, [Feature(_probe(column, sample)) for column in columns])
     moments = Moments.of(design)
@@ -68,7 +68,7 @@ def _cluster_effects(sample: Sample, columns: Sequence[str]) -> list[float]:
     return np.maximum(clustered / np.where(moments.varies & (independent > 0), independent, np.inf), 1)[1:].tolist()
 
 
-def evidence_of(sample: Sample, columns: Sequence[str]) -> dict[str, Evidence]:
+def evidence_of(sample: SampleSummary, columns: Sequence[str]) -> dict[str, Evidence]:
     """Columns of numbers must have been tallied."""
     effects = _cluster_effects(sample, columns) if sample.observations.cluster and columns else [1.0] * len(columns)
     (good, bad), rate = sample.typical_weights, float(np.clip(sample.totals[1] / sample.totals[0], 0, 1))

@@ -11,16 +11,16 @@ from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.fit.candidates import EVERY_COLUMN, Candidates, interaction_pairs
 from baselcli.fit.encoding import REFERENCE, Dummies, Feature
 from baselcli.fit.evidence import Evidence, evidence_of, levels_apart
-from baselcli.fit.sample import NumberSummary, Sample
 from baselcli.fit.spec import FitPdSpec, RegressionSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import Factor, LevelTerm, NumericTerm
+from baselcli.sample.summary import NumberSummary, SampleSummary
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.quantiles import quantiles
 
 
-def spelling_notes(sample: Sample, column: str) -> list[str]:
+def spelling_notes(sample: SampleSummary, column: str) -> list[str]:
     summary = sample.levels[column]
     merged = sorted(set(summary.counts or ()) - set(summary.levels))
     return (
@@ -40,12 +40,17 @@ def _allows_one_class(spec: RegressionSpec) -> bool:
     return isinstance(spec, FitPdSpec) and spec.penalty == "firth"
 
 
-def _rare_levels(counts: dict[str, Floats], sample: Sample, spec: RegressionSpec) -> list[str]:
+def _rare_levels(counts: dict[str, Floats], sample: SampleSummary, spec: RegressionSpec) -> list[str]:
     return [level for level, (weight, _) in counts.items() if 0 < weight < spec.rare * sample.totals[0]]
 
 
 def _stand_apart(
-    column: str, groups: dict[str, Floats], sample: Sample, spec: RegressionSpec, evidence: Evidence, remarks: Remarks
+    column: str,
+    groups: dict[str, Floats],
+    sample: SampleSummary,
+    spec: RegressionSpec,
+    evidence: Evidence,
+    remarks: Remarks,
 ) -> list[str]:
     """Those of some rare groups that keep a dummy of their own, as their outcomes show that they differ."""
     counts = np.array(list(groups.values())).reshape(-1, 2)
@@ -61,7 +66,12 @@ def _stand_apart(
 
 
 def _dummies(
-    column: str, sample: Sample, spec: RegressionSpec, evidence: Evidence, remarks: Remarks, times: Factor | None = None
+    column: str,
+    sample: SampleSummary,
+    spec: RegressionSpec,
+    evidence: Evidence,
+    remarks: Remarks,
+    times: Factor | None = None,
 ) -> Dummies:
     """Rare categories share a dummy, or the reference if even together they are rare, unless their outcomes set them
     apart. Unseen ones join them."""
@@ -102,19 +112,19 @@ def _without_codes(column: str, codes: Sequence[float], chunk: Chunk) -> Floats:
     return np.where(np.isin(x, codes), np.nan, x) if codes else x
 
 
-def _medians(columns: Sequence[str], sample: Sample, spec: RegressionSpec) -> Floats:
+def _medians(columns: Sequence[str], sample: SampleSummary, spec: RegressionSpec) -> Floats:
     sources = [partial(_without_codes, column, spec.special_codes(column)) for column in columns]
     return np.nan_to_num(quantiles(sample.table, sources, Needs(columns), [0.5], spec.weight)[:, 0])
 
 
-def mean_of(summary: NumberSummary, sample: Sample) -> float:
+def mean_of(summary: NumberSummary, sample: SampleSummary) -> float:
     if summary.low > summary.high:  # Every value is a special code.
         return 0.0
     weight = sample.totals[0] - summary.missing[0] - summary.special[:, 0].sum()
     return float(np.clip(summary.total / weight, summary.low, summary.high))
 
 
-def _factors(columns: Sequence[str], sample: Sample, spec: RegressionSpec) -> dict[str, tuple[Factor, float]]:
+def _factors(columns: Sequence[str], sample: SampleSummary, spec: RegressionSpec) -> dict[str, tuple[Factor, float]]:
     """Each column of numbers as the spec shapes it, with its mean held to its floor and cap."""
     medians = _medians(columns, sample, spec) if spec.impute == "median" else None
     factors = {}
@@ -168,7 +178,7 @@ def _numeric(factor: Factor, typical: float, times: Feature | None = None) -> Fe
     )
 
 
-def _code_indicators(column: str, sample: Sample, spec: RegressionSpec, remarks: Remarks) -> list[Feature]:
+def _code_indicators(column: str, sample: SampleSummary, spec: RegressionSpec, remarks: Remarks) -> list[Feature]:
     """A 0/1 feature for each special code, unless its rows are all at one end, where no estimate exists."""
     features = []
     for code, (weight, outcomes) in zip(spec.special_codes(column), sample.numbers[column].special, strict=True):
@@ -186,7 +196,7 @@ def is_one_class(weight: float, outcomes: float) -> bool:
 
 
 def regression_features(
-    candidates: Candidates, sample: Sample, spec: RegressionSpec, remarks: Remarks
+    candidates: Candidates, sample: SampleSummary, spec: RegressionSpec, remarks: Remarks
 ) -> list[Feature]:
     factors, evidence = _factors(candidates.numbers, sample, spec), evidence_of(sample, candidates.levels)
     features: list[Feature] = []

@@ -21,15 +21,15 @@ from baselcli.fit.features import Remarks, regression_features
 from baselcli.fit.lgd_methods import LgdMethods
 from baselcli.fit.lgd_result import FitLgdResult, Ranked, Stage
 from baselcli.fit.result import preparation_notes, weight_notes
-from baselcli.fit.sample import Observations, Sample, summarise
 from baselcli.fit.spec import FitLgdSpec, MethodSpec
 from baselcli.formulas.arrays import Mask
 from baselcli.formulas.numerics.hashing import uniform
-from baselcli.model.outcomes import RealisedLoss, unit_doubt
 from baselcli.model.prediction import HELD, predict
 from baselcli.model.schema import LgdMethod, Model
-from baselcli.model.storage import with_provenance
 from baselcli.model.terms import Rows
+from baselcli.sample.outcomes import RealisedLoss, unit_doubt
+from baselcli.sample.provenance import with_provenance
+from baselcli.sample.summary import Observations, SampleSummary, summarise
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table, add_up
 
@@ -84,7 +84,7 @@ def _errors(table: Table, models: Sequence[Model], observations: Observations) -
 
 class Prepared(NamedTuple):
     methods: LgdMethods
-    sample: Sample
+    sample: SampleSummary
     notes: list[str]
     warnings: list[str]
 
@@ -142,7 +142,7 @@ def folds_of(table: Table, values: Needs, spec: MethodSpec) -> list[tuple[Table,
     return [(part(fold, inside=False), part(fold, inside=True)) for fold in range(spec.folds)]
 
 
-def _cross_validate(sample: Sample, spec: FitLgdSpec) -> list[Ranked]:
+def _cross_validate(sample: SampleSummary, spec: FitLgdSpec) -> list[Ranked]:
     folds = folds_of(sample.table, Needs([spec.target, *sample.numbers], list(sample.levels)), spec)
     ranking = holdout_ranking(folds, spec, sample.observations)
     if ranking[0].mse is None:
@@ -185,7 +185,7 @@ def _bias_warnings(model: Model, errors: _Errors) -> list[str]:
 def estimate_lgd(table: Table, spec: FitLgdSpec) -> FitLgdResult:
     """The fit without its provenance."""
     spec = _checked(table, spec)
-    observations = Observations.of(RealisedLoss.of(table, spec.target, spec), spec)
+    observations = spec.observations(RealisedLoss.of(table, spec.target, spec))
     methods, sample, notes, warnings = prepare(table, spec, observations)
     ranking = _cross_validate(sample, spec) if spec.method == "best" else None
     chosen = ranking[0].method if ranking else spec.method

@@ -25,7 +25,6 @@ from baselcli.fit.pd_result import FitPdResult
 from baselcli.fit.penalised import Firth
 from baselcli.fit.regression import Regression, regress
 from baselcli.fit.result import preparation_notes, weight_notes
-from baselcli.fit.sample import Observations, Sample, summarise
 from baselcli.fit.scorecard import Bin, Binning, bin_columns, binned_features, remark_on_bins, sparse_feature_warnings
 from baselcli.fit.selection import SEPARATES
 from baselcli.fit.smooth import smooth_card
@@ -37,12 +36,13 @@ from baselcli.formulas.links import expit
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.ranking import RankSums
 from baselcli.model.cutoffs import PdCutoff
-from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.points import bin_points, points_at
 from baselcli.model.schema import FORMAT, Model, Scorecard
-from baselcli.model.storage import with_provenance
 from baselcli.model.terms import BandTerm, LevelTerm, Predictor
 from baselcli.results import whole
+from baselcli.sample.outcomes import DefaultFlag
+from baselcli.sample.provenance import with_provenance
+from baselcli.sample.summary import SampleSummary, summarise
 from baselcli.specs import flag_name
 from baselcli.tables.table import Table
 
@@ -89,7 +89,7 @@ class _Fitted:
 
 
 def _regress(
-    features: list[Feature], sample: Sample, spec: FitPdSpec, gone: dict[str, str], remarks: Remarks
+    features: list[Feature], sample: SampleSummary, spec: FitPdSpec, gone: dict[str, str], remarks: Remarks
 ) -> _Fitted:
     """By maximum likelihood or with Firth's penalty. A scorecard takes that penalty of itself where its bins separate
     the classes: their weights were smoothed, and no coefficient should undo that."""
@@ -112,7 +112,7 @@ def _regress(
     return _Fitted(regression, df, figures=figures)
 
 
-def _scorecard(candidates: Candidates, sample: Sample, spec: FitPdSpec, remarks: Remarks) -> _Fitted:
+def _scorecard(candidates: Candidates, sample: SampleSummary, spec: FitPdSpec, remarks: Remarks) -> _Fitted:
     binnings = bin_columns(candidates.columns, sample, spec)
     remarks.warnings += sparse_feature_warnings(candidates, sample, spec)
     if spec.penalty == "smooth":
@@ -126,7 +126,7 @@ def _scorecard(candidates: Candidates, sample: Sample, spec: FitPdSpec, remarks:
     return fitted
 
 
-def _model(predictor: Predictor, sample: Sample, spec: FitPdSpec) -> Model:
+def _model(predictor: Predictor, sample: SampleSummary, spec: FitPdSpec) -> Model:
     scale = None
     if spec.bin or any(key in spec.model_fields_set for key in _SCALE):
         whole_points = spec.whole_points and bool(predictor.terms)
@@ -145,7 +145,7 @@ def _bins_with_points(model: Model, binnings: dict[str, Binning]) -> dict[str, l
     return bins
 
 
-def _spent_df(fitted: _Fitted, sample: Sample, spec: FitPdSpec) -> float:
+def _spent_df(fitted: _Fitted, sample: SampleSummary, spec: FitPdSpec) -> float:
     """The likelihood ratio that this model's making would find in noise: its features' degrees of freedom, times their
     design effects, and something for each candidate that they were picked over."""
     regression, fit = fitted.regression, fitted.regression.fit
@@ -171,7 +171,7 @@ def _residual_chi_square(regression: Regression) -> float | None:
     return estimator.entry_tests(fit, [outside])[0].statistic if outside else None
 
 
-def _size_warnings(fitted: _Fitted, sample: Sample, mean_pd: float) -> list[str]:
+def _size_warnings(fitted: _Fitted, sample: SampleSummary, mean_pd: float) -> list[str]:
     weight, defaults = sample.totals
     good, bad = sample.typical_weights
     fewer, terms = min(defaults / bad, (weight - defaults) / good), len(fitted.regression.fit.columns) - 1
@@ -202,8 +202,8 @@ def _cutoffs(tally: Tally, model: Model) -> list[PdCutoff]:
     return table
 
 
-def _sample(table: Table, spec: FitPdSpec) -> tuple[Candidates, Sample]:
-    observations = Observations.of(DefaultFlag.of(table, spec.target, spec.event), spec)
+def _sample(table: Table, spec: FitPdSpec) -> tuple[Candidates, SampleSummary]:
+    observations = spec.observations(DefaultFlag.of(table, spec.target, spec.event))
     candidates = find_candidates(table, spec, observations)
     codes = {column: spec.special_codes(column) for column in candidates.numbers}
     sample = summarise(table, observations, codes, candidates.levels, for_bins=spec.bin)

@@ -7,11 +7,11 @@ from functools import partial
 from baselcli.errors import counted
 from baselcli.fit.encoding import Dummies, Feature
 from baselcli.fit.regression import Coefficient
-from baselcli.fit.sample import Sample
 from baselcli.fit.selection import Step
 from baselcli.model.schema import Model
 from baselcli.model.terms import CLIPPED, AnyTerm, Audit, Factor, Rows, audit_remarks
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Grid, Result, Series, formatted, grid_of
+from baselcli.sample.summary import SampleSummary
 from baselcli.tables.cells.chunk import Chunk, Needs
 
 
@@ -74,13 +74,13 @@ def regression_grids(
     return [path, table, Grid(f"Dropped{stage}", [("Feature", "text"), ("Reason", "text")], list(dropped.items()))]
 
 
-def weight_notes(sample: Sample) -> list[str]:
+def weight_notes(sample: SampleSummary) -> list[str]:
     if sample.has_whole_weights or sample.observations.needs_sandwich:
         return []
     return ["Errors and tests take the weights as counts of rows. If they undo sampling, pass --sampling-weights."]
 
 
-def preparation_notes(terms: Sequence[AnyTerm], sample: Sample, features: Sequence[Feature]) -> list[str]:
+def preparation_notes(terms: Sequence[AnyTerm], sample: SampleSummary, features: Sequence[Feature]) -> list[str]:
     """For a model's terms: the values put in for missing ones, the floors and caps, and the reference levels."""
     filled, held = {}, {}
     for factor in (factor for term in terms for factor in (term, term.times) if isinstance(factor, Factor)):

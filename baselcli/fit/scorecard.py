@@ -13,12 +13,12 @@ from baselcli.fit.cells import Cells, LevelCells, level_cells, number_cells
 from baselcli.fit.encoding import Feature
 from baselcli.fit.evidence import Evidence, evidence_of, runs_apart
 from baselcli.fit.features import Remarks, is_one_class, spelling_notes
-from baselcli.fit.sample import Sample
 from baselcli.fit.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.bin_search import Search
 from baselcli.formulas.estimation.binning import Shape, information_merges, log_likelihood, weights_of_evidence
 from baselcli.model.terms import BandTerm, LevelTerm
+from baselcli.sample.summary import SampleSummary
 
 PREBINS = 50
 TURNS = ("peak", "valley")
@@ -109,7 +109,9 @@ def allowed_shapes(cells: Cells, spec: FitPdSpec) -> list[Shape]:
     return [shape for shape in ("rising", "falling", "peak", "valley") if wanted in (shape, "auto")]
 
 
-def _best_starts(cells: Cells, sample: Sample, spec: FitPdSpec, evidence: Evidence) -> tuple[list[int], Shape, bool]:
+def _best_starts(
+    cells: Cells, sample: SampleSummary, spec: FitPdSpec, evidence: Evidence
+) -> tuple[list[int], Shape, bool]:
     """The first cell of each bin, their shape, and whether the least size allows any cut at all."""
     good, bad = cells.counts[:, 0] - cells.counts[:, 1], cells.counts[:, 1]
     totals = (sample.totals[0] - sample.totals[1], sample.totals[1])
@@ -146,7 +148,7 @@ def _why_not_cut(fine: Cells, shapes: list[Shape], allows_a_cut: bool, spec: Fit
     return "no cut gives different default rates"
 
 
-def bin_column(column: str, sample: Sample, spec: FitPdSpec, evidence: Evidence) -> Binning:
+def bin_column(column: str, sample: SampleSummary, spec: FitPdSpec, evidence: Evidence) -> Binning:
     """Cut with the least size; look for ends of those bins that stand apart; and if there are any, cut again."""
     is_number = column in sample.numbers
     fine = number_cells(column, sample, spec) if is_number else level_cells(column, sample, spec, evidence)
@@ -177,7 +179,7 @@ def bin_column(column: str, sample: Sample, spec: FitPdSpec, evidence: Evidence)
     )
 
 
-def bin_columns(columns: Sequence[str], sample: Sample, spec: FitPdSpec) -> dict[str, Binning]:
+def bin_columns(columns: Sequence[str], sample: SampleSummary, spec: FitPdSpec) -> dict[str, Binning]:
     for column in columns:
         if column in sample.levels and (column in spec.shape or column in spec.sign):
             raise InputError(f"{quoted(column)} has categories, which have no order for --shape or --sign to follow.")
@@ -189,7 +191,7 @@ def binned_features(binnings: dict[str, Binning], candidates: Candidates) -> lis
     return [Feature(each.term, search=each.search) for each in binnings.values() if each.is_cut]
 
 
-def remark_on_bins(binnings: dict[str, Binning], sample: Sample, spec: FitPdSpec, remarks: Remarks) -> None:
+def remark_on_bins(binnings: dict[str, Binning], sample: SampleSummary, spec: FitPdSpec, remarks: Remarks) -> None:
     if spec.smoothing and spec.penalty != "smooth":
         remarks.notes.append(
             f"Each weight of evidence is pulled towards 0 by {spec.smoothing:g} defaults at the overall "
@@ -228,7 +230,7 @@ def _is_no_chance(pure: Bin, evidence: Evidence) -> bool:
     return rows >= 10 and evidence.rate**rows < 1e-6
 
 
-def sparse_feature_warnings(candidates: Candidates, sample: Sample, spec: FitPdSpec) -> list[str]:
+def sparse_feature_warnings(candidates: Candidates, sample: SampleSummary, spec: FitPdSpec) -> list[str]:
     """Missing values have a bin, so a feature that --max-missing drops may be worth keeping."""
     return [
         f"{column} is dropped as {candidates.dropped[column]}, but binned it has an information value of "

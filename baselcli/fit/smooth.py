@@ -12,13 +12,13 @@ from baselcli.fit.encoding import Feature
 from baselcli.fit.estimator import Significance
 from baselcli.fit.penalised import Anchored
 from baselcli.fit.regression import Regression, regress
-from baselcli.fit.sample import Sample
 from baselcli.fit.scorecard import PREBINS, TURNS, Binning, allowed_shapes, bin_weights
 from baselcli.fit.selection import Step
 from baselcli.fit.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.binning import Merges, Shape, run_sums
 from baselcli.results import formatted
+from baselcli.sample.summary import SampleSummary
 
 # First guesses of the penalties, as one over a variance in log-odds.
 TREND_PENALTY = 25.0
@@ -103,7 +103,7 @@ def _merged(
     return options[shape], shape
 
 
-def _binned(binning: Binning, cells: Cells, curve: FittedCurve, sample: Sample, spec: FitPdSpec) -> Binning:
+def _binned(binning: Binning, cells: Cells, curve: FittedCurve, sample: SampleSummary, spec: FitPdSpec) -> Binning:
     """A bin's value is minus its log-odds, less the mean of those over the sample, as a weight of evidence is."""
     size, shape = len(cells.counts), binning.shape
     log_odds, information = curve.log_odds[:size], curve.information[:size] / binning.evidence.design_effect
@@ -163,7 +163,11 @@ def _within_width(binnings: dict[str, Binning], spec: FitPdSpec, dropped: dict[s
 
 
 def _fit_curves(
-    cells: dict[str, Cells], binnings: dict[str, Binning], sample: Sample, spec: FitPdSpec, dropped: dict[str, str]
+    cells: dict[str, Cells],
+    binnings: dict[str, Binning],
+    sample: SampleSummary,
+    spec: FitPdSpec,
+    dropped: dict[str, str],
 ) -> tuple[dict[str, FittedCurve], list[Step]]:
     names = list(cells)
     numbered = [each.term(range(1, len(each.counts) + len(each.fixed) + 1)) for each in cells.values()]
@@ -181,7 +185,9 @@ def _fit_curves(
     return {names[place]: curve for place, curve in model.fitted_curves().items()}, steps
 
 
-def smooth_card(binnings: dict[str, Binning], sample: Sample, spec: FitPdSpec, gone: dict[str, str]) -> SmoothCard:
+def smooth_card(
+    binnings: dict[str, Binning], sample: SampleSummary, spec: FitPdSpec, gone: dict[str, str]
+) -> SmoothCard:
     """`binnings` are the ordinary ones, which supply the cells. If the merged card loses a feature, the others are
     fitted again without it, as they shared their signal with it."""
     dropped, steps = dict(gone), []

@@ -4,11 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, field_validator, model_validator
 
+from baselcli.errors import InputError
 from baselcli.formulas.conversion import USUAL_SWITCH
 from baselcli.formulas.estimation.binning import Shape
 from baselcli.model.credit_line import LINE, CreditLineSpec, EadFactor
-from baselcli.model.outcomes import LossSpec
 from baselcli.model.schema import LgdMethod, Limit
+from baselcli.sample.outcomes import LossSpec, Outcome
+from baselcli.sample.summary import Observations
 from baselcli.specs import DEFAULT_SEED, CommaPairs, Commas, Names, Pairs, Rate, Seed, Share, Spec, Text, Topic, option
 
 FEATURES = Topic("Candidate features")
@@ -75,6 +77,14 @@ class RegressionSpec(Spec):
 
     def special_codes(self, column: str) -> list[float]:
         return list(dict.fromkeys(self.special.get(column, ())))
+
+    def observations(self, outcome: Outcome) -> Observations:
+        """Return how the rows' outcomes, weights and clusters are read."""
+        if self.sampling_weights and not self.weight:
+            raise InputError("--sampling-weights needs --weight COL.")
+        if self.cluster == outcome.column:
+            raise InputError("--cluster names the target. Name the column of the account.")
+        return Observations(outcome, self.weight, self.sampling_weights, self.cluster)
 
 
 class FitPdSpec(RegressionSpec):

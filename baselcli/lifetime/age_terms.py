@@ -10,10 +10,9 @@ from baselcli.fit.encoding import REFERENCE, Dummies, Feature
 from baselcli.formulas.arrays import Floats
 from baselcli.lifetime.hazard_spec import FitHazardSpec
 from baselcli.model.terms import AnyTerm, Band, BandTerm, NumericTerm, exact
+from baselcli.sample.curves import ROUND_MONTHS
 from baselcli.tables.cells.periods import MONTHS_IN
 
-ROUND_MONTHS = (6, 12, 18, 24, 36, 48, 60, 84, 120, 180, 240)
-"""The ages after which a band may end."""
 LEAST_EVENTS = 25
 
 

@@ -10,7 +10,7 @@ from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import AalenJohansen, log_log_interval, share
 from baselcli.lifetime.curves_result import Curve, LifetimeCurvesResult
-from baselcli.model.exits import Exit, read_exits
+from baselcli.sample.exits import Exit, read_exits
 from baselcli.specs import Probability, Spec, Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments

@@ -10,9 +10,9 @@ import pyarrow as pa
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.survival import AalenJohansen
-from baselcli.lifetime.grade_scale import Scale
-from baselcli.model.outcomes import DefaultFlag
-from baselcli.prep.history.timeline import NO_ROW, Timeline, keys_of
+from baselcli.history.timeline import NO_ROW, Timeline, keys_of
+from baselcli.ratings.grade_scale import Scale
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.cells.periods import months_of

@@ -15,23 +15,23 @@ from baselcli.fit.features import Remarks, mean_of, regression_features
 from baselcli.fit.newton import MaximumLikelihood
 from baselcli.fit.regression import regress
 from baselcli.fit.result import preparation_notes, weight_notes
-from baselcli.fit.sample import Observations, Sample, summarise
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.binning import log_likelihood
 from baselcli.formulas.estimation.likelihoods import Bernoulli, Cloglog, Probit
 from baselcli.formulas.ranking import RankSums
 from baselcli.lifetime.age_terms import AgeCounts, age_features
-from baselcli.lifetime.comparison import OLDEST_PERIOD, ComparedCurve, sums_by_age
 from baselcli.lifetime.hazard_result import ExitFit, LifetimeFitResult
 from baselcli.lifetime.hazard_spec import FitHazardSpec
 from baselcli.lifetime.loan_sample import LoanRows
-from baselcli.model.exits import Exit, ExitFlag, read_exits
 from baselcli.model.hazard import HazardModel
-from baselcli.model.sample import NO_COLUMN
 from baselcli.model.schema import FORMAT
-from baselcli.model.storage import with_provenance
 from baselcli.model.terms import Predictor, Rows, term_needs
 from baselcli.results import whole
+from baselcli.sample.curves import OLDEST_PERIOD, ComparedCurve, sums_by_age
+from baselcli.sample.exits import Exit, ExitFlag, read_exits
+from baselcli.sample.provenance import with_provenance
+from baselcli.sample.settings import NO_COLUMN
+from baselcli.sample.summary import Observations, SampleSummary, summarise
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.reading import name_key
 from baselcli.tables.table import Table
@@ -52,7 +52,7 @@ _NO_CANDIDATES = {
 class _Fitted:
     predictor: Predictor
     figures: ExitFit
-    sample: Sample
+    sample: SampleSummary
 
 
 def fit_hazards(table: Table, given: FitHazardSpec) -> LifetimeFitResult:
@@ -166,7 +166,7 @@ def _candidates(table: Table, spec: FitHazardSpec, observations: Observations) -
 
 def _fit(table: Table, spec: FitHazardSpec, flag: ExitFlag, counts: AgeCounts, remarks: Remarks) -> _Fitted:
     noun = "default" if flag.exit == Exit.DEFAULT else "prepayment"
-    observations = Observations.of(flag, spec)
+    observations = spec.observations(flag)
     candidates = _candidates(table, spec, observations)
     sample = summarise(
         table, observations, {name: spec.special_codes(name) for name in candidates.numbers}, candidates.levels

@@ -12,7 +12,7 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array
 from baselcli.formulas.numerics.hashing import mix
-from baselcli.model.exits import Exit, read_exits
+from baselcli.sample.exits import Exit, read_exits
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.table import Table

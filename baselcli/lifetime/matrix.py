@@ -12,18 +12,18 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import conditional_of, share
 from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds
 from baselcli.lifetime.grade_history import GradeHistory, Moves, Periods
-from baselcli.lifetime.grade_scale import MOST_GRADES, Matrix, Scale, ScaleSpec
-from baselcli.lifetime.matrix_curves import UNNAMED, ShiftSpec, matrix_curves
 from baselcli.lifetime.matrix_result import GeneratorSummary, LifetimeMatrixResult
-from baselcli.lifetime.published_matrix import read_matrix
-from baselcli.model.outcomes import DefaultFlag
+from baselcli.ratings import rating_scales
+from baselcli.ratings.grade_scale import MOST_GRADES, Matrix, Scale, ScaleSpec
+from baselcli.ratings.pd_curves import UNNAMED, ShiftSpec, matrix_curves
+from baselcli.ratings.published_matrix import read_matrix
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.specs import Text, Topic, flag_name, option
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
 from baselcli.tables.writing.carried_columns import to_arrow
 from baselcli.tables.writing.sink import Sink
-from baselcli.validate import rating_scales
 
 HISTORY = Topic("A history of grades")
 

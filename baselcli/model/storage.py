@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
@@ -11,18 +11,14 @@ from baselcli.documents import Document, dump_document, read_document
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.model.credit_line import CreditLine
 from baselcli.model.hazard import HazardModel
-from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.schema import FORMAT, Model, ModelFile
 from baselcli.model.stress_schema import StressModel
-from baselcli.model.window import DEFAULT_DATE, waits_to_default
-from baselcli.results import Result
 from baselcli.specs import Spec
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.reading import Reading
 from baselcli.tables.table import Table
 from baselcli.version import __version__
 
-AnyModel = TypeVar("AnyModel", bound=ModelFile)
 StoredModel = Model | StressModel | HazardModel
 ANY_KIND = "pd or lgd or ead"
 _LEADING_KEYS = (
@@ -193,34 +189,6 @@ def non_default_share(model: ModelFile) -> float | None:
 def recorded_figure(model: ModelFile, *path: str) -> float | None:
     figure = recorded_value(model, path)
     return float(figure) if isinstance(figure, int | float) else None
-
-
-def provenance(table: Table, spec: Spec, result: Result) -> dict[str, Any]:
-    """Neither the clock nor the file's path is recorded, so that the same data gives the same bytes."""
-    figures = {key: value for key, value in result.as_json().items() if value or isinstance(value, float)}
-    data = {"sha256": table.fingerprint(), "bytes": _size(table), "rows": figures.get("n")}
-    content = {
-        "version": __version__,
-        "spec": spec.stated(),
-        "reading": table.reading.stated(),
-        "data": {key: value for key, value in data.items() if value is not None},
-        "result": figures,
-    }
-    return {key: value for key, value in content.items() if value}
-
-
-def _size(table: Table) -> int | None:
-    """Of the one file. With the fingerprint, it lets a report find that file again."""
-    return table.files[0].stat().st_size if len(table.files) == 1 else None
-
-
-def with_provenance(model: AnyModel, table: Table, spec: Spec, result: Result) -> AnyModel:
-    record = provenance(table, spec, result)
-    if isinstance(model, Model) and model.kind == "pd" and table.find(DEFAULT_DATE):
-        waits = waits_to_default(table, DefaultFlag.of(table, record["spec"]["target"], record["spec"].get("event")))
-        if waits and waits.window:
-            record["data"]["window"] = waits.window
-    return model.model_copy(update={"provenance": record})
 
 
 def _ordered(value: Any) -> Any:

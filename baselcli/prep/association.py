@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.model.outcomes import Outcome
+from baselcli.sample.outcomes import Outcome
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table

@@ -8,16 +8,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from baselcli.book.arrears import DAYS_IN_MONTH
 from baselcli.errors import counted
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.history.accounts import Accounts
+from baselcli.history.checks import MATERIAL_SHARE_OF_DEFAULTS, Doubts, check_whole_history
+from baselcli.history.definition import HistorySpec, Signal
+from baselcli.history.following import History
+from baselcli.history.timeline import NO_ROW, as_dates
 from baselcli.prep.ccf_result import CcfCounts, CcfResult, FactorSums
 from baselcli.prep.defaults import reference_rows
-from baselcli.prep.history.accounts import Accounts
-from baselcli.prep.history.checks import MATERIAL_SHARE_OF_DEFAULTS, Doubts, check_whole_history
-from baselcli.prep.history.definition import DAYS_IN_MONTH, HistorySpec, Signal
-from baselcli.prep.history.following import History
-from baselcli.prep.history.timeline import NO_ROW, as_dates
 from baselcli.specs import Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.shuffle import Verdicts

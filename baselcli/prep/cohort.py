@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselcli.book.arrears import DAYS_IN_MONTH
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.history.accounts import Accounts
+from baselcli.history.checks import check_coverage, report_unseen
+from baselcli.history.definition import HistorySpec
+from baselcli.history.following import History
+from baselcli.history.timeline import NO_ROW, Timeline, as_dates
 from baselcli.prep.cohort_result import CohortResult, Waterfall
-from baselcli.prep.history.accounts import Accounts
-from baselcli.prep.history.checks import check_coverage, report_unseen
-from baselcli.prep.history.definition import DAYS_IN_MONTH, HistorySpec
-from baselcli.prep.history.following import History
-from baselcli.prep.history.timeline import NO_ROW, Timeline, as_dates
 from baselcli.specs import Names, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option

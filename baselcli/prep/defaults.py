@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Array, Floats, Integers
+from baselcli.history.accounts import Accounts
+from baselcli.history.checks import Doubts, check_whole_history
+from baselcli.history.definition import HistorySpec
+from baselcli.history.following import History
+from baselcli.history.timeline import NO_ROW, as_dates
 from baselcli.prep.defaults_result import DefaultCounts, DefaultsResult
-from baselcli.prep.history.accounts import Accounts
-from baselcli.prep.history.checks import Doubts, check_whole_history
-from baselcli.prep.history.definition import HistorySpec
-from baselcli.prep.history.following import History
-from baselcli.prep.history.timeline import NO_ROW, as_dates
 from baselcli.specs import option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.shuffle import Verdicts

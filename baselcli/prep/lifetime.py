@@ -10,13 +10,13 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.prep.history.checks import check_whole_history
-from baselcli.prep.history.definition import HistorySpec
-from baselcli.prep.history.following import History
+from baselcli.history.checks import check_whole_history
+from baselcli.history.definition import HistorySpec
+from baselcli.history.following import History
 from baselcli.prep.lifetime_result import LifetimeRowsResult
 from baselcli.prep.lifetime_spells import AgeCounts, Follower, SpellCounts, Standing, Stretch
-from baselcli.prep.panel_grid import MAX_SECTIONS
-from baselcli.prep.series import JOINS, SeriesSpec
+from baselcli.scenario.panel import MAX_SECTIONS
+from baselcli.scenario.series import JOINS, SeriesSpec
 from baselcli.specs import Names, Text, Topic, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option

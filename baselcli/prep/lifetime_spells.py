@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.book.arrears import DAYS_IN_MONTH
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model.exits import Exit
-from baselcli.prep.history.accounts import Accounts
-from baselcli.prep.history.checks import Doubts
-from baselcli.prep.history.definition import DAYS_IN_MONTH
-from baselcli.prep.history.timeline import NO_ROW
+from baselcli.history.accounts import Accounts
+from baselcli.history.checks import Doubts
+from baselcli.history.timeline import NO_ROW
+from baselcli.sample.exits import Exit
 from baselcli.tables.execution.shuffle import Verdicts
 
 

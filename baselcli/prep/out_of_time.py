@@ -8,7 +8,7 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Mask
-from baselcli.model.window import DEFAULT_DATE
+from baselcli.sample.window import DEFAULT_DATE
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import months_of, period_label

@@ -13,13 +13,13 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.prep.history.checks import check_coverage, check_whole_history
-from baselcli.prep.history.definition import HistorySpec
-from baselcli.prep.history.following import History
-from baselcli.prep.panel_grid import MAX_SECTIONS
+from baselcli.history.checks import check_coverage, check_whole_history
+from baselcli.history.definition import HistorySpec
+from baselcli.history.following import History
 from baselcli.prep.panel_result import PanelResult
 from baselcli.prep.panel_sums import Marks, RollUp, Sums, mark_rows, section_codes
-from baselcli.prep.series import JOINS, SeriesSpec
+from baselcli.scenario.panel import MAX_SECTIONS
+from baselcli.scenario.series import JOINS, SeriesSpec
 from baselcli.specs import Names, Pairs, Text, option
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
 from baselcli.tables.execution.shuffle import Verdicts

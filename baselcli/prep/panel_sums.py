@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Array, Floats, Integers
-from baselcli.prep.history.accounts import Accounts
-from baselcli.prep.history.checks import Doubts
+from baselcli.history.accounts import Accounts
+from baselcli.history.checks import Doubts
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import months_of
 from baselcli.tables.execution.shuffle import Verdicts

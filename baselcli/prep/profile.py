@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from baselcli.book.identifiers import looks_like_identifier
 from baselcli.errors import InputError, counted, listed
-from baselcli.fit.candidates import looks_like_identifier
-from baselcli.fit.codes import category_warnings, code_warning
-from baselcli.fit.sample import NumberSummary, Observations, summarise, summarise_numbers
 from baselcli.fit.scorecard import bin_columns
 from baselcli.fit.spec import FitPdSpec
-from baselcli.model.outcomes import DefaultFlag, outcome_of
-from baselcli.prep import association, trends
+from baselcli.prep import association
 from baselcli.prep.column_profile import profile_columns
-from baselcli.prep.panel_grid import Panel
 from baselcli.prep.profile_result import Pair, ProfileResult
+from baselcli.sample.codes import category_warnings, code_warning
+from baselcli.sample.outcomes import DefaultFlag, outcome_of
+from baselcli.sample.summary import NumberSummary, Observations, summarise, summarise_numbers
+from baselcli.scenario import trends
+from baselcli.scenario.panel import Panel
 from baselcli.specs import Names, Share, Spec, Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.column_types import Kind

@@ -16,9 +16,9 @@ from pydantic import model_validator
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.numerics.hashing import uniform
-from baselcli.model.outcomes import DefaultFlag
 from baselcli.prep.out_of_time import TimeSplit
 from baselcli.prep.split_result import SplitResult
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.specs import DEFAULT_SEED, Probability, Seed, Spec, Text, Topic, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text, level_key

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.prep.history.timeline import as_dates
+from baselcli.history.timeline import as_dates
 from baselcli.prep.recoveries.cases import HIGHEST_RATE, LOWEST_RATE, DefaultsTable
 from baselcli.prep.recoveries.checks import check_sample
 from baselcli.prep.recoveries.curves import Projection, recovery_curves

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Array, Floats
-from baselcli.model.sample import Sample
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
 from baselcli.replication.design import check_memory
 from baselcli.replication.estimators import Observed
+from baselcli.sample.settings import Sample
 from baselcli.specs import Spec
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text

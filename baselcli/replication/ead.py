@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.model.outcomes import RealisedFactor
 from baselcli.model.prediction import as_seen_by
 from baselcli.model.schema import Model
 from baselcli.model.storage import bound, recorded, recorded_figure
@@ -18,6 +17,7 @@ from baselcli.replication.design import Design
 from baselcli.replication.development_rows import development_rows, fitted_sample
 from baselcli.replication.estimators import Observed, estimate
 from baselcli.replication.lgd import replicate_stages, stage_designs
+from baselcli.sample.outcomes import RealisedFactor
 from baselcli.tables.table import Table
 
 

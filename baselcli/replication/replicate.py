@@ -39,7 +39,7 @@ def can_replicate(model: ModelFile) -> bool:
     return bool(recorded(model, "spec") and recorded(model, "result", "coefficients"))
 
 
-def replicate(source: ModelSource, table: Table) -> ReplicateResult:
+def validate_replicate(source: ModelSource, table: Table) -> ReplicateResult:
     model = open_model_file(source, table.runtime)
     if not can_replicate(model):
         raise InputError(

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
-from baselcli.model.sample import Sample
 from baselcli.model.schema import Model
 from baselcli.model.storage import bound, recorded_figure
 from baselcli.reporting import outline
@@ -15,6 +14,7 @@ from baselcli.reporting.side_by_side import beside
 from baselcli.reporting.spec import ReportSpec
 from baselcli.reporting.subjects import ExposureSubject, RateSubject, Subject
 from baselcli.results import Block, Chart, Facts, Grid, Paragraph, Result, tests_grid
+from baselcli.sample.settings import Sample
 from baselcli.tables.table import Table
 from baselcli.validate.ead import ValidateEadSpec, validate_ead
 from baselcli.validate.ead_result import ValidateEadResult

@@ -11,7 +11,7 @@ from baselcli.errors import InputError, counted, listed
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, source_name
 from baselcli.prep.workout_result import WorkoutResult
-from baselcli.replication.replicate import replicate
+from baselcli.replication.replicate import validate_replicate
 from baselcli.reporting import outline
 from baselcli.reporting.features import Feature, representativeness_grid
 from baselcli.reporting.outline import Part, remarks_on
@@ -19,12 +19,12 @@ from baselcli.reporting.spec import ReportSpec
 from baselcli.results import LIGHT_BLUE, Block, Chart, Paragraph, Result
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.table import Table
-from baselcli.validate.compare import CompareSpec, compare
-from baselcli.validate.diff import DiffSpec, diff
-from baselcli.validate.stability import StabilitySpec, stability
+from baselcli.validate.compare import CompareSpec, validate_compare
+from baselcli.validate.diff import DiffSpec, validate_diff
+from baselcli.validate.stability import StabilitySpec, validate_stability
 from baselcli.validate.stability_result import StabilityResult
 from baselcli.validate.verdict import Finding, adverse
-from baselcli.validate.walk_forward import WalkForwardSpec, walk_forward
+from baselcli.validate.walk_forward import WalkForwardSpec, validate_walk_forward
 
 
 def _remarks(result: Result) -> list[Block]:
@@ -35,7 +35,7 @@ def stability_part(model: Model, table: Table, development: Table | None, spec: 
     """A shift makes the tests less telling, but does not show that the model is wrong, so it is at most amber. Shifts
     between periods are shown and not judged: a driver such as unemployment is meant to move."""
     options = {key: value for key, value in spec.shared_with(StabilitySpec).items() if key != "by"}
-    result = stability(development or table, table, StabilitySpec.of(**options, model=model))
+    result = validate_stability(development or table, table, StabilitySpec.of(**options, model=model))
     blocks: list[Block] = []
     findings = []
     if development:
@@ -70,7 +70,9 @@ def representativeness_part(development: Mapping[str, Feature], features: Mappin
 
 def challenger_part(source: ModelSource, table: Table, spec: ReportSpec) -> Part:
     with remarks_on("Challengers", table.runtime):
-        result = compare(table, CompareSpec.of(**spec.shared_with(CompareSpec), model=(source, *spec.challenger)))
+        result = validate_compare(
+            table, CompareSpec.of(**spec.shared_with(CompareSpec), model=(source, *spec.challenger))
+        )
     is_beaten = result.winner not in (None, result.models[0].model)
     tables = [block for block in result.describe() if not isinstance(block, Chart)]
     return Part.of(outline.CHALLENGERS, tables, [Finding("amber" if is_beaten else "green", result.conclusion)])
@@ -80,7 +82,7 @@ def walk_forward_part(model: Model, table: Table, spec: ReportSpec) -> Part:
     options = {key: value for key, value in spec.shared_with(WalkForwardSpec).items() if key != "frequency"}
     uncalibrated = model.changed(calibration=None, master_scale=None)
     with remarks_on("Walk-forward", table.runtime):
-        result = walk_forward(table, WalkForwardSpec.of(**options, model=uncalibrated))
+        result = validate_walk_forward(table, WalkForwardSpec.of(**options, model=uncalibrated))
     text = (
         f"The model is fitted again at the start of each year of {table.name}, on what was known then, and tested on "
         "that year. The refits have no calibration and no margin, since those were set with hindsight."
@@ -98,7 +100,7 @@ def walk_forward_part(model: Model, table: Table, spec: ReportSpec) -> Part:
 
 def replication_part(source: ModelSource, table: Table) -> Part:
     with remarks_on("Replication", table.runtime):
-        result = replicate(source, table)
+        result = validate_replicate(source, table)
     finding = Finding("green", "Independent software estimates the same coefficients.")
     if not result.agrees:
         finding = Finding(
@@ -109,7 +111,7 @@ def replication_part(source: ModelSource, table: Table) -> Part:
 
 def change_part(source: ModelSource, table: Table | None, runtime: Runtime, spec: ReportSpec) -> Part:
     with remarks_on("The version before", runtime):
-        result = diff(spec.previous, source, table, runtime, DiffSpec.of(**spec.shared_with(DiffSpec)))
+        result = validate_diff(spec.previous, source, table, runtime, DiffSpec.of(**spec.shared_with(DiffSpec)))
     text = f"Against {source_name(spec.previous)}, the model has {counted(result.changed, 'change')}."
     return Part.of(outline.CHANGES, [Paragraph(text), *result.describe(), *_remarks(result)])
 

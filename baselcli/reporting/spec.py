@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from baselcli.model.sample import AnySampleSpec
 from baselcli.model.storage import ModelSource
+from baselcli.sample.settings import AnySampleSpec
 from baselcli.specs import Repeated, Share, Spec, Text, Topic, option
 from baselcli.tables.opening import Data
 from baselcli.validate.level_tests import LgdLevelSpec, PdLevelSpec

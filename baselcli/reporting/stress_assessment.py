@@ -10,12 +10,12 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model.storage import recorded
 from baselcli.model.stress_schema import StressModel
-from baselcli.prep.panel_grid import Panel
-from baselcli.prep.trends import lag_correlations, trend_charts
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.development import recorded_as, recorded_coefficients
 from baselcli.results import Block, Chart, Facts, Paragraph, Series, tests_grid
+from baselcli.scenario.panel import Panel
+from baselcli.scenario.trends import lag_correlations, trend_charts
 from baselcli.stress.fit_result import PooledCoefficient, fit_chart
 from baselcli.stress.inference import weakness
 from baselcli.stress.projection import Projection, long_run_factor

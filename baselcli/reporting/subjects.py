@@ -8,9 +8,9 @@ import numpy as np
 from baselcli.formulas.arrays import Floats
 from baselcli.model.hazard import HazardModel
 from baselcli.model.prediction import predict
-from baselcli.model.sample import Sample
 from baselcli.model.schema import Model
 from baselcli.model.terms import AnyTerm, BandTerm, LevelTerm, Rows, term_needs
+from baselcli.sample.settings import Sample
 from baselcli.tables.cells.chunk import Chunk, Needs
 
 

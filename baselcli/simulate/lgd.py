@@ -13,7 +13,7 @@ from baselcli.formulas.estimation.linear_algebra import (
     square_root,
     unit_diagonal,
 )
-from baselcli.model.outcomes import LossSpec, RealisedLoss, check_unit
+from baselcli.sample.outcomes import LossSpec, RealisedLoss, check_unit
 from baselcli.simulate.joining import copula_normals, match, ranks
 from baselcli.simulate.lgd_result import STATISTICS, SimulateLgdResult
 from baselcli.simulate.mixture import EPSILON, Mixture, fit_mixture

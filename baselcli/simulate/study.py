@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from baselcli.fit.lgd import METHODS, estimate_lgd, holdout_ranking
 from baselcli.fit.lgd_result import FitLgdResult
-from baselcli.fit.sample import Observations
 from baselcli.fit.spec import FitLgdSpec
-from baselcli.model.outcomes import RealisedLoss
+from baselcli.sample.outcomes import RealisedLoss
+from baselcli.sample.summary import Observations
 from baselcli.simulate.lgd import PortfolioDraw, SimulateLgdSpec, generate
 from baselcli.simulate.mixture import TABLE_2_MIXTURE
 from baselcli.simulate.study_result import QUALITIES, HoldoutError, Interval, StudyFit, StudyResult

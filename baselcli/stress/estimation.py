@@ -9,7 +9,7 @@ from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.estimation.pooled import PooledFit, PooledRows, fractional_fit
 from baselcli.model.schema import FORMAT
 from baselcli.model.stress_schema import Driver, StressModel
-from baselcli.prep.panel_grid import Panel
+from baselcli.scenario.panel import Panel
 from baselcli.stress.projection import driver_values, from_link, to_link
 from baselcli.stress.specification import Slope, StressFitSpec
 

@@ -7,10 +7,10 @@ import numpy as np
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.persistence import autocorrelation
-from baselcli.model.storage import with_provenance
 from baselcli.model.stress_schema import Driver, StressModel
-from baselcli.prep.panel_grid import Panel, known_mean
 from baselcli.results import Series
+from baselcli.sample.provenance import with_provenance
+from baselcli.scenario.panel import Panel, known_mean
 from baselcli.stress.estimation import estimate, zero_rate_of
 from baselcli.stress.fit_result import BackTest, PooledCoefficient, StressFitResult, fit_chart
 from baselcli.stress.inference import Inference

@@ -11,12 +11,12 @@ from baselcli.formulas.estimation.linear_algebra import square_root, unit_diagon
 from baselcli.model.storage import recorded
 from baselcli.model.stress_schema import StressModel
 from baselcli.results import formatted
+from baselcli.scenario.shocks import reversed_warnings
 from baselcli.stress.fit_result import EstimationError
 from baselcli.stress.forecast_result import DriverRange, WorstStretch
 from baselcli.stress.forecaster import Forecast, Forecaster, Paths
 from baselcli.stress.projection import driver_values
 from baselcli.stress.rate_checks import mean_ratio, mean_warning, unit_warning
-from baselcli.stress.shocks import reversed_warnings
 
 LARGE_JUMP = 1.25
 _NOISES = 2.5

@@ -13,7 +13,7 @@ import numpy as np
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.model.terms import Audit, Rows
 from baselcli.regulatory_capital.parameters import RWA_PER_CAPITAL
-from baselcli.stress.driver_paths import DriverPaths
+from baselcli.scenario.driver_paths import DriverPaths
 from baselcli.stress.loan_scoring import Scored, Scorer, responsive_range
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.segments import Segments

@@ -7,11 +7,11 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model.outcomes import DefaultFlag
 from baselcli.model.prediction import grade_positions, predicted_columns
 from baselcli.model.schema import Model
 from baselcli.model.terms import BandTerm, Factor, Rows
 from baselcli.regulatory_capital.risk_weights import Irb, IrbSpec
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.scoring.exposure import Exposure
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table

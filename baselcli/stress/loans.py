@@ -8,20 +8,20 @@ from baselcli.errors import InputError, counted, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.model.storage import ModelSource
 from baselcli.model.terms import audit_remarks
-from baselcli.prep.panel_grid import MAX_SECTIONS
 from baselcli.regulatory_capital.capital import irb_remarks
 from baselcli.regulatory_capital.risk_weights import IrbSpec
+from baselcli.scenario.changes import Change
+from baselcli.scenario.driver_paths import DriverPaths, PathSpec, read_paths
+from baselcli.scenario.panel import MAX_SECTIONS
+from baselcli.scenario.shocks import Shock, relief_warnings, reversed_warnings
+from baselcli.scenario.tables import Layout
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.score import open_models
 from baselcli.specs import CommaPairs, Names, Repeated, Text, Topic, flag_name, option
 from baselcli.stress.capital_path import CapitalPathSpec, capital_path, opening_capital
-from baselcli.stress.driver_paths import DriverPaths, PathSpec, read_paths
 from baselcli.stress.loan_projection import LoanProjection, LoanSums
 from baselcli.stress.loan_scoring import Scorer, responsive_range
 from baselcli.stress.loans_result import CapitalSummary, LoanPeriod, LoanTotals, Migration, StressLoansResult
-from baselcli.stress.scenario import Change
-from baselcli.stress.scenario_tables import Layout
-from baselcli.stress.shocks import Shock, relief_warnings, reversed_warnings
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, last_day, months_of
 from baselcli.tables.segments import EVERYTHING, Segments

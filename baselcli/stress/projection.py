@@ -9,7 +9,7 @@ from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.links import expit, logit
 from baselcli.model.stress_schema import Driver, Link, StressModel
-from baselcli.prep.panel_grid import lagged
+from baselcli.scenario.panel import lagged
 from baselcli.tables.cells.labels import level_key
 
 _LARGEST_EXPONENT = 700

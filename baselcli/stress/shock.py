@@ -11,11 +11,11 @@ from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.model.storage import ModelSource, open_stress_model
 from baselcli.model.stress_schema import Driver, StressModel
+from baselcli.scenario.shocks import Shock, relief_warnings, reversed_warnings
 from baselcli.specs import CommaPairs, Text, option
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
 from baselcli.stress.projection import elasticity, from_link, long_run_factor, model_sections, to_link
 from baselcli.stress.shock_result import ShockedSection, ShockResult
-from baselcli.stress.shocks import Shock, relief_warnings, reversed_warnings
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table
 from baselcli.tables.writing.sink import Sink

@@ -11,7 +11,7 @@ from baselcli.errors import InputError, quoted
 from baselcli.fit.spec import Signs
 from baselcli.formulas.arrays import Array, Mask
 from baselcli.model.stress_schema import Basis, Driver, Link
-from baselcli.prep.panel_grid import MAX_SECTIONS
+from baselcli.scenario.panel import MAX_SECTIONS
 from baselcli.specs import Names, Rate, Spec, Text, Topic, option
 from baselcli.stress.rate_checks import basis_of
 from baselcli.tables.cells.chunk import Chunk

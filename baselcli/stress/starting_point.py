@@ -8,7 +8,7 @@ import numpy as np
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model.stress_schema import StressModel
-from baselcli.prep.panel_grid import Panel, known_mean
+from baselcli.scenario.panel import Panel, known_mean
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.opening import Data, open_beside

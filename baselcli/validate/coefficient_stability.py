@@ -10,10 +10,10 @@ from scipy import special
 from baselcli.errors import InputError
 from baselcli.fit.spec import FitLgdSpec, FitPdSpec
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.sample import Sample
-from baselcli.model.sample_rows import ACTUAL, CLUSTER, WEIGHT
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
+from baselcli.sample.rows import ACTUAL, CLUSTER, WEIGHT
+from baselcli.sample.settings import Sample
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.execution.working_table import working_table
 from baselcli.tables.table import Table

@@ -14,13 +14,13 @@ from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.model.levels import level_of, values_in
-from baselcli.model.outcomes import DefaultFlag
-from baselcli.model.sample import AnySampleSpec, Sample
-from baselcli.model.sample_rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, source_name
 from baselcli.results import whole
+from baselcli.sample.levels import level_of, values_in
+from baselcli.sample.outcomes import DefaultFlag
+from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
+from baselcli.sample.settings import AnySampleSpec, Sample
 from baselcli.specs import Names, Probability, Repeated, option
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.table import Table
@@ -48,7 +48,7 @@ class CompareSpec(PdLevelSpec, LgdLevelSpec, AnySampleSpec):
     alpha: Probability = TESTS.option(0.05, "Significance level, shared among the challengers.", "P")
 
 
-def compare(table: Table, spec: CompareSpec) -> CompareResult:
+def validate_compare(table: Table, spec: CompareSpec) -> CompareResult:
     names = [source_name(each) for each in spec.model] + list(spec.score)
     if len(names) < 2:
         raise InputError("Give at least two contenders, the champion first: --model A --model B, or --score A,B.")

@@ -10,7 +10,6 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.model.prediction import grade_positions, predict, predicted_columns
-from baselcli.model.sample import WeightSpec, weight_column
 from baselcli.model.schema import Model
 from baselcli.model.storage import (
     ANY_KIND,
@@ -26,6 +25,7 @@ from baselcli.model.storage import (
 from baselcli.model.stress_schema import StressModel
 from baselcli.model.terms import Rows
 from baselcli.results import whole
+from baselcli.sample.settings import WeightSpec, weight_column
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.score import open_models
 from baselcli.specs import Repeated, option
@@ -42,7 +42,9 @@ class DiffSpec(ExposureSpec, WeightSpec):
     )
 
 
-def diff(old: ModelSource, new: ModelSource, table: Table | None, runtime: Runtime, spec: DiffSpec) -> DiffResult:
+def validate_diff(
+    old: ModelSource, new: ModelSource, table: Table | None, runtime: Runtime, spec: DiffSpec
+) -> DiffResult:
     models = [open_model_file(source, runtime) for source in (old, new)]
     if models[0].kind != models[1].kind:
         raise InputError(

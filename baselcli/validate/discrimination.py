@@ -15,7 +15,7 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import RankSums, tally_outcomes
-from baselcli.model.sample_rows import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of
+from baselcli.sample.rows import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.execution.shuffle import Bucket, bucket_count, shuffle
 

@@ -13,13 +13,13 @@ from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
 from baselcli.model.credit_line import Amounts, CreditLine, CreditLineSpec
-from baselcli.model.levels import Level, level_of, levels_by, values_in
-from baselcli.model.sample import Sample
-from baselcli.model.sample_rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.model.schema import Model
 from baselcli.model.storage import bound, open_model
 from baselcli.model.terms import Rows
 from baselcli.results import whole
+from baselcli.sample.levels import Level, level_of, levels_by, values_in
+from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
+from baselcli.sample.settings import Sample
 from baselcli.specs import Rate, Share, Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.execution.working_table import working_table

@@ -8,9 +8,9 @@ import numpy as np
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model.prediction import grade_positions, predict
-from baselcli.model.sample_rows import SampleRows, codes_of, weights_of
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
+from baselcli.sample.rows import SampleRows, codes_of, weights_of
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.segments import Segments

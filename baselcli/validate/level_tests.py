@@ -14,8 +14,8 @@ from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.formulas.one_factor import at_least_in_mix
 from baselcli.formulas.pd_tests import jeffreys_p
-from baselcli.model.levels import Level
 from baselcli.results import Format, formatted
+from baselcli.sample.levels import Level
 from baselcli.specs import Rate
 from baselcli.validate.lights import TESTS, LightsSpec
 from baselcli.validate.verdict import Finding, adverse, allowing_for, p_text

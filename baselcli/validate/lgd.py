@@ -10,12 +10,12 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
-from baselcli.model.levels import Level, level_of, levels_by, values_in
-from baselcli.model.outcomes import LossSpec
-from baselcli.model.sample import Sample
-from baselcli.model.sample_rows import SampleRows, column_of
 from baselcli.model.schema import Model
 from baselcli.results import whole
+from baselcli.sample.levels import Level, level_of, levels_by, values_in
+from baselcli.sample.outcomes import LossSpec
+from baselcli.sample.rows import SampleRows, column_of
+from baselcli.sample.settings import Sample
 from baselcli.specs import Share, Text, option
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.segments import Segments

@@ -8,12 +8,12 @@ from scipy import special
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.migration_tests import bandwidths, exact_migration_p, migration_z, nearer_the_diagonal
-from baselcli.model.outcomes import DefaultFlag
+from baselcli.ratings import rating_scales
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.specs import Names, Text, option
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.segments import MISSING, Segments
 from baselcli.tables.table import Table
-from baselcli.validate import rating_scales
 from baselcli.validate.lights import LightsSpec
 from baselcli.validate.migration_moves import count_moves
 from baselcli.validate.migration_result import MigrationResult

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Array, Integers
-from baselcli.model.outcomes import DefaultFlag
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.joining import NO_MATCH, first_places
 from baselcli.tables.matching import Side, sum_over_accounts

@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 from baselcli.errors import InputError, counted
 from baselcli.formulas import pd_tests
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.levels import level_of, looks_undersampled, rate_interval, values_in
-from baselcli.model.sample import PdSampleSpec, Sample
-from baselcli.model.sample_rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.model.schema import Model
 from baselcli.model.storage import non_default_share, recorded_figure
 from baselcli.results import whole
+from baselcli.sample.levels import level_of, looks_undersampled, rate_interval, values_in
+from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
+from baselcli.sample.settings import PdSampleSpec, Sample
 from baselcli.specs import Share, Text, option
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.segments import Segments

@@ -13,9 +13,9 @@ import numpy as np
 from baselcli.formulas import pd_tests
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.one_factor import at_least_in_mix
-from baselcli.model.levels import Level, level_of, levels_by, rate_interval, values_in
-from baselcli.model.sample_rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
 from baselcli.results import whole
+from baselcli.sample.levels import Level, level_of, levels_by, rate_interval, values_in
+from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.validate.grading import GRADE, GRADE_PD, Grading
 from baselcli.validate.level_tests import PRUDENT, Gap, Judgement, PdLevelSpec, group_findings

@@ -10,9 +10,9 @@ import numpy as np
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.ranking import RankSums, entropy_ratio
-from baselcli.model.levels import Level, levels_from, values_in
-from baselcli.model.sample_rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.results import whole
+from baselcli.sample.levels import Level, levels_from, values_in
+from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.validate.discrimination import Cuts, discrimination
 from baselcli.validate.lights import LightsSpec

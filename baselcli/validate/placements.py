@@ -15,7 +15,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
-from baselcli.model.sample_rows import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of, weights_of
+from baselcli.sample.rows import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of, weights_of
 from baselcli.tables.cells.chunk import Chunk
 
 _EXACT_ROWS = 1 << 20

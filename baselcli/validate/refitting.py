@@ -8,10 +8,10 @@ from baselcli.fit.lgd import estimate_lgd
 from baselcli.fit.pd import estimate_pd
 from baselcli.fit.result import FitResult
 from baselcli.fit.spec import FitLgdSpec, FitPdSpec
-from baselcli.model.outcomes import DefaultFlag, RealisedLoss
-from baselcli.model.sample import AnySampleSpec, Sample
 from baselcli.model.schema import Model
 from baselcli.model.storage import inherit_missing_codes, recorded
+from baselcli.sample.outcomes import DefaultFlag, RealisedLoss
+from baselcli.sample.settings import AnySampleSpec, Sample
 from baselcli.tables.execution.runtime import Resources
 from baselcli.tables.reading import Reading
 from baselcli.tables.table import Table

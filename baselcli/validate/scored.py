@@ -7,16 +7,16 @@ from typing import Protocol, Self
 
 from pydantic import model_validator
 
+from baselcli.book.identifiers import repeated_accounts
 from baselcli.errors import InputError, quoted
-from baselcli.fit.candidates import repeated_accounts
 from baselcli.formulas.arrays import Floats
-from baselcli.model.outcomes import RealisedLoss, names_a_recovery, unit_doubt
 from baselcli.model.prediction import predicted_columns
-from baselcli.model.sample import Sample, SampleSpec
-from baselcli.model.sample_rows import SampleRows
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, bound, open_model
 from baselcli.model.terms import Rows
+from baselcli.sample.outcomes import RealisedLoss, names_a_recovery, unit_doubt
+from baselcli.sample.rows import SampleRows
+from baselcli.sample.settings import Sample, SampleSpec
 from baselcli.specs import Text, option
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.segments import Segments

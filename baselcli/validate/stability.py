@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from baselcli.book.identifiers import looks_like_identifier
 from baselcli.errors import InputError, listed
-from baselcli.fit.candidates import looks_like_identifier
 from baselcli.formulas.arrays import Floats
 from baselcli.model.points import scale_of
-from baselcli.model.sample import WeightSpec, weight_column
 from baselcli.model.schema import Model
 from baselcli.model.storage import ANY_KIND, ModelSource, bound, open_model
 from baselcli.model.terms import BandTerm, LevelTerm
+from baselcli.sample.settings import WeightSpec, weight_column
 from baselcli.specs import Names, Probability, Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments
@@ -72,7 +72,7 @@ class _Side:
     weight: str | None
 
 
-def stability(base: Table, current: Table, spec: StabilitySpec) -> StabilityResult:
+def validate_stability(base: Table, current: Table, spec: StabilitySpec) -> StabilityResult:
     model = None if spec.model is None else open_model(spec.model, base.runtime, ANY_KIND)
     sides = _sides([base, current], model, spec)
     if spec.by and spec.date:

@@ -13,14 +13,14 @@ from baselcli.errors import InputError, counted, listed
 from baselcli.fit.result import FitResult
 from baselcli.formulas.arrays import Mask
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.levels import level_of, values_in
-from baselcli.model.outcomes import DefaultFlag
-from baselcli.model.sample import AnySampleSpec, Sample
-from baselcli.model.sample_rows import SampleRows
 from baselcli.model.schema import Model
 from baselcli.model.storage import ModelSource, open_model, recorded_figure, source_name
-from baselcli.model.window import waits_to_default
 from baselcli.results import whole
+from baselcli.sample.levels import level_of, values_in
+from baselcli.sample.outcomes import DefaultFlag
+from baselcli.sample.rows import SampleRows
+from baselcli.sample.settings import AnySampleSpec, Sample
+from baselcli.sample.window import waits_to_default
 from baselcli.specs import Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, add_months, month_of, months_of, period_label
@@ -65,7 +65,7 @@ class _Step:
     check: SegmentCheck
 
 
-def walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
+def validate_walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardResult:
     date = table.column(spec.date, "--date")
     model, document, sample = _what_to_refit(table, spec)
     kind = "pd" if isinstance(sample.outcome, DefaultFlag) else "lgd"

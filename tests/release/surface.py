@@ -24,8 +24,8 @@ from baselcli.running.catalogue import ROOT
 from baselcli.running.command import Command
 from baselcli.running.options import options_of
 from baselcli.running.outputs import Display
+from baselcli.scenario.changes import Scenario
 from baselcli.specs import Spec, keys_of
-from baselcli.stress.scenario import Scenario
 
 SCRIPT = Path(__file__).resolve().with_name("script.txt")
 RECESSION = """

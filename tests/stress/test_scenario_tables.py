@@ -8,8 +8,8 @@ from pytest import approx
 
 import baselcli
 from baselcli import InputError
-from baselcli.stress.driver_paths import PathSpec, read_paths
-from baselcli.stress.scenario_tables import Layout
+from baselcli.scenario.driver_paths import PathSpec, read_paths
+from baselcli.scenario.tables import Layout
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.opening import open_table
 

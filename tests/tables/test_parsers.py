@@ -7,12 +7,11 @@ from datetime import date
 
 import pyarrow as pa
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from baselcli import InputError
 from baselcli.gates import Gate
-from baselcli.stress.shocks import Shock
+from baselcli.scenario.shocks import Shock
 from baselcli.tables.cells.dates import date_option, parse_date, readings
 from baselcli.tables.cells.labels import identifiers
 from baselcli.tables.cells.numbers import NumberEvidence, WrittenNumbers

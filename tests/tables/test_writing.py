@@ -5,8 +5,7 @@ import os
 
 import pyarrow as pa
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from baselcli.tables.writing import staging
 from baselcli.tables.writing.csv_text import csv_rows

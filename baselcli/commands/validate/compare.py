@@ -10,7 +10,7 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables.table import Table
-from baselcli.validate.compare import CompareSpec, compare
+from baselcli.validate.compare import CompareSpec, validate_compare
 from baselcli.validate.compare_result import CompareResult
 
 STAGE = "Against outcomes"
@@ -20,4 +20,4 @@ ORDER = 15
 def run(
     data: Annotated[Table, "Loans with their outcomes."], spec: CompareSpec, _charts: Charts, _gates: Gates
 ) -> CompareResult:
-    return compare(data, spec)
+    return validate_compare(data, spec)

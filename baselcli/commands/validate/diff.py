@@ -12,7 +12,7 @@ from baselcli.model.storage import ModelSource
 from baselcli.running.outputs import Gates
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.table import Table
-from baselcli.validate.diff import DiffSpec, diff
+from baselcli.validate.diff import DiffSpec, validate_diff
 from baselcli.validate.diff_result import DiffResult
 
 STAGE = "Change control"
@@ -27,4 +27,4 @@ def run(
     runtime: Runtime,
     _gates: Gates,
 ) -> DiffResult:
-    return diff(old, new, data, runtime, spec)
+    return validate_diff(old, new, data, runtime, spec)

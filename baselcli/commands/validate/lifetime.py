@@ -9,10 +9,10 @@ Example:
 
 from typing import Annotated
 
-from baselcli.lifetime.validation import ValidateLifetimeSpec, validate_lifetime
-from baselcli.lifetime.validation_result import ValidateLifetimeResult
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables.table import Table
+from baselcli.validate.lifetime import ValidateLifetimeSpec, validate_lifetime
+from baselcli.validate.lifetime_result import ValidateLifetimeResult
 
 STAGE = "Against outcomes"
 ORDER = 13

@@ -10,7 +10,7 @@ Example:
 from typing import Annotated
 
 from baselcli.model.storage import ModelSource
-from baselcli.replication.replicate import replicate
+from baselcli.replication.replicate import validate_replicate
 from baselcli.replication.replicate_result import ReplicateResult
 from baselcli.running.outputs import Gates
 from baselcli.tables.table import Table
@@ -24,4 +24,4 @@ def run(
     data: Annotated[Table, "The data that it was fitted on."],
     _gates: Gates,
 ) -> ReplicateResult:
-    return replicate(model, data)
+    return validate_replicate(model, data)

@@ -10,7 +10,7 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables.table import Table
-from baselcli.validate.stability import StabilitySpec, stability
+from baselcli.validate.stability import StabilitySpec, validate_stability
 from baselcli.validate.stability_result import StabilityResult
 
 STAGE = "Monitoring"
@@ -24,4 +24,4 @@ def run(
     _charts: Charts,
     _gates: Gates,
 ) -> StabilityResult:
-    return stability(base, current, spec)
+    return validate_stability(base, current, spec)

@@ -10,7 +10,7 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables.table import Table
-from baselcli.validate.walk_forward import WalkForwardSpec, walk_forward
+from baselcli.validate.walk_forward import WalkForwardSpec, validate_walk_forward
 from baselcli.validate.walk_forward_result import WalkForwardResult
 
 STAGE = "Against outcomes"
@@ -23,4 +23,4 @@ def run(
     _charts: Charts,
     _gates: Gates,
 ) -> WalkForwardResult:
-    return walk_forward(data, spec)
+    return validate_walk_forward(data, spec)

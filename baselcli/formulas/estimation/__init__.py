@@ -1,0 +1,1 @@
+"""The numerical parts of fitting a model: likelihoods, bins, linear algebra and pooled regression."""

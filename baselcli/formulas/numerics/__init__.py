@@ -1,0 +1,1 @@
+"""Hashing, sorting and counting on arrays."""

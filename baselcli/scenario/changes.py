@@ -10,8 +10,8 @@ from pydantic import Field
 from baselcli.documents import read_document
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
+from baselcli.scenario.shocks import Shock
 from baselcli.specs import Names, Spec, Text
-from baselcli.stress.shocks import Shock
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, month_of

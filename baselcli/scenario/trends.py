@@ -3,8 +3,8 @@
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.prep.panel_grid import Panel, known_mean, lagged
 from baselcli.results import Chart, Series
+from baselcli.scenario.panel import Panel, known_mean, lagged
 
 _NAMED_SECTIONS = 7
 _DRAWN_SECTIONS = 60

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds, shifted
-from baselcli.lifetime.grade_scale import Matrix
+from baselcli.ratings.grade_scale import Matrix
 from baselcli.specs import Commas, Probability, Spec, Topic
 
 SHIFT = Topic("A matrix along a scenario")

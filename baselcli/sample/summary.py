@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError, counted
-from baselcli.fit.codes import Extremes, few, long_numbers, looks_like_categories
-from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
-from baselcli.model.outcomes import Outcome
+from baselcli.sample.codes import Extremes, few, long_numbers, looks_like_categories
+from baselcli.sample.outcomes import Outcome
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text, level_key, merge_spellings
 from baselcli.tables.reading import MAX_LEVELS
@@ -96,14 +95,6 @@ class Observations:
     """The weights are inverse chances of being sampled, and not counts of rows."""
     cluster: str | None = None
 
-    @classmethod
-    def of(cls, outcome: Outcome, spec: RegressionSpec) -> "Observations":
-        if spec.sampling_weights and not spec.weight:
-            raise InputError("--sampling-weights needs --weight COL.")
-        if spec.cluster == outcome.column:
-            raise InputError("--cluster names the target. Name the column of the account.")
-        return cls(outcome, spec.weight, spec.sampling_weights, spec.cluster)
-
     @property
     def needs_sandwich(self) -> bool:
         return self.is_sampled or self.cluster is not None
@@ -128,7 +119,7 @@ class Observations:
 
 
 @dataclass(frozen=True)
-class Sample:
+class SampleSummary:
     table: Table
     """A view of the rows that have an outcome and a weight above 0."""
     observations: Observations
@@ -245,7 +236,7 @@ def summarise(
     levels: Sequence[str],
     *,
     for_bins: bool = False,
-) -> Sample:
+) -> SampleSummary:
     """`numbers` maps each column of numbers to its special codes. `for_bins` tallies its other values."""
     needs = observations.needs + Needs(list(numbers), levels)
     found = table.sum(partial(_summarise, observations, numbers, levels, for_bins), needs, "Summarising")
@@ -262,6 +253,6 @@ def summarise(
         by_number[column] = replace(summary, may_be_counter=summary.may_be_counter and dense)
     typical = _typical_weights(found.totals, found.squared_weights) if observations.is_sampled else (1.0, 1.0)
     view = table.where(observations.usable, observations.needs) if notes else table
-    return Sample(
+    return SampleSummary(
         view, observations, rows, found.totals, typical, not found.fractional_weights, by_number, found.levels, notes
     )

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from baselcli.errors import InputError, quoted, suggestion
-from baselcli.model.exits import ExitFlag
 from baselcli.model.hazard import HazardModel
-from baselcli.model.sample import Sample
 from baselcli.model.storage import inherit_missing_codes, recorded
+from baselcli.sample.exits import ExitFlag
+from baselcli.sample.settings import Sample
 from baselcli.specs import Spec
 from baselcli.tables.table import Table
 

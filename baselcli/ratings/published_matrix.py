@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Array
-from baselcli.lifetime.grade_scale import MOST_GRADES, Matrix, Scale, ScaleSpec
+from baselcli.ratings.grade_scale import MOST_GRADES, Matrix, Scale, ScaleSpec
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.table import Table

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Array, Floats, Integers
-from baselcli.prep.panel_grid import MAX_SECTIONS, dated_rows, refuse_repeats, table_frequency
+from baselcli.scenario.panel import MAX_SECTIONS, dated_rows, refuse_repeats, table_frequency
 from baselcli.specs import Repeated, Spec, Text, Topic
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import readings

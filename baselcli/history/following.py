@@ -12,10 +12,10 @@ import pyarrow as pa
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Array, Integers
 from baselcli.formulas.numerics.hashing import mix
-from baselcli.prep.history.accounts import Accounts, Rules
-from baselcli.prep.history.checks import Findings
-from baselcli.prep.history.definition import DefaultDefinition, HistorySpec, Signal
-from baselcli.prep.history.obligors import Materiality, Obligors
+from baselcli.history.accounts import Accounts, Rules
+from baselcli.history.checks import Findings
+from baselcli.history.definition import DefaultDefinition, HistorySpec, Signal
+from baselcli.history.obligors import Materiality, Obligors
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.cells.periods import months_of_days

@@ -9,11 +9,11 @@ import numpy as np
 
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Floats, Integers
+from baselcli.scenario.changes import MAX_HORIZON, Change, Scenario, driver_named, open_scenario, trend_slopes
+from baselcli.scenario.given_paths import GivenPath, PathGrid, ReadAs
+from baselcli.scenario.shocks import Shock
+from baselcli.scenario.tables import Layout, ScenarioTable, Variable
 from baselcli.specs import CommaPairs, Pairs, Spec, Text, Topic
-from baselcli.stress.given_paths import GivenPath, PathGrid, ReadAs
-from baselcli.stress.scenario import MAX_HORIZON, Change, Scenario, driver_named, open_scenario, trend_slopes
-from baselcli.stress.scenario_tables import Layout, ScenarioTable, Variable
-from baselcli.stress.shocks import Shock
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
 from baselcli.tables.opening import Data
 from baselcli.tables.table import Table

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats
-from baselcli.model.outcomes import DefaultFlag
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
 
 

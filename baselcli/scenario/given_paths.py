@@ -8,9 +8,9 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.prep.series import aligned
-from baselcli.stress.scenario_sheets import VALUE
-from baselcli.stress.scenario_tables import Variable
+from baselcli.scenario.series import aligned
+from baselcli.scenario.sheets import VALUE
+from baselcli.scenario.tables import Variable
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
 
 ReadAs = Literal["level", "shift", "index", "inverse-index", "change", "growth", "annual-growth"]

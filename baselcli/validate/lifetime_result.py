@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.lifetime.comparison import ComparedCurve
 from baselcli.results import BLUE, IF_SET, NOT_IN_JSON, VERMILION, Block, Chart, Facts, Grid, Result, Series, grid_of
+from baselcli.sample.curves import ComparedCurve
 from baselcli.validate.verdict import Finding, verdict_blocks
 
 _MOST_CHARTS = 9

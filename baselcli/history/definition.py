@@ -8,6 +8,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from baselcli.book.arrears import DAYS_IN_MONTH
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Names, Share, Spec, Text, Topic, option
@@ -19,7 +20,6 @@ from baselcli.tables.sql import Condition
 from baselcli.tables.table import Table
 
 DEFAULT = Topic("Definition of default")
-DAYS_IN_MONTH = 30
 _DEFAULT_STATUS = re.compile(
     r"(in)?(foreclos(ure|ed)|bankrupt(cy)?|charged?off|chgoff|writ(e|ten)off|repo|repossess(ion|ed)|restructur(e|ed|ing)|default(ed)?)"
 )

@@ -7,10 +7,10 @@ from pytest import approx
 from scipy.special import expit
 
 import baselcli
-from baselcli.model.sample import SampleSpec
 from baselcli.running.catalogue import ROOT
 from baselcli.running.command import Command
 from baselcli.running.options import options_of
+from baselcli.sample.settings import SampleSpec
 
 
 def calibrated(model, data, **flags):

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.book.arrears import DAYS_IN_MONTH
 from baselcli.errors import InputError, counted, listed, quoted
-from baselcli.prep.history.accounts import Accounts
-from baselcli.prep.history.definition import DAYS_IN_MONTH, HistorySpec, Signal
+from baselcli.history.accounts import Accounts
+from baselcli.history.definition import HistorySpec, Signal
 from baselcli.tables.cells.periods import period_label
 from baselcli.tables.table import Table
 

@@ -72,3 +72,7 @@ class ComparedCurve:
             ]
             charts.append(Chart("Prepayment, by age", age_label, "Prepaid", series, "count", "percent", from_zero=True))
         return charts
+
+
+ROUND_MONTHS = (6, 12, 18, 24, 36, 48, 60, 84, 120, 180, 240)
+"""The ages after which a band may end."""

@@ -14,25 +14,24 @@ from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import RankSums, tally_outcomes
-from baselcli.lifetime.age_terms import ROUND_MONTHS
-from baselcli.lifetime.comparison import OLDEST_PERIOD, ComparedCurve, sums_by_age
-from baselcli.lifetime.validation_result import Group, ValidateLifetimeResult
-from baselcli.model.exits import Exit, read_exits
 from baselcli.model.hazard import HazardModel
-from baselcli.model.hazard_sample import bound_hazards, hazard_sample
-from baselcli.model.levels import Level, level_of, levels_by, values_in
 from baselcli.model.ranges import count_far_outside
-from baselcli.model.sample import SampleSpec
-from baselcli.model.sample_rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
 from baselcli.model.storage import ModelSource, open_hazard_model, recorded
 from baselcli.model.terms import Rows
 from baselcli.results import formatted, whole
+from baselcli.sample.curves import OLDEST_PERIOD, ROUND_MONTHS, ComparedCurve, sums_by_age
+from baselcli.sample.exits import Exit, read_exits
+from baselcli.sample.hazard_settings import bound_hazards, hazard_sample
+from baselcli.sample.levels import Level, level_of, levels_by, values_in
+from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
+from baselcli.sample.settings import SampleSpec
 from baselcli.specs import Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import MONTHS_IN, months_of
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
 from baselcli.validate.level_tests import Gap, PdLevelSpec, group_findings
+from baselcli.validate.lifetime_result import Group, ValidateLifetimeResult
 from baselcli.validate.verdict import Finding, Verdict, p_text
 
 LEAST_DEFAULTS = 5

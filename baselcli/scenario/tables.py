@@ -10,9 +10,9 @@ from functools import partial
 
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Mask
-from baselcli.prep.panel_grid import MAX_SECTIONS
-from baselcli.prep.series import TimeSeries, period_columns, read_series
-from baselcli.stress.scenario_sheets import VALUE, open_sheets
+from baselcli.scenario.panel import MAX_SECTIONS
+from baselcli.scenario.series import TimeSeries, period_columns, read_series
+from baselcli.scenario.sheets import VALUE, open_sheets
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.opening import Data
 from baselcli.tables.reading import name_key

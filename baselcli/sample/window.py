@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import InputError
-from baselcli.model.outcomes import DefaultFlag
+from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import months_of
 from baselcli.tables.table import Table

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from baselcli.book.arrears import DAYS_IN_MONTH
 from baselcli.formulas.arrays import Mask
-from baselcli.prep.history.accounts import Accounts, Rules
-from baselcli.prep.history.definition import DAYS_IN_MONTH, Signal
-from baselcli.prep.history.timeline import NO_ROW, Timeline, keys_of
+from baselcli.history.accounts import Accounts, Rules
+from baselcli.history.definition import Signal
+from baselcli.history.timeline import NO_ROW, Timeline, keys_of
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from scipy import special
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model.outcomes import DefaultFlag
-from baselcli.model.sample import Sample
 from baselcli.model.terms import Audit, Rows, audit_remarks
+from baselcli.sample.outcomes import DefaultFlag
+from baselcli.sample.settings import Sample
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.execution.shuffle import Bucket, bucket_count, shuffle

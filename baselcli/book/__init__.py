@@ -1,0 +1,1 @@
+"""Loans at one date: their identifiers, arrears and amounts."""

@@ -1,0 +1,3 @@
+"""How far a loan is behind with its payments."""
+
+DAYS_IN_MONTH = 30

@@ -1,0 +1,1 @@
+"""Rating scales, transition matrices, and the PD curves that follow from a matrix."""

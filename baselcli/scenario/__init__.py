@@ -1,0 +1,1 @@
+"""Economic data and scenarios: panels, series, scenario files, and the paths of their drivers."""
