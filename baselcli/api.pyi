@@ -10,9 +10,9 @@ from baselcli.errors import InputError as InputError
 from baselcli.exporting.export_result import ExportResult as ExportResult
 from baselcli.fit.ead_result import FitEadResult as FitEadResult
 from baselcli.fit.lgd_result import FitLgdResult as FitLgdResult
+from baselcli.fit.lifetime.result import LifetimeFitResult as LifetimeFitResult
 from baselcli.fit.pd_result import FitPdResult as FitPdResult
 from baselcli.lifetime.curves_result import LifetimeCurvesResult as LifetimeCurvesResult
-from baselcli.lifetime.hazard_result import LifetimeFitResult as LifetimeFitResult
 from baselcli.lifetime.matrix_result import LifetimeMatrixResult as LifetimeMatrixResult
 from baselcli.model.schema import ModelFile
 from baselcli.model.storage import load_model as load_model, save_model as save_model

@@ -9,9 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.lifetime.hazard_fit import fit_hazards
-from baselcli.lifetime.hazard_result import LifetimeFitResult
-from baselcli.lifetime.hazard_spec import FitHazardSpec
+from baselcli.fit.lifetime.hazards import fit_hazards
+from baselcli.fit.lifetime.result import LifetimeFitResult
+from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.running.outputs import Charts, ModelOutput
 from baselcli.tables.table import Table
 

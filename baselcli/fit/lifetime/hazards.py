@@ -12,6 +12,10 @@ from baselcli.fit.candidates import Candidates, code_warnings, find_candidates, 
 from baselcli.fit.design import Design
 from baselcli.fit.discrimination import tally_scores
 from baselcli.fit.features import Remarks, mean_of, regression_features
+from baselcli.fit.lifetime.age_terms import AgeCounts, age_features
+from baselcli.fit.lifetime.loan_sample import LoanRows
+from baselcli.fit.lifetime.result import ExitFit, LifetimeFitResult
+from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.fit.newton import MaximumLikelihood
 from baselcli.fit.regression import regress
 from baselcli.fit.result import preparation_notes, weight_notes
@@ -19,10 +23,6 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.binning import log_likelihood
 from baselcli.formulas.estimation.likelihoods import Bernoulli, Cloglog, Probit
 from baselcli.formulas.ranking import RankSums
-from baselcli.lifetime.age_terms import AgeCounts, age_features
-from baselcli.lifetime.hazard_result import ExitFit, LifetimeFitResult
-from baselcli.lifetime.hazard_spec import FitHazardSpec
-from baselcli.lifetime.loan_sample import LoanRows
 from baselcli.model.hazard import HazardModel
 from baselcli.model.schema import FORMAT
 from baselcli.model.terms import Predictor, Rows, term_needs

@@ -7,8 +7,8 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.fit.encoding import REFERENCE, Dummies, Feature
+from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.formulas.arrays import Floats
-from baselcli.lifetime.hazard_spec import FitHazardSpec
 from baselcli.model.terms import AnyTerm, Band, BandTerm, NumericTerm, exact
 from baselcli.sample.curves import ROUND_MONTHS
 from baselcli.tables.cells.periods import MONTHS_IN
