@@ -13,18 +13,18 @@ from baselcli.allowance.hazard_forecast import HazardForecast
 from baselcli.allowance.loss_models import Lgd, best_estimate
 from baselcli.allowance.pd_curves import PdCurves, curves_of_matrix, curves_of_table
 from baselcli.allowance.projection import Losses, Projection
-from baselcli.allowance.repayment import PAST_MATURITY, ContractColumns, Repayment
+from baselcli.allowance.repayment import ContractColumns, Repayment
 from baselcli.allowance.scenarios import read_drivers, scenario_weights
 from baselcli.allowance.schedule import Schedule
 from baselcli.allowance.spec import BookSpec, EclSpec
-from baselcli.allowance.staging import NO_TRIGGER, STAGES, Reason, Staging
+from baselcli.allowance.staging import STAGES, Reason, Staging
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model.hazard import HazardModel
 from baselcli.model.ranges import range_warnings
 from baselcli.model.schema import Model
 from baselcli.model.storage import bound, open_model_file, source_name
-from baselcli.model.terms import Audit, Rows, audit_remarks
+from baselcli.model.terms import Audit, Rows, audit_notices
 from baselcli.sample.hazard_settings import bound_hazards
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.segments import Segments, sums_by
@@ -201,9 +201,8 @@ def _fill(sink: Sink, outcomes: Iterator[list[Part]]) -> None:
 
 def _remarks(task: _Allowance, spec: EclSpec, sums: _Sums, loans: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
     projection = task.projection
-    grave = {key: rows for key, rows in sums.audit.items() if key[1] in (PAST_MATURITY, NO_TRIGGER)}
-    notes, warnings = map(list, audit_remarks({key: rows for key, rows in sums.audit.items() if key not in grave}))
-    warnings += audit_remarks(grave)[0]
+    notes: list[str] = [*audit_notices(sums.audit)]
+    warnings: list[str] = []
     hazards = projection.pds.model if isinstance(projection.pds, HazardForecast) else None
     for model in (hazards, projection.lgd.model, projection.ead_model):
         warnings += range_warnings(model, sums.audit, loans) if model else ()

@@ -12,13 +12,14 @@ from baselcli.book.loan_figures import LoanFigure
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.model.terms import Rows
+from baselcli.notices import note, warning
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import level_key
 from baselcli.tables.sql import Condition
 from baselcli.tables.table import Table
 
-PAST_MATURITY = "past maturity with a balance, given --overdue-months as a bullet"
-BLANK_AS_ZERO = "with a blank, taken as 0"
+PAST_MATURITY = warning("past_maturity", "past maturity with a balance, given --overdue-months as a bullet")
+BLANK_AS_ZERO = note("blank_read_as_zero", "with a blank, taken as 0")
 _HIGHEST_RATE, _LOWEST_RATE = 5.0, -0.1
 _NO_INTEREST = 1e-7
 """Over a loan's life. Below it an annuity is repaid in equal parts, and its formula would lose its digits."""

@@ -10,12 +10,13 @@ from baselcli.book.arrears import DAYS_IN_MONTH
 from baselcli.book.loan_figures import LoanFigure
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.model.terms import Rows
+from baselcli.notices import warning
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.sql import Condition
 from baselcli.tables.table import Table
 
-NO_TRIGGER = "with a blank, which triggers no stage"
+NO_TRIGGER = warning("blank_staging_trigger", "with a blank, which triggers no stage")
 _TIE = 1e-9
 """A PD that has exactly doubled must not pass the limit by rounding."""
 

@@ -8,6 +8,7 @@ import typer
 
 from baselcli.cli.help import ARGUMENTS, REQUIRED
 from baselcli.errors import InputError, quoted
+from baselcli.notices import Notice, warning
 from baselcli.running.command import Argument
 from baselcli.running.options import Option
 from baselcli.specs import FlagValues, flag_name
@@ -51,7 +52,7 @@ def _parameter(name: str, kind: Any, declared: Any, default: Any) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, declared])
 
 
-def typed_values(options: Sequence[Option], parsed: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+def typed_values(options: Sequence[Option], parsed: Mapping[str, Any]) -> tuple[dict[str, Any], list[Notice]]:
     """What the user typed, without defaults; and a warning for each value that a later one replaced."""
     values: dict[str, Any] = {}
     warnings = []
@@ -71,7 +72,7 @@ def typed_values(options: Sequence[Option], parsed: Mapping[str, Any]) -> tuple[
                 both = f"{flag_name(key)} is given as {' and as '.join(map(quoted, dict.fromkeys(typed)))}"
                 if noun := _NEVER_DROPPED.get(option.metavar):
                     raise InputError(f"{both}, but takes one {noun}. {_way_to_join(noun)}")
-                warnings.append(f"{both}. The last one is used.")
+                warnings.append(warning("repeated_flag", f"{both}. The last one is used."))
     return values, warnings
 
 

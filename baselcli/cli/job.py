@@ -11,6 +11,7 @@ from baselcli.cli.flags import signature, typed_values
 from baselcli.documents import read_document
 from baselcli.errors import InputError
 from baselcli.gates import Gate, GateOutcome
+from baselcli.notices import note
 from baselcli.present import terminal
 from baselcli.present.progress import ProgressBar
 from baselcli.results import Grid, Result, plain
@@ -57,12 +58,12 @@ def _run(command: Command, parsed: Mapping[str, Any]) -> int:
     with Runtime(specs[Resources], bar if sys.stderr.isatty() and not display.quiet else None) as runtime, closing(bar):
         if spec_file:
             runtime.reads(spec_file)
-        for warning in warnings:
-            runtime.warn(warning)
+        runtime.notices.extend(warnings)
         result = command.execute(arguments, specs, runtime, keep_rows=False)
         checks = [gate.check(result.as_json()) for gate in gates]
     if ModelOutput in specs and not specs[ModelOutput].output:
-        result = replace(result, notes=(*result.notes, "The model was not saved. Add -o MODEL.yaml to keep it."))
+        unsaved = note("model_not_saved", "The model was not saved. Add -o MODEL.yaml to keep it.")
+        result = replace(result, notices=(*result.notices, unsaved))
     _print(result, checks, display, takes_stdout)
     return 0 if all(check.passed for check in checks) else GATE_FAILED
 
@@ -81,10 +82,9 @@ def _print(result: Result, checks: list[GateOutcome], display: Display, takes_st
     except OSError as error:
         terminal.silence_stdout()
         raise InputError(f"Cannot print the result: {error.strerror}. Any output files were written.") from error
-    for note in () if display.quiet else result.notes:
-        terminal.remark("note", note, sys.stderr)
-    for warning in result.warnings:
-        terminal.remark("warning", warning, sys.stderr)
+    for notice in sorted(result.notices, key=lambda notice: notice.is_warning):
+        if notice.is_warning or not display.quiet:
+            terminal.remark(notice.level, notice.text, sys.stderr)
     for check in (check for check in checks if not check.passed):
         value = "undefined" if check.value is None else check.value
         terminal.remark("failed", f"--require {check.gate}: the figure is {value}.", sys.stderr)

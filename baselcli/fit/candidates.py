@@ -194,7 +194,7 @@ def code_warnings(candidates: Candidates, sample: SampleSummary, spec: Regressio
             warnings.append(code_warning(column, summary.extremes, codes))
         elif column not in quantities and summary.may_be_categories(column, sample.rows):
             categories.append(column)
-    return warnings + category_warnings(categories)
+    return [*warnings, *category_warnings(categories)]
 
 
 def development_ranges(model: Model, sample: SampleSummary) -> dict[str, tuple[float, float]] | None:

@@ -9,7 +9,7 @@ from baselcli.fit.encoding import Dummies, Feature
 from baselcli.fit.regression import Coefficient
 from baselcli.fit.selection import Step
 from baselcli.model.schema import Model
-from baselcli.model.terms import CLIPPED, AnyTerm, Audit, Factor, Rows, audit_remarks
+from baselcli.model.terms import CLIPPED, AnyTerm, Audit, Factor, Rows, audit_notices
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Grid, Result, Series, formatted, grid_of
 from baselcli.sample.summary import SampleSummary
 from baselcli.tables.cells.chunk import Chunk, Needs
@@ -93,7 +93,7 @@ def preparation_notes(terms: Sequence[AnyTerm], sample: SampleSummary, features:
             held[factor.column] = factor
     notes = [f"Filled in missing values: {'; '.join(filled.values())}."] if filled else []
     if held:
-        notes += audit_remarks(sample.table.sum(partial(_count_held, list(held.values())), Needs(list(held))))[0]
+        notes += audit_notices(sample.table.sum(partial(_count_held, list(held.values())), Needs(list(held))))
     names = {term.name for term in terms}
     references = [f"{f.term.column}={f.reference}" for f in features if isinstance(f, Dummies) and f.name in names]
     return notes + ([f"Reference levels: {', '.join(dict.fromkeys(references))}."] if references else [])

@@ -8,12 +8,13 @@ import numpy as np
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.model.terms import Rows
+from baselcli.notices import note
 from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.table import Table
 
 LINE = Topic("Credit lines")
-IN_CREDIT = "in credit, counted as nothing drawn"
+IN_CREDIT = note("credit_balances", "in credit, counted as nothing drawn")
 EadFactor = Literal["ccf", "limit", "switch"]
 
 

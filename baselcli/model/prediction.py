@@ -11,12 +11,13 @@ from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.links import censored_mean, expit, inverse_beta_transform, logit
 from baselcli.model.schema import Calibration, Model
 from baselcli.model.terms import NO_CAPITAL, Rows, band_edges
+from baselcli.notices import note
 
-HELD = "held to 0..1"
-FLOORED = "raised to the model's floor"
-BELOW_TODAY = "below predicted_lgd, as a driver is beyond its downturn value"
+HELD = note("prediction_capped", "held to 0..1")
+FLOORED = note("pd_floored", "raised to the model's floor")
+BELOW_TODAY = note("downturn_lgd_below_today", "below predicted_lgd, as a driver is beyond its downturn value")
 DOWNTURN_LGD = "downturn_lgd"
-AT_DRAWN = "raised to the drawn amount"
+AT_DRAWN = note("ead_raised_to_drawn", "raised to the drawn amount")
 
 
 def _linear_predictor(model: Model, rows: Rows) -> Floats:

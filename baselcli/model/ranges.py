@@ -6,8 +6,9 @@ from baselcli.model.hazard import HazardModel
 from baselcli.model.prediction import as_seen_by
 from baselcli.model.schema import Model
 from baselcli.model.terms import Audit, BandTerm, Factor, Rows
+from baselcli.notices import Notice, note, warning
 
-FAR_OUTSIDE = "far outside the development range"
+FAR_OUTSIDE = note("far_outside_range", "far outside the development range")
 _MANY = 0.01
 
 
@@ -33,14 +34,17 @@ def _extrapolates(reader: Factor | BandTerm) -> bool:
     return reader.floor is None or reader.cap is None
 
 
-def range_warnings(model: Model | HazardModel, audit: Audit, rows: int) -> list[str]:
+def range_warnings(model: Model | HazardModel, audit: Audit, rows: int) -> list[Notice]:
     """For far values that a slope carries into the prediction, or that are over 1% of the rows."""
     warnings = []
     for column, (low, high) in (model.ranges or {}).items():
         far = audit.get((column, FAR_OUTSIDE), 0)
         if far > _MANY * rows or (far and any(map(_extrapolates, _number_readers(model, column)))):
             warnings.append(
-                f"{column} is far outside its development range, {low:g} to {high:g}, in {far:,} of {rows:,} rows. "
-                f"Check its unit; for a code, pass --na {column}=CODE; or fit with --floor and --cap."
+                warning(
+                    "outside_development_range",
+                    f"{column} is far outside its development range, {low:g} to {high:g}, in {far:,} of {rows:,} rows. "
+                    f"Check its unit; for a code, pass --na {column}=CODE; or fit with --floor and --cap.",
+                )
             )
     return warnings

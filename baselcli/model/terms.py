@@ -1,7 +1,7 @@
 """The terms of a linear predictor. Fitting, scoring and validating all encode a row through these methods."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Protocol, Self
@@ -11,29 +11,33 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from baselcli.errors import quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.notices import Notice, note, warning
 from baselcli.specs import Rate, Spec, Text
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import Labels, level_key
 
-Audit = dict[tuple[str, str], int]
-"""Rows by column and by what was done to them, in the words of a note. It adds up over chunks."""
+Audit = dict[tuple[str, Notice], int]
+"""The number of rows, by column and by what was done to them. The notice's text completes "Rows ...".
 
-IMPUTED = "with a missing value, filled in as the model says"
-UNSEEN = "with an unseen level, given the model's value for those"
-SPECIAL = "with a special code, treated as the model says"
-CLIPPED = "held to the model's floor or cap"
-NO_CAPITAL = "at exactly 0, on which no capital would be held (see `calibrate --downturn-method add-on`)"
+Audits add up over chunks.
+"""
+
+IMPUTED = note("imputed_values", "with a missing value, filled in as the model says")
+UNSEEN = warning("unseen_levels", "with an unseen level, given the model's value for those")
+SPECIAL = note("special_codes", "with a special code, treated as the model says")
+CLIPPED = note("capped_values", "held to the model's floor or cap")
+NO_CAPITAL = warning(
+    "zero_downturn_lgd", "at exactly 0, on which no capital would be held (see `calibrate --downturn-method add-on`)"
+)
 _NO_RULE = "and the model has no `{}` value for it. Add one to the term in the model file, or fix the cell."
 
 
-def audit_remarks(audit: Audit) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Notes, and the warnings that unseen levels and downturn LGDs of 0 draw."""
-    lines: dict[str, list[str]] = {}
+def audit_notices(audit: Audit) -> list[Notice]:
+    """Return one notice for each thing that was done to rows, with the count in each column."""
+    counts: dict[Notice, list[str]] = {}
     for (column, what), rows in audit.items():
-        lines.setdefault(what, []).append(f"{column} {rows:,}")
-    remarks = {what: f"Rows {what}: {', '.join(columns)}." for what, columns in lines.items()}
-    warnings = tuple(remarks.pop(what) for what in (UNSEEN, NO_CAPITAL) if what in remarks)
-    return tuple(remarks.values()), warnings
+        counts.setdefault(what, []).append(f"{column} {rows:,}")
+    return [replace(what, text=f"Rows {what.text}: {', '.join(columns)}.") for what, columns in counts.items()]
 
 
 @dataclass
@@ -69,7 +73,7 @@ class Rows:
         """A view for one model, in which a column holds these values. It shares the audit."""
         return Rows(self.chunk, self.strict, self.audit, self._numbers | {column: values}, self._labels)
 
-    def count(self, column: str, what: str, mask: Any, rule: float | None = 0, key: str = "") -> bool:
+    def count(self, column: str, what: Notice, mask: Any, rule: float | None = 0, key: str = "") -> bool:
         """Count the marked rows, or refuse them if the model has no `rule`. Says whether there are any."""
         if not (rows := int(np.count_nonzero(mask))):
             return False

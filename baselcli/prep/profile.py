@@ -90,7 +90,7 @@ def _code_warnings(table: Table, columns: list[str], rows: int, related: dict[st
             warnings.append(code_warning(column, summary.extremes, codes))
         elif summary.may_be_categories(column, rows) and not (summary.may_be_date or looks_like_identifier(column)):
             categories.append(column)
-    return warnings + category_warnings(categories)
+    return [*warnings, *category_warnings(categories)]
 
 
 def profile(table: Table, spec: ProfileSpec) -> ProfileResult:

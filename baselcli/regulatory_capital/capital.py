@@ -9,6 +9,7 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats
 from baselcli.model.credit_line import LINE, CreditLine
 from baselcli.model.terms import Rows
+from baselcli.notices import Notice, note, warning
 from baselcli.regulatory_capital import parameters
 from baselcli.regulatory_capital.capital_result import FLOORS, CapitalResult, Totals
 from baselcli.regulatory_capital.inputs import Input
@@ -75,7 +76,9 @@ def capital(table: Table, spec: CapitalSpec, sink: Sink) -> CapitalResult:
     needs = Needs([pd.column, lgd.column, ead]) + irb.needs + grades.needs + (line.needs if line else Needs())
     sums = write_extended(table, sink, partial(_weigh, irb, pd, lgd, ead, line, grades), needs, spec.keep, "Weighing")
 
-    total, (notes, warnings) = Totals.of("all", *sums.by_class.sum(axis=0).tolist()), irb_remarks(sums.counts)
+    total = Totals.of("all", *sums.by_class.sum(axis=0).tolist())
+    notes: tuple[str, ...] = tuple(irb_notices(sums.counts))
+    warnings: tuple[str, ...] = ()
     if not total.n:
         warnings += (f"{table.name} has no rows.",)
     by_class = [Totals.of(name, *row) for name, row in zip(parameters.CLASSES, sums.by_class.tolist(), strict=True)]
@@ -142,11 +145,13 @@ def _weigh(
     return added, _Sums(by_class, grades.sums(chunk, measures), counts)
 
 
-def irb_remarks(counts: dict[str, int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def irb_notices(counts: dict[str, int]) -> list[Notice]:
     """Notes and warnings for what `Irb.weigh` counted."""
-    notes = [f"{counted(counts[key], 'loan')} {text}." for key, text in _NOTES.items() if counts[key]]
-    warnings = [f"{counted(counts[key], 'loan')} {text}." for key, text in _WARNINGS.items() if counts[key]]
+    notes = [note(key, f"{counted(counts[key], 'loan')} {text}.") for key, text in _NOTES.items() if counts[key]]
+    warnings = [
+        warning(key, f"{counted(counts[key], 'loan')} {text}.") for key, text in _WARNINGS.items() if counts[key]
+    ]
     for (key, among), text in _WARNINGS_IF_MOST.items():
         if counts[key] > counts[among] / 2 and not (key == "large_turnover" and counts["huge_turnover"]):
-            warnings.append(f"{counts[key]:,} of {counted(counts[among], 'loan')} {text}")
-    return tuple(notes), tuple(warnings)
+            warnings.append(warning(key, f"{counts[key]:,} of {counted(counts[among], 'loan')} {text}"))
+    return [*notes, *warnings]

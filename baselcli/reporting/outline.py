@@ -95,7 +95,6 @@ def _has_content(block: Block) -> bool:
 @contextmanager
 def remarks_on(subject: str, runtime: Runtime) -> Iterator[None]:
     """Say what the warnings of a further check are about. Its notes would repeat those of the validation."""
-    notes, warnings = len(runtime.notes), len(runtime.warnings)
-    yield
-    del runtime.notes[notes:]
-    runtime.warnings[warnings:] = [f"{subject}: {text}" for text in runtime.warnings[warnings:]]
+    with runtime.holding_back_notices() as notices:
+        yield
+    runtime.notices.extend(notice.about(subject) for notice in notices if notice.is_warning)

@@ -71,7 +71,7 @@ def report(source: ModelSource, table: Table, spec: ReportSpec) -> ReportResult:
     subjects = [each.subject for each in (here, before) if each and each.subject]
     part = here.part(before) + _model_part(model, table, other, subjects, spec)
     part += _further_part(source, model, table, other or (table if is_development or len(tables) > 1 else None), spec)
-    remarks = runtime.with_remarks(here.result or Result())
+    remarks = runtime.with_notices(here.result or Result())
     warnings = [*remarks.warnings, *(f"At development: {w}" for w in development.recorded_remarks(model, "warnings"))]
     if development.was_edited(model):
         warnings.insert(

@@ -1,27 +1,41 @@
-"""What a job returns. Its fields are its JSON; `describe` gives the blocks that the terminal, charts and HTML draw."""
+"""The base of every command's result."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
-from baselcli.results.blocks import (
-    Block,
-)
+from baselcli.notices import Notice
+from baselcli.results.blocks import Block
 from baselcli.results.figures import NOT_IN_JSON, plain
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`notes` account for what was done to the data; `warnings` need a person's attention, and survive `--quiet`."""
+    """The figures that a command found. Its fields are its JSON, and `describe` says how they are shown."""
 
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    frame: Any = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
-    """In the Python API, the job's table as a pandas frame, unless it went to a file."""
+    notices: tuple[Notice, ...] = ()
+    """The notes and warnings, each with its code."""
+    notes: tuple[str, ...] = ()  # TRANSITION: this becomes a read-only property. Pass `notices`.
+    warnings: tuple[str, ...] = ()  # TRANSITION: likewise.
+    frame: Any = field(default=None, compare=False, metadata=NOT_IN_JSON)
+    """In the Python API, the rows that the command made, as a pandas frame. It is None if they went to a file."""
+
+    def __post_init__(self) -> None:  # TRANSITION
+        notices = list(self.notices)
+        known = {notice.text for notice in notices}
+        given: Any = [*(("note", text) for text in self.notes), *(("warning", text) for text in self.warnings)]
+        for level, text in given:
+            if str(text) not in known:
+                notices.append(text if isinstance(text, Notice) else Notice("uncoded", level, text))
+        object.__setattr__(self, "notices", tuple(notices))
+        object.__setattr__(self, "notes", tuple(n.text for n in notices if not n.is_warning))
+        object.__setattr__(self, "warnings", tuple(n.text for n in notices if n.is_warning))
 
     def describe(self) -> list[Block]:
+        """Return the facts, tables, paragraphs and charts that show the result."""
         raise NotImplementedError
 
     def as_json(self) -> dict[str, Any]:
+        """Return what `--json` prints, as plain data."""
         content = plain(self)
-        remarks = {key: content.pop(key) for key in ("notes", "warnings")}
-        return content | remarks
+        last = {key: content.pop(key) for key in ("notes", "warnings", "notices")}
+        return content | last

@@ -97,7 +97,7 @@ class Command:
             model_file.write(model_text(result.model).encode())  # type: ignore[attr-defined]
         if chart_file:
             chart_file.write(charts.draw(_charts_of(result, chart_path, runtime), chart_format))
-        result = runtime.with_remarks(result)
+        result = runtime.with_notices(result)
         if workbook_file:
             write_sheets(result.sheets(), [*result.warnings, *result.notes], workbook_file)  # type: ignore[attr-defined]
         return result
@@ -130,5 +130,5 @@ def _charts_of(result: Result, path: str, runtime: Runtime) -> list[Chart]:
     if not drawn:
         raise InputError("This result has no charts. Leave out --chart.")
     if len(drawn) > charts.MOST_PANELS:
-        runtime.warn(f"{path} shows the first {charts.MOST_PANELS} of {len(drawn)} charts.")
+        runtime.notices.warn("charts_left_out", f"{path} shows the first {charts.MOST_PANELS} of {len(drawn)} charts.")
     return drawn[: charts.MOST_PANELS]

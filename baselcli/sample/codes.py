@@ -8,6 +8,7 @@ import numpy as np
 from baselcli.errors import counted, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import exact
+from baselcli.notices import Notice, warning
 from baselcli.tables.reading import MAX_LEVELS
 from baselcli.tables.table import add_up
 
@@ -61,12 +62,13 @@ class Extremes:
         return dict(sorted(likely.items()))
 
 
-def code_warning(column: str, extremes: Extremes, codes: dict[float, int]) -> str:
+def code_warning(column: str, extremes: Extremes, codes: dict[float, int]) -> Notice:
     texts = [exact(code) for code in codes]
-    return (
+    return warning(
+        "missing_value_code",
         f"{column} holds {listed(texts)} in {counted(sum(codes.values()), 'row')}, and otherwise runs from "
         f"{extremes.low:g} to {extremes.high:g}. If that is a code for a missing value, fit with "
-        f"--special {column}={','.join(texts)} or --na {column}={texts[0]}."
+        f"--special {column}={','.join(texts)} or --na {column}={texts[0]}.",
     )
 
 
@@ -93,8 +95,12 @@ def looks_like_categories(column: str, values: set[float] | None, rows: int) -> 
     return not are_years and sum(value % 50 == 0 for value in values) < len(values) / 2
 
 
-def category_warnings(columns: list[str]) -> list[str]:
+def category_warnings(columns: list[str]) -> list[Notice]:
     if not columns:
         return []
     advice = f"If so, pass --categorical {','.join(columns)}."
-    return [f"Read as quantities, but they look like codes: {listed(columns)}. {advice}"]
+    return [
+        warning(
+            "numbers_look_categorical", f"Read as quantities, but they look like codes: {listed(columns)}. {advice}"
+        )
+    ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats
+from baselcli.notices import Notice, note
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
 
@@ -46,5 +47,7 @@ class ExitFlag(DefaultFlag):
         events = read_exits(chunk, self.column)
         return np.where(events == self.exit, 1.0, np.where(events == Exit.DEFAULT, np.nan, 0.0))
 
-    def skipped_note(self, rows: int) -> str:
-        return f"Prepayment is fitted without the {counted(rows, 'row')} that default."
+    def skipped_note(self, rows: int) -> Notice:
+        return note(
+            "defaults_left_out_of_prepayment", f"Prepayment is fitted without the {counted(rows, 'row')} that default."
+        )

@@ -13,6 +13,7 @@ from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats
 from baselcli.model.credit_line import CreditLine
 from baselcli.model.terms import Rows
+from baselcli.notices import Notice, note
 from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.table import Table
@@ -37,8 +38,8 @@ class DefaultFlag:
     def values(self, chunk: Chunk) -> Floats:
         return chunk.events(self.column, self.event)
 
-    def skipped_note(self, rows: int) -> str:
-        return f"Left out {counted(rows, 'row')} in which {self.column} is missing."
+    def skipped_note(self, rows: int) -> Notice:
+        return note("rows_without_outcome", f"Left out {counted(rows, 'row')} in which {self.column} is missing.")
 
 
 class LossSpec(Spec):
@@ -109,11 +110,13 @@ class RealisedLoss:
     def lgd(self, chunk: Chunk) -> Floats:
         return 1 - self.values(chunk) if self.is_recovery else self.values(chunk)
 
-    def skipped_note(self, rows: int) -> str:
+    def skipped_note(self, rows: int) -> Notice:
         still_open = ""
         if self.resolved and not self.projection:
             still_open = " or whose workout is still open (--projected or --include-open keeps those)"
-        return f"Left out {counted(rows, 'row')} in which {self.column} is missing{still_open}."
+        return note(
+            "rows_without_outcome", f"Left out {counted(rows, 'row')} in which {self.column} is missing{still_open}."
+        )
 
 
 def _negative_rows(column: str, chunk: Chunk) -> int:
@@ -144,8 +147,8 @@ class RealisedExposure:
     def values(self, chunk: Chunk) -> Floats:
         return np.maximum(chunk.numbers(self.column), 0)
 
-    def skipped_note(self, rows: int) -> str:
-        return f"Left out {counted(rows, 'row')} in which {self.column} is missing."
+    def skipped_note(self, rows: int) -> Notice:
+        return note("rows_without_outcome", f"Left out {counted(rows, 'row')} in which {self.column} is missing.")
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ AnyModel = TypeVar("AnyModel", bound=ModelFile)
 def provenance(table: Table, spec: Spec, result: Result) -> dict[str, Any]:
     """Neither the clock nor the file's path is recorded, so that the same data gives the same bytes."""
     figures = {key: value for key, value in result.as_json().items() if value or isinstance(value, float)}
+    figures.pop("notices", None)  # Their texts are there already, as `notes` and `warnings`.
     data = {"sha256": table.fingerprint(), "bytes": _size(table), "rows": figures.get("n")}
     content = {
         "version": __version__,

@@ -16,7 +16,7 @@ from scipy import special
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model.terms import Audit, Rows, audit_remarks
+from baselcli.model.terms import Audit, Rows, audit_notices
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.sample.settings import Sample
 from baselcli.tables.cells.chunk import Chunk, Needs
@@ -181,11 +181,8 @@ def _observe(sample: Sample, compute: Columns, keep_unknown: bool, chunk: Chunk)
 
 
 def _remark(table: Table, sample: Sample, seen: _Seen) -> None:
-    runtime, (notes, warnings) = table.runtime, audit_remarks(seen.audit)
-    for note in notes:
-        runtime.note(note)
-    for warning in warnings:
-        runtime.warn(warning)
+    runtime = table.runtime
+    runtime.notices.extend(audit_notices(seen.audit))
     if sample.outcome and seen.without_outcome:
         runtime.note(sample.outcome.skipped_note(seen.without_outcome))
     if seen.without_prediction:

@@ -11,12 +11,13 @@ from baselcli.formulas.arrays import Floats
 from baselcli.model.prediction import predict
 from baselcli.model.schema import Model
 from baselcli.model.terms import Rows
+from baselcli.notices import note
 from baselcli.specs import Rate, Spec, Text, Topic
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.table import Table
 
 EXPOSURE = Topic("Exposure")
-OVER_LIMIT = "drawn beyond the limit, given no undrawn amount"
+OVER_LIMIT = note("over_limit", "drawn beyond the limit, given no undrawn amount")
 _ONE_DEFINITION = "Give the exposure either as --ead, or as all of --drawn, --limit and --ccf, or by an EAD model"
 
 

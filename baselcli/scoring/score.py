@@ -10,7 +10,7 @@ from baselcli.model.prediction import predicted_columns
 from baselcli.model.ranges import count_far_outside, range_warnings
 from baselcli.model.schema import Model
 from baselcli.model.storage import ANY_KIND, ModelSource, bound, open_model
-from baselcli.model.terms import IMPUTED, Audit, Rows, audit_remarks
+from baselcli.model.terms import IMPUTED, Audit, Rows, audit_notices
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.score_result import ScoreResult
 from baselcli.specs import Names, Repeated, option
@@ -88,7 +88,9 @@ def score(table: Table, spec: ScoreSpec, sink: Sink) -> ScoreResult:
     )
     totals, audit = write_extended(table, sink, compute, needs, spec.keep, "Scoring")
 
-    notes, warnings = audit_remarks(audit)
+    table.runtime.notices.extend(audit_notices(audit))
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     if has_loss_rate and not exposure:
         notes += ("No expected_loss was added, as no exposure was given. Pass --ead COL.",)
     if not has_loss_rate and exposure and not exposure.model:
@@ -106,7 +108,7 @@ def score(table: Table, spec: ScoreSpec, sink: Sink) -> ScoreResult:
         ead=ead,
         expected_loss=loss,
         expected_loss_rate=loss / ead if ead and loss is not None else None,
-        replaced=[{"column": column, "rows": rows, "what": what} for (column, what), rows in audit.items()],
+        replaced=[{"column": column, "rows": rows, "what": what.text} for (column, what), rows in audit.items()],
         notes=notes,
         warnings=warnings,
     )

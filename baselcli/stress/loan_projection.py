@@ -12,13 +12,14 @@ import numpy as np
 
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.model.terms import Audit, Rows
+from baselcli.notices import note
 from baselcli.regulatory_capital.parameters import RWA_PER_CAPITAL
 from baselcli.scenario.driver_paths import DriverPaths
 from baselcli.stress.loan_scoring import Scored, Scorer, responsive_range
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.segments import Segments
 
-UNSHOCKED = "not shocked, being missing or a special code"
+UNSHOCKED = note("unshocked_values", "not shocked, being missing or a special code")
 
 
 class LoanSums(NamedTuple):

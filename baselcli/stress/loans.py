@@ -7,8 +7,8 @@ import numpy as np
 from baselcli.errors import InputError, counted, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.model.storage import ModelSource
-from baselcli.model.terms import audit_remarks
-from baselcli.regulatory_capital.capital import irb_remarks
+from baselcli.model.terms import audit_notices
+from baselcli.regulatory_capital.capital import irb_notices
 from baselcli.regulatory_capital.risk_weights import IrbSpec
 from baselcli.scenario.changes import Change
 from baselcli.scenario.driver_paths import DriverPaths, PathSpec, read_paths
@@ -75,10 +75,8 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
     ]
     periods = _periods(spec, paths, sums, total["opening_rwa"]) if spec.has_scenario else None
 
-    notes, warnings = audit_remarks(sums.audit)
-    if scorer.irb:
-        irb_notes, irb_warnings = irb_remarks(sums.irb_counts)
-        notes, warnings = notes + irb_notes, warnings + irb_warnings
+    notes: tuple[str, ...] = (*audit_notices(sums.audit), *(irb_notices(sums.irb_counts) if scorer.irb else ()))
+    warnings: tuple[str, ...] = ()
     _remark_on_saturation(table, scorer, sums, total["n"])
     relief = relief_warnings(total["base_loss"], total["stressed_loss"])
     return StressLoansResult(

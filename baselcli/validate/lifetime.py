@@ -18,6 +18,7 @@ from baselcli.model.hazard import HazardModel
 from baselcli.model.ranges import count_far_outside
 from baselcli.model.storage import ModelSource, open_hazard_model, recorded
 from baselcli.model.terms import Rows
+from baselcli.notices import note
 from baselcli.results import formatted, whole
 from baselcli.sample.curves import OLDEST_PERIOD, ROUND_MONTHS, ComparedCurve, sums_by_age
 from baselcli.sample.exits import Exit, read_exits
@@ -37,7 +38,7 @@ from baselcli.validate.verdict import Finding, Verdict, p_text
 LEAST_DEFAULTS = 5
 """Expected or observed. With fewer, neither side could be told from chance."""
 _MOST_SEGMENTS = 400
-BEYOND_AGES = "at an age that the model was not fitted on, given the nearest that it was"
+BEYOND_AGES = note("ages_beyond_model", "at an age that the model was not fitted on, given the nearest that it was")
 
 
 class ValidateLifetimeSpec(PdLevelSpec, SampleSpec):

@@ -81,15 +81,17 @@ def validate_walk_forward(table: Table, spec: WalkForwardSpec) -> WalkForwardRes
     steps: list[_Step] = []
     skipped: dict[str, list[str]] = {}
     for period, holdout in periods.items():
-        label, notes = period_label(period, spec.frequency), table.runtime.notes
-        development, earlier = table.where(partial(_known_by, date, window, first_day[period]), needs), len(notes)
-        if development.count():
+        label = period_label(period, spec.frequency)
+        development = table.where(partial(_known_by, date, window, first_day[period]), needs)
+        if not development.count():
+            continue
+        with table.runtime.holding_back_notices() as notices:
             try:
                 fit = refitting.refit(development, fit_spec)
                 steps.append(_test(label, holdout, sample, fit, steps[0].fit if steps else fit, spec))
             except InputError as error:
                 skipped.setdefault(str(error), []).append(label)
-            notes[earlier:] = [f"{label}: {note}" for note in notes[earlier:]]
+        table.runtime.notices.extend(notice if notice.is_warning else notice.about(label) for notice in notices)
     if not steps:
         too_short = f"No period of {table.name} starts {window} months after an earlier row. Check --date and --window."
         raise InputError(next(reversed(skipped), too_short))

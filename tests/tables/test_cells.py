@@ -24,7 +24,7 @@ def dates(write):
         with Runtime() as runtime:
             table = open_table(data, runtime, Reading.of(**options))
             [days] = table.gather(lambda chunk: [chunk.dates("d")], Needs(text=["d"]))
-        return [str(day) for day in days], runtime.warnings
+        return [str(day) for day in days], [notice.text for notice in runtime.notices if notice.is_warning]
 
     return read
 

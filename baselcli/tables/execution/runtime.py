@@ -8,7 +8,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +18,7 @@ from typing import Annotated, Any, BinaryIO, Self, TypeVar
 from pydantic import BeforeValidator
 
 from baselcli.errors import InputError
+from baselcli.notices import Notice, NoticeLog
 from baselcli.results import Result
 from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.execution import machine
@@ -60,8 +61,8 @@ class Runtime:
         self.resources = resources or Resources()
         self.threads = self.resources.threads or machine.cores()
         self.progress: Progress = progress or (lambda label, done, total: None)
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.notices = NoticeLog()
+        """Every note and warning of the run passes through this log."""
         self.tables: list[Any] = []
         """Each Table that the run has opened."""
         self.has_plain_tables = False
@@ -153,23 +154,30 @@ class Runtime:
             self.progress(label or "Working", done, total)
             yield result
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, text: str) -> None:  # TRANSITION: use `notices.note(code, text)`.
+        self.notices.add(text if isinstance(text, Notice) else Notice("uncoded", "note", text))
 
-    def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def warn(self, text: str) -> None:  # TRANSITION: use `notices.warn(code, text)`.
+        self.notices.add(text if isinstance(text, Notice) else Notice("uncoded", "warning", text))
 
     def suspect(self, text: str) -> None:
         """Warn that an input may be misread. If the run then fails, that is a likely cause, so the error says it."""
         self.warn(text)
         self._suspicions.append(text)
 
-    def with_remarks(self, result: AnyResult) -> AnyResult:
-        """The result, with what was noted while reading and writing."""
-        notes, warnings = (*self.notes, *result.notes), (*self.warnings, *result.warnings)
-        return replace(result, notes=tuple(dict.fromkeys(notes)), warnings=tuple(dict.fromkeys(warnings)))
+    @contextmanager
+    def holding_back_notices(self) -> Iterator[list[Notice]]:
+        """Keep the new notices of a block out of the log. They are in the yielded list once the block has ended."""
+        count = len(self.notices)
+        held: list[Notice] = []
+        try:
+            yield held
+        finally:
+            held += self.notices.take_since(count)
+
+    def with_notices(self, result: AnyResult) -> AnyResult:
+        """Return the result with all the notices of the run, followed by those that it already carries."""
+        return replace(result, notices=tuple(NoticeLog([*self.notices, *result.notices])), notes=(), warnings=())
 
     def reads(self, path: str | Path) -> None:
         """Declare an input, so that no output of this run can replace it."""
