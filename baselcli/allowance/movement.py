@@ -16,7 +16,7 @@ from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Spec, Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.matching import Side, sum_over_accounts
+from baselcli.tables.grouping import KeyedTable, group_by
 from baselcli.tables.opening import Data, open_beside
 from baselcli.tables.table import Table
 from baselcli.tables.writing.sink import Sink
@@ -123,17 +123,28 @@ def allowance_movement(opening: Table, closing: Table, spec: MovementSpec, sink:
     columns = {"allowance": spec.allowance}
     if spec.balance or all(book.find("balance") for book in books):
         columns["balance"] = spec.balance or "balance"
+    account = spec.id or opening.find("id") or opening.find("account") or "id"
     sides = []
     for book in books:
         stage = book.column(spec.stage, "--stage")
         amounts = {measure: book.column(name, f"--{measure}") for measure, name in columns.items()}
-        sides.append(Side(book, partial(_read_book, stage, amounts), Needs([stage, *amounts.values()])))
+        sides.append(
+            KeyedTable(
+                book,
+                book.column(account, "--id"),
+                partial(_read_book, stage, amounts),
+                Needs([stage, *amounts.values()]),
+                unique=("id",),
+            )
+        )
     ledger = closing if spec.write_offs is None else open_beside(closing, spec.write_offs)
     has_write_offs = bool(spec.written_off or ledger is not closing or closing.find("written_off"))
     if has_write_offs:
         column = ledger.column(spec.written_off or "written_off", "--written-off")
-        sides.append(Side(ledger, partial(_read_write_offs, column), Needs([column]), may_repeat=True))
-    sums = sum_over_accounts(sides, spec.id or opening.find("id") or opening.find("account") or "id", _move)
+        sides.append(
+            KeyedTable(ledger, ledger.column(account, "--id"), partial(_read_write_offs, column), Needs([column]))
+        )
+    sums = group_by(*sides).sum(_move)
 
     loans = dict(zip(LINES, sums.lines[-1], strict=True))
     on_the_books = loans["opening"] + loans["closing"]

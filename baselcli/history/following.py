@@ -19,15 +19,8 @@ from baselcli.history.obligors import Materiality, Obligors
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.cells.periods import months_of_days
-from baselcli.tables.execution.shuffle import (
-    Bucket,
-    Keyed,
-    KeyedBucket,
-    Verdicts,
-    bucket_count,
-    shuffle,
-    shuffle_by_key,
-)
+from baselcli.tables.execution.row_values import RowValues
+from baselcli.tables.execution.shuffle import Bucket, Keyed, KeyedBucket, bucket_count, shuffle, shuffle_by_key
 from baselcli.tables.table import Table, add_up
 
 Outcome = TypeVar("Outcome")
@@ -98,14 +91,14 @@ class History:
         needs = router.needs + Needs(text=[obligor])
         return shuffle(self.table, partial(router.by_obligor, obligor), needs, router.buckets, "Grouping by obligor")
 
-    def _obligors_defaults(self) -> Verdicts:
+    def _obligors_defaults(self) -> RowValues:
         results = self.follow_obligors(partial(_write_defaults, self.table.runtime.scratch))
         if immaterial := sum(count for _, count in results):
             self.table.runtime.note(
                 f"Arrears at the limit are no default in {counted(immaterial, 'row')}, as the amount is not material "
                 "or has not been for that long."
             )
-        return Verdicts([file for file, _ in results])
+        return RowValues([file for file, _ in results])
 
 
 @dataclass(frozen=True)
@@ -119,7 +112,7 @@ class _Router:
     buckets: int
     amounts: Mapping[str, str]
     dates: Collection[str] = ()
-    obligors_defaults: Verdicts | None = None
+    obligors_defaults: RowValues | None = None
 
     @property
     def needs(self) -> Needs:
@@ -183,4 +176,4 @@ def _write_defaults(folder: Path, obligors: Obligors) -> tuple[str, int]:
     """The signal of each account's row whose obligor is in default, and the count of immaterial rows."""
     rows = np.flatnonzero(obligors.in_default[obligors.row_of])
     signals = np.where(obligors.triggered[obligors.row_of[rows]], Signal.EVENT, Signal.PROBATION)
-    return Verdicts.write(folder, obligors.accounts.column("position", rows), [signals]), obligors.immaterial_rows
+    return RowValues.write(folder, obligors.accounts.column("position", rows), [signals]), obligors.immaterial_rows

@@ -1,7 +1,7 @@
 """Counting the moves in a history of grades, by the cohort method: only consecutive periods are paired."""
 
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +14,10 @@ from baselcli.history.timeline import NO_ROW, Timeline, keys_of
 from baselcli.ratings.grade_scale import Scale
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text
 from baselcli.tables.cells.periods import months_of
-from baselcli.tables.execution.shuffle import Bucket, bucket_count, shuffle
+from baselcli.tables.grouping import Duplicate, KeyedTable, group_by
 from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table, add_up
+from baselcli.tables.table import Table
 
 _WORKING_BYTES_A_ROW = 160
 _MOST_PERIODS = 100_000
@@ -77,7 +76,6 @@ class Moves(NamedTuple):
     """(states, periods, 2): the rows that are followed for so many periods, and those that then default."""
     gaps: int
     cures: int
-    duplicates: set[tuple[int, int]]
 
     def observed_cumulative_pd(self, state: int) -> Floats:
         """Kaplan-Meier, from every row in the grade to its account's default or last row. NaN past the history."""
@@ -85,6 +83,10 @@ class Moves(NamedTuple):
         at_risk = np.cumsum(ending[::-1])[::-1]
         curve = AalenJohansen(at_risk, defaults, np.zeros(len(defaults))).cumulative(defaults)
         return np.where(at_risk > 0, curve, np.nan)
+
+
+def _second_row_error(duplicate: Duplicate) -> str:
+    return f"{duplicate.place}: a second row for the account and period of {duplicate.first_place}. Keep one."
 
 
 @dataclass(frozen=True)
@@ -96,36 +98,24 @@ class GradeHistory:
     keep_cures: bool
 
     def moves(self, table: Table, scale: Scale, horizon: int) -> Moves:
-        count = bucket_count(table.runtime, _WORKING_BYTES_A_ROW * table.estimated_rows)
-        needs = self.labels.needs + Needs(text=[self.id, self.periods.column])
+        needs = self.labels.needs + Needs(text=[self.periods.column])
         needs += self.defaulted.needs if self.defaulted else Needs()
-        buckets = shuffle(table, partial(self._route, scale, count), needs, count, "Grouping by account")
-        moves: Moves = reduce(
-            add_up, table.runtime.map(partial(self._count, scale, horizon), buckets, "Counting moves")
-        )
-        if moves.duplicates:
-            second, first = min(moves.duplicates)
-            raise InputError(
-                f"{table.locate(second)}: a second row for the account and period of {table.locate(first)}. Keep one."
-            )
-        return moves
+        history = KeyedTable(table, self.id, partial(self._read, scale), needs, ("id", "step"), _second_row_error)
+        accounts = group_by(history, bytes_per_row=_WORKING_BYTES_A_ROW)
+        return accounts.sum(partial(self._count, scale, horizon), "Counting moves")
 
-    def _route(self, scale: Scale, buckets: int, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
-        ids, states = chunk.required_identifiers(self.id), scale.states(self.labels.names)[self.labels.codes(chunk)]
+    def _read(self, scale: Scale, chunk: Chunk) -> dict[str, Integers]:
+        states = scale.states(self.labels.names)[self.labels.codes(chunk)]
         if self.defaulted:
             states = np.where(self.defaulted.values(chunk) == 1, scale.default_state, states)
-        columns = {"id": ids, "step": self.periods.steps(chunk), "state": states, "position": chunk.positions}
-        return pa.record_batch(columns), hash_text(ids) % np.uint64(buckets)
+        return {"step": self.periods.steps(chunk), "state": states}
 
-    def _count(self, scale: Scale, horizon: int, bucket: Bucket) -> Moves:
-        rows, size = bucket.read(), scale.default_state + 1
-        keys = keys_of(rows["id"].combine_chunks().dictionary_encode().indices.to_numpy(), rows["step"].to_numpy())
+    def _count(self, scale: Scale, horizon: int, rows: pa.RecordBatch) -> Moves:
+        size = scale.default_state + 1
+        keys = keys_of(rows["id"].dictionary_encode().indices.to_numpy(), rows["step"].to_numpy())
         order = np.argsort(keys, kind="stable")
-        line, states, positions = (
-            Timeline(keys[order]),
-            rows["state"].to_numpy()[order],
-            rows["position"].to_numpy()[order],
-        )
+        line = Timeline(keys[order])
+        states = rows["state"].to_numpy()[order]
         every, in_default = np.arange(len(states)), states == scale.default_state
         has_defaulted = line.latest(in_default, every) != NO_ROW
         if not self.keep_cures:
@@ -148,5 +138,4 @@ class GradeHistory:
             followed=np.stack(followed, axis=1).reshape(size, horizon + 1, 2),
             gaps=int((line.continues[1:] & (steps > 1)).sum()),
             cures=len(np.unique(line.first_row(np.flatnonzero(has_defaulted & ~in_default)))),
-            duplicates={(int(positions[row + 1]), int(positions[row])) for row in np.flatnonzero(steps == 0)[:1]},
         )

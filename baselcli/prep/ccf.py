@@ -21,7 +21,7 @@ from baselcli.prep.ccf_result import CcfCounts, CcfResult, FactorSums
 from baselcli.prep.defaults import reference_rows
 from baselcli.specs import Text, option
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.table import Table, add_up
 from baselcli.tables.writing.added_columns import write_extended
 from baselcli.tables.writing.sink import Sink
@@ -58,7 +58,7 @@ def ccf(table: Table, spec: CcfSpec, sink: Sink) -> CcfResult:
     outcomes, _ = history.follow(partial(_list_defaults, spec, history.months[0], table.runtime.scratch), amounts)
     counts, doubts = reduce(add_up, ((counts, doubts) for _, counts, doubts in outcomes))
 
-    verdicts = Verdicts([file for file, _, _ in outcomes])
+    verdicts = RowValues([file for file, _, _ in outcomes])
     references = verdicts.rows_of(table)
     added = partial(_added_columns, verdicts, history.id, amounts["limit"])
     carried = [column for column in table.columns if amounts.get(column) != column]
@@ -115,7 +115,7 @@ def _list_defaults(spec: CcfSpec, first_month: int, folder: Path, accounts: Acco
     counts = CcfCounts(
         defaults=len(start), **left_out, **{case: int((kept & applies).sum()) for case, applies in cases.items()}
     )
-    file = Verdicts.write(folder, accounts.column("position", reference[kept]), [each[kept] for each in facts])
+    file = RowValues.write(folder, accounts.column("position", reference[kept]), [each[kept] for each in facts])
     return file, counts, Doubts.of(accounts)
 
 
@@ -135,7 +135,7 @@ def _may_be_written_off(spec: CcfSpec, signals: Array) -> Mask:
 
 
 def _added_columns(
-    verdicts: Verdicts, account: str, limit_column: str, chunk: Chunk
+    verdicts: RowValues, account: str, limit_column: str, chunk: Chunk
 ) -> tuple[dict[str, Any], list[FactorSums]]:
     _, values = verdicts.read(chunk, len(_Facts._fields))
     facts = _Facts(*values)

@@ -19,7 +19,7 @@ from baselcli.specs import Names, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import last_day, month_of, period_label
-from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.table import Table, add_up
 from baselcli.tables.writing.added_columns import write_extended
 from baselcli.tables.writing.carried_columns import surveyed_columns
@@ -53,7 +53,7 @@ def cohort(table: Table, spec: CohortSpec, sink: Sink) -> CohortResult:
         counts |= reduce(add_up, history.follow_obligors(partial(_count_obligors, spec, months)))
 
     names = (*_DATE_COLUMNS, *_LOOKBACK_COLUMNS) if spec.lookback else _DATE_COLUMNS
-    verdicts = Verdicts([file for file, _ in outcomes])
+    verdicts = RowValues([file for file, _ in outcomes])
     members = verdicts.rows_of(table)
     write_extended(members, sink, partial(_added_columns, verdicts, names), Needs(), label="Writing")
 
@@ -165,7 +165,7 @@ def _follow(spec: CohortSpec, months: list[int], folder: Path, accounts: Account
         with_holes=survivors[accounts.holes().fall_within(keys, spec.window)],
         with_long_holes=survivors[accounts.holes(could_hide_default=True).fall_within(keys, spec.window)],
     )
-    return Verdicts.write(folder, accounts.column("position", rows), values), counts
+    return RowValues.write(folder, accounts.column("position", rows), values), counts
 
 
 def _past_arrears(accounts: Accounts, rows: Integers, lookback: int) -> list[Floats]:
@@ -181,7 +181,7 @@ def _count_obligors(spec: CohortSpec, months: list[int], obligors: Timeline) -> 
     return _by_cohort(obligors, months, obligors=members.rows, obligor_defaults=members.rows[members.defaults])
 
 
-def _added_columns(verdicts: Verdicts, names: tuple[str, ...], chunk: Chunk) -> tuple[dict[str, Any], int]:
+def _added_columns(verdicts: RowValues, names: tuple[str, ...], chunk: Chunk) -> tuple[dict[str, Any], int]:
     _, values = verdicts.read(chunk, len(names))
     found = dict(zip(names, values, strict=True))
     added: dict[str, Any] = {name: found[name] for name in _LOOKBACK_COLUMNS if name in found}

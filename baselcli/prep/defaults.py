@@ -18,7 +18,7 @@ from baselcli.history.timeline import NO_ROW, as_dates
 from baselcli.prep.defaults_result import DefaultCounts, DefaultsResult
 from baselcli.specs import option
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.table import Table, add_up
 from baselcli.tables.writing.added_columns import write_extended
 from baselcli.tables.writing.carried_columns import surveyed_columns
@@ -48,7 +48,7 @@ def defaults(table: Table, spec: DefaultsSpec, sink: Sink) -> DefaultsResult:
     outcomes, _ = history.follow(partial(_list_defaults, spec.horizon, table.runtime.scratch), {"balance": balance})
     counts, doubts = reduce(add_up, ((counts, doubts) for _, counts, doubts in outcomes))
 
-    verdicts = Verdicts([file for file, _, _ in outcomes])
+    verdicts = RowValues([file for file, _, _ in outcomes])
     references = verdicts.rows_of(table)
     added = partial(_added_columns, verdicts, history.id)
     write_extended(references, sink, added, Needs(text=[history.id]), label="Writing")
@@ -99,11 +99,11 @@ def _list_defaults(horizon: int, folder: Path, accounts: Accounts) -> tuple[str,
         already_in_default=int((~has_date).sum()),
         without_exposure=int((has_date & ~kept).sum()),
     )
-    file = Verdicts.write(folder, accounts.column("position", reference[kept]), [each[kept] for each in facts])
+    file = RowValues.write(folder, accounts.column("position", reference[kept]), [each[kept] for each in facts])
     return file, counts, Doubts.of(accounts)
 
 
-def _added_columns(verdicts: Verdicts, account: str, chunk: Chunk) -> tuple[dict[str, Any], int]:
+def _added_columns(verdicts: RowValues, account: str, chunk: Chunk) -> tuple[dict[str, Any], int]:
     _, values = verdicts.read(chunk, len(_Facts._fields))
     facts = _Facts(*values)
     numbers = pa.array(facts.number.astype(np.int64)).cast(pa.string())

@@ -21,7 +21,7 @@ from baselcli.specs import Names, Text, Topic, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import last_day, month_of, months_of, period_label
-from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table, add_up
 from baselcli.tables.writing.carried_columns import Carrier, to_arrow
@@ -72,7 +72,7 @@ class _Economy:
 class _Writer:
     spec: LifetimeRowsSpec
     date: str
-    verdicts: Verdicts
+    verdicts: RowValues
     economy: _Economy
     carrier: Carrier
     write: PartWriter
@@ -127,7 +127,9 @@ def lifetime_rows(table: Table, spec: LifetimeRowsSpec, sink: Sink) -> LifetimeR
 
     kept = table.columns if spec.keep is None else [history.id, *(table.column(name, "--keep") for name in spec.keep)]
     carrier = Carrier.plan(table, sink, list(dict.fromkeys(kept)))
-    writer = _Writer(spec, history.date, Verdicts([found[0] for found in outcomes]), economy, carrier, sink.part_writer)
+    writer = _Writer(
+        spec, history.date, RowValues([found[0] for found in outcomes]), economy, carrier, sink.part_writer
+    )
     needs = carrier.needs + economy.sections.needs + Needs(text=[history.date])
     for name, gaps in table.consume(writer, needs, partial(drain, [sink]), "Writing").items():
         if gaps:

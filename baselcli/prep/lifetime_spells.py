@@ -16,7 +16,7 @@ from baselcli.history.accounts import Accounts
 from baselcli.history.checks import Doubts
 from baselcli.history.timeline import NO_ROW
 from baselcli.sample.exits import Exit
-from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.execution.row_values import RowValues
 
 
 class Stretch(NamedTuple):
@@ -125,7 +125,7 @@ class Follower:
         if as_spells and len(rows):
             rows, months, event = rows[starts], np.add.reduceat(months, starts), np.add.reduceat(event, starts)
         return (
-            Verdicts.write(self.folder, accounts.column("position", rows), [opened[rows], months, event]),
+            RowValues.write(self.folder, accounts.column("position", rows), [opened[rows], months, event]),
             ages,
             counts,
         )
@@ -136,5 +136,5 @@ class Follower:
         is_repaid = self._final_zeros(accounts) & ~accounts.in_default & self.zero_is_repaid
         rows = np.flatnonzero((accounts.months == month) & ~is_repaid)
         values = [opened[rows], accounts.last_known_arrears(rows), accounts.in_default[rows]]
-        file = Verdicts.write(self.folder, accounts.column("position", rows), values)
+        file = RowValues.write(self.folder, accounts.column("position", rows), values)
         return file, ages, int(accounts.in_default[rows].sum())

@@ -22,7 +22,7 @@ from baselcli.scenario.panel import MAX_SECTIONS
 from baselcli.scenario.series import JOINS, SeriesSpec
 from baselcli.specs import Names, Pairs, Text, option
 from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
-from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.joining import join
 from baselcli.tables.opening import Data, open_beside
 from baselcli.tables.segments import Segments
@@ -64,7 +64,7 @@ def panel(table: Table, spec: PanelSpec, sink: Sink) -> PanelResult:
     mark = partial(mark_rows, spec.basis == "stock", runtime.scratch)
     outcomes, _ = history.follow(mark, {"balance": roll_up.balance})
     marks: Marks = reduce(add_up, (found for _, found in outcomes))
-    sums = table.sum(partial(roll_up, Verdicts([file for file, _ in outcomes])), roll_up.needs, "Rolling up")
+    sums = table.sum(partial(roll_up, RowValues([file for file, _ in outcomes])), roll_up.needs, "Rolling up")
 
     months = np.tile(months_seen, len(roll_up.sections.names))
     cells = np.flatnonzero((sums.rows > 0) & ~np.isnan(months))

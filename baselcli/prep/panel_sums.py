@@ -13,7 +13,7 @@ from baselcli.history.accounts import Accounts
 from baselcli.history.checks import Doubts
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import months_of
-from baselcli.tables.execution.shuffle import Verdicts
+from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.joining import Join
 from baselcli.tables.segments import MISSING, Segments
 from baselcli.tables.sql import Condition
@@ -49,7 +49,7 @@ def mark_rows(counts_stock: bool, folder: Path, accounts: Accounts) -> tuple[str
     is_used = (counts_as_default | ~accounts.in_default) & ~has_no_balance
     rows = np.flatnonzero(accounts.in_default | is_blank)
     values = [each[rows] for each in (is_used, counts_as_default, balances)]
-    return Verdicts.write(folder, accounts.column("position", rows), values), Marks(
+    return RowValues.write(folder, accounts.column("position", rows), values), Marks(
         defaults=len(entries),
         repeat_defaults=int(episodes.is_repeat.sum()),
         written_down=written_down,
@@ -106,7 +106,7 @@ class RollUp:
             return np.where(codes == self.sections.names.index(MISSING), NO_SECTION, codes)
         return codes
 
-    def __call__(self, marked_rows: Verdicts, chunk: Chunk) -> Sums:
+    def __call__(self, marked_rows: RowValues, chunk: Chunk) -> Sums:
         is_marked, (is_used, counts_as_default, marked_balance) = marked_rows.read(chunk, 3)
         sections = self._sections(chunk)
         used = (sections != NO_SECTION) & (~is_marked | (is_used == 1))

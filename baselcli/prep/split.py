@@ -22,7 +22,8 @@ from baselcli.sample.outcomes import DefaultFlag
 from baselcli.specs import DEFAULT_SEED, Probability, Seed, Spec, Text, Topic, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.labels import hash_text, level_key
-from baselcli.tables.execution.shuffle import Bucket, Verdicts, bucket_count, shuffle
+from baselcli.tables.execution.row_values import RowValues
+from baselcli.tables.execution.shuffle import Bucket, bucket_count, shuffle
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
 from baselcli.tables.writing.carried_columns import Carrier
@@ -120,7 +121,7 @@ def _empty_side(table: Table, spec: SplitSpec, side: str) -> InputError:
     return InputError(f"The {side} sample would be empty: {cause} in {table.name}.")
 
 
-def _deal(table: Table, buckets: list[Bucket], draw: "_Draw", spec: SplitSpec) -> Verdicts:
+def _deal(table: Table, buckets: list[Bucket], draw: "_Draw", spec: SplitSpec) -> RowValues:
     """For each row that is drawn: whether it is in the holdout, and its weight."""
     runtime, by_group, cells = table.runtime, draw.group is not None, 2 * len(draw.strata.names)
     tallies = list(runtime.map(partial(_count_units, by_group, cells), buckets, "Counting"))
@@ -133,7 +134,7 @@ def _deal(table: Table, buckets: list[Bucket], draw: "_Draw", spec: SplitSpec) -
         raise _empty_side(table, spec, "training" if tested.sum() else "test")
     assign = partial(_assign, by_group, np.stack([available, sampled, tested]), runtime.scratch)
     earlier = np.cumsum(counts, axis=0) - counts
-    return Verdicts(list(runtime.map(assign, list(zip(buckets, earlier, strict=True)), "Dealing")))
+    return RowValues(list(runtime.map(assign, list(zip(buckets, earlier, strict=True)), "Dealing")))
 
 
 @dataclass(frozen=True)
@@ -190,7 +191,7 @@ def _assign(by_group: bool, totals: Integers, folder: Path, item: tuple[Bucket, 
     available, sampled, tested = totals[:, cells]
     taken, ranks = _dealt(ranks, sampled, available)
     is_test, kept = _dealt(ranks, tested, sampled)[0], taken[units]
-    return Verdicts.write(
+    return RowValues.write(
         folder, positions[kept], [is_test[units][kept], (available / np.maximum(sampled, 1))[units][kept]]
     )
 
@@ -220,7 +221,7 @@ def _sample_sizes(table: Table, spec: SplitSpec, strata: Segments, units: Intege
 
 
 def _write(
-    verdicts: Verdicts,
+    verdicts: RowValues,
     strata: Segments,
     by_time: TimeSplit | None,
     carriers: list[Carrier],

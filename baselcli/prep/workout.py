@@ -19,7 +19,8 @@ from baselcli.specs import Names, Rate, Spec, Text, Topic, flag_name, option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.dates import date_option
 from baselcli.tables.cells.periods import last_day
-from baselcli.tables.execution.shuffle import Verdicts, bucket_count
+from baselcli.tables.execution.row_values import RowValues
+from baselcli.tables.execution.shuffle import bucket_count
 from baselcli.tables.opening import Data, open_beside
 from baselcli.tables.table import Table, add_up
 from baselcli.tables.writing.added_columns import write_extended
@@ -86,7 +87,7 @@ def workout(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
     _report(table, source, spec, sums)
 
     # A default that was merged into an earlier one has no verdict, and so no row.
-    verdicts, projection = Verdicts(files), Projection.of(sums.months, as_of)
+    verdicts, projection = RowValues(files), Projection.of(sums.months, as_of)
     lgds = write_extended(verdicts.rows_of(table), sink, partial(_added_columns, verdicts, projection, spec), Needs())
 
     counts = sums.counts
@@ -200,7 +201,7 @@ class _LgdSums(NamedTuple):
 
 
 def _added_columns(
-    verdicts: Verdicts, projection: Projection, spec: WorkoutSpec, chunk: Chunk
+    verdicts: RowValues, projection: Projection, spec: WorkoutSpec, chunk: Chunk
 ) -> tuple[dict[str, Any], _LgdSums]:
     _, values = verdicts.read(chunk, len(Outcomes._fields))
     cases = Outcomes(*values)

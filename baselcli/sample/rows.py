@@ -5,7 +5,7 @@ effect of a sum is its variance over what that would be for independent rows. A 
 then made on the effective numbers: rows and defaults, each divided by the design effect.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ import pyarrow as pa
 from scipy import special
 
 from baselcli.errors import counted
-from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.model.terms import Audit, Rows, audit_notices
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.sample.settings import Sample
@@ -26,6 +26,7 @@ from baselcli.tables.execution.working_table import working_table
 from baselcli.tables.formats.partition import Source, single_batch
 from baselcli.tables.reading import Reading
 from baselcli.tables.table import Table
+from baselcli.tables.totals import GroupTotals, Totals, sum_all, sum_by
 
 ACTUAL, WEIGHT, CLUSTER = "actual", "weight", "cluster"
 FEW_CLUSTERS = 20
@@ -35,6 +36,8 @@ _BYTES_PER_CELL = 40
 
 Columns = Callable[[Rows], dict[str, Floats]]
 """Gives a job's own columns. A row with NaN in any of them is left out."""
+Measure = str | Callable[[Chunk], Array]
+"""Something to sum: the name of a column, or a function that gives a value for each row."""
 Contributions = Callable[[Chunk], tuple[Integers, Floats]]
 """Gives each row's group, and its term, before weighting, in a sum whose expectation in that group is 0."""
 
@@ -101,6 +104,14 @@ class SampleRows:
     def sum(self, task: Callable[[Chunk], Any], label: str = "") -> Any:
         return self.table.sum(task, self.needs, label)
 
+    def totals(self, **measures: Measure) -> Totals:
+        """Return the weighted sum of each measure, and the total weight as `n`."""
+        return self.table.sum(partial(_sum_measures, measures), self.needs, "Summing")
+
+    def totals_by(self, group: Measure, /, **measures: Measure) -> GroupTotals:
+        """Return the same sums for each group. `group` gives a whole number for each row, such as its year."""
+        return self.table.sum(partial(_sum_measures_by, group, measures), self.needs, "Summing")
+
     def where(self, keep: Callable[[Chunk], Mask]) -> "SampleRows":
         return replace(self, table=self.table.where(keep, self.needs))
 
@@ -126,6 +137,20 @@ class SampleRows:
     def design_effect(self, terms: Callable[[Chunk], Floats]) -> float:
         """Of one sum over all rows."""
         return float(self.design_effects(partial(_in_one_group, terms), groups=1)[0])
+
+
+def _measured(measure: Measure, chunk: Chunk) -> Array:
+    return column_of(chunk, measure) if isinstance(measure, str) else measure(chunk)
+
+
+def _sum_measures(measures: Mapping[str, Measure], chunk: Chunk) -> Totals:
+    values = {name: _measured(measure, chunk) for name, measure in measures.items()}
+    return sum_all(len(chunk), optional_column_of(chunk, WEIGHT), **values)
+
+
+def _sum_measures_by(group: Measure, measures: Mapping[str, Measure], chunk: Chunk) -> GroupTotals:
+    values = {name: _measured(measure, chunk) for name, measure in measures.items()}
+    return sum_by(_measured(group, chunk).astype(np.intp), optional_column_of(chunk, WEIGHT), **values)
 
 
 def _has_outcome(chunk: Chunk) -> Mask:

@@ -240,7 +240,8 @@ def summarise(
     """`numbers` maps each column of numbers to its special codes. `for_bins` tallies its other values."""
     needs = observations.needs + Needs(list(numbers), levels)
     found = table.sum(partial(_summarise, observations, numbers, levels, for_bins), needs, "Summarising")
-    rows, by_number, notes = found.rows, dict(found.numbers), []
+    rows, by_number = found.rows, dict(found.numbers)
+    notes: list[str] = []
     if found.without_outcome:
         notes.append(observations.outcome.skipped_note(found.without_outcome))
     if found.without_weight:

@@ -10,8 +10,8 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Array, Integers
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables.cells.chunk import Chunk, Needs
+from baselcli.tables.grouping import KeyedTable, group_by
 from baselcli.tables.joining import NO_MATCH, first_places
-from baselcli.tables.matching import Side, sum_over_accounts
 from baselcli.tables.segments import Segments
 from baselcli.tables.table import Table
 
@@ -29,10 +29,18 @@ def count_moves(
 ) -> Moves:
     """`grades` are each table's, with the same names. `flag` is of the base table."""
     sides = [
-        Side(base, partial(_read, grades[0], flag), grades[0].needs + (flag.needs if flag else Needs())),
-        Side(current, partial(_read, grades[1], None), grades[1].needs),
+        KeyedTable(
+            base,
+            base.column(account, "--id"),
+            partial(_read, grades[0], flag),
+            grades[0].needs + (flag.needs if flag else Needs()),
+            unique=("id",),
+        ),
+        KeyedTable(
+            current, current.column(account, "--id"), partial(_read, grades[1], None), grades[1].needs, unique=("id",)
+        ),
     ]
-    return sum_over_accounts(sides, account, partial(_moves, len(grades[0].names)))
+    return group_by(*sides).sum(partial(_moves, len(grades[0].names)))
 
 
 def _read(labels: Segments, flag: DefaultFlag | None, chunk: Chunk) -> dict[str, Array]:

@@ -7,8 +7,8 @@ from pytest import approx
 
 import baselcli
 from baselcli.tables.cells.chunk import Needs
+from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.execution.runtime import Resources, Runtime
-from baselcli.tables.execution.shuffle import Verdicts
 from baselcli.tables.opening import open_table
 
 SMALL = {"memory": "512KB", "threads": 2}
@@ -104,7 +104,7 @@ def test_a_view_of_a_few_rows_has_them_wherever_its_batches_end(tmp_path, row):
     with Runtime(Resources(memory="128KB", threads=1)) as runtime:
         table, needs = open_table(path, runtime), Needs(["x"])
         [positions] = table.gather(lambda chunk: [chunk.positions], needs)
-        verdicts = Verdicts([Verdicts.write(runtime.scratch, positions[[row // 2, row]], [])])
+        verdicts = RowValues([RowValues.write(runtime.scratch, positions[[row // 2, row]], [])])
         view = verdicts.rows_of(table)
         assert view.gather(lambda chunk: [chunk.numbers("x")], needs)[0].tolist() == sorted({row // 2, row})
         assert len(view.map(len, needs)) < len(table.map(len, needs)) or row > 2047

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pytest
 from hypothesis import given, strategies as st
 
+import baselcli
 from baselcli import InputError
 from baselcli.gates import Gate
 from baselcli.scenario.shocks import Shock
@@ -127,19 +128,19 @@ FIGURES = {
     ],
 )
 def test_gates(text, passed):
-    assert Gate.parse(text).check(FIGURES).passed == passed
+    assert Gate.parse(text, baselcli.ValidatePdResult).check(FIGURES).passed == passed
 
 
 @pytest.mark.parametrize("text", ["ks>=40", "ks", "kz>0.1", "psi<1", "verdict>1", "ks>nan"])
 def test_a_mistaken_gate_is_an_error_and_not_a_pass(text):
     with pytest.raises(InputError):
-        Gate.parse(text).check(FIGURES)
+        Gate.parse(text, baselcli.ValidatePdResult).check(FIGURES)
 
 
 @given(st.sampled_from(["", "ks", "psi.", "grades.*"]), junk("ks.*<>=!0123%e "))
 def test_any_text_is_a_gate_or_a_clear_error(start, text):
     try:
-        assert Gate.parse(start + text).check(FIGURES).passed in (True, False)
+        assert Gate.parse(start + text, baselcli.ValidatePdResult).check(FIGURES).passed in (True, False)
     except InputError as error:
         assert "--require" in str(error)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from baselcli.tables.execution.shelf import Shelf
+from baselcli.tables.execution.spill_store import SpillStore
 from baselcli.tables.writing.sink import PartWriter
 
 
@@ -13,7 +13,7 @@ def rows(count):
 
 
 def test_rows_take_up_room_until_they_are_dropped(tmp_path):
-    shelf, first = Shelf(tmp_path, room=1000), rows(100)
+    shelf, first = SpillStore(tmp_path, room=1000), rows(100)
     assert shelf.holds(first)
     assert not shelf.holds(rows(100))
     del first
@@ -21,13 +21,13 @@ def test_rows_take_up_room_until_they_are_dropped(tmp_path):
 
 
 def test_a_shelf_that_is_sent_to_a_worker_holds_nothing(tmp_path):
-    assert not pickle.loads(pickle.dumps(Shelf(tmp_path, room=1000))).holds(rows(0))
+    assert not pickle.loads(pickle.dumps(SpillStore(tmp_path, room=1000))).holds(rows(0))
 
 
 @pytest.mark.parametrize("count", [0, 3, 300_000])
 @pytest.mark.parametrize("room", [0, 1 << 30])
 def test_a_part_is_the_same_from_memory_and_from_a_file(tmp_path, room, count):
-    shelf = Shelf(tmp_path, room)
+    shelf = SpillStore(tmp_path, room)
     columns, lines = (PartWriter(shelf, as_csv, excel_safe=False)(rows(count)) for as_csv in (False, True))
     assert isinstance(columns.content, str) == (room == 0)
     assert columns.read() == pa.table(rows(count))

@@ -12,7 +12,8 @@ from baselcli.prep.recoveries.checks import CaseFindings, LateFlows, LedgerFindi
 from baselcli.prep.recoveries.curves import Experience, MonthSums, Vintage
 from baselcli.prep.recoveries.dates import NEVER
 from baselcli.prep.recoveries.ledger import Fate, Flows, Ledger, Total
-from baselcli.tables.execution.shuffle import Bucket, Verdicts
+from baselcli.tables.execution.row_values import RowValues
+from baselcli.tables.execution.shuffle import Bucket
 from baselcli.tables.joining import NO_MATCH
 
 ROUNDING = 1e-12
@@ -106,7 +107,7 @@ class WorkingOut:
             above_one=int((raw_lgd > 1 + ROUNDING).sum()),
         )
         totals = {fate: Total.of(cash, cash.fate == fate) for fate in Fate}
-        return Verdicts.write(self.folder, cases.position, outcomes), Sums(
+        return RowValues.write(self.folder, cases.position, outcomes), Sums(
             counts=counts,
             cash=totals | {Fate.UNKNOWN_LOAN: Total.of(whole_ledger, is_unknown)},
             cures=Total.of(cures, cures.fate == Fate.USED),

@@ -23,7 +23,7 @@ from baselcli.results import Result
 from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.execution import machine
 from baselcli.tables.execution.executor import Executor, Threads
-from baselcli.tables.execution.shelf import Shelf
+from baselcli.tables.execution.spill_store import SpillStore
 from baselcli.tables.writing.staging import STANDARD_STREAM, Staged, commit_together, is_standard_output, stage
 
 Outcome = TypeVar("Outcome")
@@ -131,8 +131,8 @@ class Runtime:
         return folder
 
     @cached_property
-    def shelf(self) -> Shelf:
-        return Shelf(self.scratch, 0 if self.resources.scheduler else min(self.memory // 8, _LARGEST_SHELF))
+    def shelf(self) -> SpillStore:
+        return SpillStore(self.scratch, 0 if self.resources.scheduler else min(self.memory // 8, _LARGEST_SHELF))
 
     def _remove_scratch(self, folder: Path) -> None:
         if "executor" in self.__dict__:

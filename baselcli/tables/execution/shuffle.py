@@ -1,33 +1,28 @@
 """Regrouping rows into buckets on the shelf, so that each bucket can be handled alone and in memory."""
 
 import math
-import mmap
-import os
-import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.formulas.arrays import Array, Integers
 from baselcli.formulas.numerics.hashing import hash_words, mix
-from baselcli.tables.cells.chunk import POSITION_BITS, Chunk, Needs
+from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.execution.shelf import Shelf
+from baselcli.tables.execution.spill_store import SpillStore
 from baselcli.tables.formats.partition import single_batch
 from baselcli.tables.table import Table
 
 MAX_BUCKETS = 4096
 _LARGEST_BUCKET = 96 << 20
 """In working bytes. A larger one outgrows the processor's cache, and is slower."""
-_MERGED_BYTES = 8 << 20
 _CODE = "\0code"
 Route = Callable[[Chunk], tuple[pa.RecordBatch, Integers]]
 """Gives the rows to pass on, with the same schema from every chunk, and the bucket of each."""
@@ -100,7 +95,7 @@ class _Spilled(NamedTuple):
     schema: pa.Schema
 
 
-def _spilled(batch: pa.RecordBatch, buckets: Integers, count: int, shelf: Shelf) -> _Spilled:
+def _spilled(batch: pa.RecordBatch, buckets: Integers, count: int, shelf: SpillStore) -> _Spilled:
     buckets = buckets.astype(np.uint8 if count <= 256 else np.uint16, copy=False)
     order = np.argsort(buckets, kind="stable")
     starts = np.searchsorted(buckets, np.arange(count, dtype=buckets.dtype), sorter=order)
@@ -119,7 +114,7 @@ def _buckets(spills: Sequence[_Spilled], count: int) -> list[Bucket]:
     return [Bucket(number, contents, bounds[:, number : number + 2], spills[0].schema) for number in range(count)]
 
 
-def _spill(route: Route, count: int, shelf: Shelf, chunk: Chunk) -> _Spilled:
+def _spill(route: Route, count: int, shelf: SpillStore, chunk: Chunk) -> _Spilled:
     return _spilled(*route(chunk), count, shelf)
 
 
@@ -134,7 +129,9 @@ def buckets_of(keys: pa.Array, count: int) -> Array:
     return (hashes % np.uint64(count)).astype(np.uint16)
 
 
-def _spill_keyed(route: Callable[[Chunk], Keyed], count: int, shelf: Shelf, chunk: Chunk) -> tuple[_Spilled, _Spilled]:
+def _spill_keyed(
+    route: Callable[[Chunk], Keyed], count: int, shelf: SpillStore, chunk: Chunk
+) -> tuple[_Spilled, _Spilled]:
     keys, codes, rows = route(chunk)
     buckets = buckets_of(keys, count)
     order, sizes = np.argsort(buckets, kind="stable"), np.bincount(buckets, minlength=count)
@@ -153,87 +150,3 @@ def shuffle_by_key(
     spills = table.map(partial(_spill_keyed, route, count, table.runtime.shelf), needs, label)
     keys, rows = (_buckets(each, count) for each in zip(*spills, strict=True))
     return [KeyedBucket(*pair) for pair in zip(keys, rows, strict=True)]
-
-
-def _write_words(folder: Path, columns: Sequence[Array]) -> str:
-    """The number of rows, and then each column of 8-byte values, in the order of the first."""
-    order, path = np.argsort(columns[0]), str(folder / uuid.uuid4().hex)
-    with open(path, "wb") as file:
-        file.write(np.array([len(order)], np.int64).data)
-        for column in columns:
-            file.write(np.ascontiguousarray(column[order]).data)
-    return path
-
-
-def _stored(files: Sequence[str]) -> Iterator[Array]:
-    """Each file as (1 + width, rows) words: the positions in order, and then the bits of each value."""
-    for path in files:
-        with open(path, "rb") as file:
-            words = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.int64)
-        if rows := words[0]:
-            yield words[1:].reshape(-1, rows)
-
-
-def _merged(files: list[str]) -> list[str]:
-    """The parts are copied, as each mapping holds a file open."""
-    parts = [each.copy() for each in _stored(files)] if len(files) > 1 else []
-    return [_write_words(Path(files[0]).parent, list(np.hstack(parts)))] if parts else files[:1]
-
-
-class Verdicts:
-    """The way back: what each bucket found out about some rows, for a later pass over the table in its own order."""
-
-    def __init__(self, files: Sequence[str]) -> None:
-        """Every chunk looks into every file, so small ones are merged."""
-        groups: list[list[str]] = []
-        room = 0
-        for path in files:
-            if (size := os.path.getsize(path)) > room:
-                groups.append([])
-                room = _MERGED_BYTES
-            groups[-1].append(path)
-            room -= size
-        self.files = [path for group in groups for path in _merged(group)]
-
-    @staticmethod
-    def write(folder: Path, positions: Integers, values: Sequence[Array]) -> str:
-        """One bucket's file. `positions` are those of `Chunk.positions`; each of `values` is as long."""
-        return _write_words(folder, [positions.astype(np.int64), *(each.astype(float) for each in values)])
-
-    def _in(self, chunk: Chunk) -> Iterator[tuple[Integers, Floats]]:
-        """From each file, some rows of the chunk and their values."""
-        if not len(chunk):
-            return
-        first = chunk.first_position
-        last = first + (len(chunk) - 1 if chunk.kept is None else chunk.kept[-1])
-        for stored in _stored(self.files):
-            start, end = stored[0].searchsorted([first, last + 1])
-            rows, values = stored[0, start:end] - first, stored[1:, start:end].view(float)
-            if chunk.kept is not None:
-                places = chunk.kept.searchsorted(rows)
-                is_kept = chunk.kept[places] == rows
-                rows, values = places[is_kept], values[:, is_kept]
-            yield rows, values
-
-    def has(self, chunk: Chunk) -> Mask:
-        found = np.zeros(len(chunk), bool)
-        for rows, _ in self._in(chunk):
-            found[rows] = True
-        return found
-
-    def read(self, chunk: Chunk, width: int) -> tuple[Mask, Floats]:
-        """Which rows of the chunk have a verdict, and the (width, rows) values, NaN for the others."""
-        found, values = np.zeros(len(chunk), bool), np.full((width, len(chunk)), np.nan)
-        for rows, own_values in self._in(chunk):
-            found[rows], values[:, rows] = True, own_values
-        return found, values
-
-    def rows_of(self, table: Table) -> Table:
-        """A view of the rows that have a verdict. Of each partition, nothing after the last of them is read."""
-        last_rows: dict[int, int] = {}
-        for stored in _stored(self.files):
-            positions = stored[0]
-            for position in positions[np.diff(positions >> POSITION_BITS, append=-1) != 0].tolist():
-                partition, row = divmod(position, 1 << POSITION_BITS)
-                last_rows[partition] = max(row, last_rows.get(partition, 0))
-        return table.where(self.has, Needs(), last_rows)

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from baselcli.errors import InputError
 from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.execution.shelf import Shelf
+from baselcli.tables.execution.spill_store import SpillStore
 from baselcli.tables.table import add_up
 from baselcli.tables.writing import workbook
 from baselcli.tables.writing.csv_text import csv_header, csv_rows
@@ -69,7 +69,7 @@ class Part:
 class PartWriter:
     """The picklable half of a Sink."""
 
-    shelf: Shelf
+    shelf: SpillStore
     as_csv: bool
     excel_safe: bool
 

@@ -9,14 +9,14 @@ from typing import Any
 import pyarrow as pa
 
 
-class Shelf:
+class SpillStore:
     def __init__(self, folder: Path, room: int = 0) -> None:
         self.folder, self._room = folder, room
         self._lock = threading.RLock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """On another machine there is no room, as rows must never travel with a task's result."""
-        return Shelf, (self.folder,)
+        return SpillStore, (self.folder,)
 
     def holds(self, rows: pa.RecordBatch | pa.Table | pa.Buffer) -> bool:
         """Whether these may stay in memory. If so, they take up room until they are dropped."""
