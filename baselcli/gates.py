@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from baselcli.errors import InputError, quoted, suggestion
+from baselcli.results import Result, all_figures
+from baselcli.specs import typed_number
 
 _COMPARISONS = {
     ">=": operator.ge,
@@ -40,20 +42,18 @@ class Gate:
     bound: float | str
 
     @classmethod
-    def parse(cls, text: str) -> "Gate":
+    def parse(cls, text: str, result_type: type[Result]) -> "Gate":
+        """Read a gate for a command with this type of result, whose declared figures give the units."""
         match = re.fullmatch(r"\s*(.*[^\s<>=!])\s*(>=|<=|==|!=|>|<|=)\s*([^\s<>=!]+)\s*", text)
         if not match:
             raise InputError(f"--require {quoted(text)} is not a gate. Write one like 'ks>=0.4', in quotes.")
         path, comparison, word = match.groups()
-        try:
-            bound = float(word[:-1] + "e-2" if word.endswith("%") else word)
-        except ValueError:
-            if comparison in ("==", "=", "!=") and word.isalpha():
-                return cls(text, path, comparison, word.lower())
-            bound = math.nan
-        if not math.isfinite(bound):
+        bound = typed_number(word)
+        if bound is None and comparison in ("==", "=", "!=") and word.isalpha():
+            return cls(text, path, comparison, word.lower())
+        if bound is None or not math.isfinite(bound):
             raise InputError(f"--require {quoted(text)}: {quoted(word)} is not a number.")
-        if path.rpartition(".")[2].lower() in _FRACTIONS and abs(bound) > 1:
+        if abs(bound) > 1 and _is_fraction(path, result_type):
             raise InputError(
                 f"--require {quoted(text)}: {path} is a fraction here. Write {bound / 100:g} or {bound:g}%."
             )
@@ -79,6 +79,13 @@ class Gate:
         if value is None:
             return False
         return _COMPARISONS[self.comparison](str(value).lower() if isinstance(value, str | bool) else value, self.bound)
+
+
+def _is_fraction(path: str, result_type: type[Result]) -> bool:
+    name = path.rpartition(".")[2].lower()
+    if name in _FRACTIONS:  # TRANSITION
+        return True
+    return any(figure.is_fraction for key, figure in all_figures(result_type) if key == name)
 
 
 def figures_at(node: Any, path: str, subject: str) -> Iterator[Any]:

@@ -124,13 +124,18 @@ def _as_text(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def typed_number(text: str) -> float | None:
+    """Return the number that a user typed as `0.45` or as `45%`, or None if the text is not a number."""
+    text = text.strip()
+    try:
+        return float(text[:-1].strip() + "e-2" if text.endswith("%") else text)
+    except ValueError:
+        return None
+
+
 def _from_percent(value: Any) -> Any:
-    if isinstance(value, str) and value.strip().endswith("%"):
-        try:
-            return float(value.strip()[:-1].strip() + "e-2")
-        except ValueError:
-            return value
-    return value
+    number = typed_number(value) if isinstance(value, str) and "%" in value else None
+    return value if number is None else number
 
 
 Commas = BeforeValidator(_split_commas)

@@ -5,7 +5,6 @@ would be at the mercy of the accounts near their limit. Defaults are pooled, and
 """
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -24,13 +23,14 @@ from baselcli.model.storage import bound
 from baselcli.model.terms import Rows
 from baselcli.results import whole
 from baselcli.sample.levels import level_of
-from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
+from baselcli.sample.rows import ACTUAL, Measure, SampleRows, column_of
 from baselcli.sample.settings import Sample
 from baselcli.sample.window import DEFAULT_DATE
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.periods import months_of, period_label
 from baselcli.tables.sql import Condition
 from baselcli.tables.table import Table
+from baselcli.tables.totals import Totals
 
 LEAST_YEARS = 5
 """For retail; corporates need seven (CRE36.98-99)."""
@@ -38,29 +38,29 @@ _DRAWN, _UNDRAWN, _YEAR, _IN_DOWNTURN = "drawn", "undrawn", "year", "in_downturn
 _UNDATED = -(10**6)
 
 
-class _Totals(NamedTuple):
-    """`predicted` and `realised` are drawdowns: amounts beyond what was drawn."""
+def _realised_drawdown(chunk: Chunk) -> Floats:
+    return column_of(chunk, ACTUAL) - column_of(chunk, _DRAWN)
 
-    n: float
-    undrawn: float
-    predicted: float
-    realised: float
 
-    @property
-    def realised_ccf(self) -> float:
-        return self.realised / self.undrawn
+_DRAWDOWNS: dict[str, Measure] = {"undrawn": _UNDRAWN, "predicted": RAW, "realised": _realised_drawdown}
+"""The sums behind every conversion factor. A drawdown is an amount beyond what was drawn at the reference date."""
+
+
+def _realised_ccf(totals: Totals) -> float:
+    return totals.realised / totals.undrawn
 
 
 def calibrate_ead(model: Model, table: Table, sample: Sample, spec: CalibrateSpec) -> CalibrateEadResult:
     rows = _rows(model, table, sample, spec)
     known = rows.with_outcomes()
-    whole_book, defaults = rows.sum(_totals, "Calibrating"), known.sum(_totals, "Calibrating")
+    whole_book = rows.totals(**_DRAWDOWNS)
+    defaults = known.totals(**_DRAWDOWNS)
     if not defaults.undrawn and (spec.mean_ccf is None or spec.moc_confidence):
         raise InputError(
             "The long-run EAD needs realised exposures (--target) of lines with something undrawn, or a figure "
             "(--mean-ccf) and a typed margin."
         )
-    long_run = spec.mean_ccf or defaults.realised_ccf
+    long_run = spec.mean_ccf or _realised_ccf(defaults)
     if long_run <= 0:
         raise InputError(
             f"On balance the defaults repaid: their conversion factor is {long_run:.1%}. An estimate cannot be below "
@@ -73,11 +73,11 @@ def calibrate_ead(model: Model, table: Table, sample: Sample, spec: CalibrateSpe
     raised = 1 + margin.total if margin else 1.0
 
     in_downturn = _downturn_defaults(known, table) if spec.downturn_when else None
-    stressed = in_downturn.realised_ccf if in_downturn else spec.stressed_ccf
+    stressed = _realised_ccf(in_downturn) if in_downturn else spec.stressed_ccf
     downturn = None if stressed is None else max(long_run, stressed)
     scale = raised * long_run / as_fitted
     downturn_scale = None if downturn is None else raised * downturn / as_fitted
-    years = _years(known, scale)
+    years = _ccf_by_year(known, scale)
     return CalibrateEadResult(
         model=model.changed(calibration=Calibration.of(scale=scale, downturn_scale=downturn_scale)),
         n=rows.table.count(),
@@ -118,27 +118,21 @@ def _rows(model: Model, table: Table, sample: Sample, spec: CalibrateSpec) -> Sa
     return SampleRows.of(table, sample, columns, needs, width=5, keep_unknown=keep_unknown)
 
 
-def _totals(chunk: Chunk) -> _Totals:
-    weights, realised = weights_of(chunk), column_of(chunk, ACTUAL) - column_of(chunk, _DRAWN)
-    undrawn, predicted = column_of(chunk, _UNDRAWN), column_of(chunk, RAW)
-    return _Totals(*(float(weights @ each) for each in (np.ones(len(chunk)), undrawn, predicted, realised)))
-
-
 def _at_one_factor(ccf: float, chunk: Chunk) -> Floats:
     return column_of(chunk, _DRAWN) + ccf * column_of(chunk, _UNDRAWN)
 
 
-def _estimation_error(known: SampleRows, totals: _Totals, confidence: float) -> float:
+def _estimation_error(known: SampleRows, totals: Totals, confidence: float) -> float:
     """How far Student's upper bound of the factor lies above it, as a share. The error is that of a ratio estimator."""
-    level = level_of(known, partial(_at_one_factor, totals.realised_ccf), is_pd=False)
+    level = level_of(known, partial(_at_one_factor, _realised_ccf(totals)), is_pd=False)
     residuals = MeanGap.of(level.n, 0, level.squared_gaps, level.design_effect)
     if residuals.std_error is None or totals.realised <= 0:
         raise InputError("No margin can be sized on these realised exposures. Pass --margin.")
     return float(special.stdtrit(residuals.df, confidence)) * residuals.std_error * totals.n / totals.realised
 
 
-def _downturn_defaults(known: SampleRows, table: Table) -> _Totals:
-    found: _Totals = known.group(_IN_DOWNTURN, 1).sum(_totals, "Calibrating")
+def _downturn_defaults(known: SampleRows, table: Table) -> Totals:
+    found = known.group(_IN_DOWNTURN, 1).totals(**_DRAWDOWNS)
     if found.n <= 1 or not found.undrawn:
         raise InputError(
             f"--downturn-when matches {counted(found.n, 'default')}, which gives no conversion factor. "
@@ -151,19 +145,19 @@ def _downturn_defaults(known: SampleRows, table: Table) -> _Totals:
     return found
 
 
-def _totals_by_year(chunk: Chunk) -> dict[int, _Totals]:
-    years = codes_of(chunk, _YEAR)
-    return {year: _totals(chunk.filter(years == year)) for year in np.unique(years).tolist() if year != _UNDATED}
-
-
-def _years(known: SampleRows, scale: float) -> list[YearDrawdown]:
-    by_year: dict[int, _Totals] = known.sum(_totals_by_year) if _YEAR in known.table.columns else {}
+def _ccf_by_year(known: SampleRows, scale: float) -> list[YearDrawdown]:
+    """Return the realised and the calibrated CCF for each year of default."""
+    if _YEAR not in known.table.columns:
+        return []
     return [
         YearDrawdown(
-            period_label(year, "year"), whole(each.n), each.realised_ccf, scale * each.predicted / each.undrawn
+            period=period_label(year, "year"),
+            n=whole(totals.n),
+            realised_ccf=_realised_ccf(totals),
+            predicted_ccf=scale * totals.predicted / totals.undrawn,
         )
-        for year, each in sorted(by_year.items())
-        if each.undrawn
+        for year, totals in known.totals_by(_YEAR, **_DRAWDOWNS).items()
+        if year != _UNDATED and totals.undrawn
     ]
 
 

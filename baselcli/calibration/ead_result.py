@@ -3,17 +3,17 @@
 from dataclasses import dataclass, field
 
 from baselcli.calibration.calibrate_result import CalibrateResult, CalibrationFigures, Margin
-from baselcli.results import GREY, IF_SET, LIGHT_BLUE, VERMILION, Chart, Facts, Grid, Series, grid_of
+from baselcli.results import GREY, IF_SET, LIGHT_BLUE, VERMILION, Chart, Facts, Grid, Series, figure
 
 
 @dataclass(frozen=True)
 class YearDrawdown:
-    """By year of default."""
+    """The conversion factors of the lines that defaulted in one year."""
 
-    period: str
-    n: float
-    realised_ccf: float
-    predicted_ccf: float
+    period: str = figure("Year", "text", "The calendar year of default.")
+    n: float = figure("Defaults", "count", "The number of defaults in that year.")
+    realised_ccf: float = figure("Realised", "percent", "The realised drawdown over the undrawn amount.")
+    predicted_ccf: float = figure("Predicted", "percent", "The calibrated model's drawdown over the undrawn amount.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,19 +26,8 @@ class EadCalibrationFigures(CalibrationFigures):
     drawdown_years: list[YearDrawdown] | None = field(default=None, metadata=IF_SET)
 
     def grids(self) -> list[Grid]:
-        return [
-            grid_of(
-                "Conversion factor by year of default",
-                self.drawdown_years or [],
-                {
-                    "period": ("Year", "text"),
-                    "n": ("Defaults", "count"),
-                    "realised_ccf": ("Realised", "percent"),
-                    "predicted_ccf": ("Predicted", "percent"),
-                },
-                "Each is the total drawdown over the total undrawn amount.",
-            )
-        ]
+        caption = "Each is the total drawdown over the total undrawn amount."
+        return [Grid.of("Conversion factor by year of default", self.drawdown_years or [], caption=caption)]
 
     def summary(self) -> Facts:
         margin = self.margin or Margin(total=0)

@@ -44,7 +44,7 @@ def _run(command: Command, parsed: Mapping[str, Any]) -> int:
     document = read_document(spec_file) if spec_file else None
     specs = build_specs([*command.schemas, Display], typed, document, in_shell=True)
     display: Display = specs[Display]
-    gates = [Gate.parse(text) for text in specs.get(Gates, Gates()).require]
+    gates = [Gate.parse(text, command.result_type) for text in specs.get(Gates, Gates()).require]
     outputs = [getattr(spec, key, None) for spec in specs.values() for key in ("output", "train", "test")]
     takes_stdout = any(map(is_standard_output, outputs))
     if takes_stdout and display.json_:

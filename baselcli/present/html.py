@@ -59,7 +59,8 @@ def _unbroken(command: str) -> list[str]:
     return re.findall(rf"-{_WORD}(?: (?!-){_WORD})?|{_WORD}", command)
 
 
-def _render(template: str, **content: Any) -> bytes:
+def render(template: str, **content: Any) -> bytes:
+    """Fill in one of the templates. All text is escaped."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
@@ -76,8 +77,8 @@ def _render(template: str, **content: Any) -> bytes:
 
 def render_report(report: ReportResult) -> bytes:
     numbers = {title: number for number, (title, _) in enumerate(report.sections, 1)}
-    return _render("report.html.jinja", report=report, page=report.first_page, numbers=numbers)
+    return render("report.html.jinja", report=report, page=report.first_page, numbers=numbers)
 
 
 def render_index(index: IndexResult) -> bytes:
-    return _render("index.html.jinja", index=index)
+    return render("index.html.jinja", index=index)

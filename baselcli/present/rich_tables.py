@@ -14,8 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from baselcli.present.plain_text import printable
-from baselcli.results import Block, Facts, Grid, Paragraph, formatted
+from baselcli.results import Block, Facts, Grid, Paragraph, formatted, printable
 
 _STYLE_OF_WORD = {
     "green": "green",

@@ -5,8 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import TextIO
 
-from baselcli.present.plain_text import plain_text, printable
-from baselcli.results import Block
+from baselcli.results import Block, plain_text, printable
 
 _COLOUR_CODES = {"note": "2", "warning": "33", "error": "31", "failed": "31"}
 _IN_ASCII = str.maketrans("·▁▂▃▄▅▆▇█–−×─²", "_.:-=+*#@--x-2") | str.maketrans(

@@ -6,6 +6,7 @@ import numpy as np
 
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
+from baselcli.specs import typed_number
 from baselcli.tables.cells.chunk import Chunk
 from baselcli.tables.table import Table
 
@@ -21,11 +22,8 @@ class Input:
     @classmethod
     def of(cls, table: Table, given: str, flag: str, *, high: float = np.inf) -> "Input":
         """A column of that name wins over a number."""
-        try:
-            number = float(given[:-1] + "e-2" if given.endswith("%") else given)
-        except ValueError:
-            number = np.nan
-        if table.find(given) or not np.isfinite(number):
+        number = typed_number(given)
+        if table.find(given) or number is None or not np.isfinite(number):
             return cls(table.column(given, flag), np.nan, high)
         if not 0 <= number <= high:
             raise InputError(f"{flag} is {quoted(given)}, which is {_out_of_range(high)}. Write 45% as 0.45 or as 45%.")

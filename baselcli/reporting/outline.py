@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from baselcli.results import Block, Facts, Grid
+from baselcli.results import Block, Grid, has_content
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.validate.verdict import Finding
 
@@ -74,22 +74,16 @@ class Part:
         body: Sections = []
         appendix: Sections = []
         for title in dict.fromkeys([*ORDER, *(each for each in written if each != REPRODUCING), CHECKLIST]):
-            blocks = [block for block in self.sections.get(title, []) if _has_content(block)]
+            blocks = [block for block in self.sections.get(title, []) if has_content(block)]
             long = [block for block in blocks if isinstance(block, Grid) and len(block.rows) > LONGEST_TABLE]
             long = [] if title == FINDINGS else long
             blocks = [block for block in blocks if not any(block is each for each in long)]
-            more = [*long, *filter(_has_content, self.appendix.get(title, []))]
+            more = [*long, *filter(has_content, self.appendix.get(title, []))]
             if more:
                 appendix.append((title, more))
             if blocks or more or title in written:
                 body.append((title, blocks))
         return body, appendix
-
-
-def _has_content(block: Block) -> bool:
-    if isinstance(block, Grid):
-        return bool(block.rows)
-    return bool(block.items) if isinstance(block, Facts) else True
 
 
 @contextmanager

@@ -5,12 +5,24 @@ from .blocks import (
     VERMILION as VERMILION,
     Block as Block,
     Chart as Chart,
+    Fact as Fact,
     Facts as Facts,
     Grid as Grid,
     Paragraph as Paragraph,
     Series as Series,
+    grid_of as grid_of,
+    has_content as has_content,
 )
-from .figures import IF_SET as IF_SET, NOT_IN_JSON as NOT_IN_JSON, grid_of as grid_of, plain as plain
+from .figures import (
+    IF_SET as IF_SET,
+    NOT_IN_JSON as NOT_IN_JSON,
+    all_figures as all_figures,
+    figure as figure,
+    figures_of as figures_of,
+    plain as plain,
+    shown_as as shown_as,
+)
 from .formatting import Format as Format, formatted as formatted, whole as whole
 from .hypothesis_tests import tests_grid as tests_grid
+from .plain_text import plain_text as plain_text, printable as printable
 from .result import Result as Result

@@ -1,9 +1,10 @@
 """The parts of a description: labelled figures, tables, paragraphs and charts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from baselcli.results.figures import figures_of
 from baselcli.results.formatting import LARGE_AMOUNT, Format, formatted
 
 Style = Literal["line", "dashed", "points", "rings", "bars", "band", "interval", "reference", "faint", "marker"]
@@ -11,15 +12,50 @@ BLUE, VERMILION, GREEN, ORANGE, PINK, LIGHT_BLUE, GREY = range(7)
 """The colours of a Series."""
 
 
+Fact = tuple[str, Any, Format]
+"""One labelled figure: its label, its value and its format."""
+
+
+def _fact(record: Any, path: str, labels: Mapping[str, str]) -> Fact | None:
+    """Return the figure at a path such as `margin.total`, or None if a record on the way is None."""
+    *parents, name = path.split(".")
+    for parent in parents:
+        if (record := getattr(record, parent)) is None:
+            return None
+    figure = figures_of(type(record))[name]
+    return labels.get(path, figure.label), getattr(record, name), figure.form
+
+
 @dataclass(frozen=True)
 class Facts:
     """Labelled figures, one to a line."""
 
     title: str
-    items: Sequence[tuple[str, Any, Format]]
+    items: Sequence[Fact]
 
     @classmethod
-    def of_known(cls, title: str, items: Sequence[tuple[str, Any, Format]]) -> "Facts":
+    def of(
+        cls,
+        title: str,
+        record: Any,
+        *names: str | Fact,
+        labels: Mapping[str, str] | None = None,
+        keep_blank: bool = False,
+    ) -> "Facts":
+        """Show the named figures of a record, or all of them. A figure that is None is left out, unless `keep_blank`.
+
+        A name such as `margin.total` reaches into a record within the record. `labels` gives a figure another label
+        in this one place. A line that is no figure of the record is given as (label, value, format).
+        """
+        items = []
+        for name in names or figures_of(type(record)):
+            item = _fact(record, name, labels or {}) if isinstance(name, str) else name
+            if item and (keep_blank or item[1] is not None):
+                items.append(item)
+        return cls(title, items)
+
+    @classmethod
+    def of_known(cls, title: str, items: Sequence[Fact]) -> "Facts":  # TRANSITION: use Facts.of.
         """Without the figures that are None."""
         return cls(title, [item for item in items if item[1] is not None])
 
@@ -34,6 +70,38 @@ class Grid:
     caption: str = ""
     row_formats: Sequence[Format] = ()
     """Where each row is another figure: its format, which takes the place of the columns' for numbers."""
+
+    @classmethod
+    def of(
+        cls,
+        title: str,
+        records: Sequence[Any] | Mapping[str, Any],
+        *names: str,
+        key_label: str = "",
+        labels: Mapping[str, str] | None = None,
+        caption: str = "",
+        keep_blank: bool = False,
+    ) -> "Grid":
+        """Show a row for each record, and a column for each named figure, or for every figure.
+
+        A column that is None in every row is left out, unless `keep_blank`. If the records come as a mapping, its keys
+        are the first column, under `key_label`. `labels` gives a figure another heading in this one place.
+        """
+        listed = list(records.values() if isinstance(records, Mapping) else records)
+        if not listed:
+            return cls(title, [], [], caption)
+        figures = figures_of(type(listed[0]))
+        columns: list[tuple[str, Format]] = []
+        cells: list[list[Any]] = []
+        if isinstance(records, Mapping):
+            columns.append((key_label, "text"))
+            cells.append(list(records))
+        for name in names or figures:
+            figure, values = figures[name], [getattr(record, name) for record in listed]
+            if keep_blank or any(value is not None for value in values):
+                columns.append(((labels or {}).get(name, figure.label), figure.form))
+                cells.append(["" if value is None and figure.form == "text" else value for value in values])
+        return cls(title, columns, [list(row) for row in zip(*cells, strict=True)], caption)
 
     def cells(self) -> list[list[str]]:
         """As text. A column of money has cents throughout, or not at all."""
@@ -90,3 +158,28 @@ class Chart:
 
 
 Block = Facts | Grid | Paragraph | Chart
+
+
+def grid_of(  # TRANSITION: use Grid.of.
+    title: str,
+    records: Sequence[Any],
+    columns: Mapping[str, tuple[str, Format]],
+    caption: str = "",
+    names: tuple[str, Sequence[str]] | None = None,
+) -> Grid:
+    """A row for each record, and a column for each attribute that any of them has. `names` is a first column."""
+    used = [key for key in columns if any(getattr(record, key) is not None for record in records)]
+    heads = [columns[key] for key in used]
+    rows = [
+        ["" if (cell := getattr(record, key)) is None and columns[key][1] == "text" else cell for key in used]
+        for record in records
+    ]
+    if names:
+        heads, rows = [(names[0], "text"), *heads], [[name, *row] for name, row in zip(names[1], rows, strict=True)]
+    return Grid(title, heads, rows, caption)
+
+
+def has_content(block: Block) -> bool:
+    if isinstance(block, Grid):
+        return bool(block.rows)
+    return bool(block.items) if isinstance(block, Facts) else True

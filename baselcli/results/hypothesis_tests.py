@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results.blocks import Grid
-from baselcli.results.figures import grid_of
+from baselcli.results.blocks import Grid, grid_of
 from baselcli.results.formatting import Format
 
 

@@ -4,7 +4,8 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from baselcli.results import Block, Facts, Grid, Paragraph, formatted
+from baselcli.results.blocks import Block, Facts, Grid, Paragraph
+from baselcli.results.formatting import formatted
 
 _PAGE_WIDTH = 120
 _LONGEST_FIGURE = 24
