@@ -9,7 +9,8 @@ from baselcli.calibration.lgd import calibrate_lgd
 from baselcli.calibration.pd import calibrate_pd
 from baselcli.calibration.spec import EAD_KEYS, LGD_KEYS, PD_KEYS, CalibrateSpec, MarginSpec
 from baselcli.errors import InputError
-from baselcli.model.storage import ANY_KIND, ModelSource, open_model, recorded
+from baselcli.model.schema import Model
+from baselcli.model.storage import ModelSource, open_model, recorded
 from baselcli.sample.provenance import provenance
 from baselcli.sample.settings import Sample
 from baselcli.specs import flag_name
@@ -17,7 +18,7 @@ from baselcli.tables.table import Table
 
 
 def calibrate(source: ModelSource, table: Table, spec: CalibrateSpec) -> CalibrateResult:
-    model = open_model(source, table.runtime, ANY_KIND)
+    model = open_model(source, table.runtime, Model)
     _check_flags(model.kind, spec)
     sample = Sample.of(table, spec, [model], needs_outcome=False)
     if model.kind == "pd":

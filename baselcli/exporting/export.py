@@ -15,7 +15,7 @@ from baselcli.exporting.sql import Sql
 from baselcli.exporting.translation import Translation
 from baselcli.model.points import check_card_options
 from baselcli.model.schema import Model
-from baselcli.model.storage import ANY_KIND, ModelSource, missing_codes, open_model
+from baselcli.model.storage import ModelSource, missing_codes, open_model
 from baselcli.specs import Names, Spec, Text, option
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.reading import MISSING_WORDS
@@ -53,7 +53,7 @@ def _language(model: Model, spec: ExportSpec, words: MissingWords) -> Language:
 
 
 def export(source: ModelSource, runtime: Runtime, spec: ExportSpec) -> ExportResult:
-    model = open_model(source, runtime, ANY_KIND)
+    model = open_model(source, runtime, Model)
     if spec.drawn or spec.limit:
         if model.kind != "ead":
             raise InputError("--drawn and --limit need an EAD model.")

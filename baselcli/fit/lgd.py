@@ -207,7 +207,7 @@ def estimate_lgd(table: Table, spec: FitLgdSpec) -> FitLgdResult:
         steps=regression.steps,
         dropped=regression.dropped,
         log_likelihood=regression.fit.log_likelihood,
-        **fitted.figures,
+        **fitted.figures,  # type: ignore[arg-type]
         mean_actual=errors.actual / errors.weight,
         mean_predicted=errors.predicted / errors.weight,
         mse=errors.mse,

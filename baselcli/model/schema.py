@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, model_validator
 
@@ -141,6 +141,12 @@ class Model(ModelFile):
     calibration: Calibration | None = None
     master_scale: tuple[Grade, ...] | None = None
 
+    @classmethod
+    def of(cls, **keys: Any) -> Self:
+        """Build a model of the type that its `kind` names."""
+        model_type = MODEL_TYPES.get(keys.get("kind", ""), cls)
+        return cast(Self, super(Model, model_type).of(**keys))
+
     @model_validator(mode="after")
     def _keys_suit_method(self) -> Self:
         if self.method != "rules" and (self.kind == "pd") != (self.method == "logit"):
@@ -266,10 +272,10 @@ class Model(ModelFile):
     def output(self) -> str:
         return f"predicted_{self.kind}"
 
-    def changed(self, **keys: Any) -> "Model":
-        return Model.of(**({key: getattr(self, key) for key in Model.model_fields} | keys))
+    def changed(self, **keys: Any) -> Self:
+        return self.of(**({key: getattr(self, key) for key in Model.model_fields} | keys))
 
-    def renamed(self, rename: Callable[[str], str]) -> "Model":
+    def renamed(self, rename: Callable[[str], str]) -> Self:
         """The same model over columns that are spelt another way."""
 
         def spelt(column: str) -> str:
@@ -291,3 +297,25 @@ class Model(ModelFile):
             held = {spelt(column): value for column, value in self.calibration.downturn_values.items()}
             keys["calibration"] = self.calibration.model_copy(update={"downturn_values": held})
         return self.changed(**keys)
+
+
+class PdModel(Model):
+    """A model of the probability of default."""
+
+    kind: Literal["pd"]
+
+
+class LgdModel(Model):
+    """A model of the loss given default."""
+
+    kind: Literal["lgd"]
+
+
+class EadModel(Model):
+    """A model of the exposure at default of a credit line."""
+
+    kind: Literal["ead"]
+
+
+MODEL_TYPES: dict[str, type[Model]] = {"pd": PdModel, "lgd": LgdModel, "ead": EadModel}
+"""The type of each kind of model that gives one figure for each loan."""

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import PlainValidator
 
@@ -11,7 +11,7 @@ from baselcli.documents import Document, dump_document, read_document
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.model.credit_line import CreditLine
 from baselcli.model.hazard import HazardModel
-from baselcli.model.schema import FORMAT, Model, ModelFile
+from baselcli.model.schema import FORMAT, MODEL_TYPES, LgdModel, Model, ModelFile, PdModel
 from baselcli.model.stress_schema import StressModel
 from baselcli.specs import Spec
 from baselcli.tables.execution.runtime import Runtime
@@ -20,7 +20,8 @@ from baselcli.tables.table import Table
 from baselcli.version import __version__
 
 StoredModel = Model | StressModel | HazardModel
-ANY_KIND = "pd or lgd or ead"
+Wanted = TypeVar("Wanted", bound=StoredModel)
+_FILE_TYPES: dict[str, Any] = {**MODEL_TYPES, "stress": StressModel, "lifetime": HazardModel}
 _LEADING_KEYS = (
     "format",
     "kind",
@@ -63,9 +64,7 @@ def load_model(path: str | Path) -> StoredModel:
     if content.pop("written_by", None) and not is_complete:
         raise InputError(f"{path} is cut short: its last line, `end: true`, is missing. Restore it, or fit it again.")
     document = Document(document.name, content, document.lines)
-    if content.get("kind") == "lifetime":
-        return document.parse(HazardModel)
-    return document.parse(StressModel) if content.get("kind") == "stress" else document.parse(Model)
+    return document.parse(_FILE_TYPES.get(str(content.get("kind")), Model))
 
 
 def open_model_file(source: ModelSource, runtime: Runtime) -> StoredModel:
@@ -75,32 +74,32 @@ def open_model_file(source: ModelSource, runtime: Runtime) -> StoredModel:
     return load_model(source)
 
 
-def open_any_model(source: ModelSource, runtime: Runtime) -> Model | StressModel:
-    """Any but a lifetime model, which gives a curve and not one figure a row."""
+def open_model(source: ModelSource, runtime: Runtime, *wanted: type[Wanted]) -> Wanted:
+    """Open a model that must be of one of the `wanted` types. `Model` stands for a PD, an LGD or an EAD model."""
     model = open_model_file(source, runtime)
+    if not isinstance(model, wanted):
+        raise InputError(f"{source_name(source)} has `kind: {model.kind}`, {_kind_error(model, wanted)}")
+    if isinstance(model, PdModel):
+        return cast(Wanted, _without_default_grade(model, source_name(source), runtime))
+    return model
+
+
+def _kind_error(model: StoredModel, wanted: tuple[type[StoredModel], ...]) -> str:
+    if HazardModel in wanted:
+        return "but a model from `lifetime fit` is needed here."
     if isinstance(model, HazardModel):
-        raise InputError(
-            f"{source_name(source)} has `kind: lifetime`, which this command does not take. Such a model is applied "
-            "with `ecl`, and tested with `validate lifetime`."
+        return (
+            "which this command does not take. Such a model is applied with `ecl`, and tested with `validate lifetime`."
         )
-    return model
+    if wanted == (StressModel,):
+        return "but a model from `stress fit` is needed here."
+    kinds = [kind for kind, model_type in _FILE_TYPES.items() if issubclass(model_type, wanted)]
+    return f"but {' or '.join(kinds)} is needed here."
 
 
-def open_hazard_model(source: ModelSource, runtime: Runtime) -> HazardModel:
-    model = open_model_file(source, runtime)
-    if not isinstance(model, HazardModel):
-        raise InputError(
-            f"{source_name(source)} has `kind: {model.kind}`, but a model from `lifetime fit` is needed here."
-        )
-    return model
-
-
-def open_model(source: ModelSource, runtime: Runtime, kind: str | None = None) -> Model:
-    """A PD or an LGD model, or only the `kind` given. ANY_KIND admits an EAD model too."""
-    model = open_any_model(source, runtime)
-    if not isinstance(model, Model) or model.kind not in (kind or "pd or lgd").split(" or "):
-        raise InputError(f"{source_name(source)} has `kind: {model.kind}`, but {kind or 'pd or lgd'} is needed here.")
-    return _without_default_grade(model, source_name(source), runtime)
+def model_types(kind: str | None) -> tuple[type[Model], ...]:
+    """Return the type that a `--kind` flag names. Without one, a PD or an LGD model will do."""
+    return (MODEL_TYPES[kind],) if kind else (PdModel, LgdModel)
 
 
 def _without_default_grade(model: Model, name: str, runtime: Runtime) -> Model:
@@ -110,15 +109,6 @@ def _without_default_grade(model: Model, name: str, runtime: Runtime) -> Model:
         return model
     runtime.warn(f"Grade {scale[-1].grade} of {name} means default, so its performing loans get {scale[-2].grade}.")
     return model.changed(master_scale=(*scale[:-2], scale[-2].model_copy(update={"below": 1.0}), scale[-1]))
-
-
-def open_stress_model(source: ModelSource, runtime: Runtime) -> StressModel:
-    model = open_any_model(source, runtime)
-    if not isinstance(model, StressModel):
-        raise InputError(
-            f"{source_name(source)} has `kind: {model.kind}`, but a model from `stress fit` is needed here."
-        )
-    return model
 
 
 def source_name(source: ModelSource) -> str:

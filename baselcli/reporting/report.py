@@ -7,7 +7,6 @@ from baselcli.errors import InputError, listed
 from baselcli.model.hazard import HazardModel
 from baselcli.model.schema import Model
 from baselcli.model.storage import (
-    ANY_KIND,
     ModelSource,
     StoredModel,
     open_model,
@@ -56,7 +55,7 @@ _SAMPLES = {
 
 def report(source: ModelSource, table: Table, spec: ReportSpec) -> ReportResult:
     runtime, model = table.runtime, open_model_file(source, table.runtime)
-    model = open_model(source, runtime, ANY_KIND) if isinstance(model, Model) else model
+    model = open_model(source, runtime, Model) if isinstance(model, Model) else model
     if foreign := [key for key in _NOT_FOR.get(model.kind, ()) if getattr(spec, key)]:
         raise InputError(f"{flag_name(foreign[0])} does not apply to a model of `kind: {model.kind}`.")
     author = _notes(table, spec)

@@ -9,7 +9,7 @@ from baselcli.model.points import adverse_reasons, check_card_options, points
 from baselcli.model.prediction import predicted_columns
 from baselcli.model.ranges import count_far_outside, range_warnings
 from baselcli.model.schema import Model
-from baselcli.model.storage import ANY_KIND, ModelSource, bound, open_model
+from baselcli.model.storage import ModelSource, bound, model_types, open_model
 from baselcli.model.terms import IMPUTED, Audit, Rows, audit_notices
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.score_result import ScoreResult
@@ -36,7 +36,7 @@ class ScoreSpec(ExposureSpec):
 def open_models(sources: Sequence[ModelSource], table: Table, spec: ExposureSpec | None = None) -> dict[str, Model]:
     """At most one PD, one LGD and one EAD model, by kind, bound to the table's columns. `spec` may name the drawn
     amount and the limit; without it, an EAD model is refused."""
-    models = [open_model(source, table.runtime, ANY_KIND if spec else None) for source in sources]
+    models = [open_model(source, table.runtime, *((Model,) if spec else model_types(None))) for source in sources]
     line = (spec.drawn, spec.limit) if spec else ()
     by_kind: dict[str, Model] = {
         kind: bound(model, table, *line) for kind in ("pd", "lgd", "ead") for model in models if model.kind == kind

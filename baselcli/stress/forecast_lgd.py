@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Literal, Self
+from typing import Literal, Self, cast
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +13,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.one_factor import frye_jacobs_lgd
 from baselcli.model.prediction import predict
 from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, open_any_model, source_name
+from baselcli.model.storage import ModelSource, open_model, source_name
 from baselcli.model.stress_schema import StressModel
 from baselcli.model.terms import Rows
 from baselcli.specs import Rate, Spec, Topic
@@ -51,7 +51,7 @@ def open_lgd_model(spec: LgdSpec, panel: Table, section: str | None) -> Model | 
     """A model of loans is applied to each section's averages, so the panel must hold all that it reads."""
     if spec.lgd is None or isinstance(spec.lgd, float):
         return None
-    model = open_any_model(spec.lgd, panel.runtime)
+    model = cast(Model | StressModel, open_model(spec.lgd, panel.runtime, Model, StressModel))
     if isinstance(model, StressModel):
         return model
     if model.kind != "lgd":

@@ -8,7 +8,7 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, open_stress_model
+from baselcli.model.storage import ModelSource, open_model
 from baselcli.model.stress_schema import Basis, StressModel
 from baselcli.scenario.changes import MAX_HORIZON
 from baselcli.scenario.driver_paths import PathSpec, read_paths
@@ -95,8 +95,10 @@ class Forecaster:
 
     def _open_models(self) -> None:
         spec = self.spec
-        self.rate_model = open_stress_model(spec.rate_model, self.runtime)
-        self.balance_model = None if spec.balance_model is None else open_stress_model(spec.balance_model, self.runtime)
+        self.rate_model = open_model(spec.rate_model, self.runtime, StressModel)
+        self.balance_model = (
+            None if spec.balance_model is None else open_model(spec.balance_model, self.runtime, StressModel)
+        )
         self.lgd_model = open_lgd_model(spec, self.table, spec.section or self.rate_model.section)
         given = (self.rate_model, self.balance_model, self.lgd_model)
         self.models = [model for model in given if isinstance(model, StressModel)]

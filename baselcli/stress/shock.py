@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.model.storage import ModelSource, open_stress_model
+from baselcli.model.storage import ModelSource, open_model
 from baselcli.model.stress_schema import Driver, StressModel
 from baselcli.scenario.shocks import Shock, relief_warnings, reversed_warnings
 from baselcli.specs import CommaPairs, Text, option
@@ -52,7 +52,7 @@ class ShockSpec(PortfolioSpec):
 def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> ShockResult:
     shocks = [Shock.parse(column, text) for column, text in spec.shock.items()]
     rate_model, balance_model = (
-        None if source is None else open_stress_model(source, table.runtime)
+        None if source is None else open_model(source, table.runtime, StressModel)
         for source in (spec.rate_model, spec.balance_model)
     )
     models = [model for model in (rate_model, balance_model) if model]

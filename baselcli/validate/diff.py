@@ -12,7 +12,6 @@ from baselcli.formulas.arrays import Array, Floats
 from baselcli.model.prediction import grade_positions, predict, predicted_columns
 from baselcli.model.schema import Model
 from baselcli.model.storage import (
-    ANY_KIND,
     ModelSource,
     StoredModel,
     bound,
@@ -63,7 +62,7 @@ def validate_diff(
             f"For the impact of the change, run {command} with each."
         )
     if table:
-        pair = [bound(open_model(source, runtime, ANY_KIND), table, spec.drawn, spec.limit) for source in (old, new)]
+        pair = [bound(open_model(source, runtime, Model), table, spec.drawn, spec.limit) for source in (old, new)]
         impact = _impact(table, pair, spec)
     return DiffResult(changed=len(changes), changes=changes, development=development, impact=impact)
 

@@ -13,7 +13,7 @@ from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
 from baselcli.model.credit_line import Amounts, CreditLine, CreditLineSpec
-from baselcli.model.schema import Model
+from baselcli.model.schema import EadModel, Model
 from baselcli.model.storage import bound, open_model
 from baselcli.model.terms import Rows
 from baselcli.results import whole
@@ -73,7 +73,7 @@ class ValidateEadSpec(SidesSpec, CreditLineSpec, ValidationSpec):
 def validate_ead(table: Table, spec: ValidateEadSpec) -> ValidateEadResult:
     model = None
     if spec.model is not None:
-        model = bound(open_model(spec.model, table.runtime, "ead"), table, spec.drawn, spec.limit)
+        model = bound(open_model(spec.model, table.runtime, EadModel), table, spec.drawn, spec.limit)
     sample, groups = Sample.of(table, spec, [model] if model else [], "ead"), groupings(table, spec)
     rows = scored_rows(table, sample, _columns(table, model, spec) | {key: Group(each) for key, each in groups.items()})
     switch_at = spec.switch_at or _switch_of(model)

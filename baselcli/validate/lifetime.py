@@ -16,7 +16,7 @@ from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import RankSums, tally_outcomes
 from baselcli.model.hazard import HazardModel
 from baselcli.model.ranges import count_far_outside
-from baselcli.model.storage import ModelSource, open_hazard_model, recorded
+from baselcli.model.storage import ModelSource, open_model, recorded
 from baselcli.model.terms import Rows
 from baselcli.notices import note
 from baselcli.results import formatted, whole
@@ -102,7 +102,7 @@ def _by_age(segments: int, chunk: Chunk) -> tuple[dict[int, Floats], Tally]:
 def validate_lifetime(
     table: Table, spec: ValidateLifetimeSpec, *, warns_of_development: bool = True
 ) -> ValidateLifetimeResult:
-    stored = open_hazard_model(spec.model, table.runtime)
+    stored = open_model(spec.model, table.runtime, HazardModel)
     model, sample = bound_hazards(stored, table, spec.age), hazard_sample(table, spec, stored, spec.event)
     assert sample.outcome
     columns = _columns(table, spec, model, sample.outcome.column)

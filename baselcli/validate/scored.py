@@ -12,7 +12,7 @@ from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.model.prediction import predicted_columns
 from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, bound, open_model
+from baselcli.model.storage import ModelSource, bound, model_types, open_model
 from baselcli.model.terms import Rows
 from baselcli.sample.outcomes import RealisedLoss, names_a_recovery, unit_doubt
 from baselcli.sample.rows import SampleRows
@@ -126,7 +126,9 @@ def opened_models(table: Table, sources: Sequence[ModelSource], kind: str | None
     models: list[Model] = []
     for source in sources:
         if source is not None:
-            models.append(bound(open_model(source, table.runtime, models[0].kind if models else kind), table))
+            models.append(
+                bound(open_model(source, table.runtime, *model_types(models[0].kind if models else kind)), table)
+            )
     return models
 
 

@@ -13,7 +13,7 @@ from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model.points import scale_of
 from baselcli.model.schema import Model
-from baselcli.model.storage import ANY_KIND, ModelSource, bound, open_model
+from baselcli.model.storage import ModelSource, bound, open_model
 from baselcli.model.terms import BandTerm, LevelTerm
 from baselcli.sample.settings import WeightSpec, weight_column
 from baselcli.specs import Names, Probability, Text, option
@@ -73,7 +73,7 @@ class _Side:
 
 
 def validate_stability(base: Table, current: Table, spec: StabilitySpec) -> StabilityResult:
-    model = None if spec.model is None else open_model(spec.model, base.runtime, ANY_KIND)
+    model = None if spec.model is None else open_model(spec.model, base.runtime, Model)
     sides = _sides([base, current], model, spec)
     if spec.by and spec.date:
         raise InputError("Give --by or --date, not both.")

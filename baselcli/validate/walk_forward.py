@@ -14,7 +14,7 @@ from baselcli.fit.result import FitResult
 from baselcli.formulas.arrays import Mask
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, open_model, recorded_figure, source_name
+from baselcli.model.storage import ModelSource, model_types, open_model, recorded_figure, source_name
 from baselcli.results import whole
 from baselcli.sample.levels import level_of, values_in
 from baselcli.sample.outcomes import DefaultFlag
@@ -125,7 +125,7 @@ def _what_to_refit(table: Table, spec: WalkForwardSpec) -> tuple[Model | None, D
     if spec.model is not None and spec.fit_spec:
         raise InputError("Give --model or --fit-spec, not both.")
     if spec.model is not None:
-        model = open_model(spec.model, table.runtime, spec.kind)
+        model = open_model(spec.model, table.runtime, *model_types(spec.kind))
         return model, refitting.recorded_fit(model, source_name(spec.model), table), Sample.of(table, spec, [model])
     document = refitting.fit_file(spec.fit_spec, table) if spec.fit_spec else Document("the options", {})
     flags = spec.model_dump(include=spec.model_fields_set & AnySampleSpec.model_fields.keys())
