@@ -5,7 +5,7 @@ underscores. A job that makes a table returns it as `result.frame`, or writes it
 """
 
 from baselcli.errors import InputError
-from baselcli.model.storage import load_model, save_model
+from baselcli.model import load_model, save_model
 from baselcli.running.catalogue import ROOT
 from baselcli.running.command import Command
 from baselcli.running.functions import as_function

@@ -3,53 +3,59 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
-from baselcli.allowance.ecl_result import EclResult as EclResult
-from baselcli.allowance.movement_result import MovementResult as MovementResult
-from baselcli.calibration.calibrate_result import CalibrateResult as CalibrateResult
+from baselcli.allowance import EclResult as EclResult, MovementResult as MovementResult
+from baselcli.calibration import CalibrateResult as CalibrateResult
 from baselcli.errors import InputError as InputError
-from baselcli.exporting.export_result import ExportResult as ExportResult
-from baselcli.fit.ead_result import FitEadResult as FitEadResult
-from baselcli.fit.lgd_result import FitLgdResult as FitLgdResult
-from baselcli.fit.lifetime.result import LifetimeFitResult as LifetimeFitResult
-from baselcli.fit.pd_result import FitPdResult as FitPdResult
-from baselcli.lifetime.curves_result import LifetimeCurvesResult as LifetimeCurvesResult
-from baselcli.lifetime.matrix_result import LifetimeMatrixResult as LifetimeMatrixResult
-from baselcli.model.schema import ModelFile
-from baselcli.model.storage import load_model as load_model, save_model as save_model
-from baselcli.prep.ccf_result import CcfResult as CcfResult
-from baselcli.prep.cohort_result import CohortResult as CohortResult
-from baselcli.prep.convert_result import ConvertResult as ConvertResult
-from baselcli.prep.defaults_result import DefaultsResult as DefaultsResult
-from baselcli.prep.files_result import FilesResult as FilesResult
-from baselcli.prep.lifetime_result import LifetimeRowsResult as LifetimeRowsResult
-from baselcli.prep.panel_result import PanelResult as PanelResult
-from baselcli.prep.profile_result import ProfileResult as ProfileResult
-from baselcli.prep.split_result import SplitResult as SplitResult
-from baselcli.prep.workout_result import WorkoutResult as WorkoutResult
-from baselcli.regulatory_capital.capital_result import CapitalResult as CapitalResult
-from baselcli.replication.replicate_result import ReplicateResult as ReplicateResult
-from baselcli.reporting.index import IndexResult as IndexResult
-from baselcli.reporting.report_result import ReportResult as ReportResult
-from baselcli.scoring.score_result import ScoreResult as ScoreResult
-from baselcli.simulate.history_result import SimulateHistoryResult as SimulateHistoryResult
-from baselcli.simulate.lgd_result import SimulateLgdResult as SimulateLgdResult
-from baselcli.simulate.loss_result import SimulateLossResult as SimulateLossResult
-from baselcli.simulate.study_result import StudyResult as StudyResult
-from baselcli.starter.project import InitResult as InitResult
-from baselcli.stress.fit_result import StressFitResult as StressFitResult
-from baselcli.stress.forecast_result import ForecastResult as ForecastResult
-from baselcli.stress.loans_result import StressLoansResult as StressLoansResult
-from baselcli.stress.reverse_result import ReverseResult as ReverseResult
-from baselcli.stress.shock_result import ShockResult as ShockResult
-from baselcli.validate.compare_result import CompareResult as CompareResult
-from baselcli.validate.diff_result import DiffResult as DiffResult
-from baselcli.validate.ead_result import ValidateEadResult as ValidateEadResult
-from baselcli.validate.lgd_result import ValidateLgdResult as ValidateLgdResult
-from baselcli.validate.lifetime_result import ValidateLifetimeResult as ValidateLifetimeResult
-from baselcli.validate.migration_result import MigrationResult as MigrationResult
-from baselcli.validate.pd_result import ValidatePdResult as ValidatePdResult
-from baselcli.validate.stability_result import StabilityResult as StabilityResult
-from baselcli.validate.walk_forward_result import WalkForwardResult as WalkForwardResult
+from baselcli.exporting import ExportResult as ExportResult
+from baselcli.fit import (
+    FitEadResult as FitEadResult,
+    FitLgdResult as FitLgdResult,
+    FitPdResult as FitPdResult,
+    LifetimeFitResult as LifetimeFitResult,
+)
+from baselcli.lifetime import LifetimeCurvesResult as LifetimeCurvesResult, LifetimeMatrixResult as LifetimeMatrixResult
+from baselcli.model import ModelFile, load_model as load_model, save_model as save_model
+from baselcli.prep import (
+    CcfResult as CcfResult,
+    CohortResult as CohortResult,
+    ConvertResult as ConvertResult,
+    DefaultsResult as DefaultsResult,
+    FilesResult as FilesResult,
+    LifetimeRowsResult as LifetimeRowsResult,
+    PanelResult as PanelResult,
+    ProfileResult as ProfileResult,
+    SplitResult as SplitResult,
+    WorkoutResult as WorkoutResult,
+)
+from baselcli.regulatory_capital import CapitalResult as CapitalResult
+from baselcli.replication import ReplicateResult as ReplicateResult
+from baselcli.reporting import IndexResult as IndexResult, ReportResult as ReportResult
+from baselcli.scoring import ScoreResult as ScoreResult
+from baselcli.simulate import (
+    SimulateHistoryResult as SimulateHistoryResult,
+    SimulateLgdResult as SimulateLgdResult,
+    SimulateLossResult as SimulateLossResult,
+    StudyResult as StudyResult,
+)
+from baselcli.starter import InitResult as InitResult
+from baselcli.stress import (
+    ForecastResult as ForecastResult,
+    ReverseResult as ReverseResult,
+    ShockResult as ShockResult,
+    StressFitResult as StressFitResult,
+    StressLoansResult as StressLoansResult,
+)
+from baselcli.validate import (
+    CompareResult as CompareResult,
+    DiffResult as DiffResult,
+    MigrationResult as MigrationResult,
+    StabilityResult as StabilityResult,
+    ValidateEadResult as ValidateEadResult,
+    ValidateLgdResult as ValidateLgdResult,
+    ValidateLifetimeResult as ValidateLifetimeResult,
+    ValidatePdResult as ValidatePdResult,
+    WalkForwardResult as WalkForwardResult,
+)
 
 _Path: TypeAlias = str | PathLike[str]
 _Table: TypeAlias = Any  # A path, a pandas frame or an Arrow table.

@@ -8,15 +8,11 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 import baselcli
-from baselcli.fit.design import Design
-from baselcli.fit.encoding import Feature
-from baselcli.fit.newton import MaximumLikelihood
+from baselcli.fit import Design, Feature, MaximumLikelihood
 from baselcli.formulas.estimation.likelihoods import Bernoulli, CensoredNormal, Family
-from baselcli.model.terms import NumericTerm
-from baselcli.sample.outcomes import DefaultFlag, RealisedLoss
-from baselcli.sample.summary import Observations, summarise
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.opening import open_table
+from baselcli.model import NumericTerm
+from baselcli.sample import DefaultFlag, Observations, RealisedLoss, summarise
+from baselcli.tables import Runtime, open_table
 from benchmarks.data import loans, slopes
 from benchmarks.timing import Run, faster, timed, within
 

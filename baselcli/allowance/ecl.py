@@ -20,17 +20,19 @@ from baselcli.allowance.spec import BookSpec, EclSpec
 from baselcli.allowance.staging import STAGES, Reason, Staging
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model.hazard import HazardModel
-from baselcli.model.ranges import range_warnings
-from baselcli.model.schema import Model
-from baselcli.model.storage import bound, open_model_file, source_name
-from baselcli.model.terms import Audit, Rows, audit_notices
-from baselcli.sample.hazard_settings import bound_hazards
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.segments import Segments, sums_by
-from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.sink import Part, Sink
+from baselcli.model import (
+    Audit,
+    HazardModel,
+    Model,
+    Rows,
+    audit_notices,
+    bound,
+    open_model_file,
+    range_warnings,
+    source_name,
+)
+from baselcli.sample import bound_hazards
+from baselcli.tables import Chunk, Needs, Part, Segments, Sink, Table, add_up, sums_by, write_extended
 
 
 class _Sums(NamedTuple):

@@ -8,11 +8,8 @@ import numpy as np
 from baselcli.allowance.scenarios import Economy
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import monthly_hazards
-from baselcli.model.hazard import HazardModel
-from baselcli.model.ranges import count_far_outside
-from baselcli.model.terms import AnyTerm, Predictor, Rows, term_needs
-from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.cells.periods import MONTHS_IN
+from baselcli.model import AnyTerm, HazardModel, Predictor, Rows, count_far_outside, term_needs
+from baselcli.tables import MONTHS_IN, Needs
 
 _OLDEST = 1500
 

@@ -8,18 +8,11 @@ import numpy as np
 
 from baselcli.allowance.scenarios import Economy
 from baselcli.allowance.spec import EclSpec
-from baselcli.book.loan_figures import LoanFigure
+from baselcli.book import LoanFigure
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats, Mask
-from baselcli.model.prediction import drawdown, predict
-from baselcli.model.ranges import count_far_outside
-from baselcli.model.schema import Calibration, Model
-from baselcli.model.storage import recorded_figure
-from baselcli.model.terms import Rows
-from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.table import Table
+from baselcli.model import Calibration, Model, Rows, count_far_outside, drawdown, predict, recorded_figure
+from baselcli.tables import Needs, Runtime, Table, level_key
 
 
 def best_estimate(model: Model, runtime: Runtime) -> Model:

@@ -15,11 +15,7 @@ from baselcli.allowance.movement_result import LINES, Line, MovementResult, Tran
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Spec, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.grouping import KeyedTable, group_by
-from baselcli.tables.opening import Data, open_beside
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Chunk, Data, KeyedTable, Needs, Sink, Table, group_by, open_beside
 
 _ABSENT, _NO_STAGE, _IMPAIRED = -1, 0, 3
 _STAGES = _IMPAIRED + 1

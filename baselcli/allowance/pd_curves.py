@@ -8,18 +8,13 @@ import numpy as np
 
 from baselcli.allowance.scenarios import Economy
 from baselcli.allowance.spec import LONGEST_LIFE, EclSpec
-from baselcli.book.loan_figures import LoanFigure
+from baselcli.book import LoanFigure
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.formulas.survival import alive_at_start, conditional_of, monthly_hazards
-from baselcli.model.terms import Rows
-from baselcli.ratings.pd_curves import UNNAMED, matrix_curves
-from baselcli.ratings.published_matrix import read_matrix
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.opening import open_beside
-from baselcli.tables.segments import MISSING, Segments
-from baselcli.tables.table import Table
+from baselcli.model import Rows
+from baselcli.ratings import UNNAMED, matrix_curves, read_matrix
+from baselcli.tables import MISSING, Chunk, Needs, Segments, Table, level_key, open_beside
 
 _KINDS_OF_PD = ("conditional_pd", "cumulative_pd", "marginal_pd")
 _TIMES = {"month": 1, "quarter": 3, "year": 12, "period": 0, "age": 1}

@@ -17,10 +17,8 @@ from baselcli.allowance.pd_curves import PdCurves
 from baselcli.allowance.repayment import ContractColumns, Contracts, Repayment
 from baselcli.allowance.scenarios import Drivers
 from baselcli.formulas.arrays import Floats
-from baselcli.model.schema import Model
-from baselcli.model.terms import Audit, Rows
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import add_up
+from baselcli.model import Audit, Model, Rows
+from baselcli.tables import Chunk, Needs, add_up
 
 BLOCK = 8192
 YEAR = 12

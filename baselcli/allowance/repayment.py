@@ -8,15 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.allowance.spec import LONGEST_LIFE, BookSpec
-from baselcli.book.loan_figures import LoanFigure
+from baselcli.book import LoanFigure
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.model.terms import Rows
+from baselcli.model import Rows
 from baselcli.notices import note, warning
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.sql import Condition
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Condition, Needs, Table, level_key
 
 PAST_MATURITY = warning("past_maturity", "past maturity with a balance, given --overdue-months as a bullet")
 BLANK_AS_ZERO = note("blank_read_as_zero", "with a blank, taken as 0")

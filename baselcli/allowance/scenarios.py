@@ -9,22 +9,32 @@ import numpy as np
 from baselcli.allowance.spec import DriverSpec, EclSpec
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.model.hazard import HazardModel
-from baselcli.model.schema import Model
-from baselcli.model.terms import Rows
-from baselcli.ratings.pd_curves import UNNAMED
-from baselcli.scenario.changes import Scenario, driver_named, open_scenario
-from baselcli.scenario.driver_paths import DriverPaths, PathSpec, read_paths
-from baselcli.scenario.panel import MAX_SECTIONS
-from baselcli.scenario.tables import Layout, ScenarioTable
+from baselcli.model import HazardModel, Model, Rows
+from baselcli.ratings import UNNAMED
+from baselcli.scenario import (
+    MAX_SECTIONS,
+    DriverPaths,
+    Layout,
+    PathSpec,
+    Scenario,
+    ScenarioTable,
+    driver_named,
+    open_scenario,
+    read_paths,
+)
 from baselcli.specs import flag_name
-from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, last_day, month_of
-from baselcli.tables.reading import name_key
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import (
+    MONTHS_IN,
+    Frequency,
+    Needs,
+    Segments,
+    Table,
+    date_option,
+    last_day,
+    level_key,
+    month_of,
+    name_key,
+)
 
 ONLY_SCENARIO = "base"
 _ROUNDING = 1e-6

@@ -7,9 +7,8 @@ import pyarrow as pa
 
 from baselcli.allowance.projection import Projection
 from baselcli.allowance.staging import Staging
-from baselcli.model.terms import Rows
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.writing.sink import Part, PartWriter
+from baselcli.model import Rows
+from baselcli.tables import Chunk, Part, PartWriter
 
 _LOANS_AT_ONCE = 256
 _FIGURES = ("marginal_pd", "cumulative_pd", "lgd", "ead", "discount_factor", "expected_loss")

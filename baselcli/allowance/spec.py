@@ -4,14 +4,11 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from baselcli.model.storage import ModelSource
-from baselcli.ratings.grade_scale import ScaleSpec
-from baselcli.ratings.pd_curves import ShiftSpec
-from baselcli.scenario.changes import MAX_HORIZON
-from baselcli.scenario.given_paths import ReadAs
+from baselcli.model import ModelSource
+from baselcli.ratings import ScaleSpec, ShiftSpec
+from baselcli.scenario import MAX_HORIZON, ReadAs
 from baselcli.specs import CommaPairs, Names, Pairs, Rate, Repeated, Share, Spec, Text, Topic, flag_name, option
-from baselcli.tables.cells.periods import Frequency
-from baselcli.tables.opening import Data
+from baselcli.tables import Data, Frequency
 
 BOOK = Topic("The book: a column, or one value for all")
 METHOD = Topic("Conventions")

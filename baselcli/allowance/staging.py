@@ -6,15 +6,12 @@ from enum import IntEnum
 import numpy as np
 
 from baselcli.allowance.spec import EclSpec, StagingSpec
-from baselcli.book.arrears import DAYS_IN_MONTH
-from baselcli.book.loan_figures import LoanFigure
+from baselcli.book import DAYS_IN_MONTH, LoanFigure
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model.terms import Rows
+from baselcli.model import Rows
 from baselcli.notices import warning
-from baselcli.sample.outcomes import DefaultFlag
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.sql import Condition
-from baselcli.tables.table import Table
+from baselcli.sample import DefaultFlag
+from baselcli.tables import Chunk, Condition, Needs, Table
 
 NO_TRIGGER = warning("blank_staging_trigger", "with a blank, which triggers no stage")
 _TIE = 1e-9

@@ -8,9 +8,7 @@ import pyarrow as pa
 
 from baselcli.formulas.arrays import Array
 from baselcli.formulas.numerics.hashing import mix
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Table, hash_text
 
 _IDENTIFIER = re.compile(
     r"(?i:(.*[\W_])?(id|uuid|guid)|id[\W_].*|(account|acct|loan|contract|customer|client|obligor|facility|application)"

@@ -6,8 +6,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Table
 
 _AS_FRACTION = "which looks like a percentage. Give a fraction, as in 0.06, or write it as 6%."
 

@@ -9,12 +9,10 @@ from baselcli.calibration.lgd import calibrate_lgd
 from baselcli.calibration.pd import calibrate_pd
 from baselcli.calibration.spec import EAD_KEYS, LGD_KEYS, PD_KEYS, CalibrateSpec, MarginSpec
 from baselcli.errors import InputError
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, open_model, recorded
-from baselcli.sample.provenance import provenance
-from baselcli.sample.settings import Sample
+from baselcli.model import Model, ModelSource, open_model, recorded
+from baselcli.sample import Sample, provenance
 from baselcli.specs import flag_name
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 
 def calibrate(source: ModelSource, table: Table, spec: CalibrateSpec) -> CalibrateResult:

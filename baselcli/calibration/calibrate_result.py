@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from baselcli.model.schema import Model
+from baselcli.model import Model
 from baselcli.results import (
     GREY,
     IF_SET,

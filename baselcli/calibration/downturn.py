@@ -10,10 +10,9 @@ from baselcli.calibration.means import mean_of, solve_for_mean
 from baselcli.calibration.spec import DownturnSpec
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.model.schema import Calibration, Model
-from baselcli.sample.rows import SampleRows, column_of
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.reading import find_name
+from baselcli.model import Calibration, Model
+from baselcli.sample import SampleRows, column_of
+from baselcli.tables import Chunk, find_name
 
 RAW_IN_DOWNTURN = "raw_in_downturn"
 """A column of the calibration's rows: the uncalibrated LGD with the drivers at their downturn values."""

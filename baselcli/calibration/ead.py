@@ -17,20 +17,10 @@ from baselcli.calibration.spec import CalibrateSpec
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.model.prediction import drawdown
-from baselcli.model.schema import Calibration, Model
-from baselcli.model.storage import bound
-from baselcli.model.terms import Rows
+from baselcli.model import Calibration, Model, Rows, bound, drawdown
 from baselcli.results import whole
-from baselcli.sample.levels import level_of
-from baselcli.sample.rows import ACTUAL, Measure, SampleRows, column_of
-from baselcli.sample.settings import Sample
-from baselcli.sample.window import DEFAULT_DATE
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import months_of, period_label
-from baselcli.tables.sql import Condition
-from baselcli.tables.table import Table
-from baselcli.tables.totals import Totals
+from baselcli.sample import ACTUAL, DEFAULT_DATE, Measure, Sample, SampleRows, column_of, level_of
+from baselcli.tables import Chunk, Condition, Needs, Table, Totals, months_of, period_label
 
 LEAST_YEARS = 5
 """For retail; corporates need seven (CRE36.98-99)."""

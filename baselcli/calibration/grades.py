@@ -16,16 +16,10 @@ from baselcli.formulas.estimation.binning import optimal_starts, prebin_starts, 
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.one_factor import most_prudent_pds
 from baselcli.formulas.pd_tests import concentration
-from baselcli.model.schema import Grade, Model
-from baselcli.model.storage import recorded
-from baselcli.model.terms import band_edges
+from baselcli.model import Grade, Model, band_edges, recorded
 from baselcli.results import whole
-from baselcli.sample.levels import Values, levels_by
-from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.opening import open_beside
-from baselcli.tables.segments import sums_by
-from baselcli.tables.table import Table
+from baselcli.sample import ACTUAL, SampleRows, Values, column_of, levels_by, weights_of
+from baselcli.tables import Chunk, Table, open_beside, sums_by
 
 _PREBINS = 100
 _FEW_DEFAULTS = 20

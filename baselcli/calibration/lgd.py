@@ -21,20 +21,21 @@ from baselcli.calibration.spec import CalibrateSpec
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.model.prediction import held_at, uncalibrated
-from baselcli.model.schema import Calibration, Model
-from baselcli.model.storage import bound
-from baselcli.model.terms import Rows
+from baselcli.model import Calibration, Model, Rows, bound, held_at, uncalibrated
 from baselcli.results import whole
-from baselcli.sample.levels import Level, level_of
-from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, optional_column_of, weights_of
-from baselcli.sample.settings import Sample
-from baselcli.sample.window import DEFAULT_DATE
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import months_of, period_label
-from baselcli.tables.segments import sums_by
-from baselcli.tables.sql import Condition
-from baselcli.tables.table import Table
+from baselcli.sample import (
+    ACTUAL,
+    DEFAULT_DATE,
+    Level,
+    Sample,
+    SampleRows,
+    codes_of,
+    column_of,
+    level_of,
+    optional_column_of,
+    weights_of,
+)
+from baselcli.tables import Chunk, Condition, Needs, Table, months_of, period_label, sums_by
 
 ENOUGH_DEFAULTS = 30
 _EXPOSURE, _IN_DOWNTURN = "exposure", "in_downturn"

@@ -12,11 +12,8 @@ from baselcli.calibration.means import MONTH
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.results import whole
-from baselcli.sample.levels import Codes
-from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, one_group, weights_of
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
-from baselcli.tables.segments import sums_by
+from baselcli.sample import ACTUAL, Codes, SampleRows, codes_of, column_of, one_group, weights_of
+from baselcli.tables import MONTHS_IN, Chunk, Frequency, period_label, sums_by
 
 LEAST_YEARS = 5
 """CRE36.79 and 36.82."""

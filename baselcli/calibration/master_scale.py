@@ -8,10 +8,8 @@ import numpy as np
 
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Array, Floats, Mask
-from baselcli.model.schema import Grade
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import natural_order
-from baselcli.tables.table import Table
+from baselcli.model import Grade
+from baselcli.tables import Chunk, Needs, Table, natural_order
 
 _GRADE_WORDS = ("grade", "rating", "class", "band", "pool")
 _LOWER_WORDS = {"lower", "min", "minimum", "from", "low", "lo", "lb", "floor", "above"}

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from baselcli.errors import InputError
-from baselcli.sample.levels import Values
-from baselcli.sample.rows import SampleRows, weights_of
-from baselcli.tables.cells.chunk import Chunk
+from baselcli.sample import SampleRows, Values, weights_of
+from baselcli.tables import Chunk
 
 RAW, MONTH = "raw", "month"
 """Columns of a calibration's rows: the uncalibrated log-odds or LGD, and the month of the date."""

@@ -18,16 +18,9 @@ from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.links import expit
 from baselcli.formulas.pd_tests import jeffreys_quantile
-from baselcli.model.prediction import conservative, log_odds
-from baselcli.model.schema import Calibration, Model
-from baselcli.model.storage import bound, recorded, recorded_figure
-from baselcli.model.terms import Rows
-from baselcli.sample.levels import Values, level_of, looks_undersampled
-from baselcli.sample.rows import SampleRows, column_of
-from baselcli.sample.settings import Sample
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import months_of
-from baselcli.tables.table import Table
+from baselcli.model import Calibration, Model, Rows, bound, conservative, log_odds, recorded, recorded_figure
+from baselcli.sample import Sample, SampleRows, Values, column_of, level_of, looks_undersampled
+from baselcli.tables import Chunk, Needs, Table, months_of
 
 _USUAL_WINDOW = 12
 _LARGEST_SHIFT = 50

@@ -4,12 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from baselcli.model.credit_line import LINE, CreditLineSpec
-from baselcli.sample.outcomes import LossSpec
-from baselcli.sample.settings import AnySampleSpec
+from baselcli.model import LINE, CreditLineSpec
+from baselcli.sample import AnySampleSpec, LossSpec
 from baselcli.specs import CommaPairs, Probability, Rate, Share, Spec, Text, Topic, flag_name
-from baselcli.tables.cells.periods import Frequency
-from baselcli.tables.opening import Data
+from baselcli.tables import Data, Frequency
 
 LEVEL = Topic("Long-run level")
 MARGIN = Topic("Margin of conservatism")

@@ -18,9 +18,7 @@ from baselcli.results import Grid, Result, plain
 from baselcli.running.command import Command
 from baselcli.running.options import Option, build_specs, options_of
 from baselcli.running.outputs import Display, Gates, ModelOutput, SpecFile
-from baselcli.tables.execution.runtime import Resources, Runtime
-from baselcli.tables.formats.frames import defer_pandas
-from baselcli.tables.writing.staging import STANDARD_STREAM, is_standard_output
+from baselcli.tables import STANDARD_STREAM, Resources, Runtime, defer_pandas, is_standard_output
 
 GATE_FAILED = 3
 

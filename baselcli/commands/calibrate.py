@@ -11,9 +11,9 @@ from typing import Annotated
 from baselcli.calibration.calibrate import calibrate
 from baselcli.calibration.calibrate_result import CalibrateResult
 from baselcli.calibration.spec import CalibrateSpec
-from baselcli.model.storage import ModelSource
+from baselcli.model import ModelSource
 from baselcli.running.outputs import Charts, ModelOutput
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Build models"
 ORDER = 35

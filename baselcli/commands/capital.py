@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.regulatory_capital.capital import CapitalSpec, capital
 from baselcli.regulatory_capital.capital_result import CapitalResult
 from baselcli.running.outputs import Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Use models"
 ORDER = 52

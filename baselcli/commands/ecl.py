@@ -13,8 +13,7 @@ from baselcli.allowance.ecl import expected_credit_loss
 from baselcli.allowance.ecl_result import EclResult
 from baselcli.allowance.spec import EclSpec
 from baselcli.running.outputs import Charts, Gates, Workbook
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Use models"
 ORDER = 53

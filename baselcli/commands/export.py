@@ -11,10 +11,10 @@ from typing import Annotated
 
 from baselcli.exporting.export import ExportSpec, export
 from baselcli.exporting.export_result import ExportResult
-from baselcli.model.storage import ModelSource
+from baselcli.model import ModelSource
 from baselcli.running.outputs import OUTPUT
 from baselcli.specs import Spec, Text
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import Runtime
 
 STAGE = "Use models"
 ORDER = 59

@@ -14,7 +14,7 @@ from baselcli.fit.ead import fit_ead
 from baselcli.fit.ead_result import FitEadResult
 from baselcli.fit.spec import FitEadSpec
 from baselcli.running.outputs import Charts, ModelOutput
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Build models"
 ORDER = 32

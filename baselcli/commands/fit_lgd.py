@@ -13,7 +13,7 @@ from baselcli.fit.lgd import fit_lgd
 from baselcli.fit.lgd_result import FitLgdResult
 from baselcli.fit.spec import FitLgdSpec
 from baselcli.running.outputs import Charts, ModelOutput
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Build models"
 ORDER = 31

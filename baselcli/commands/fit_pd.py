@@ -13,7 +13,7 @@ from baselcli.fit.pd import fit_pd
 from baselcli.fit.pd_result import FitPdResult
 from baselcli.fit.spec import FitPdSpec
 from baselcli.running.outputs import Charts, ModelOutput
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Build models"
 ORDER = 30

@@ -10,7 +10,7 @@ from typing import Annotated
 from baselcli.present.html import render_index
 from baselcli.reporting.index import IndexResult, IndexSpec, index
 from baselcli.running.outputs import FileOutput
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import Runtime
 
 STAGE = "Check models"
 ORDER = 46

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated
 
 from baselcli.starter.project import InitResult, InitSpec, init
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import Runtime
 
 STAGE = "Start"
 ORDER = 10

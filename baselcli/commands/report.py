@@ -9,13 +9,13 @@ Example:
 
 from typing import Annotated
 
-from baselcli.model.storage import ModelSource
+from baselcli.model import ModelSource
 from baselcli.present.html import render_report
 from baselcli.reporting.report import report
 from baselcli.reporting.report_result import ReportResult
 from baselcli.reporting.spec import ReportSpec
 from baselcli.running.outputs import FileOutput, Gates, Workbook
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Check models"
 ORDER = 45

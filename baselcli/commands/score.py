@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.running.outputs import Gates
 from baselcli.scoring.score import ScoreSpec, score
 from baselcli.scoring.score_result import ScoreResult
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Use models"
 ORDER = 50

@@ -6,7 +6,7 @@ from typing import Any
 
 from baselcli.errors import InputError
 from baselcli.exporting.language import Cases, Language, MissingWords, Step
-from baselcli.tables.writing.workbook import new_workbook, write_cell
+from baselcli.tables import new_workbook, write_cell
 
 _MOST_CASES, _MOST_FORMULA = 62, 8192
 _FIRST_INPUT_ROW = 3

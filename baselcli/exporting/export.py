@@ -13,13 +13,9 @@ from baselcli.exporting.python import Python
 from baselcli.exporting.sas import Sas
 from baselcli.exporting.sql import Sql
 from baselcli.exporting.translation import Translation
-from baselcli.model.points import check_card_options
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, missing_codes, open_model
+from baselcli.model import Model, ModelSource, check_card_options, missing_codes, open_model
 from baselcli.specs import Names, Spec, Text, option
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.reading import MISSING_WORDS
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import MISSING_WORDS, Runtime, Sink
 
 
 class ExportSpec(Spec):

@@ -15,9 +15,7 @@ from baselcli.errors import InputError, quoted
 from baselcli.exporting.language import Language, MissingWords, Step
 from baselcli.exporting.pmml_expressions import MISSING, Expressions, element, names_in
 from baselcli.exporting.translation import Translation
-from baselcli.model.points import bin_points, calibration_points, has_reasons, scale_of
-from baselcli.model.schema import Model
-from baselcli.model.terms import BandTerm, LevelTerm, Predictor
+from baselcli.model import BandTerm, LevelTerm, Model, Predictor, bin_points, calibration_points, has_reasons, scale_of
 from baselcli.version import __version__
 
 _NAMESPACE = "http://www.dmg.org/PMML-4_4"

@@ -8,14 +8,20 @@ import pyarrow as pa
 
 from baselcli.errors import InputError
 from baselcli.exporting.translation import missing_numbers
-from baselcli.model.points import adverse_reasons, points
-from baselcli.model.prediction import predicted_columns
-from baselcli.model.schema import Model
-from baselcli.model.storage import bound, missing_codes
-from baselcli.model.terms import BandTerm, Factor, LevelTerm, Rows, exact
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.opening import open_table
+from baselcli.model import (
+    BandTerm,
+    Factor,
+    LevelTerm,
+    Model,
+    Rows,
+    adverse_reasons,
+    bound,
+    exact,
+    missing_codes,
+    points,
+    predicted_columns,
+)
+from baselcli.tables import Chunk, Runtime, open_table
 
 DESCRIPTION, EXPECTED = "test_case", "expected_"
 _MIXED_ROWS = 20

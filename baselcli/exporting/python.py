@@ -4,7 +4,7 @@ from collections.abc import Sequence, Set
 from importlib import resources
 
 from baselcli.exporting.language import Language, Step, spellings
-from baselcli.tables.reading import MISSING_WORDS
+from baselcli.tables import MISSING_WORDS
 
 _FUNCTIONS = {
     "exp": "math.exp({})",

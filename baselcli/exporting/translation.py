@@ -11,11 +11,22 @@ from functools import partial
 import pyarrow as pa
 
 from baselcli.exporting.language import Cases, Language, Step
-from baselcli.model.points import calibration_points, scale_of, with_loss_ranks
-from baselcli.model.schema import Calibration, Model
-from baselcli.model.storage import missing_codes, recorded
-from baselcli.model.terms import AnyTerm, BandTerm, Factor, LevelTerm, Predictor, band_edges
-from baselcli.tables.cells.numbers import WrittenNumbers
+from baselcli.model import (
+    AnyTerm,
+    BandTerm,
+    Calibration,
+    Factor,
+    LevelTerm,
+    Model,
+    Predictor,
+    band_edges,
+    calibration_points,
+    missing_codes,
+    recorded,
+    scale_of,
+    with_loss_ranks,
+)
+from baselcli.tables import WrittenNumbers
 
 # Hart's rational function for the normal tail (Computer Approximations, 1968), good to 1e-14.
 _HART_TOP = (

@@ -4,16 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from baselcli.book.identifiers import looks_like_identifier, repeated_accounts
+from baselcli.book import looks_like_identifier, repeated_accounts
 from baselcli.errors import InputError, quoted
 from baselcli.fit.spec import RegressionSpec
-from baselcli.model.schema import Model
-from baselcli.sample.codes import category_warnings, code_warning
-from baselcli.sample.outcomes import RealisedFactor, RealisedLoss
-from baselcli.sample.summary import Observations, SampleSummary
+from baselcli.model import Model
+from baselcli.sample import Observations, RealisedFactor, RealisedLoss, SampleSummary, category_warnings, code_warning
 from baselcli.specs import flag_name
-from baselcli.tables.reading import MAX_LEVELS, name_key
-from baselcli.tables.table import Table
+from baselcli.tables import MAX_LEVELS, Table, name_key
 
 AnySpec = TypeVar("AnySpec", bound=RegressionSpec)
 EVERY_COLUMN = "all"

@@ -13,9 +13,9 @@ from baselcli.fit.evidence import Evidence, levels_apart
 from baselcli.fit.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.estimation.binning import prebin_starts, readable_edge
-from baselcli.model.terms import Band, BandTerm, LevelTerm, Rows
-from baselcli.sample.summary import Observations, SampleSummary
-from baselcli.tables.cells.chunk import Chunk, Needs
+from baselcli.model import Band, BandTerm, LevelTerm, Rows
+from baselcli.sample import Observations, SampleSummary
+from baselcli.tables import Chunk, Needs
 
 Starts = Sequence[int] | Integers
 

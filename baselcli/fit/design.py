@@ -12,12 +12,9 @@ from baselcli.errors import InputError
 from baselcli.fit.blocks import Block, Bucket, Spilled, gather, scatter, stored
 from baselcli.fit.encoding import Feature
 from baselcli.formulas.arrays import Floats
-from baselcli.model.terms import Rows, term_needs
-from baselcli.sample.summary import Observations, SampleSummary
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.execution.shuffle import bucket_count
-from baselcli.tables.table import add_up
+from baselcli.model import Rows, term_needs
+from baselcli.sample import Observations, SampleSummary
+from baselcli.tables import Chunk, Runtime, add_up, bucket_count
 
 Outcome = TypeVar("Outcome")
 MAX_WIDTH = 2_000

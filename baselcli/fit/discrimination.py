@@ -10,11 +10,9 @@ from baselcli.fit.design import Design, rows_of
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
-from baselcli.model.prediction import log_odds
-from baselcli.model.schema import Model
-from baselcli.model.terms import Rows
-from baselcli.sample.summary import Observations, SampleSummary
-from baselcli.tables.cells.chunk import Chunk
+from baselcli.model import Model, Rows, log_odds
+from baselcli.sample import Observations, SampleSummary
+from baselcli.tables import Chunk
 
 
 def _cell_limit(rows: int) -> int:

@@ -20,14 +20,9 @@ from baselcli.fit.result import preparation_notes, weight_notes
 from baselcli.fit.spec import FitEadSpec
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats
-from baselcli.model.credit_line import CreditLine, EadFactor
-from baselcli.model.schema import LgdMethod, Model
-from baselcli.model.terms import Predictor, Rows
-from baselcli.sample.outcomes import RealisedExposure, RealisedFactor
-from baselcli.sample.provenance import with_provenance
-from baselcli.sample.summary import Observations
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table, add_up
+from baselcli.model import CreditLine, EadFactor, LgdMethod, Model, Predictor, Rows
+from baselcli.sample import Observations, RealisedExposure, RealisedFactor, with_provenance
+from baselcli.tables import Chunk, Needs, Table, add_up
 
 LEAST_ROWS_NEAR_LIMIT = 30
 """With fewer, the limit factor there is their mean."""

@@ -9,13 +9,10 @@ import numpy as np
 
 from baselcli.fit.ead_result import BandAmounts
 from baselcli.formulas import conversion
-from baselcli.model.prediction import drawdown
-from baselcli.model.schema import Model
-from baselcli.model.terms import Rows
+from baselcli.model import Model, Rows, drawdown
 from baselcli.results import whole
-from baselcli.sample.summary import Observations
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.table import Table, add_up
+from baselcli.sample import Observations
+from baselcli.tables import Chunk, Table, add_up
 
 
 class AmountErrors(NamedTuple):

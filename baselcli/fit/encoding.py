@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.bin_search import Search
-from baselcli.model.terms import AnyTerm, LevelTerm, Rows
+from baselcli.model import AnyTerm, LevelTerm, Rows
 
 REFERENCE = -1
 """The slot of the reference category, which has no column."""

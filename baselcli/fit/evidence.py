@@ -14,8 +14,8 @@ from baselcli.fit.moments import Moments
 from baselcli.fit.sandwich import meat
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.estimation.binning import is_ordinary, log_likelihoods, prebin_starts
-from baselcli.model.terms import AnyTerm, Band, BandTerm, LevelTerm
-from baselcli.sample.summary import SampleSummary
+from baselcli.model import AnyTerm, Band, BandTerm, LevelTerm
+from baselcli.sample import SampleSummary
 
 LEVEL_CHANCE, LEVEL_ODDS_RATIO, MOST_LEVELS_APART = 0.01, 2.0, 20
 """A rare category stands apart if noise does as much in 1% of features, and its odds are twice or half the rest's."""

@@ -13,11 +13,9 @@ from baselcli.fit.encoding import REFERENCE, Dummies, Feature
 from baselcli.fit.evidence import Evidence, evidence_of, levels_apart
 from baselcli.fit.spec import FitPdSpec, RegressionSpec
 from baselcli.formulas.arrays import Floats
-from baselcli.model.terms import Factor, LevelTerm, NumericTerm
-from baselcli.sample.summary import NumberSummary, SampleSummary
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.quantiles import quantiles
+from baselcli.model import Factor, LevelTerm, NumericTerm
+from baselcli.sample import NumberSummary, SampleSummary
+from baselcli.tables import Chunk, Needs, level_key, quantiles
 
 
 def spelling_notes(sample: SampleSummary, column: str) -> list[str]:

@@ -24,14 +24,9 @@ from baselcli.fit.result import preparation_notes, weight_notes
 from baselcli.fit.spec import FitLgdSpec, MethodSpec
 from baselcli.formulas.arrays import Mask
 from baselcli.formulas.numerics.hashing import uniform
-from baselcli.model.prediction import HELD, predict
-from baselcli.model.schema import LgdMethod, Model
-from baselcli.model.terms import Rows
-from baselcli.sample.outcomes import RealisedLoss, unit_doubt
-from baselcli.sample.provenance import with_provenance
-from baselcli.sample.summary import Observations, SampleSummary, summarise
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table, add_up
+from baselcli.model import HELD, LgdMethod, Model, Rows, predict
+from baselcli.sample import Observations, RealisedLoss, SampleSummary, summarise, unit_doubt, with_provenance
+from baselcli.tables import Chunk, Needs, Table, add_up
 
 METHODS: tuple[LgdMethod, ...] = get_args(LgdMethod)
 MATERIAL_BIAS = 0.1

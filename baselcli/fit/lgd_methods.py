@@ -19,7 +19,7 @@ from baselcli.fit.spec import MethodSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.likelihoods import Bernoulli, BetaMean, CensoredNormal
 from baselcli.formulas.links import beta_shape, beta_transform, logit
-from baselcli.model.schema import FORMAT, LgdMethod, Model
+from baselcli.model import FORMAT, LgdMethod, Model
 
 NEAR_LIMIT = 0.002
 PILE_SHARE = 0.03

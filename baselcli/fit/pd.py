@@ -35,16 +35,11 @@ from baselcli.formulas.estimation.likelihoods import Bernoulli
 from baselcli.formulas.links import expit
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.ranking import RankSums
-from baselcli.model.cutoffs import PdCutoff
-from baselcli.model.points import bin_points, points_at
-from baselcli.model.schema import FORMAT, Model, Scorecard
-from baselcli.model.terms import BandTerm, LevelTerm, Predictor
+from baselcli.model import FORMAT, BandTerm, LevelTerm, Model, PdCutoff, Predictor, Scorecard, bin_points, points_at
 from baselcli.results import whole
-from baselcli.sample.outcomes import DefaultFlag
-from baselcli.sample.provenance import with_provenance
-from baselcli.sample.summary import SampleSummary, summarise
+from baselcli.sample import DefaultFlag, SampleSummary, summarise, with_provenance
 from baselcli.specs import flag_name
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 MATERIAL_BIAS = 0.05
 DEFAULTS_PER_TERM = 10

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from baselcli.fit.result import FitResult, regression_grids
 from baselcli.fit.scorecard import Bin
-from baselcli.model.cutoffs import PdCutoff, cutoff_blocks
+from baselcli.model import PdCutoff, cutoff_blocks
 from baselcli.results import IF_SET, Block, Chart, Facts, Format, Grid, Series
 
 

@@ -13,7 +13,7 @@ from baselcli.fit.estimator import Estimator, Fit, Significance
 from baselcli.fit.leakage import leak_warnings
 from baselcli.fit.selection import SEPARATES, Selection, Step, charged
 from baselcli.fit.spec import FitPdSpec, RegressionSpec
-from baselcli.model.terms import NumericTerm, Predictor
+from baselcli.model import NumericTerm, Predictor
 from baselcli.results import IF_SET
 
 FEW_CLUSTERS = 30

@@ -8,11 +8,10 @@ from baselcli.errors import counted
 from baselcli.fit.encoding import Dummies, Feature
 from baselcli.fit.regression import Coefficient
 from baselcli.fit.selection import Step
-from baselcli.model.schema import Model
-from baselcli.model.terms import CLIPPED, AnyTerm, Audit, Factor, Rows, audit_notices
+from baselcli.model import CLIPPED, AnyTerm, Audit, Factor, Model, Rows, audit_notices
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Grid, Result, Series, formatted, grid_of
-from baselcli.sample.summary import SampleSummary
-from baselcli.tables.cells.chunk import Chunk, Needs
+from baselcli.sample import SampleSummary
+from baselcli.tables import Chunk, Needs
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,8 +17,8 @@ from baselcli.fit.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.bin_search import Search
 from baselcli.formulas.estimation.binning import Shape, information_merges, log_likelihood, weights_of_evidence
-from baselcli.model.terms import BandTerm, LevelTerm
-from baselcli.sample.summary import SampleSummary
+from baselcli.model import BandTerm, LevelTerm
+from baselcli.sample import SampleSummary
 
 PREBINS = 50
 TURNS = ("peak", "valley")

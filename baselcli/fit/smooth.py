@@ -18,7 +18,7 @@ from baselcli.fit.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.binning import Merges, Shape, run_sums
 from baselcli.results import formatted
-from baselcli.sample.summary import SampleSummary
+from baselcli.sample import SampleSummary
 
 # First guesses of the penalties, as one over a variance in log-odds.
 TREND_PENALTY = 25.0

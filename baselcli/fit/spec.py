@@ -7,10 +7,8 @@ from pydantic import BeforeValidator, field_validator, model_validator
 from baselcli.errors import InputError
 from baselcli.formulas.conversion import USUAL_SWITCH
 from baselcli.formulas.estimation.binning import Shape
-from baselcli.model.credit_line import LINE, CreditLineSpec, EadFactor
-from baselcli.model.schema import LgdMethod, Limit
-from baselcli.sample.outcomes import LossSpec, Outcome
-from baselcli.sample.summary import Observations
+from baselcli.model import LINE, CreditLineSpec, EadFactor, LgdMethod, Limit
+from baselcli.sample import LossSpec, Observations, Outcome
 from baselcli.specs import DEFAULT_SEED, CommaPairs, Commas, Names, Pairs, Rate, Seed, Share, Spec, Text, Topic, option
 
 FEATURES = Topic("Candidate features")

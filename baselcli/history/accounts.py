@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book import DAYS_IN_MONTH
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.history.definition import Signal
 from baselcli.history.timeline import NO_ROW, Timeline, keys_of, order_of
-from baselcli.tables.cells.periods import months_of_days
+from baselcli.tables import months_of_days
 
 
 @dataclass(frozen=True)

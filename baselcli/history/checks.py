@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book import DAYS_IN_MONTH
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.history.accounts import Accounts
 from baselcli.history.definition import HistorySpec, Signal
-from baselcli.tables.cells.periods import period_label
-from baselcli.tables.table import Table
+from baselcli.tables import Table, period_label
 
 MATERIAL_SHARE_OF_DEFAULTS = 0.01
 """Accounts whose fate is unseen draw a warning if, had they all defaulted, they would add this much to the defaults."""

@@ -8,16 +8,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book import DAYS_IN_MONTH
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Names, Share, Spec, Text, Topic, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key, to_labels
-from baselcli.tables.reading import MISSING_WORDS
-from baselcli.tables.segments import MISSING, Segments
-from baselcli.tables.sql import Condition
-from baselcli.tables.table import Table
+from baselcli.tables import MISSING, MISSING_WORDS, Chunk, Condition, Needs, Segments, Table, level_key, to_labels
 
 DEFAULT = Topic("Definition of default")
 _DEFAULT_STATUS = re.compile(

@@ -16,12 +16,21 @@ from baselcli.history.accounts import Accounts, Rules
 from baselcli.history.checks import Findings
 from baselcli.history.definition import DefaultDefinition, HistorySpec, Signal
 from baselcli.history.obligors import Materiality, Obligors
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text
-from baselcli.tables.cells.periods import months_of_days
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.execution.shuffle import Bucket, Keyed, KeyedBucket, bucket_count, shuffle, shuffle_by_key
-from baselcli.tables.table import Table, add_up
+from baselcli.tables import (
+    Bucket,
+    Chunk,
+    Keyed,
+    KeyedBucket,
+    Needs,
+    RowValues,
+    Table,
+    add_up,
+    bucket_count,
+    hash_text,
+    months_of_days,
+    shuffle,
+    shuffle_by_key,
+)
 
 Outcome = TypeVar("Outcome")
 _WORKING_BYTES_A_ROW = 200

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book import DAYS_IN_MONTH
 from baselcli.formulas.arrays import Mask
 from baselcli.history.accounts import Accounts, Rules
 from baselcli.history.definition import Signal

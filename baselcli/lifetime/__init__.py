@@ -3,3 +3,7 @@
 A PD is conditional (in a period, for a loan alive at its start), marginal (in a period, seen from today) or cumulative
 (by its end), and every name says which.
 """
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -10,13 +10,9 @@ from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import AalenJohansen, log_log_interval, share
 from baselcli.lifetime.curves_result import Curve, LifetimeCurvesResult
-from baselcli.sample.exits import Exit, read_exits
+from baselcli.sample import Exit, read_exits
 from baselcli.specs import Probability, Spec, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
-from baselcli.tables.writing.carried_columns import to_arrow
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Chunk, Needs, Segments, Sink, Table, to_arrow
 
 OLDEST_AGE = 40_000
 """Over a century, in days."""

@@ -10,14 +10,10 @@ import pyarrow as pa
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.survival import AalenJohansen
-from baselcli.history.timeline import NO_ROW, Timeline, keys_of
-from baselcli.ratings.grade_scale import Scale
-from baselcli.sample.outcomes import DefaultFlag
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import months_of
-from baselcli.tables.grouping import Duplicate, KeyedTable, group_by
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.history import NO_ROW, Timeline, keys_of
+from baselcli.ratings import Scale
+from baselcli.sample import DefaultFlag
+from baselcli.tables import Chunk, Duplicate, KeyedTable, Needs, Segments, Table, group_by, months_of
 
 _WORKING_BYTES_A_ROW = 160
 _MOST_PERIODS = 100_000

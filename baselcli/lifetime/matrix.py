@@ -13,17 +13,20 @@ from baselcli.formulas.survival import conditional_of, share
 from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds
 from baselcli.lifetime.grade_history import GradeHistory, Moves, Periods
 from baselcli.lifetime.matrix_result import GeneratorSummary, LifetimeMatrixResult
-from baselcli.ratings import rating_scales
-from baselcli.ratings.grade_scale import MOST_GRADES, Matrix, Scale, ScaleSpec
-from baselcli.ratings.pd_curves import UNNAMED, ShiftSpec, matrix_curves
-from baselcli.ratings.published_matrix import read_matrix
-from baselcli.sample.outcomes import DefaultFlag
+from baselcli.ratings import (
+    MOST_GRADES,
+    UNNAMED,
+    Matrix,
+    Scale,
+    ScaleSpec,
+    ShiftSpec,
+    best_first,
+    matrix_curves,
+    read_matrix,
+)
+from baselcli.sample import DefaultFlag
 from baselcli.specs import Text, Topic, flag_name, option
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
-from baselcli.tables.writing.carried_columns import to_arrow
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import MONTHS_IN, Frequency, Segments, Sink, Table, to_arrow
 
 HISTORY = Topic("A history of grades")
 
@@ -102,7 +105,7 @@ def _estimated(table: Table, spec: MatrixSpec, id_column: str) -> _Estimate:
     history = GradeHistory(table.column(id_column, "--id"), periods, labels, flag, spec.keep_cures)
     scale = Scale.of(labels.names, spec, runtime, default_is_flagged=flag is not None)
     if not spec.order:
-        order, how = rating_scales.best_first(scale.grades), "names"
+        order, how = best_first(scale.grades), "names"
         if order is None:
             order, how = _by_pd(history.moves(table, scale, horizon=1), scale), "PDs"
         runtime.note(f"By their {how}, the grades are best first in this order: {listed(order, 30)}. --order sets it.")

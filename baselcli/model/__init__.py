@@ -1,1 +1,5 @@
 """The model file: its schema, its terms, and the one path from rows to predictions."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

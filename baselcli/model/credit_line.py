@@ -10,8 +10,7 @@ from baselcli.formulas.arrays import Floats, Mask
 from baselcli.model.terms import Rows
 from baselcli.notices import note
 from baselcli.specs import Spec, Text, Topic
-from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.table import Table
+from baselcli.tables import Needs, Table
 
 LINE = Topic("Credit lines")
 IN_CREDIT = note("credit_balances", "in credit, counted as nothing drawn")

@@ -12,8 +12,7 @@ from baselcli.formulas.links import Link, chance_of
 from baselcli.model.schema import ModelFile
 from baselcli.model.terms import AnyTerm, Predictor, Rows, Term, renamed_term, term_needs
 from baselcli.specs import Text
-from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.cells.periods import Frequency
+from baselcli.tables import Frequency, Needs
 
 
 class Hazards(NamedTuple):

@@ -21,7 +21,7 @@ from baselcli.model.terms import (
     term_needs,
 )
 from baselcli.specs import Rate, Share, Spec, Text
-from baselcli.tables.cells.chunk import Needs
+from baselcli.tables import Needs
 
 FORMAT = 1
 LgdMethod = Literal["linear", "tobit", "logit-transform", "beta-transform", "fractional", "beta", "two-stage"]

@@ -14,9 +14,7 @@ from baselcli.model.hazard import HazardModel
 from baselcli.model.schema import FORMAT, MODEL_TYPES, LgdModel, Model, ModelFile, PdModel
 from baselcli.model.stress_schema import StressModel
 from baselcli.specs import Spec
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.reading import Reading
-from baselcli.tables.table import Table
+from baselcli.tables import Reading, Runtime, Table
 from baselcli.version import __version__
 
 StoredModel = Model | StressModel | HazardModel
@@ -84,7 +82,7 @@ def open_model(source: ModelSource, runtime: Runtime, *wanted: type[Wanted]) -> 
     return model
 
 
-def _kind_error(model: StoredModel, wanted: tuple[type[StoredModel], ...]) -> str:
+def _kind_error(model: StoredModel, wanted: tuple[type, ...]) -> str:
     if HazardModel in wanted:
         return "but a model from `lifetime fit` is needed here."
     if isinstance(model, HazardModel):

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from baselcli.model.schema import ModelFile
 from baselcli.specs import Spec, Text
-from baselcli.tables.cells.periods import Frequency
+from baselcli.tables import Frequency
 
 Link = Literal["identity", "log", "logit", "fractional"]
 Basis = Literal["flow", "stock"]

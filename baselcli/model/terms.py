@@ -13,8 +13,7 @@ from baselcli.errors import quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.notices import Notice, note, warning
 from baselcli.specs import Rate, Spec, Text
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import Labels, level_key
+from baselcli.tables import Chunk, Labels, Needs, level_key
 
 Audit = dict[tuple[str, Notice], int]
 """The number of rows, by column and by what was done to them. The notice's text completes "Rows ...".

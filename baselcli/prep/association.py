@@ -7,10 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.sample.outcomes import Outcome
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.sample import Outcome
+from baselcli.tables import Chunk, Needs, Segments, Table
 
 
 def _pair_sums(centres: Mapping[str, float], outcome: Outcome | None, chunk: Chunk) -> Floats:

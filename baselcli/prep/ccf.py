@@ -8,23 +8,25 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book import DAYS_IN_MONTH
 from baselcli.errors import counted
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
-from baselcli.history.accounts import Accounts
-from baselcli.history.checks import MATERIAL_SHARE_OF_DEFAULTS, Doubts, check_whole_history
-from baselcli.history.definition import HistorySpec, Signal
-from baselcli.history.following import History
-from baselcli.history.timeline import NO_ROW, as_dates
+from baselcli.history import (
+    MATERIAL_SHARE_OF_DEFAULTS,
+    NO_ROW,
+    Accounts,
+    Doubts,
+    History,
+    HistorySpec,
+    Signal,
+    as_dates,
+    check_whole_history,
+)
 from baselcli.prep.ccf_result import CcfCounts, CcfResult, FactorSums
 from baselcli.prep.defaults import reference_rows
 from baselcli.specs import Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Chunk, Needs, RowValues, Sink, Table, add_up, write_extended
 
 
 class CcfSpec(HistorySpec):

@@ -11,7 +11,7 @@ from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.results import Block, Chart, Facts, Grid, Result, Series, grid_of
-from baselcli.tables.table import add_up
+from baselcli.tables import add_up
 
 _LEFT_OUT = {
     "already_in_default": "In default from the account's first row",

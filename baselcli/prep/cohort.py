@@ -6,24 +6,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book import DAYS_IN_MONTH
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.history.accounts import Accounts
-from baselcli.history.checks import check_coverage, report_unseen
-from baselcli.history.definition import HistorySpec
-from baselcli.history.following import History
-from baselcli.history.timeline import NO_ROW, Timeline, as_dates
+from baselcli.history import NO_ROW, Accounts, History, HistorySpec, Timeline, as_dates, check_coverage, report_unseen
 from baselcli.prep.cohort_result import CohortResult, Waterfall
 from baselcli.specs import Names, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.periods import last_day, month_of, period_label
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.carried_columns import surveyed_columns
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import (
+    Chunk,
+    Needs,
+    RowValues,
+    Sink,
+    Table,
+    add_up,
+    date_option,
+    last_day,
+    month_of,
+    period_label,
+    surveyed_columns,
+    write_extended,
+)
 
 _LOOKBACK_COLUMNS = ("times_30", "times_60", "worst_dpd")
 _DATE_COLUMNS = ("default_date", "exit_date")

@@ -11,12 +11,7 @@ import numpy as np
 
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.results import IF_SET
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.column_types import Kind
-from baselcli.tables.cells.labels import level_key, merge_spellings
-from baselcli.tables.quantiles import column_quantiles
-from baselcli.tables.reading import MAX_LEVELS
-from baselcli.tables.table import Table, add_up
+from baselcli.tables import MAX_LEVELS, Chunk, Kind, Needs, Table, add_up, column_quantiles, level_key, merge_spellings
 
 QUANTILES = {
     "min": 0,

@@ -11,18 +11,29 @@ from pydantic import model_validator
 from baselcli.errors import InputError, counted, listed, quoted, suggestion
 from baselcli.prep.convert_result import ConvertResult
 from baselcli.specs import Names, Pairs, Repeated, Spec, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.expressions.syntax import Expression
-from baselcli.tables.expressions.views import View, views_of
-from baselcli.tables.joining import Join, join
-from baselcli.tables.opening import Data, open_beside
-from baselcli.tables.reading import find_name
-from baselcli.tables.selection import Selection, select
-from baselcli.tables.sql import Condition, evaluate, truth
-from baselcli.tables.table import Table
-from baselcli.tables.writing.carried_columns import Carrier
-from baselcli.tables.writing.one_pass import write_carried
-from baselcli.tables.writing.sink import Part, PartWriter, Sink
+from baselcli.tables import (
+    Carrier,
+    Chunk,
+    Condition,
+    Data,
+    Expression,
+    Join,
+    Needs,
+    Part,
+    PartWriter,
+    Selection,
+    Sink,
+    Table,
+    View,
+    evaluate,
+    find_name,
+    join,
+    open_beside,
+    select,
+    truth,
+    views_of,
+    write_carried,
+)
 
 
 class ConvertSpec(Spec):

@@ -10,19 +10,10 @@ import pyarrow.compute as pc
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Array, Floats, Integers
-from baselcli.history.accounts import Accounts
-from baselcli.history.checks import Doubts, check_whole_history
-from baselcli.history.definition import HistorySpec
-from baselcli.history.following import History
-from baselcli.history.timeline import NO_ROW, as_dates
+from baselcli.history import NO_ROW, Accounts, Doubts, History, HistorySpec, as_dates, check_whole_history
 from baselcli.prep.defaults_result import DefaultCounts, DefaultsResult
 from baselcli.specs import option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.carried_columns import surveyed_columns
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Chunk, Needs, RowValues, Sink, Table, add_up, surveyed_columns, write_extended
 
 
 class DefaultsSpec(HistorySpec):

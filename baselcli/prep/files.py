@@ -6,11 +6,7 @@ from pathlib import Path
 
 from baselcli.prep.files_result import FilesResult
 from baselcli.specs import Spec, option
-from baselcli.tables.described import Description
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.finding import find_files
-from baselcli.tables.reading import is_source
-from baselcli.tables.writing.staging import STANDARD_STREAM
+from baselcli.tables import STANDARD_STREAM, Description, Runtime, find_files, is_source
 
 
 class FilesSpec(Spec):

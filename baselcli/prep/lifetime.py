@@ -10,22 +10,30 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.history.checks import check_whole_history
-from baselcli.history.definition import HistorySpec
-from baselcli.history.following import History
+from baselcli.history import History, HistorySpec, check_whole_history
 from baselcli.prep.lifetime_result import LifetimeRowsResult
 from baselcli.prep.lifetime_spells import AgeCounts, Follower, SpellCounts, Standing, Stretch
-from baselcli.scenario.panel import MAX_SECTIONS
-from baselcli.scenario.series import JOINS, SeriesSpec
+from baselcli.scenario import JOINS, MAX_SECTIONS, SeriesSpec
 from baselcli.specs import Names, Text, Topic, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.periods import last_day, month_of, months_of, period_label
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.carried_columns import Carrier, to_arrow
-from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
+from baselcli.tables import (
+    Carrier,
+    Chunk,
+    Needs,
+    Part,
+    PartWriter,
+    RowValues,
+    Segments,
+    Sink,
+    Table,
+    add_up,
+    date_option,
+    drain,
+    last_day,
+    month_of,
+    months_of,
+    period_label,
+    to_arrow,
+)
 
 LIFE = Topic("A loan's life")
 _MANY_OUT_OF_STEP = 0.2

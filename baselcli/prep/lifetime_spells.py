@@ -10,13 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.book.arrears import DAYS_IN_MONTH
+from baselcli.book import DAYS_IN_MONTH
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.history.accounts import Accounts
-from baselcli.history.checks import Doubts
-from baselcli.history.timeline import NO_ROW
-from baselcli.sample.exits import Exit
-from baselcli.tables.execution.row_values import RowValues
+from baselcli.history import NO_ROW, Accounts, Doubts
+from baselcli.sample import Exit
+from baselcli.tables import RowValues
 
 
 class Stretch(NamedTuple):

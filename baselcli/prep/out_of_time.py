@@ -8,11 +8,8 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Mask
-from baselcli.sample.window import DEFAULT_DATE
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.periods import months_of, period_label
-from baselcli.tables.table import Table
+from baselcli.sample import DEFAULT_DATE
+from baselcli.tables import Chunk, Needs, Table, date_option, months_of, period_label
 
 
 class _Overlap(NamedTuple):

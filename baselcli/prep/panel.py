@@ -13,23 +13,26 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.history.checks import check_coverage, check_whole_history
-from baselcli.history.definition import HistorySpec
-from baselcli.history.following import History
+from baselcli.history import History, HistorySpec, check_coverage, check_whole_history
 from baselcli.prep.panel_result import PanelResult
 from baselcli.prep.panel_sums import Marks, RollUp, Sums, mark_rows, section_codes
-from baselcli.scenario.panel import MAX_SECTIONS
-from baselcli.scenario.series import JOINS, SeriesSpec
+from baselcli.scenario import JOINS, MAX_SECTIONS, SeriesSpec
 from baselcli.specs import Names, Pairs, Text, option
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.joining import join
-from baselcli.tables.opening import Data, open_beside
-from baselcli.tables.segments import Segments
-from baselcli.tables.sql import Condition
-from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.carried_columns import to_arrow
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import (
+    MONTHS_IN,
+    Condition,
+    Data,
+    Frequency,
+    RowValues,
+    Segments,
+    Sink,
+    Table,
+    add_up,
+    join,
+    open_beside,
+    period_label,
+    to_arrow,
+)
 
 
 class PanelSpec(SeriesSpec, HistorySpec):

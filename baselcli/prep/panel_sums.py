@@ -9,14 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Array, Floats, Integers
-from baselcli.history.accounts import Accounts
-from baselcli.history.checks import Doubts
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import months_of
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.joining import Join
-from baselcli.tables.segments import MISSING, Segments
-from baselcli.tables.sql import Condition
+from baselcli.history import Accounts, Doubts
+from baselcli.tables import MISSING, Chunk, Condition, Join, Needs, RowValues, Segments, months_of
 
 NO_SECTION = -1
 

@@ -8,23 +8,25 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from baselcli.book.identifiers import looks_like_identifier
+from baselcli.book import looks_like_identifier
 from baselcli.errors import InputError, counted, listed
-from baselcli.fit.scorecard import bin_columns
-from baselcli.fit.spec import FitPdSpec
+from baselcli.fit import FitPdSpec, bin_columns
 from baselcli.prep import association
 from baselcli.prep.column_profile import profile_columns
 from baselcli.prep.profile_result import Pair, ProfileResult
-from baselcli.sample.codes import category_warnings, code_warning
-from baselcli.sample.outcomes import DefaultFlag, outcome_of
-from baselcli.sample.summary import NumberSummary, Observations, summarise, summarise_numbers
-from baselcli.scenario import trends
-from baselcli.scenario.panel import Panel
+from baselcli.sample import (
+    DefaultFlag,
+    NumberSummary,
+    Observations,
+    category_warnings,
+    code_warning,
+    outcome_of,
+    summarise,
+    summarise_numbers,
+)
+from baselcli.scenario import Panel, lag_correlations, trend_charts
 from baselcli.specs import Names, Share, Spec, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.column_types import Kind
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Kind, Needs, Segments, Table
 
 _PAIRED_LEVELS = 50
 
@@ -138,8 +140,8 @@ def profile(table: Table, spec: ProfileSpec) -> ProfileResult:
             spec.period,
             [*([outcome.column] if outcome else []), *(name for name in names if name not in keys)],
         )
-        by_lag = trends.lag_correlations(panel, outcome.column, spec.lags) if outcome else None
-        charts = trends.trend_charts(panel, by_lag or {})
+        by_lag = lag_correlations(panel, outcome.column, spec.lags) if outcome else None
+        charts = trend_charts(panel, by_lag or {})
     sparse = [name for name, each in columns.items() if each.missing_share > 0.3]
     notes = []
     if sparse:

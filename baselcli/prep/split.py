@@ -18,16 +18,25 @@ from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.numerics.hashing import uniform
 from baselcli.prep.out_of_time import TimeSplit
 from baselcli.prep.split_result import SplitResult
-from baselcli.sample.outcomes import DefaultFlag
+from baselcli.sample import DefaultFlag
 from baselcli.specs import DEFAULT_SEED, Probability, Seed, Spec, Text, Topic, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text, level_key
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.execution.shuffle import Bucket, bucket_count, shuffle
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
-from baselcli.tables.writing.carried_columns import Carrier
-from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
+from baselcli.tables import (
+    Bucket,
+    Carrier,
+    Chunk,
+    Needs,
+    Part,
+    PartWriter,
+    RowValues,
+    Segments,
+    Sink,
+    Table,
+    bucket_count,
+    drain,
+    hash_text,
+    level_key,
+    shuffle,
+)
 
 OUT_OF_TIME = Topic("Out of time")
 _BYTES_PER_ROW = 160

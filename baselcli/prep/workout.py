@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.history.timeline import as_dates
+from baselcli.history import as_dates
 from baselcli.prep.recoveries.cases import HIGHEST_RATE, LOWEST_RATE, DefaultsTable
 from baselcli.prep.recoveries.checks import check_sample
 from baselcli.prep.recoveries.curves import Projection, recovery_curves
@@ -16,15 +16,20 @@ from baselcli.prep.recoveries.ledger import Fate, LedgerTable
 from baselcli.prep.recoveries.working_out import ROUNDING, Outcomes, Sums, WorkingOut
 from baselcli.prep.workout_result import WorkoutResult, flow_totals
 from baselcli.specs import Names, Rate, Spec, Text, Topic, flag_name, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.periods import last_day
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.execution.shuffle import bucket_count
-from baselcli.tables.opening import Data, open_beside
-from baselcli.tables.table import Table, add_up
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import (
+    Chunk,
+    Data,
+    Needs,
+    RowValues,
+    Sink,
+    Table,
+    add_up,
+    bucket_count,
+    date_option,
+    last_day,
+    open_beside,
+    write_extended,
+)
 
 DEFAULTS, LEDGER = Topic("Columns of the defaults"), Topic("Columns of the cash flows")
 _WORKING_BYTES_A_ROW = 600

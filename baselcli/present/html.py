@@ -9,8 +9,7 @@ from typing import Any
 
 from baselcli.errors import counted
 from baselcli.present.svg import as_svg
-from baselcli.reporting.index import IndexResult
-from baselcli.reporting.report_result import ReportResult
+from baselcli.reporting import IndexResult, ReportResult
 from baselcli.results import Block, Chart, Grid, formatted
 
 _MOST_COLUMNS = 12

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from baselcli.results import Block, Facts, Grid, plain
-from baselcli.tables.writing.workbook import add_sheet, new_workbook, write_cell
+from baselcli.tables import add_sheet, new_workbook, write_cell
 
 _NUMBER_FORMATS = {"count": "#,##0", "percent": "0.00%", "money": "#,##0.00"}
 

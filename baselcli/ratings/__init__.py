@@ -1,1 +1,5 @@
 """Rating scales, transition matrices, and the PD curves that follow from a matrix."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

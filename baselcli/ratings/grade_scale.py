@@ -10,9 +10,7 @@ from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.ratings import rating_scales
 from baselcli.specs import Names, Spec, Topic
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.segments import MISSING
+from baselcli.tables import MISSING, Runtime, level_key
 
 GRADES = Topic("Grades of a matrix")
 MOST_GRADES = 200

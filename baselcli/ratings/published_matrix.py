@@ -8,9 +8,7 @@ import numpy as np
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Array
 from baselcli.ratings.grade_scale import MOST_GRADES, Matrix, Scale, ScaleSpec
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Table, level_key
 
 LARGEST_GAP = 0.005
 """What rounding can do to a row's sum."""

@@ -7,19 +7,14 @@ import numpy as np
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats
-from baselcli.model.credit_line import LINE, CreditLine
-from baselcli.model.terms import Rows
+from baselcli.model import LINE, CreditLine, Rows
 from baselcli.notices import Notice, note, warning
 from baselcli.regulatory_capital import parameters
 from baselcli.regulatory_capital.capital_result import FLOORS, CapitalResult, Totals
 from baselcli.regulatory_capital.inputs import Input
 from baselcli.regulatory_capital.risk_weights import LARGE_TURNOVER, LONG_MATURITY, Irb, IrbSpec
 from baselcli.specs import Names, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.segments import Segments, sums_by
-from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Chunk, Needs, Segments, Sink, Table, sums_by, write_extended
 
 _NOTES = {
     "usual_maturity": f"without a maturity, given {parameters.USUAL_MATURITY} years",

@@ -7,8 +7,7 @@ import numpy as np
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.specs import typed_number
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Table
 
 
 @dataclass(frozen=True)

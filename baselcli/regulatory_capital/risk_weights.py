@@ -10,14 +10,13 @@ import numpy as np
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.one_factor import default_rate_quantile
-from baselcli.model.credit_line import Amounts
+from baselcli.model import Amounts
 from baselcli.regulatory_capital import parameters
 from baselcli.regulatory_capital.inputs import Input
 from baselcli.regulatory_capital.parameters import CLASSES, Regime
-from baselcli.sample.outcomes import DefaultFlag
+from baselcli.sample import DefaultFlag
 from baselcli.specs import Spec, Text, Topic, flag_name
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Table
 
 RULES = Topic("Capital rules")
 LOANS = Topic("Loan details for capital")

@@ -9,10 +9,10 @@ import numpy as np
 
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
-from baselcli.model.terms import BandTerm, LevelTerm, Predictor, Rows
+from baselcli.model import BandTerm, LevelTerm, Predictor, Rows
 from baselcli.replication.comparison import Pair, number_in, paired
 from baselcli.replication.estimators import Estimates
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 _COPIES = 8
 """Of the design matrix, that statsmodels and its callers hold at once."""

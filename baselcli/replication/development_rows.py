@@ -6,15 +6,12 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Array, Floats
-from baselcli.model.schema import Model
-from baselcli.model.terms import Rows
+from baselcli.model import Model, Rows
 from baselcli.replication.design import check_memory
 from baselcli.replication.estimators import Observed
-from baselcli.sample.settings import Sample
+from baselcli.sample import Sample
 from baselcli.specs import Spec
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Table, hash_text
 
 Matrix = Callable[[Rows], Floats]
 

@@ -7,18 +7,15 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.model.prediction import as_seen_by
-from baselcli.model.schema import Model
-from baselcli.model.storage import bound, recorded, recorded_figure
-from baselcli.model.terms import Rows
+from baselcli.model import Model, Rows, as_seen_by, bound, recorded, recorded_figure
 from baselcli.replication import estimators
 from baselcli.replication.comparison import Pair, Replica
 from baselcli.replication.design import Design
 from baselcli.replication.development_rows import development_rows, fitted_sample
 from baselcli.replication.estimators import Observed, estimate
 from baselcli.replication.lgd import replicate_stages, stage_designs
-from baselcli.sample.outcomes import RealisedFactor
-from baselcli.tables.table import Table
+from baselcli.sample import RealisedFactor
+from baselcli.tables import Table
 
 
 def replicate_ead(model: Model, table: Table) -> Replica:

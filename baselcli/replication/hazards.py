@@ -2,16 +2,14 @@
 
 from dataclasses import replace
 
-from baselcli.model.hazard import HazardModel
-from baselcli.model.storage import recorded
+from baselcli.model import HazardModel, recorded
 from baselcli.replication.comparison import Pair, Replica
 from baselcli.replication.design import Design
 from baselcli.replication.development_rows import development_rows
 from baselcli.replication.estimators import HAZARD_ESTIMATORS, estimate
-from baselcli.sample.exits import ExitFlag
-from baselcli.sample.hazard_settings import bound_hazards, hazard_sample
+from baselcli.sample import ExitFlag, bound_hazards, hazard_sample
 from baselcli.specs import Spec
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 
 def replicate_hazards(model: HazardModel, table: Table) -> Replica:

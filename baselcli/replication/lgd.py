@@ -8,15 +8,14 @@ from scipy import special, stats
 from statsmodels.stats.weightstats import DescrStatsW
 
 from baselcli.formulas.arrays import Floats
-from baselcli.model.schema import Model
-from baselcli.model.storage import bound, recorded, recorded_figure
+from baselcli.model import Model, bound, recorded, recorded_figure
 from baselcli.replication import estimators
 from baselcli.replication.comparison import TOLERANCE, Pair, Replica
 from baselcli.replication.design import Design
 from baselcli.replication.development_rows import development_rows, fitted_sample
 from baselcli.replication.estimators import Estimates, Observed, estimate
-from baselcli.sample.outcomes import RealisedLoss
-from baselcli.tables.table import Table
+from baselcli.sample import RealisedLoss
+from baselcli.tables import Table
 
 _USUAL_EPSILON = 1e-5
 _SMEARING_TOLERANCE = 1e-3

@@ -11,17 +11,12 @@ from statsmodels.stats.sandwich_covariance import cov_cluster, cov_nw_groupsum
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Mask
-from baselcli.model.storage import inherit_missing_codes, recorded, recorded_figure
-from baselcli.model.stress_schema import Driver, StressModel
+from baselcli.model import Driver, StressModel, inherit_missing_codes, recorded, recorded_figure
 from baselcli.replication import estimators
 from baselcli.replication.comparison import Pair, Replica, number_in, paired
 from baselcli.replication.design import check_memory
 from baselcli.replication.estimators import Estimates, Observed, estimate
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.cells.periods import MONTHS_IN, months_of
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import MONTHS_IN, Chunk, Needs, Segments, Table, level_key, months_of
 
 _NO_SAY = 1e-9
 _DRIVER = re.compile(r"(.+?)(?:_(change|growth)([0-9]*))?(?:_lag([0-9]+))?(?:\*.*)?")

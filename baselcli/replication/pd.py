@@ -8,14 +8,12 @@ import numpy as np
 
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.model.schema import Model
-from baselcli.model.storage import bound, recorded, recorded_figure
-from baselcli.model.terms import AnyTerm, BandTerm, LevelTerm, NumericTerm, Rows
+from baselcli.model import AnyTerm, BandTerm, LevelTerm, Model, NumericTerm, Rows, bound, recorded, recorded_figure
 from baselcli.replication.comparison import Pair, Replica, number_in
 from baselcli.replication.design import Design
 from baselcli.replication.development_rows import Matrix, development_rows, fitted_sample
 from baselcli.replication.estimators import Estimator, Observed, anchored_logit, estimate, firth_logit, logit
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 _USUAL_SMOOTHING = 2.0
 _LEAST_SMOOTHING = 0.5

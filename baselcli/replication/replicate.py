@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from baselcli.errors import InputError, listed
-from baselcli.model.schema import ModelFile
-from baselcli.model.storage import ModelSource, open_model_file, recorded, recorded_figure, source_name
+from baselcli.model import ModelFile, ModelSource, open_model_file, recorded, recorded_figure, source_name
 from baselcli.replication.comparison import Replica
 from baselcli.replication.replicate_result import ReplicateResult
 from baselcli.specs import flag_name
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 
 def _replicator(kind: str) -> Callable[[Any, Table], Replica]:

@@ -6,24 +6,30 @@ from dataclasses import dataclass, field, replace
 
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
-from baselcli.model.schema import Model
-from baselcli.model.storage import bound, recorded_figure
+from baselcli.model import Model, bound, recorded_figure
 from baselcli.reporting import outline
 from baselcli.reporting.outline import Part
 from baselcli.reporting.side_by_side import beside
 from baselcli.reporting.spec import ReportSpec
 from baselcli.reporting.subjects import ExposureSubject, RateSubject, Subject
 from baselcli.results import Block, Chart, Facts, Grid, Paragraph, Result, tests_grid
-from baselcli.sample.settings import Sample
-from baselcli.tables.table import Table
-from baselcli.validate.ead import ValidateEadSpec, validate_ead
-from baselcli.validate.ead_result import ValidateEadResult
-from baselcli.validate.lgd import ValidateLgdSpec, validate_lgd
-from baselcli.validate.lgd_result import ValidateLgdResult
-from baselcli.validate.pd import ValidatePdSpec, validate_pd
-from baselcli.validate.pd_result import ValidatePdResult
-from baselcli.validate.scored import PERIOD, SEGMENT
-from baselcli.validate.verdict import Finding, rejected
+from baselcli.sample import Sample
+from baselcli.tables import Table
+from baselcli.validate import (
+    PERIOD,
+    SEGMENT,
+    Finding,
+    ValidateEadResult,
+    ValidateEadSpec,
+    ValidateLgdResult,
+    ValidateLgdSpec,
+    ValidatePdResult,
+    ValidatePdSpec,
+    rejected,
+    validate_ead,
+    validate_lgd,
+    validate_pd,
+)
 
 _WithGauc = ValidateLgdResult | ValidateEadResult
 _TESTS = "Tests on the whole sample"

@@ -5,26 +5,39 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from baselcli.calibration.calibrate_result import CalibrationFigures
-from baselcli.calibration.ead_result import EadCalibrationFigures
+from baselcli.calibration import CalibrationFigures, EadCalibrationFigures
 from baselcli.errors import counted, listed
-from baselcli.fit.ead_result import RankedEad, ead_ranking_grid
-from baselcli.fit.lgd_result import Ranked, ranking_grid
-from baselcli.fit.pd_result import selection_tests
-from baselcli.fit.regression import Coefficient
-from baselcli.fit.result import regression_grids
-from baselcli.fit.selection import Step
-from baselcli.model.hazard import HazardModel
-from baselcli.model.points import bin_points
-from baselcli.model.schema import Model, ModelFile
-from baselcli.model.storage import StoredModel, calibration_records, recorded, recorded_figure, recorded_value
-from baselcli.model.stress_schema import StressModel
-from baselcli.model.terms import AnyTerm, NumericTerm, Predictor, exact
+from baselcli.fit import (
+    Coefficient,
+    Ranked,
+    RankedEad,
+    Step,
+    ead_ranking_grid,
+    ranking_grid,
+    regression_grids,
+    selection_tests,
+)
+from baselcli.model import (
+    AnyTerm,
+    HazardModel,
+    Model,
+    ModelFile,
+    NumericTerm,
+    Predictor,
+    StoredModel,
+    StressModel,
+    bin_points,
+    calibration_records,
+    exact,
+    recorded,
+    recorded_figure,
+    recorded_value,
+)
 from baselcli.reporting import outline
 from baselcli.reporting.outline import Part
 from baselcli.results import LIGHT_BLUE, Block, Chart, Facts, Format, Grid, Paragraph, Series, formatted, grid_of
-from baselcli.stress.fit_result import PooledCoefficient, coefficient_grid
-from baselcli.validate.verdict import Finding
+from baselcli.stress import PooledCoefficient, coefficient_grid
+from baselcli.validate import Finding
 
 _FIT_FIGURES: dict[str, tuple[str, Format]] = {
     "n": ("Rows", "count"),

@@ -10,14 +10,12 @@ import numpy as np
 
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import Tally
-from baselcli.model.terms import BandTerm, LevelTerm, exact
+from baselcli.model import BandTerm, LevelTerm, exact
 from baselcli.reporting import outline
 from baselcli.reporting.outline import Part
 from baselcli.reporting.subjects import Subject
 from baselcli.results import GREY, LIGHT_BLUE, VERMILION, Block, Chart, Format, Grid, Paragraph, Series, formatted
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.segments import MISSING, sums_by
-from baselcli.tables.table import Table
+from baselcli.tables import MISSING, Chunk, Table, sums_by
 
 FEWEST_ROWS = 20
 """A bin with less weight shows no rate."""

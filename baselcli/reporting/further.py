@@ -8,23 +8,28 @@ from pydantic import TypeAdapter, ValidationError
 
 from baselcli.documents import read_text
 from baselcli.errors import InputError, counted, listed
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, source_name
-from baselcli.prep.workout_result import WorkoutResult
-from baselcli.replication.replicate import validate_replicate
+from baselcli.model import Model, ModelSource, source_name
+from baselcli.prep import WorkoutResult
+from baselcli.replication import validate_replicate
 from baselcli.reporting import outline
 from baselcli.reporting.features import Feature, representativeness_grid
 from baselcli.reporting.outline import Part, remarks_on
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import LIGHT_BLUE, Block, Chart, Paragraph, Result
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.table import Table
-from baselcli.validate.compare import CompareSpec, validate_compare
-from baselcli.validate.diff import DiffSpec, validate_diff
-from baselcli.validate.stability import StabilitySpec, validate_stability
-from baselcli.validate.stability_result import StabilityResult
-from baselcli.validate.verdict import Finding, adverse
-from baselcli.validate.walk_forward import WalkForwardSpec, validate_walk_forward
+from baselcli.tables import Runtime, Table
+from baselcli.validate import (
+    CompareSpec,
+    DiffSpec,
+    Finding,
+    StabilityResult,
+    StabilitySpec,
+    WalkForwardSpec,
+    adverse,
+    validate_compare,
+    validate_diff,
+    validate_stability,
+    validate_walk_forward,
+)
 
 
 def _remarks(result: Result) -> list[Block]:

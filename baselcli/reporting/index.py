@@ -13,9 +13,8 @@ from baselcli.errors import InputError, listed, quoted
 from baselcli.gates import figures_at
 from baselcli.results import NOT_IN_JSON, Block, Facts, Format, Grid, Paragraph, Result
 from baselcli.specs import Pairs, Spec, Text, option
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.validate.lights import COLOURS
-from baselcli.validate.verdict import NOT_ASSESSED
+from baselcli.tables import Runtime
+from baselcli.validate import COLOURS, NOT_ASSESSED
 
 _PICTURES = (".png", ".svg")
 _HEAD_BYTES = 1 << 14

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from baselcli.model.hazard import HazardModel
+from baselcli.model import HazardModel
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.spec import ReportSpec
 from baselcli.reporting.subjects import HazardSubject
 from baselcli.results import Block, Paragraph
-from baselcli.sample.hazard_settings import bound_hazards, hazard_sample
-from baselcli.tables.table import Table
-from baselcli.validate.lifetime import ValidateLifetimeSpec, validate_lifetime
+from baselcli.sample import bound_hazards, hazard_sample
+from baselcli.tables import Table
+from baselcli.validate import ValidateLifetimeSpec, validate_lifetime
 
 
 def assess_lifetime(model: HazardModel, table: Table, spec: ReportSpec) -> Assessment:

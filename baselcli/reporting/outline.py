@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from baselcli.results import Block, Grid, has_content
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.validate.verdict import Finding
+from baselcli.tables import Runtime
+from baselcli.validate import Finding
 
 PURPOSE = "Purpose and scope"
 FINDINGS = "All findings"

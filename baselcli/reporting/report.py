@@ -4,17 +4,17 @@ from collections import Counter
 from pathlib import Path
 
 from baselcli.errors import InputError, listed
-from baselcli.model.hazard import HazardModel
-from baselcli.model.schema import Model
-from baselcli.model.storage import (
+from baselcli.model import (
+    HazardModel,
+    Model,
     ModelSource,
     StoredModel,
+    StressModel,
     open_model,
     open_model_file,
     recorded,
     source_name,
 )
-from baselcli.model.stress_schema import StressModel
 from baselcli.reporting import development, further, outline, sensitivity
 from baselcli.reporting.assessment import Assessment, assess_ead, assess_lgd, assess_pd, recorded_headline
 from baselcli.reporting.features import feature_part, summarise
@@ -30,9 +30,8 @@ from baselcli.reporting.stress_assessment import assess_stress
 from baselcli.reporting.subjects import Subject
 from baselcli.results import Chart, Facts, Grid, Paragraph, Result, formatted
 from baselcli.specs import flag_name
-from baselcli.tables.opening import open_beside
-from baselcli.tables.table import Table
-from baselcli.validate.verdict import NOT_ASSESSED, Finding, Verdict, gravest_first
+from baselcli.tables import Table, open_beside
+from baselcli.validate import NOT_ASSESSED, Finding, Verdict, gravest_first
 
 WARNING = "warning"
 """In place of a light: it needs attention, but does not count in the verdict."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from baselcli.reporting.notes import Notes
 from baselcli.reporting.outline import Sections
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Grid, Paragraph, Result
-from baselcli.validate.verdict import Finding, verdict_blocks
+from baselcli.validate import Finding, verdict_blocks
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,13 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from baselcli.model.schema import ModelFile
-from baselcli.model.storage import ModelSource, calibration_records, model_text, source_name
+from baselcli.model import ModelFile, ModelSource, calibration_records, model_text, source_name
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import Block, Facts, Paragraph
 from baselcli.specs import flag_name
-from baselcli.tables.reading import Reading
-from baselcli.tables.table import Table
+from baselcli.tables import Reading, Table
 from baselcli.version import __version__
 
 _FIT_COMMANDS = {"stress": "stress fit", "lifetime": "lifetime fit"}

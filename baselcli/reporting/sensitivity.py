@@ -9,17 +9,14 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Floats
-from baselcli.model.stress_schema import StressModel
-from baselcli.model.terms import BandTerm, LevelTerm, Rows
+from baselcli.model import BandTerm, LevelTerm, Rows, StressModel
 from baselcli.reporting import outline
 from baselcli.reporting.features import Feature
 from baselcli.reporting.outline import Part
 from baselcli.reporting.subjects import Subject
 from baselcli.results import VERMILION, Block, Chart, Format, Paragraph, Series
-from baselcli.stress.projection import from_link, to_link
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.opening import open_table
+from baselcli.stress import from_link, to_link
+from baselcli.tables import Chunk, Runtime, open_table
 
 _POINTS = 120
 _MOST_LEVELS = 14

@@ -4,13 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from baselcli.model.storage import ModelSource
-from baselcli.sample.settings import AnySampleSpec
+from baselcli.model import ModelSource
+from baselcli.sample import AnySampleSpec
 from baselcli.specs import Repeated, Share, Spec, Text, Topic, option
-from baselcli.tables.opening import Data
-from baselcli.validate.level_tests import LgdLevelSpec, PdLevelSpec
-from baselcli.validate.lights import TESTS
-from baselcli.validate.periods import PeriodSpec
+from baselcli.tables import Data
+from baselcli.validate import TESTS, LgdLevelSpec, PdLevelSpec, PeriodSpec
 
 FURTHER = Topic("Further evidence")
 

@@ -8,20 +8,23 @@ import numpy as np
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.storage import recorded
-from baselcli.model.stress_schema import StressModel
+from baselcli.model import StressModel, recorded
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.development import recorded_as, recorded_coefficients
 from baselcli.results import Block, Chart, Facts, Paragraph, Series, tests_grid
-from baselcli.scenario.panel import Panel
-from baselcli.scenario.trends import lag_correlations, trend_charts
-from baselcli.stress.fit_result import PooledCoefficient, fit_chart
-from baselcli.stress.inference import weakness
-from baselcli.stress.projection import Projection, long_run_factor
-from baselcli.stress.rate_checks import mean_ratio, mean_warning
-from baselcli.tables.table import Table
-from baselcli.validate.verdict import Finding
+from baselcli.scenario import Panel, lag_correlations, trend_charts
+from baselcli.stress import (
+    PooledCoefficient,
+    Projection,
+    fit_chart,
+    long_run_factor,
+    mean_ratio,
+    mean_warning,
+    weakness,
+)
+from baselcli.tables import Table
+from baselcli.validate import Finding
 
 _LAGS, _MOST_POINTS = 4, 1500
 

@@ -6,12 +6,9 @@ from typing import Any
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.model.hazard import HazardModel
-from baselcli.model.prediction import predict
-from baselcli.model.schema import Model
-from baselcli.model.terms import AnyTerm, BandTerm, LevelTerm, Rows, term_needs
-from baselcli.sample.settings import Sample
-from baselcli.tables.cells.chunk import Chunk, Needs
+from baselcli.model import AnyTerm, BandTerm, HazardModel, LevelTerm, Model, Rows, predict, term_needs
+from baselcli.sample import Sample
+from baselcli.tables import Chunk, Needs
 
 
 class Subject:

@@ -24,12 +24,7 @@ from baselcli.running.catalogue import Entry
 from baselcli.running.options import Option, Specs
 from baselcli.running.outputs import Charts, ModelOutput, OptionalTableOutput, TableOutput, Workbook
 from baselcli.specs import Spec
-from baselcli.tables.execution.runtime import Resources, Runtime
-from baselcli.tables.named_columns import check_named_columns
-from baselcli.tables.opening import open_table
-from baselcli.tables.reading import Reading, is_source
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Reading, Resources, Runtime, Sink, Table, check_named_columns, is_source, open_table
 
 _SINKS: dict[Any, type[Spec]] = {Sink: TableOutput, Sink | None: OptionalTableOutput}
 
@@ -92,7 +87,7 @@ class Command:
         if sink:
             result = replace(result, frame=sink.close())
         if model_file:
-            from baselcli.model.storage import model_text  # Not for a command that needs no model.
+            from baselcli.model import model_text  # Not for a command that needs no model.
 
             model_file.write(model_text(result.model).encode())  # type: ignore[attr-defined]
         if chart_file:

@@ -12,7 +12,7 @@ from baselcli.running.command import Command
 from baselcli.running.options import Option, build_specs, options_of
 from baselcli.running.outputs import Display, Gates, SpecFile
 from baselcli.specs import Spec
-from baselcli.tables.execution.runtime import Resources, Runtime
+from baselcli.tables import Resources, Runtime
 
 _SHELL_ONLY: list[type[Spec]] = [Gates, Display]
 """Python has the result's figures to test and show. These keys are passed over in a spec file that a script shares."""

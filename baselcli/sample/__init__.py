@@ -1,1 +1,5 @@
 """A development or validation sample: its outcomes, weights and clusters, and sums over its rows."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

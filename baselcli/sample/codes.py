@@ -7,10 +7,9 @@ import numpy as np
 
 from baselcli.errors import counted, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model.terms import exact
+from baselcli.model import exact
 from baselcli.notices import Notice, warning
-from baselcli.tables.reading import MAX_LEVELS
-from baselcli.tables.table import add_up
+from baselcli.tables import MAX_LEVELS, add_up
 
 _NINES = [10.0**digits - last for digits in range(2, 13) for last in (1, 2, 3)]
 _LARGE = {*_NINES, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 99999.99, 999999.99, 8888.0, 88888.0}

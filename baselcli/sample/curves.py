@@ -7,7 +7,7 @@ import numpy as np
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.survival import AalenJohansen, log_log_interval
 from baselcli.results import BLUE, GREY, VERMILION, Chart, Series
-from baselcli.tables.segments import sums_by
+from baselcli.tables import sums_by
 
 OLDEST_PERIOD = 1500
 CONFIDENCE = 0.9

@@ -9,7 +9,7 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats
 from baselcli.notices import Notice, note
 from baselcli.sample.outcomes import DefaultFlag
-from baselcli.tables.cells.chunk import Chunk, Needs
+from baselcli.tables import Chunk, Needs
 
 
 class Exit(IntEnum):

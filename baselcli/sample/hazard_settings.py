@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from baselcli.errors import InputError, quoted, suggestion
-from baselcli.model.hazard import HazardModel
-from baselcli.model.storage import inherit_missing_codes, recorded
+from baselcli.model import HazardModel, inherit_missing_codes, recorded
 from baselcli.sample.exits import ExitFlag
 from baselcli.sample.settings import Sample
 from baselcli.specs import Spec
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 
 def bound_hazards(

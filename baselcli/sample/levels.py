@@ -10,8 +10,7 @@ import numpy as np
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.pd_tests import jeffreys_quantile
 from baselcli.sample.rows import ACTUAL, SampleRows, column_of, one_group, weights_of
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.segments import sums_by
+from baselcli.tables import Chunk, sums_by
 
 Values = Callable[[Chunk], Floats]
 Codes = Callable[[Chunk], Integers]

@@ -11,12 +11,10 @@ from pydantic import model_validator
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats
-from baselcli.model.credit_line import CreditLine
-from baselcli.model.terms import Rows
+from baselcli.model import CreditLine, Rows
 from baselcli.notices import Notice, note
 from baselcli.specs import Spec, Text, Topic
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Table
 
 LOSS = Topic("An LGD target")
 

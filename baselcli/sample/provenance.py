@@ -2,12 +2,12 @@
 
 from typing import Any, TypeVar
 
-from baselcli.model.schema import Model, ModelFile
+from baselcli.model import Model, ModelFile
 from baselcli.results import Result
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.sample.window import DEFAULT_DATE, waits_to_default
 from baselcli.specs import Spec
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 from baselcli.version import __version__
 
 AnyModel = TypeVar("AnyModel", bound=ModelFile)

@@ -16,17 +16,26 @@ from scipy import special
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
-from baselcli.model.terms import Audit, Rows, audit_notices
+from baselcli.model import Audit, Rows, audit_notices
 from baselcli.sample.outcomes import DefaultFlag
 from baselcli.sample.settings import Sample
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text
-from baselcli.tables.execution.shuffle import Bucket, bucket_count, shuffle
-from baselcli.tables.execution.working_table import working_table
-from baselcli.tables.formats.partition import Source, single_batch
-from baselcli.tables.reading import Reading
-from baselcli.tables.table import Table
-from baselcli.tables.totals import GroupTotals, Totals, sum_all, sum_by
+from baselcli.tables import (
+    Bucket,
+    Chunk,
+    GroupTotals,
+    Needs,
+    Reading,
+    Source,
+    Table,
+    Totals,
+    bucket_count,
+    hash_text,
+    shuffle,
+    single_batch,
+    sum_all,
+    sum_by,
+    working_table,
+)
 
 ACTUAL, WEIGHT, CLUSTER = "actual", "weight", "cluster"
 FEW_CLUSTERS = 20

@@ -12,13 +12,11 @@ import numpy as np
 
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.model.schema import Model
-from baselcli.model.storage import inherit_missing_codes, non_default_share, recorded, recorded_figure
+from baselcli.model import Model, inherit_missing_codes, non_default_share, recorded, recorded_figure
 from baselcli.sample.outcomes import DefaultFlag, LossSpec, Outcome, RealisedLoss, check_unit, outcome_of
 from baselcli.sample.window import waits_to_default
 from baselcli.specs import Spec, Text, Topic, flag_name
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Table
 
 SAMPLE = Topic("The sample")
 NO_COLUMN = "none"

@@ -13,10 +13,7 @@ from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
 from baselcli.sample.codes import Extremes, few, long_numbers, looks_like_categories
 from baselcli.sample.outcomes import Outcome
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text, level_key, merge_spellings
-from baselcli.tables.reading import MAX_LEVELS
-from baselcli.tables.table import Table, add_up
+from baselcli.tables import MAX_LEVELS, Chunk, Needs, Table, add_up, hash_text, level_key, merge_spellings
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.sample.outcomes import DefaultFlag
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import months_of
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Table, months_of
 
 DEFAULT_DATE = "default_date"
 ENOUGH_DEFAULTS = 30

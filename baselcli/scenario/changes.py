@@ -12,10 +12,7 @@ from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.scenario.shocks import Shock
 from baselcli.specs import Names, Spec, Text
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, month_of
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import MONTHS_IN, Frequency, Runtime, date_option, level_key, month_of
 
 MAX_HORIZON = 600
 

@@ -14,9 +14,7 @@ from baselcli.scenario.given_paths import GivenPath, PathGrid, ReadAs
 from baselcli.scenario.shocks import Shock
 from baselcli.scenario.tables import Layout, ScenarioTable, Variable
 from baselcli.specs import CommaPairs, Pairs, Spec, Text, Topic
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
-from baselcli.tables.opening import Data
-from baselcli.tables.table import Table
+from baselcli.tables import MONTHS_IN, Data, Frequency, Table, period_label
 
 SCENARIO = Topic("Scenario")
 USUAL_HORIZON = 8

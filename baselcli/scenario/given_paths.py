@@ -11,7 +11,7 @@ from baselcli.formulas.arrays import Floats, Integers
 from baselcli.scenario.series import aligned
 from baselcli.scenario.sheets import VALUE
 from baselcli.scenario.tables import Variable
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, period_label
+from baselcli.tables import MONTHS_IN, Frequency, period_label
 
 ReadAs = Literal["level", "shift", "index", "inverse-index", "change", "growth", "annual-growth"]
 

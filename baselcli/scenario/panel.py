@@ -8,11 +8,19 @@ import numpy as np
 
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.dates import Moment
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, frequency_of, months_of, period_label
-from baselcli.tables.segments import MISSING, Segments
-from baselcli.tables.table import Table
+from baselcli.tables import (
+    MISSING,
+    MONTHS_IN,
+    Chunk,
+    Frequency,
+    Moment,
+    Needs,
+    Segments,
+    Table,
+    frequency_of,
+    months_of,
+    period_label,
+)
 
 MAX_SECTIONS = 50_000
 MAX_CELLS = 20_000_000

@@ -14,14 +14,21 @@ from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Array, Floats, Integers
 from baselcli.scenario.panel import MAX_SECTIONS, dated_rows, refuse_repeats, table_frequency
 from baselcli.specs import Repeated, Spec, Text, Topic
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.dates import readings
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, months_of
-from baselcli.tables.opening import Data, open_beside, open_table
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
-from baselcli.tables.writing.carried_columns import to_arrow
+from baselcli.tables import (
+    MONTHS_IN,
+    Chunk,
+    Data,
+    Frequency,
+    Needs,
+    Segments,
+    Table,
+    level_key,
+    months_of,
+    open_beside,
+    open_table,
+    readings,
+    to_arrow,
+)
 
 NATIONAL = ""
 _PERIOD_NAMES = ("period", "date", "month", "quarter", "year")

@@ -12,9 +12,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from baselcli.tables.cells.dates import readings
-from baselcli.tables.opening import Data, open_beside, open_table
-from baselcli.tables.table import Table
+from baselcli.tables import Data, Table, open_beside, open_table, readings
 
 Cells = list[list[Any]]
 VALUE = "value"

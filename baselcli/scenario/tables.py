@@ -13,11 +13,7 @@ from baselcli.formulas.arrays import Mask
 from baselcli.scenario.panel import MAX_SECTIONS
 from baselcli.scenario.series import TimeSeries, period_columns, read_series
 from baselcli.scenario.sheets import VALUE, open_sheets
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.opening import Data
-from baselcli.tables.reading import name_key
-from baselcli.tables.segments import MISSING, Segments
-from baselcli.tables.table import Table
+from baselcli.tables import MISSING, Chunk, Data, Segments, Table, name_key
 
 _SCENARIO_COLUMNS = ("scenario", "scenario name")
 _HISTORY = re.compile(r"(?i)\b(actuals?|histor(y|ic|ical))\b")

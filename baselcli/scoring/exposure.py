@@ -8,13 +8,10 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model.prediction import predict
-from baselcli.model.schema import Model
-from baselcli.model.terms import Rows
+from baselcli.model import Model, Rows, predict
 from baselcli.notices import note
 from baselcli.specs import Rate, Spec, Text, Topic
-from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.table import Table
+from baselcli.tables import Needs, Table
 
 EXPOSURE = Topic("Exposure")
 OVER_LIMIT = note("over_limit", "drawn beyond the limit, given no undrawn amount")

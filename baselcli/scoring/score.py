@@ -5,19 +5,27 @@ from functools import partial
 from typing import Annotated, Any
 
 from baselcli.errors import InputError, listed
-from baselcli.model.points import adverse_reasons, check_card_options, points
-from baselcli.model.prediction import predicted_columns
-from baselcli.model.ranges import count_far_outside, range_warnings
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, bound, model_types, open_model
-from baselcli.model.terms import IMPUTED, Audit, Rows, audit_notices
+from baselcli.model import (
+    IMPUTED,
+    Audit,
+    Model,
+    ModelSource,
+    Rows,
+    adverse_reasons,
+    audit_notices,
+    bound,
+    check_card_options,
+    count_far_outside,
+    model_types,
+    open_model,
+    points,
+    predicted_columns,
+    range_warnings,
+)
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.score_result import ScoreResult
 from baselcli.specs import Names, Repeated, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Chunk, Needs, Sink, Table, write_extended
 
 
 class ScoreSpec(ExposureSpec):

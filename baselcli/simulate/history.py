@@ -18,10 +18,7 @@ from baselcli.simulate.servicer_borrowers import WINDOW, true_coefficients
 from baselcli.simulate.servicer_history import monthly_history, true_pds
 from baselcli.simulate.servicer_ledger import workout_tables
 from baselcli.specs import DEFAULT_SEED, Seed, Spec, Text, option
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.periods import month_of, period_label
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.writing.sink import Part, PartWriter, Sink, drain
+from baselcli.tables import Part, PartWriter, Runtime, Sink, date_option, drain, month_of, period_label
 
 TABLES = ("history", "defaults", "cashflows", "economy", "regions")
 _BATCH_ROWS = 1_000_000

@@ -13,14 +13,13 @@ from baselcli.formulas.estimation.linear_algebra import (
     square_root,
     unit_diagonal,
 )
-from baselcli.sample.outcomes import LossSpec, RealisedLoss, check_unit
+from baselcli.sample import LossSpec, RealisedLoss, check_unit
 from baselcli.simulate.joining import copula_normals, match, ranks
 from baselcli.simulate.lgd_result import STATISTICS, SimulateLgdResult
 from baselcli.simulate.mixture import EPSILON, Mixture, fit_mixture
 from baselcli.simulate.variables import Matrix, Quality, Variable, paper_correlations, paper_variables
 from baselcli.specs import DEFAULT_SEED, Commas, Seed, Spec, Text, option
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 
 class PortfolioDraw(Spec):

@@ -14,9 +14,7 @@ from baselcli.simulate.loss_result import Contribution, SimulateLossResult
 from baselcli.simulate.portfolio import MAX_RHO, LoanColumns, Portfolio
 from baselcli.simulate.variables import Matrix
 from baselcli.specs import DEFAULT_SEED, Probability, Rate, Seed, Spec, Text, Topic, flag_name, option
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Runtime, Segments, Table
 
 DEPENDENCE = Topic("Dependence between defaults")
 COLUMNS = Topic("Column names")

@@ -10,8 +10,7 @@ import pyarrow.compute as pc
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.formulas.links import expit
 from baselcli.simulate.economy import Economy
-from baselcli.tables.cells.periods import first_days
-from baselcli.tables.writing.carried_columns import to_arrow
+from baselcli.tables import first_days, to_arrow
 
 RISK = {
     "fico": (-0.011, 715),

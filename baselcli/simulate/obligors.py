@@ -10,7 +10,7 @@ from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.simulate.defaults import Loans
 from baselcli.simulate.loss_result import NameContribution
-from baselcli.tables.joining import first_places
+from baselcli.tables import first_places
 
 
 def numbered(written: pa.Array) -> tuple[Integers, pa.Array]:

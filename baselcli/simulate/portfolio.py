@@ -22,11 +22,19 @@ from baselcli.formulas.numerics.hashing import hash_floats, mix
 from baselcli.formulas.one_factor import default_rate_quantile
 from baselcli.simulate.defaults import Book, Dependence, Loans
 from baselcli.simulate.obligors import Borrowers, numbered
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.shuffle import MAX_BUCKETS, Bucket, buckets_of, shuffle
-from baselcli.tables.joining import first_places
-from baselcli.tables.segments import Segments, sums_by
-from baselcli.tables.table import Table, add_up
+from baselcli.tables import (
+    MAX_BUCKETS,
+    Bucket,
+    Chunk,
+    Needs,
+    Segments,
+    Table,
+    add_up,
+    buckets_of,
+    first_places,
+    shuffle,
+    sums_by,
+)
 
 MAX_RHO = 0.999
 LOANS_A_PART = 200_000

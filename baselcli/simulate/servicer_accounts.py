@@ -15,7 +15,7 @@ from baselcli.simulate.mortgages import (
     annuity_balance,
 )
 from baselcli.simulate.servicer_borrowers import Borrowers, Ending
-from baselcli.tables.cells.periods import first_days
+from baselcli.tables import first_days
 
 SECOND_LOANS, SECOND_LOANS_SHARE_OF_DEBT = 0.2, 0.2
 

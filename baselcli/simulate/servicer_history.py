@@ -15,7 +15,7 @@ from baselcli.simulate.mortgages import (
 )
 from baselcli.simulate.servicer_accounts import ServicerBook
 from baselcli.simulate.servicer_borrowers import PROBATION, Ending
-from baselcli.tables.writing.carried_columns import to_arrow
+from baselcli.tables import to_arrow
 
 MISSING_CODES = {"fico": 9999, "dti": 999}
 UNKNOWN_MONTHS, LOST_MONTHS, TRANSFERRED, BLANK_AT_FIRST = 0.003, 0.002, 0.01, 0.1

@@ -10,8 +10,7 @@ from baselcli.simulate.mortgages import (
 )
 from baselcli.simulate.servicer_accounts import Cases, ServicerBook
 from baselcli.simulate.servicer_borrowers import Ending
-from baselcli.tables.cells.periods import period_label
-from baselcli.tables.writing.carried_columns import to_arrow
+from baselcli.tables import period_label, to_arrow
 
 DISCOUNT_RATE, MERGED_WITHIN = 0.05, 9
 """The true LGD is discounted at this rate, and takes a default within so many months of a cure as the same one."""

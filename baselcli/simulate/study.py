@@ -6,17 +6,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from baselcli.fit.lgd import METHODS, estimate_lgd, holdout_ranking
-from baselcli.fit.lgd_result import FitLgdResult
-from baselcli.fit.spec import FitLgdSpec
-from baselcli.sample.outcomes import RealisedLoss
-from baselcli.sample.summary import Observations
+from baselcli.fit import METHODS, FitLgdResult, FitLgdSpec, estimate_lgd, holdout_ranking
+from baselcli.sample import Observations, RealisedLoss
 from baselcli.simulate.lgd import PortfolioDraw, SimulateLgdSpec, generate
 from baselcli.simulate.mixture import TABLE_2_MIXTURE
 from baselcli.simulate.study_result import QUALITIES, HoldoutError, Interval, StudyFit, StudyResult
 from baselcli.specs import option
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.opening import open_table
+from baselcli.tables import Runtime, open_table
 
 TRANSFORMS = ("logit-transform", "beta-transform")
 HOLDOUT_SHARE = 0.3

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from baselcli.errors import InputError
 from baselcli.results import Block, Paragraph, Result
-from baselcli.simulate.history import SimulateHistorySpec, book_sinks, simulate_history
+from baselcli.simulate import SimulateHistorySpec, book_sinks, simulate_history
 from baselcli.specs import DEFAULT_SEED, Seed, Spec, option
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import Runtime
 
 
 class InitSpec(Spec):

@@ -7,9 +7,8 @@ import numpy as np
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.estimation.pooled import PooledFit, PooledRows, fractional_fit
-from baselcli.model.schema import FORMAT
-from baselcli.model.stress_schema import Driver, StressModel
-from baselcli.scenario.panel import Panel
+from baselcli.model import FORMAT, Driver, StressModel
+from baselcli.scenario import Panel
 from baselcli.stress.projection import driver_values, from_link, to_link
 from baselcli.stress.specification import Slope, StressFitSpec
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.stress_schema import StressModel
+from baselcli.model import StressModel
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Grid, Result, Series, grid_of, tests_grid
-from baselcli.scenario.panel import known_mean
+from baselcli.scenario import known_mean
 
 
 @dataclass(frozen=True)

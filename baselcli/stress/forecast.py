@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Floats
-from baselcli.scenario.shocks import relief_warnings
+from baselcli.scenario import relief_warnings
 from baselcli.specs import Text, option
 from baselcli.stress.forecast_charts import forecast_charts
 from baselcli.stress.forecast_checks import (
@@ -21,8 +21,7 @@ from baselcli.stress.forecast_checks import (
 )
 from baselcli.stress.forecast_result import Band, ForecastResult, Losses
 from baselcli.stress.forecaster import Forecast, Forecaster, ForecasterSpec
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 _MOST_SHARED_DRIVERS = 12
 

@@ -7,7 +7,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.results import Chart, Series
 from baselcli.stress.forecast_result import Band, Losses, WorstStretch
 from baselcli.stress.forecaster import Forecast, Forecaster
-from baselcli.tables.cells.labels import level_key
+from baselcli.tables import level_key
 
 COLOURS = {"base": 0, "stressed": 1, "mitigated": 2}
 GREY = 6

@@ -8,10 +8,9 @@ from pydantic import TypeAdapter, ValidationError
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import square_root, unit_diagonal
-from baselcli.model.storage import recorded
-from baselcli.model.stress_schema import StressModel
+from baselcli.model import StressModel, recorded
 from baselcli.results import formatted
-from baselcli.scenario.shocks import reversed_warnings
+from baselcli.scenario import reversed_warnings
 from baselcli.stress.fit_result import EstimationError
 from baselcli.stress.forecast_result import DriverRange, WorstStretch
 from baselcli.stress.forecaster import Forecast, Forecaster, Paths

@@ -11,16 +11,9 @@ from pydantic import model_validator
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.one_factor import frye_jacobs_lgd
-from baselcli.model.prediction import predict
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, open_model, source_name
-from baselcli.model.stress_schema import StressModel
-from baselcli.model.terms import Rows
+from baselcli.model import Model, ModelSource, Rows, StressModel, open_model, predict, source_name
 from baselcli.specs import Rate, Spec, Topic
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency
-from baselcli.tables.opening import open_table
-from baselcli.tables.table import Table
+from baselcli.tables import MONTHS_IN, Chunk, Frequency, Table, open_table
 
 LOSS = Topic("From defaults to losses")
 _SMALLEST_RATE = 1e-12

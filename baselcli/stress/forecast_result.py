@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
 
-from baselcli.model.stress_schema import Basis
+from baselcli.model import Basis
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Grid, Result, formatted, grid_of
 
 CASES = ("base", "stressed", "mitigated")

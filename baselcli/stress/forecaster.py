@@ -7,21 +7,15 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, open_model
-from baselcli.model.stress_schema import Basis, StressModel
-from baselcli.scenario.changes import MAX_HORIZON
-from baselcli.scenario.driver_paths import PathSpec, read_paths
-from baselcli.scenario.panel import known_mean
-from baselcli.scenario.tables import Layout
+from baselcli.model import Basis, Model, ModelSource, StressModel, open_model
+from baselcli.scenario import MAX_HORIZON, Layout, PathSpec, known_mean, read_paths
 from baselcli.specs import Topic, option
 from baselcli.stress.forecast_lgd import LgdSpec, lgd_at_averages, lgd_with_default_rate, open_lgd_model
 from baselcli.stress.portfolio import PortfolioSpec
 from baselcli.stress.projection import Projection, from_link
 from baselcli.stress.rate_checks import basis_of
 from baselcli.stress.starting_point import read_starting_point
-from baselcli.tables.opening import Data
-from baselcli.tables.table import Table
+from baselcli.tables import Data, Table
 
 START = Topic("Where the forecast starts")
 Paths = Mapping[str, Floats]

@@ -14,7 +14,7 @@ from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.persistence import critical_t, ljung_box_test, persistence, unit_root_test, usual_lags
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.scenario.panel import known_mean
+from baselcli.scenario import known_mean
 from baselcli.stress.estimation import Estimate
 from baselcli.stress.fit_result import EstimationError, PooledCoefficient
 from baselcli.stress.projection import elasticity, long_run_factor

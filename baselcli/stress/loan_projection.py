@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.formulas.arrays import Array, Floats, Mask
-from baselcli.model.terms import Audit, Rows
+from baselcli.model import Audit, Rows
 from baselcli.notices import note
-from baselcli.regulatory_capital.parameters import RWA_PER_CAPITAL
-from baselcli.scenario.driver_paths import DriverPaths
+from baselcli.regulatory_capital import RWA_PER_CAPITAL
+from baselcli.scenario import DriverPaths
 from baselcli.stress.loan_scoring import Scored, Scorer, responsive_range
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.segments import Segments
+from baselcli.tables import Chunk, Segments
 
 UNSHOCKED = note("unshocked_values", "not shocked, being missing or a special code")
 

@@ -7,14 +7,11 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model.prediction import grade_positions, predicted_columns
-from baselcli.model.schema import Model
-from baselcli.model.terms import BandTerm, Factor, Rows
-from baselcli.regulatory_capital.risk_weights import Irb, IrbSpec
-from baselcli.sample.outcomes import DefaultFlag
-from baselcli.scoring.exposure import Exposure
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table
+from baselcli.model import BandTerm, Factor, Model, Rows, grade_positions, predicted_columns
+from baselcli.regulatory_capital import Irb, IrbSpec
+from baselcli.sample import DefaultFlag
+from baselcli.scoring import Exposure
+from baselcli.tables import Chunk, Needs, Table
 
 
 class Scored(NamedTuple):

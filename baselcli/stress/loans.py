@@ -6,28 +6,37 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.model.storage import ModelSource
-from baselcli.model.terms import audit_notices
-from baselcli.regulatory_capital.capital import irb_notices
-from baselcli.regulatory_capital.risk_weights import IrbSpec
-from baselcli.scenario.changes import Change
-from baselcli.scenario.driver_paths import DriverPaths, PathSpec, read_paths
-from baselcli.scenario.panel import MAX_SECTIONS
-from baselcli.scenario.shocks import Shock, relief_warnings, reversed_warnings
-from baselcli.scenario.tables import Layout
-from baselcli.scoring.exposure import Exposure, ExposureSpec
-from baselcli.scoring.score import open_models
+from baselcli.model import ModelSource, audit_notices
+from baselcli.regulatory_capital import IrbSpec, irb_notices
+from baselcli.scenario import (
+    MAX_SECTIONS,
+    Change,
+    DriverPaths,
+    Layout,
+    PathSpec,
+    Shock,
+    read_paths,
+    relief_warnings,
+    reversed_warnings,
+)
+from baselcli.scoring import Exposure, ExposureSpec, open_models
 from baselcli.specs import CommaPairs, Names, Repeated, Text, Topic, flag_name, option
 from baselcli.stress.capital_path import CapitalPathSpec, capital_path, opening_capital
 from baselcli.stress.loan_projection import LoanProjection, LoanSums
 from baselcli.stress.loan_scoring import Scorer, responsive_range
 from baselcli.stress.loans_result import CapitalSummary, LoanPeriod, LoanTotals, Migration, StressLoansResult
-from baselcli.tables.cells.dates import date_option
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, last_day, months_of
-from baselcli.tables.segments import EVERYTHING, Segments
-from baselcli.tables.table import Table
-from baselcli.tables.writing.added_columns import write_extended
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import (
+    EVERYTHING,
+    MONTHS_IN,
+    Frequency,
+    Segments,
+    Sink,
+    Table,
+    date_option,
+    last_day,
+    months_of,
+    write_extended,
+)
 
 TIME = Topic("The loans along a scenario")
 MANY_SATURATED = 0.2

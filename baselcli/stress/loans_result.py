@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from baselcli.results import IF_SET, Block, Chart, Facts, Format, Grid, Result, Series, grid_of
-from baselcli.scenario.shocks import Shock
+from baselcli.scenario import Shock
 
 _TODAY = "Today"
 

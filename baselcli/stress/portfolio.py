@@ -9,10 +9,7 @@ import numpy as np
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.specs import Spec, Text, Topic
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.segments import EVERYTHING
-from baselcli.tables.table import Table
+from baselcli.tables import EVERYTHING, Chunk, Needs, Table, level_key
 
 COLUMNS = Topic("Column names")
 

@@ -8,9 +8,9 @@ import numpy as np
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.links import expit, logit
-from baselcli.model.stress_schema import Driver, Link, StressModel
-from baselcli.scenario.panel import lagged
-from baselcli.tables.cells.labels import level_key
+from baselcli.model import Driver, Link, StressModel
+from baselcli.scenario import lagged
+from baselcli.tables import level_key
 
 _LARGEST_EXPONENT = 700
 

@@ -4,10 +4,8 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model.stress_schema import Basis, StressModel
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.model import Basis, StressModel
+from baselcli.tables import MONTHS_IN, Frequency, Segments, Table
 
 MEAN_TOLERANCE = 0.05
 IMPLAUSIBLE_YEARLY_RATE = 0.3

@@ -9,16 +9,13 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.model.storage import ModelSource, open_model
-from baselcli.model.stress_schema import Driver, StressModel
-from baselcli.scenario.shocks import Shock, relief_warnings, reversed_warnings
+from baselcli.model import Driver, ModelSource, StressModel, open_model
+from baselcli.scenario import Shock, relief_warnings, reversed_warnings
 from baselcli.specs import CommaPairs, Text, option
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
 from baselcli.stress.projection import elasticity, from_link, long_run_factor, model_sections, to_link
 from baselcli.stress.shock_result import ShockedSection, ShockResult
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Chunk, Needs, Sink, Table
 
 _LIKE_PERCENT = 20
 _NEXT_TO_NOTHING = 1e-12

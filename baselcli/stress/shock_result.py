@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from baselcli.results import IF_SET, Block, Facts, Format, Result, grid_of
-from baselcli.scenario.shocks import Shock
+from baselcli.scenario import Shock
 
 
 @dataclass(frozen=True)

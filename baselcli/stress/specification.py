@@ -8,16 +8,13 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from baselcli.errors import InputError, quoted
-from baselcli.fit.spec import Signs
+from baselcli.fit import Signs
 from baselcli.formulas.arrays import Array, Mask
-from baselcli.model.stress_schema import Basis, Driver, Link
-from baselcli.scenario.panel import MAX_SECTIONS
+from baselcli.model import Basis, Driver, Link
+from baselcli.scenario import MAX_SECTIONS
 from baselcli.specs import Names, Rate, Spec, Text, Topic, option
 from baselcli.stress.rate_checks import basis_of
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.cells.periods import Frequency
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Frequency, Segments, Table
 
 TARGET = Topic("The target")
 CHECKS = Topic("Checks")

@@ -7,12 +7,10 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model.stress_schema import StressModel
-from baselcli.scenario.panel import Panel, known_mean
+from baselcli.model import StressModel
+from baselcli.scenario import Panel, known_mean
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.opening import Data, open_beside
-from baselcli.tables.table import Table
+from baselcli.tables import Data, Table, level_key, open_beside
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,11 @@ import numpy as np
 from scipy import special
 
 from baselcli.errors import InputError
-from baselcli.fit.spec import FitLgdSpec, FitPdSpec
+from baselcli.fit import FitLgdSpec, FitPdSpec
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.schema import Model
-from baselcli.model.terms import Rows
-from baselcli.sample.rows import ACTUAL, CLUSTER, WEIGHT
-from baselcli.sample.settings import Sample
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.execution.working_table import working_table
-from baselcli.tables.table import Table
+from baselcli.model import Model, Rows
+from baselcli.sample import ACTUAL, CLUSTER, WEIGHT, Sample
+from baselcli.tables import Chunk, Table, working_table
 from baselcli.validate.refitting import FitSpec, refit
 
 _NULL = "its effect is the same in every period"

@@ -14,16 +14,21 @@ from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, source_name
+from baselcli.model import Model, ModelSource, source_name
 from baselcli.results import whole
-from baselcli.sample.levels import level_of, values_in
-from baselcli.sample.outcomes import DefaultFlag
-from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
-from baselcli.sample.settings import AnySampleSpec, Sample
+from baselcli.sample import (
+    ACTUAL,
+    AnySampleSpec,
+    DefaultFlag,
+    Sample,
+    SampleRows,
+    column_of,
+    level_of,
+    values_in,
+    weights_of,
+)
 from baselcli.specs import Names, Probability, Repeated, option
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Table
 from baselcli.validate.compare_result import CompareResult, Contender
 from baselcli.validate.level_tests import Gap, LgdLevelSpec, PdLevelSpec, lgd_gap
 from baselcli.validate.lights import TESTS

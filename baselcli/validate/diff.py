@@ -9,28 +9,27 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats
-from baselcli.model.prediction import grade_positions, predict, predicted_columns
-from baselcli.model.schema import Model
-from baselcli.model.storage import (
+from baselcli.model import (
+    Model,
     ModelSource,
+    Rows,
     StoredModel,
+    StressModel,
     bound,
+    grade_positions,
     model_content,
     open_model,
     open_model_file,
+    predict,
+    predicted_columns,
     recorded,
     source_name,
 )
-from baselcli.model.stress_schema import StressModel
-from baselcli.model.terms import Rows
 from baselcli.results import whole
-from baselcli.sample.settings import WeightSpec, weight_column
-from baselcli.scoring.exposure import Exposure, ExposureSpec
-from baselcli.scoring.score import open_models
+from baselcli.sample import WeightSpec, weight_column
+from baselcli.scoring import Exposure, ExposureSpec, open_models
 from baselcli.specs import Repeated, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Runtime, Table
 from baselcli.validate.diff_result import Change, DiffResult, Impact
 from baselcli.validate.scored import Column, Predicted, Stored
 

@@ -15,9 +15,8 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import RankSums, tally_outcomes
-from baselcli.sample.rows import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.execution.shuffle import Bucket, bucket_count, shuffle
+from baselcli.sample import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of
+from baselcli.tables import Bucket, Chunk, bucket_count, shuffle
 
 _RANGE_ROWS, _SAMPLE_STEP = 1 << 15, 256
 _BYTES_IN_MEMORY, _BYTES_IN_A_BUCKET = 100, 200

@@ -12,19 +12,11 @@ from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
-from baselcli.model.credit_line import Amounts, CreditLine, CreditLineSpec
-from baselcli.model.schema import EadModel, Model
-from baselcli.model.storage import bound, open_model
-from baselcli.model.terms import Rows
+from baselcli.model import Amounts, CreditLine, CreditLineSpec, EadModel, Model, Rows, bound, open_model
 from baselcli.results import whole
-from baselcli.sample.levels import Level, level_of, levels_by, values_in
-from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
-from baselcli.sample.settings import Sample
+from baselcli.sample import ACTUAL, Level, Sample, SampleRows, column_of, level_of, levels_by, values_in, weights_of
 from baselcli.specs import Rate, Share, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.working_table import working_table
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Segments, Table, working_table
 from baselcli.validate.ead_result import EadGroup, ValidateEadResult
 from baselcli.validate.level_tests import Gap, SidesSpec, back_test, group_findings, lgd_gap
 from baselcli.validate.lgd import LEAST_ROWS, ranking_to_judge

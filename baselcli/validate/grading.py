@@ -7,14 +7,9 @@ import numpy as np
 
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model.prediction import grade_positions, predict
-from baselcli.model.schema import Model
-from baselcli.model.terms import Rows
-from baselcli.sample.rows import SampleRows, codes_of, weights_of
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.model import Model, Rows, grade_positions, predict
+from baselcli.sample import SampleRows, codes_of, weights_of
+from baselcli.tables import Chunk, Needs, Segments, Table, level_key
 from baselcli.validate.scored import Column, Group, Predicted, Stored
 
 GRADE, GRADE_PD = "grade", "grade_pd"

@@ -15,7 +15,7 @@ from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.formulas.one_factor import at_least_in_mix
 from baselcli.formulas.pd_tests import jeffreys_p
 from baselcli.results import Format, formatted
-from baselcli.sample.levels import Level
+from baselcli.sample import Level
 from baselcli.specs import Rate
 from baselcli.validate.lights import TESTS, LightsSpec
 from baselcli.validate.verdict import Finding, adverse, allowing_for, p_text

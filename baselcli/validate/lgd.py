@@ -10,16 +10,11 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
-from baselcli.model.schema import Model
+from baselcli.model import Model
 from baselcli.results import whole
-from baselcli.sample.levels import Level, level_of, levels_by, values_in
-from baselcli.sample.outcomes import LossSpec
-from baselcli.sample.rows import SampleRows, column_of
-from baselcli.sample.settings import Sample
+from baselcli.sample import Level, LossSpec, Sample, SampleRows, column_of, level_of, levels_by, values_in
 from baselcli.specs import Share, Text, option
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Segments, Table
 from baselcli.validate.level_tests import Gap, LgdLevelSpec, back_test, group_findings, lgd_gap
 from baselcli.validate.lgd_measures import EXPOSURE, LgdMeasures
 from baselcli.validate.lgd_result import LgdGroup, ValidateLgdResult

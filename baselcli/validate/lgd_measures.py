@@ -11,8 +11,8 @@ from baselcli.formulas import lgd_tests
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.formulas.numerics.tally import CELLS, Tally
-from baselcli.sample.rows import ACTUAL, SampleRows, column_of, optional_column_of, weights_of
-from baselcli.tables.cells.chunk import Chunk
+from baselcli.sample import ACTUAL, SampleRows, column_of, optional_column_of, weights_of
+from baselcli.tables import Chunk
 from baselcli.validate.verdict import Ranking
 
 EXPOSURE = "exposure"

@@ -14,23 +14,31 @@ from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import RankSums, tally_outcomes
-from baselcli.model.hazard import HazardModel
-from baselcli.model.ranges import count_far_outside
-from baselcli.model.storage import ModelSource, open_model, recorded
-from baselcli.model.terms import Rows
+from baselcli.model import HazardModel, ModelSource, Rows, count_far_outside, open_model, recorded
 from baselcli.notices import note
 from baselcli.results import formatted, whole
-from baselcli.sample.curves import OLDEST_PERIOD, ROUND_MONTHS, ComparedCurve, sums_by_age
-from baselcli.sample.exits import Exit, read_exits
-from baselcli.sample.hazard_settings import bound_hazards, hazard_sample
-from baselcli.sample.levels import Level, level_of, levels_by, values_in
-from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
-from baselcli.sample.settings import SampleSpec
+from baselcli.sample import (
+    ACTUAL,
+    OLDEST_PERIOD,
+    ROUND_MONTHS,
+    ComparedCurve,
+    Exit,
+    Level,
+    SampleRows,
+    SampleSpec,
+    bound_hazards,
+    codes_of,
+    column_of,
+    hazard_sample,
+    level_of,
+    levels_by,
+    read_exits,
+    sums_by_age,
+    values_in,
+    weights_of,
+)
 from baselcli.specs import Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import MONTHS_IN, months_of
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import MONTHS_IN, Chunk, Needs, Segments, Table, months_of
 from baselcli.validate.level_tests import Gap, PdLevelSpec, group_findings
 from baselcli.validate.lifetime_result import Group, ValidateLifetimeResult
 from baselcli.validate.verdict import Finding, Verdict, p_text

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from baselcli.results import BLUE, IF_SET, NOT_IN_JSON, VERMILION, Block, Chart, Facts, Grid, Result, Series, grid_of
-from baselcli.sample.curves import ComparedCurve
+from baselcli.sample import ComparedCurve
 from baselcli.validate.verdict import Finding, verdict_blocks
 
 _MOST_CHARTS = 9

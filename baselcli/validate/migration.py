@@ -8,12 +8,10 @@ from scipy import special
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.migration_tests import bandwidths, exact_migration_p, migration_z, nearer_the_diagonal
-from baselcli.ratings import rating_scales
-from baselcli.sample.outcomes import DefaultFlag
+from baselcli.ratings import DEFAULT_WORDS, UNRATED_WORDS, best_first, grade_key, is_agency_scale
+from baselcli.sample import DefaultFlag
 from baselcli.specs import Names, Text, option
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.segments import MISSING, Segments
-from baselcli.tables.table import Table
+from baselcli.tables import MISSING, Segments, Table, level_key
 from baselcli.validate.lights import LightsSpec
 from baselcli.validate.migration_moves import count_moves
 from baselcli.validate.migration_result import MigrationResult
@@ -89,14 +87,10 @@ def _scale(labels: list[str], counts: Integers, spec: MigrationSpec, table: Tabl
     def among(named: tuple[str, ...], usual: set[str]) -> list[str]:
         keys, graded = {level_key(name) for name in named}, {level_key(name) for name in spec.order}
         unlisted = [name for name in labels if level_key(name) not in graded]
-        return [
-            name
-            for name in labels
-            if level_key(name) in keys or (name in unlisted and rating_scales.grade_key(name) in usual)
-        ]
+        return [name for name in labels if level_key(name) in keys or (name in unlisted and grade_key(name) in usual)]
 
-    defaults = among(spec.default_grade, rating_scales.DEFAULT_WORDS)
-    unrated = among((*spec.unrated_grade, MISSING), rating_scales.UNRATED_WORDS)
+    defaults = among(spec.default_grade, DEFAULT_WORDS)
+    unrated = among((*spec.unrated_grade, MISSING), UNRATED_WORDS)
     grades = [name for name in labels if name not in defaults + unrated]
     if spec.order:
         if unknown := [name for name in grades if level_key(name) not in map(level_key, spec.order)]:
@@ -107,7 +101,7 @@ def _scale(labels: list[str], counts: Integers, spec: MigrationSpec, table: Tabl
     d = next((name for name in grades if level_key(name) == "d"), None)
     if d and not spec.default_grade and _is_default(d, grades, labels, counts, table):
         grades, defaults = [name for name in grades if name != d], [*defaults, d]
-    if (order := rating_scales.best_first(grades)) is None:
+    if (order := best_first(grades)) is None:
         raise InputError(f"Cannot tell the order of the grades {listed(grades)}. List them, best first, with --order.")
     table.runtime.note(f"Grades are taken as best first in this order: {listed(order, 30)}. Set another with --order.")
     for names, meaning in ((defaults, "a default"), ([name for name in unrated if name != MISSING], "no rating")):
@@ -119,8 +113,8 @@ def _scale(labels: list[str], counts: Integers, spec: MigrationSpec, table: Tabl
 def _is_default(d: str, grades: list[str], labels: list[str], counts: Integers, table: Table) -> bool:
     """D is a grade like the others only among letters. If it is the last of them, the moves out of it tell."""
     others = [name for name in grades if name != d]
-    order = rating_scales.best_first(grades)
-    if order is None or rating_scales.is_agency_scale(others):
+    order = best_first(grades)
+    if order is None or is_agency_scale(others):
         return True
     if order[-1] != d:
         return False

@@ -8,12 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Array, Integers
-from baselcli.sample.outcomes import DefaultFlag
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.grouping import KeyedTable, group_by
-from baselcli.tables.joining import NO_MATCH, first_places
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.sample import DefaultFlag
+from baselcli.tables import NO_MATCH, Chunk, KeyedTable, Needs, Segments, Table, first_places, group_by
 
 
 class Moves(NamedTuple):

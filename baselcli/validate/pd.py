@@ -8,16 +8,22 @@ from typing import Literal, NamedTuple
 from baselcli.errors import InputError, counted
 from baselcli.formulas import pd_tests
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.schema import Model
-from baselcli.model.storage import non_default_share, recorded_figure
+from baselcli.model import Model, non_default_share, recorded_figure
 from baselcli.results import whole
-from baselcli.sample.levels import level_of, looks_undersampled, rate_interval, values_in
-from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
-from baselcli.sample.settings import PdSampleSpec, Sample
+from baselcli.sample import (
+    ACTUAL,
+    PdSampleSpec,
+    Sample,
+    SampleRows,
+    column_of,
+    level_of,
+    looks_undersampled,
+    rate_interval,
+    values_in,
+    weights_of,
+)
 from baselcli.specs import Share, Text, option
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Segments, Table
 from baselcli.validate.grading import GRADE_PD, Grading
 from baselcli.validate.level_tests import PRUDENT, Gap, PdLevelSpec
 from baselcli.validate.lights import TESTS

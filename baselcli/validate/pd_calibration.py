@@ -14,9 +14,19 @@ from baselcli.formulas import pd_tests
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.one_factor import at_least_in_mix
 from baselcli.results import whole
-from baselcli.sample.levels import Level, level_of, levels_by, rate_interval, values_in
-from baselcli.sample.rows import ACTUAL, SampleRows, codes_of, column_of, weights_of
-from baselcli.tables.cells.chunk import Chunk
+from baselcli.sample import (
+    ACTUAL,
+    Level,
+    SampleRows,
+    codes_of,
+    column_of,
+    level_of,
+    levels_by,
+    rate_interval,
+    values_in,
+    weights_of,
+)
+from baselcli.tables import Chunk
 from baselcli.validate.grading import GRADE, GRADE_PD, Grading
 from baselcli.validate.level_tests import PRUDENT, Gap, Judgement, PdLevelSpec, group_findings
 from baselcli.validate.lights import worst

@@ -4,8 +4,7 @@ import numpy as np
 
 from baselcli.formulas.cutoffs import cutoff_table
 from baselcli.formulas.numerics.tally import Tally
-from baselcli.model.cutoffs import PdCutoff, points_of_pd
-from baselcli.model.schema import Model
+from baselcli.model import Model, PdCutoff, points_of_pd
 from baselcli.validate.pd_ranking import PdRanking
 
 

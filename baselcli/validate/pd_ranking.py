@@ -11,9 +11,8 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.ranking import RankSums, entropy_ratio
 from baselcli.results import whole
-from baselcli.sample.levels import Level, levels_from, values_in
-from baselcli.sample.rows import ACTUAL, SampleRows, column_of, weights_of
-from baselcli.tables.cells.chunk import Chunk
+from baselcli.sample import ACTUAL, Level, SampleRows, column_of, levels_from, values_in, weights_of
+from baselcli.tables import Chunk
 from baselcli.validate.discrimination import Cuts, discrimination
 from baselcli.validate.lights import LightsSpec
 from baselcli.validate.placements import auc_design_effect

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.cutoffs import PdCutoff, cutoff_blocks
+from baselcli.model import PdCutoff, cutoff_blocks
 from baselcli.results import (
     BLUE,
     GREY,

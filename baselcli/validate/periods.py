@@ -7,10 +7,7 @@ import numpy as np
 
 from baselcli.formulas.arrays import Integers
 from baselcli.specs import Spec, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, months_of, period_label
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import MONTHS_IN, Chunk, Frequency, Needs, Segments, Table, months_of, period_label
 
 _MOST_PERIODS = 16
 _FINEST_FIRST: tuple[Frequency, ...] = ("month", "quarter", "year")

@@ -15,8 +15,8 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
-from baselcli.sample.rows import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of, weights_of
-from baselcli.tables.cells.chunk import Chunk
+from baselcli.sample import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of, weights_of
+from baselcli.tables import Chunk
 
 _EXACT_ROWS = 1 << 20
 """Beyond this many rows, scores that agree in their leading digits tie. That barely moves a standard error."""

@@ -4,17 +4,10 @@ from typing import Any
 
 from baselcli.documents import Document, read_document
 from baselcli.errors import InputError, listed
-from baselcli.fit.lgd import estimate_lgd
-from baselcli.fit.pd import estimate_pd
-from baselcli.fit.result import FitResult
-from baselcli.fit.spec import FitLgdSpec, FitPdSpec
-from baselcli.model.schema import Model
-from baselcli.model.storage import inherit_missing_codes, recorded
-from baselcli.sample.outcomes import DefaultFlag, RealisedLoss
-from baselcli.sample.settings import AnySampleSpec, Sample
-from baselcli.tables.execution.runtime import Resources
-from baselcli.tables.reading import Reading
-from baselcli.tables.table import Table
+from baselcli.fit import FitLgdSpec, FitPdSpec, FitResult, estimate_lgd, estimate_pd
+from baselcli.model import Model, inherit_missing_codes, recorded
+from baselcli.sample import AnySampleSpec, DefaultFlag, RealisedLoss, Sample
+from baselcli.tables import Reading, Resources, Table
 
 FitSpec = FitPdSpec | FitLgdSpec
 _NOT_ABOUT_THE_FIT = {"output", "chart", "json", "quiet", "debug", *Resources.model_fields, *Reading.model_fields}

@@ -7,20 +7,13 @@ from typing import Protocol, Self
 
 from pydantic import model_validator
 
-from baselcli.book.identifiers import repeated_accounts
+from baselcli.book import repeated_accounts
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.model.prediction import predicted_columns
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, bound, model_types, open_model
-from baselcli.model.terms import Rows
-from baselcli.sample.outcomes import RealisedLoss, names_a_recovery, unit_doubt
-from baselcli.sample.rows import SampleRows
-from baselcli.sample.settings import Sample, SampleSpec
+from baselcli.model import Model, ModelSource, Rows, bound, model_types, open_model, predicted_columns
+from baselcli.sample import RealisedLoss, Sample, SampleRows, SampleSpec, names_a_recovery, unit_doubt
 from baselcli.specs import Text, option
-from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Needs, Segments, Table
 from baselcli.validate.periods import PeriodSpec, periods_of
 
 PREDICTED, SEGMENT, PERIOD = "predicted", "segment", "period"

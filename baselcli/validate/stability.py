@@ -8,18 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from baselcli.book.identifiers import looks_like_identifier
+from baselcli.book import looks_like_identifier
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model.points import scale_of
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, bound, open_model
-from baselcli.model.terms import BandTerm, LevelTerm
-from baselcli.sample.settings import WeightSpec, weight_column
+from baselcli.model import BandTerm, LevelTerm, Model, ModelSource, bound, open_model, scale_of
+from baselcli.sample import WeightSpec, weight_column
 from baselcli.specs import Names, Probability, Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.segments import Segments
-from baselcli.tables.table import Table
+from baselcli.tables import Chunk, Needs, Segments, Table
 from baselcli.validate.lights import LightsSpec, worst
 from baselcli.validate.periods import PeriodSpec, periods_of
 from baselcli.validate.stability_bins import Bins, CategoryBins, TermBins, number_bins, with_prediction

@@ -10,15 +10,9 @@ import numpy as np
 
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.model.prediction import predict
-from baselcli.model.schema import Model
-from baselcli.model.terms import BandTerm, LevelTerm, Rows, exact
+from baselcli.model import BandTerm, LevelTerm, Model, Rows, exact, predict
 from baselcli.results import formatted
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import level_key
-from baselcli.tables.quantiles import quantiles
-from baselcli.tables.segments import MISSING, Segments
-from baselcli.tables.table import Table
+from baselcli.tables import MISSING, Chunk, Needs, Segments, Table, level_key, quantiles
 
 _QUARTILES = [0.25, 0.5, 0.75]
 

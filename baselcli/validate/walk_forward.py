@@ -10,21 +10,14 @@ import numpy as np
 
 from baselcli.documents import Document
 from baselcli.errors import InputError, counted, listed
-from baselcli.fit.result import FitResult
+from baselcli.fit import FitResult
 from baselcli.formulas.arrays import Mask
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model.schema import Model
-from baselcli.model.storage import ModelSource, model_types, open_model, recorded_figure, source_name
+from baselcli.model import Model, ModelSource, model_types, open_model, recorded_figure, source_name
 from baselcli.results import whole
-from baselcli.sample.levels import level_of, values_in
-from baselcli.sample.outcomes import DefaultFlag
-from baselcli.sample.rows import SampleRows
-from baselcli.sample.settings import AnySampleSpec, Sample
-from baselcli.sample.window import waits_to_default
+from baselcli.sample import AnySampleSpec, DefaultFlag, Sample, SampleRows, level_of, values_in, waits_to_default
 from baselcli.specs import Text, option
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import MONTHS_IN, Frequency, add_months, month_of, months_of, period_label
-from baselcli.tables.table import Table
+from baselcli.tables import MONTHS_IN, Chunk, Frequency, Needs, Table, add_months, month_of, months_of, period_label
 from baselcli.validate import refitting
 from baselcli.validate.coefficient_stability import coefficient_stability
 from baselcli.validate.level_tests import Gap, LgdLevelSpec, PdLevelSpec, lgd_gap

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import baselcli
-from baselcli.model.schema import Model
+from baselcli.model import Model
 
 # LGD = 0.02 × unemployment + 0.5 × ltv − 0.3, held to 0..1.
 TERMS = [{"column": "unemployment", "coefficient": 0.02}, {"column": "ltv", "coefficient": 0.5}]

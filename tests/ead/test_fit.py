@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 import baselcli
-from baselcli.fit.lgd import METHODS
-from baselcli.model.storage import load_model, save_model
+from baselcli.fit import METHODS
+from baselcli.model import load_model, save_model
 from tests.ead.conftest import defaults
 
 TAIWAN = {"features": "util,limit,late", "log": "limit", "select": "none"}

@@ -7,8 +7,8 @@ from pytest import approx
 from scipy import stats
 
 import baselcli
-from baselcli.fit.lgd import METHODS
-from baselcli.model.schema import Model
+from baselcli.fit import METHODS
+from baselcli.model import Model
 from tests.ead.conftest import defaults
 
 PD = Model.of(format=1, kind="pd", method="logit", intercept=-3, terms=[])

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import baselcli
-from baselcli.model.schema import Model
+from baselcli.model import Model
 
 NUMBER, LEVEL = 'l"tv`; DROP TABLE t --', "job's _b1 {{x}}"
 LEVELS = {"clerk": "O'Brien\\\"); x --", "manager": "=1+1 ${y} *", "trader": "São Paulo"}

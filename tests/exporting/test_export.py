@@ -15,7 +15,7 @@ import sqlglot
 from sqlglot import exp
 
 import baselcli
-from baselcli.model.schema import Model
+from baselcli.model import Model
 
 
 def test_duckdb(case):

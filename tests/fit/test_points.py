@@ -4,7 +4,7 @@ from pytest import approx
 from sklearn.metrics import roc_auc_score
 
 import baselcli
-from baselcli.model.points import bin_points
+from baselcli.model import bin_points
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from pytest import approx
 import baselcli
 from baselcli import InputError
 from baselcli.documents import read_document
-from baselcli.fit.lgd import METHODS
+from baselcli.fit import METHODS
 from baselcli.model.storage import model_text
 
 STORED = Path(__file__).parent / "format_1"

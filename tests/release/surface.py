@@ -24,7 +24,7 @@ from baselcli.running.catalogue import ROOT
 from baselcli.running.command import Command
 from baselcli.running.options import options_of
 from baselcli.running.outputs import Display
-from baselcli.scenario.changes import Scenario
+from baselcli.scenario import Scenario
 from baselcli.specs import Spec, keys_of
 
 SCRIPT = Path(__file__).resolve().with_name("script.txt")

@@ -7,8 +7,8 @@ from pytest import approx
 from scipy.special import expit
 
 import baselcli
-from baselcli.fit.lgd import METHODS
-from baselcli.model.storage import model_text
+from baselcli.fit import METHODS
+from baselcli.model import model_text
 
 ROOT = Path(__file__).parents[2]
 PD_METHODS = {

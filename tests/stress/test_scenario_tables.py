@@ -8,10 +8,8 @@ from pytest import approx
 
 import baselcli
 from baselcli import InputError
-from baselcli.scenario.driver_paths import PathSpec, read_paths
-from baselcli.scenario.tables import Layout
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.opening import open_table
+from baselcli.scenario import Layout, PathSpec, read_paths
+from baselcli.tables import Runtime, open_table
 
 FIRST_QUARTER_OF_2025 = 4 * (2025 - 1970)
 TODAY = {"jobless": [4.0, 6.0], "prices": [100.0, 200.0]}

@@ -12,7 +12,7 @@ from hypothesis import given, strategies as st
 import baselcli
 from baselcli import InputError
 from baselcli.gates import Gate
-from baselcli.scenario.shocks import Shock
+from baselcli.scenario import Shock
 from baselcli.tables.cells.dates import date_option, parse_date, readings
 from baselcli.tables.cells.labels import identifiers
 from baselcli.tables.cells.numbers import NumberEvidence, WrittenNumbers

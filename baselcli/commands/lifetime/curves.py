@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.lifetime.curves import CurvesSpec, lifetime_curves
 from baselcli.lifetime.curves_result import LifetimeCurvesResult
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Lifetime PD"
 ORDER = 10

@@ -13,7 +13,7 @@ from baselcli.fit.lifetime.hazards import fit_hazards
 from baselcli.fit.lifetime.result import LifetimeFitResult
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.running.outputs import Charts, ModelOutput
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Lifetime PD"
 ORDER = 20

@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.lifetime.matrix import MatrixSpec, lifetime_matrix
 from baselcli.lifetime.matrix_result import LifetimeMatrixResult
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Lifetime PD"
 ORDER = 30

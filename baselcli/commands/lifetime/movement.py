@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.allowance.movement import MovementSpec, allowance_movement
 from baselcli.allowance.movement_result import MovementResult
 from baselcli.running.outputs import Charts, Gates, Workbook
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Allowance"
 ORDER = 40

@@ -13,8 +13,7 @@ from typing import Annotated
 from baselcli.prep.ccf import CcfSpec, ccf
 from baselcli.prep.ccf_result import CcfResult
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "From loan history"
 ORDER = 26

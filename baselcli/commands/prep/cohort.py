@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.prep.cohort import CohortSpec, cohort
 from baselcli.prep.cohort_result import CohortResult
 from baselcli.running.outputs import Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "From loan history"
 ORDER = 20

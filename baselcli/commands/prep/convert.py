@@ -11,8 +11,7 @@ from typing import Annotated
 from baselcli.prep.convert import ConvertSpec, convert
 from baselcli.prep.convert_result import ConvertResult
 from baselcli.running.outputs import Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Any table"
 ORDER = 11

@@ -13,7 +13,7 @@ from typing import Annotated
 from baselcli.prep.files import FilesSpec, files_behind, listing
 from baselcli.prep.files_result import FilesResult
 from baselcli.running.outputs import ListOutput
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import Runtime
 
 STAGE = "Any table"
 ORDER = 19

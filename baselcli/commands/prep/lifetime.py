@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.prep.lifetime import LifetimeRowsSpec, lifetime_rows
 from baselcli.prep.lifetime_result import LifetimeRowsResult
 from baselcli.running.outputs import Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "From loan history"
 ORDER = 27

@@ -11,8 +11,7 @@ from typing import Annotated
 
 from baselcli.prep.panel import PanelSpec, panel
 from baselcli.prep.panel_result import PanelResult
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "From loan history"
 ORDER = 28

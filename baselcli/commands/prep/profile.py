@@ -11,7 +11,7 @@ from typing import Annotated
 from baselcli.prep.profile import ProfileSpec, profile
 from baselcli.prep.profile_result import ProfileResult
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Any table"
 ORDER = 10

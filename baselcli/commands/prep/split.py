@@ -13,8 +13,7 @@ from baselcli.prep.split import SplitSpec, split
 from baselcli.prep.split_result import SplitResult
 from baselcli.running.outputs import OUTPUT, TableFormat
 from baselcli.specs import Text
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Any table"
 ORDER = 12

@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.prep.workout import WorkoutSpec, workout
 from baselcli.prep.workout_result import WorkoutResult
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "From loan history"
 ORDER = 24

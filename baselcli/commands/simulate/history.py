@@ -15,7 +15,7 @@ from baselcli.running.outputs import OUTPUT
 from baselcli.simulate.history import SimulateHistorySpec, book_sinks, simulate_history
 from baselcli.simulate.history_result import SimulateHistoryResult
 from baselcli.specs import Spec, Text
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import Runtime
 
 STAGE = "Simulated data"
 ORDER = 20

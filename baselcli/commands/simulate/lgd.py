@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.running.outputs import Charts
 from baselcli.simulate.lgd import SimulateLgdSpec, simulate_lgd
 from baselcli.simulate.lgd_result import SimulateLgdResult
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Simulated data"
 ORDER = 21

@@ -11,7 +11,7 @@ from typing import Annotated
 from baselcli.running.outputs import Charts, Gates
 from baselcli.simulate.loss import SimulateLossSpec, simulate_loss
 from baselcli.simulate.loss_result import SimulateLossResult
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Your portfolio"
 ORDER = 10

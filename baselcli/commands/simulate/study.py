@@ -9,7 +9,7 @@ Example:
 from baselcli.running.outputs import Charts
 from baselcli.simulate.study import StudySpec, simulate_study
 from baselcli.simulate.study_result import StudyResult
-from baselcli.tables.execution.runtime import Runtime
+from baselcli.tables import Runtime
 
 STAGE = "Simulated data"
 ORDER = 22

@@ -14,7 +14,7 @@ from baselcli.running.outputs import Charts, ModelOutput
 from baselcli.stress.fit_result import StressFitResult
 from baselcli.stress.fitting import stress_fit
 from baselcli.stress.specification import StressFitSpec
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "By region or segment"
 ORDER = 10

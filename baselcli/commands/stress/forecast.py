@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.stress.forecast import ForecastSpec, stress_forecast
 from baselcli.stress.forecast_result import ForecastResult
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "By region or segment"
 ORDER = 12

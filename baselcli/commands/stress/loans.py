@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.stress.loans import StressLoansSpec, stress_loans
 from baselcli.stress.loans_result import StressLoansResult
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "Loan by loan"
 ORDER = 20

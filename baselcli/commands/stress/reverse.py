@@ -11,7 +11,7 @@ from typing import Annotated
 from baselcli.running.outputs import Charts, Gates
 from baselcli.stress.reverse import ReverseSpec, stress_reverse
 from baselcli.stress.reverse_result import ReverseResult
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "By region or segment"
 ORDER = 13

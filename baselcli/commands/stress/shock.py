@@ -12,8 +12,7 @@ from typing import Annotated
 from baselcli.running.outputs import Gates
 from baselcli.stress.shock import ShockSpec, stress_shock
 from baselcli.stress.shock_result import ShockResult
-from baselcli.tables.table import Table
-from baselcli.tables.writing.sink import Sink
+from baselcli.tables import Sink, Table
 
 STAGE = "By region or segment"
 ORDER = 11

@@ -8,10 +8,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.model.storage import ModelSource
+from baselcli.model import ModelSource
 from baselcli.running.outputs import Gates
-from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.table import Table
+from baselcli.tables import Runtime, Table
 from baselcli.validate.diff import DiffSpec, validate_diff
 from baselcli.validate.diff_result import DiffResult
 

@@ -10,7 +10,7 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 from baselcli.validate.ead import ValidateEadSpec, validate_ead
 from baselcli.validate.ead_result import ValidateEadResult
 

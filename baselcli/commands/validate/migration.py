@@ -9,7 +9,7 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Gates
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 from baselcli.validate.migration import MigrationSpec, migration
 from baselcli.validate.migration_result import MigrationResult
 

@@ -9,11 +9,11 @@ Example:
 
 from typing import Annotated
 
-from baselcli.model.storage import ModelSource
+from baselcli.model import ModelSource
 from baselcli.replication.replicate import validate_replicate
 from baselcli.replication.replicate_result import ReplicateResult
 from baselcli.running.outputs import Gates
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 
 STAGE = "Change control"
 ORDER = 31

@@ -9,7 +9,7 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 from baselcli.validate.stability import StabilitySpec, validate_stability
 from baselcli.validate.stability_result import StabilityResult
 

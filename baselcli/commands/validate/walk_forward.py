@@ -9,7 +9,7 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
-from baselcli.tables.table import Table
+from baselcli.tables import Table
 from baselcli.validate.walk_forward import WalkForwardSpec, validate_walk_forward
 from baselcli.validate.walk_forward_result import WalkForwardResult
 

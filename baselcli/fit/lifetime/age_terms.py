@@ -9,9 +9,9 @@ from baselcli.errors import InputError
 from baselcli.fit.encoding import REFERENCE, Dummies, Feature
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.formulas.arrays import Floats
-from baselcli.model.terms import AnyTerm, Band, BandTerm, NumericTerm, exact
-from baselcli.sample.curves import ROUND_MONTHS
-from baselcli.tables.cells.periods import MONTHS_IN
+from baselcli.model import AnyTerm, Band, BandTerm, NumericTerm, exact
+from baselcli.sample import ROUND_MONTHS
+from baselcli.tables import MONTHS_IN
 
 LEAST_EVENTS = 25
 

@@ -23,18 +23,22 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.binning import log_likelihood
 from baselcli.formulas.estimation.likelihoods import Bernoulli, Cloglog, Probit
 from baselcli.formulas.ranking import RankSums
-from baselcli.model.hazard import HazardModel
-from baselcli.model.schema import FORMAT
-from baselcli.model.terms import Predictor, Rows, term_needs
+from baselcli.model import FORMAT, HazardModel, Predictor, Rows, term_needs
 from baselcli.results import whole
-from baselcli.sample.curves import OLDEST_PERIOD, ComparedCurve, sums_by_age
-from baselcli.sample.exits import Exit, ExitFlag, read_exits
-from baselcli.sample.provenance import with_provenance
-from baselcli.sample.settings import NO_COLUMN
-from baselcli.sample.summary import Observations, SampleSummary, summarise
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.reading import name_key
-from baselcli.tables.table import Table
+from baselcli.sample import (
+    NO_COLUMN,
+    OLDEST_PERIOD,
+    ComparedCurve,
+    Exit,
+    ExitFlag,
+    Observations,
+    SampleSummary,
+    read_exits,
+    summarise,
+    sums_by_age,
+    with_provenance,
+)
+from baselcli.tables import Chunk, Needs, Table, name_key
 
 EVENTS_PER_TERM = 10
 _FAMILIES = {"logit": Bernoulli, "cloglog": Cloglog, "probit": Probit}

@@ -12,10 +12,8 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array
 from baselcli.formulas.numerics.hashing import mix
-from baselcli.sample.exits import Exit, read_exits
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.labels import hash_text
-from baselcli.tables.table import Table
+from baselcli.sample import Exit, read_exits
+from baselcli.tables import Chunk, Needs, Table, hash_text
 
 _ROWS = 400_000
 _SHARE_THAT_CHANGE = 0.05

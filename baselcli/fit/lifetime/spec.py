@@ -8,7 +8,7 @@ from pydantic import model_validator
 from baselcli.fit.spec import FEATURES, SELECTION, RegressionSpec
 from baselcli.formulas.links import Link
 from baselcli.specs import Commas, Names, Text, Topic, option
-from baselcli.tables.cells.periods import Frequency
+from baselcli.tables import Frequency
 
 HAZARD = Topic("The hazard")
 AgeForm = Literal["bands", "linear", "log", "square", "none"]

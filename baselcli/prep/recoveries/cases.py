@@ -12,10 +12,7 @@ import pyarrow.compute as pc
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.prep.recoveries.dates import NEVER, Dates, Sightings
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import add_months
-from baselcli.tables.execution.shuffle import Bucket, buckets_of, shuffle
-from baselcli.tables.table import Table
+from baselcli.tables import Bucket, Chunk, Needs, Table, add_months, buckets_of, shuffle
 
 LOWEST_RATE, HIGHEST_RATE = -0.1, 1
 _LINES_SHOWN = 2

@@ -9,8 +9,7 @@ from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.prep.recoveries.cases import Cases, Marked
 from baselcli.prep.recoveries.dates import NEVER
 from baselcli.prep.recoveries.ledger import Fate, Flows, Ledger, Total
-from baselcli.tables.cells.periods import add_months, months_of
-from baselcli.tables.table import Table
+from baselcli.tables import Table, add_months, months_of
 
 MATERIAL_LGD = 0.01
 """What moves the mean LGD by more than this draws a warning."""

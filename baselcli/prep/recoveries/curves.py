@@ -12,8 +12,7 @@ import numpy as np
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.prep.recoveries.cases import Cases
 from baselcli.prep.recoveries.ledger import Flows, discount_factor
-from baselcli.tables.cells.periods import first_days, months_of
-from baselcli.tables.table import add_up
+from baselcli.tables import add_up, first_days, months_of
 
 ALL_VINTAGES = "all"
 

@@ -6,8 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Array, Integers, Mask
-from baselcli.tables.cells.chunk import Chunk
-from baselcli.tables.cells.periods import add_months, first_days, last_day, months_of
+from baselcli.tables import Chunk, add_months, first_days, last_day, months_of
 
 NEVER = np.datetime64("9999-12-31")
 _BUSY_LEDGER_ROWS, _STRAY_SHARE = 20, 0.01

@@ -12,11 +12,7 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.prep.recoveries.cases import Cases
 from baselcli.prep.recoveries.dates import NEVER, Dates, Sightings
-from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.periods import add_months, months_of
-from baselcli.tables.execution.shuffle import Bucket, buckets_of, shuffle
-from baselcli.tables.joining import first_places
-from baselcli.tables.table import Table
+from baselcli.tables import Bucket, Chunk, Needs, Table, add_months, buckets_of, first_places, months_of, shuffle
 
 DAYS_IN_YEAR = 365
 _DAY_BITS = 32

@@ -12,9 +12,7 @@ from baselcli.prep.recoveries.checks import CaseFindings, LateFlows, LedgerFindi
 from baselcli.prep.recoveries.curves import Experience, MonthSums, Vintage
 from baselcli.prep.recoveries.dates import NEVER
 from baselcli.prep.recoveries.ledger import Fate, Flows, Ledger, Total
-from baselcli.tables.execution.row_values import RowValues
-from baselcli.tables.execution.shuffle import Bucket
-from baselcli.tables.joining import NO_MATCH
+from baselcli.tables import NO_MATCH, Bucket, RowValues
 
 ROUNDING = 1e-12
 

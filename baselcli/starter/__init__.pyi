@@ -1,0 +1,1 @@
+from .project import InitResult as InitResult
