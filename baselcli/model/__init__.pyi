@@ -37,9 +37,11 @@ from .schema import (
     EadModel as EadModel,
     Grade as Grade,
     LgdMethod as LgdMethod,
+    LgdModel as LgdModel,
     Limit as Limit,
     Model as Model,
     ModelFile as ModelFile,
+    PdModel as PdModel,
     Scorecard as Scorecard,
 )
 from .storage import (
