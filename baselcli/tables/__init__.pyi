@@ -41,7 +41,14 @@ from .expressions.views import View as View, views_of as views_of
 from .finding import find_files as find_files
 from .formats.frames import defer_pandas as defer_pandas
 from .formats.partition import Source as Source, single_batch as single_batch
-from .grouping import Duplicate as Duplicate, KeyedTable as KeyedTable, group_by as group_by
+from .grouping import (
+    Duplicate as Duplicate,
+    Groups as Groups,
+    KeyedTable as KeyedTable,
+    RepeatedRow as RepeatedRow,
+    first_repeated_row as first_repeated_row,
+    group_by as group_by,
+)
 from .joining import NO_MATCH as NO_MATCH, Join as Join, first_places as first_places, join as join
 from .named_columns import check_named_columns as check_named_columns
 from .opening import Data as Data, open_beside as open_beside, open_table as open_table
