@@ -40,3 +40,31 @@ def tape(arrears, **columns):
             if dpd != "_":
                 rows.append(row)
     return pd.DataFrame(rows)
+
+
+def series_with_misleading_columns():
+    """Return a series for two zones and four months, whose true keys are `area` and `observed`.
+
+    The columns `zone` and `month`, which would be found by their names, swap the zones and reverse the months.
+    """
+    rows = [
+        {
+            "zone": other_zone,
+            "month": month_end(3 - month),
+            "area": zone,
+            "observed": month_end(month),
+            "jobless": level + month,
+        }
+        for zone, other_zone, level in [("north", "south", 10), ("south", "north", 20)]
+        for month in range(4)
+    ]
+    return pd.DataFrame(rows)
+
+
+SERIES_KEYS = [
+    ({}, "zone", "month"),
+    ({"series_section": "area"}, "area", "month"),
+    ({"series_period": "observed"}, "zone", "observed"),
+    ({"series_section": "area", "series_period": "observed"}, "area", "observed"),
+]
+"""Options for that series, each with the columns on which it must then be joined."""

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import baselcli
-from tests.prep.histories import HISTORY, random_history, tape
+from tests.prep.histories import HISTORY, SERIES_KEYS, random_history, series_with_misleading_columns, tape
 
 
 def rows_of(history, **options):
@@ -84,3 +84,13 @@ def test_the_book_of_a_month_follows_the_definition_of_default():
     )
     frame = rows_of(history, book="2018-03", probation=3, na="dpd=XX").frame
     assert frame[["account", "age", "dpd", "defaulted"]].values.tolist() == [["cured", 5, 0, 1], ["unknown", 2, 60, 0]]
+
+
+@pytest.mark.parametrize(("options", "section", "period"), SERIES_KEYS)
+def test_series_are_joined_on_the_columns_that_the_options_name(options, section, period):
+    history = tape({"a": "0 0 0 0", "b": "0 0 0 0"}, zone={"a": "north", "b": "south"})
+    series = series_with_misleading_columns()
+    expected = {(row[section], f"{row[period]:%Y-%m}"): row["jobless"] for row in series.to_dict("records")}
+    rows = rows_of(history, series=[series], section="zone", **options).frame
+    assert len(rows) == 6
+    assert rows.jobless.tolist() == [expected[key] for key in zip(rows.zone, rows.period, strict=True)]

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import baselcli
-from tests.prep.histories import HISTORY, month_end, random_history, tape
+from tests.prep.histories import HISTORY, SERIES_KEYS, month_end, random_history, series_with_misleading_columns, tape
 
 
 def test_a_panel_agrees_with_pandas(write):
@@ -122,3 +122,13 @@ def test_leavers_in_arrears_and_long_holes_are_warned_of():
     assert (result.left_in_arrears, result.with_long_holes, len(result.warnings)) == (1, 1, 2)
     declared = panel(history, default_on_exit=60, allow_gaps=True)
     assert declared.default_money == 2000 and not declared.warnings
+
+
+@pytest.mark.parametrize(("options", "section", "period"), SERIES_KEYS)
+def test_series_are_joined_on_the_columns_that_the_options_name(options, section, period):
+    history = tape({"a": "0 0 0 0", "b": "0 0 0 0"}, zone={"a": "north", "b": "south"})
+    series = series_with_misleading_columns()
+    expected = {(row[section], f"{row[period]:%Y-%m}"): row["jobless"] for row in series.to_dict("records")}
+    rows = panel(history, series=[series], section="zone", **options).frame
+    assert len(rows) == 6
+    assert rows.jobless.tolist() == [expected[key] for key in zip(rows.zone, rows.period, strict=True)]

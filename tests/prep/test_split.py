@@ -77,3 +77,23 @@ def test_a_split_by_date_and_group_shares_neither(quarterly_cohorts):
     train, test = result.frames
     assert not set(train.account) & set(test.account) and train.month.max() < "2020" < test.month.min()
     assert test.account.nunique() == pytest.approx(0.3 * 400, rel=0.2) and "Left out" in result.notes[0]
+
+
+@pytest.mark.parametrize("share", [0.1, 0.25, 0.8])
+def test_the_holdout_has_the_test_share_of_the_rows_in_every_stratum(share):
+    sizes = {"a": 600, "b": 300, "c": 100}
+    rows = pd.DataFrame({"id": range(1000), "grade": np.repeat(list(sizes), list(sizes.values()))})
+    train, test = baselcli.prep_split(rows, stratify="grade", test_share=share, memory="64KB").frames
+    assert test.grade.value_counts().to_dict() == {grade: round(share * size) for grade, size in sizes.items()}
+    assert sorted([*train.id, *test.id]) == list(range(1000))
+
+
+def test_with_groups_the_test_share_counts_groups_and_not_rows():
+    accounts = np.repeat(np.arange(50), 1 + np.arange(50) ** 2 // 50)
+    train, test = baselcli.prep_split(pd.DataFrame({"account": accounts}), group="account", test_share=0.2).frames
+    assert (train.account.nunique(), test.account.nunique()) == (40, 10)
+
+
+def test_a_test_share_is_refused_where_the_date_alone_decides(quarterly_cohorts):
+    with pytest.raises(InputError, match="leave out --test-share"):
+        baselcli.prep_split(quarterly_cohorts, date="month", test_from="2020-01", test_share=0.2)
