@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from pytest import approx
 from scipy import stats
 from scipy.special import expit, logit
@@ -174,3 +175,32 @@ def test_an_lgd_model_follows_drivers_of_its_own(panel, loans):
     assert rows.stressed_lgd.tolist() == approx((0.1 + 0.5 * shocked).tolist(), abs=0.002)
     with pytest.raises(InputError, match=r"job.*stress loans"):
         forecast(panel, lgd=baselcli.fit_lgd(loans, target="lgd", features="ltv,job").model)
+
+
+def test_the_baseline_follows_base_paths_and_the_changes_go_on_top(panel):
+    baseline = pd.DataFrame({"quarter": ["2016Q1", "2016Q2"], "jobless": [5.0, 7.0]})
+    scenario = {"changes": [{"column": "jobless", "shock": "+1"}]}
+    rate_model = model(panel, features="jobless", link="identity")
+    rows = forecast(panel, rate_model=rate_model, base_paths=baseline, scenario=scenario).frame
+    regression = smf.ols("rate ~ jobless + state", panel).fit()
+    ahead = pd.DataFrame({"state": list("aabbccdd"), "jobless": [5.0, 7.0] * 4})
+    assert rows.base_rate.tolist() == approx(regression.predict(ahead).tolist())
+    assert rows.stressed_rate.tolist() == approx(regression.predict(ahead.assign(jobless=ahead.jobless + 1)).tolist())
+
+
+def test_the_chart_of_one_section_shows_its_own_rates_without_bands(panel):
+    chart = forecast(panel, rate_model=model(panel, link="identity"), chart_section="C").charts[0]
+    lines = {series.label: series.y for series in chart.series if series.label}
+    history = panel[panel.state == "c"]
+    regression, today = smf.ols("rate ~ jobless + fico + state", panel).fit(), history[-1:]
+    base_rate = regression.predict(today).item()
+    stressed_rate = regression.predict(today.assign(jobless=1.1 * today.jobless)).item()
+    assert list(lines) == ["History", "Base", "Stressed"]
+    assert lines["History"] == approx(history.rate.tolist())
+    assert lines["Base"] == approx([today.rate.item(), *[base_rate] * 6])
+    assert lines["Stressed"] == approx([today.rate.item(), *[stressed_rate] * 6])
+
+
+def test_the_chart_of_an_unknown_section_is_refused(panel):
+    with pytest.raises(InputError, match='--chart-section: there is no section "z"'):
+        forecast(panel, chart_section="z")

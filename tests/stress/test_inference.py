@@ -214,3 +214,18 @@ def test_a_model_of_the_first_release_is_never_green():
             term.pop(key, None)
     found = findings(model, frame)
     assert found.verdict is None and "not assessed" in found.reasons[0]
+
+
+@pytest.mark.parametrize("lags", [0, 1, 7])
+def test_error_lags_set_the_lags_of_the_driscoll_kraay_standard_error(lags):
+    frame = shared_shock(np.random.default_rng(0), grid(5, 30), rho=0.6, effect=1)
+    result = fit(frame, error_lags=lags)
+    settings = {"time": frame.step.to_numpy(), "maxlags": lags, "use_correction": "cluster"}
+    expected = smf.ols("rate ~ x + state", frame).fit(cov_type="hac-groupsum", cov_kwds=settings)
+    assert result.error_lags == lags
+    assert result.coefficients["x"].driscoll_kraay_std_error == approx(expected.bse.x)
+
+
+def test_error_lags_must_be_fewer_than_the_periods():
+    with pytest.raises(InputError, match="fewer than the 30 periods"):
+        fit(shared_shock(np.random.default_rng(0), grid(5, 30)), error_lags=30)

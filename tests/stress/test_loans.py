@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy.stats import norm
 
 import baselcli
 from baselcli import InputError
 
 IRB = {"asset_class": "other_retail"}
 PATH = pd.DataFrame({"date": ["2025 Q1", "2025 Q2", "2025 Q3"], "ltv": [0.8, 1.1, 0.9]})
+ONE_LOAN = pd.DataFrame({"ltv": [0.8], "job": "clerk", "ead": 1000})
 
 
 @pytest.fixture
@@ -130,3 +132,49 @@ def test_the_workbook_and_the_charts(cli, write, loans, models):
     assert "Capital ratio: lowest" in (book.parent / "c.svg").read_text()
     found = cli(f"{command} --shock ltv=+20%", book).json
     assert pd.read_excel("w.xlsx", "By segment", engine="openpyxl")["Expected loss"][0] == approx(found["base_loss"])
+
+
+@pytest.fixture
+def rule_models(write):
+    """Return a PD that is 2% below an LTV of 1 and 10% from there on, and an LGD of 10%."""
+    pd_rules = "format: 1\nkind: pd\nmethod: rules\ncolumn: ltv\nbands: [{below: 1, value: 0.02}, {value: 0.1}]\n"
+    lgd_rules = "format: 1\nkind: lgd\nmethod: rules\ncolumn: job\nlevels: {clerk: 0.1}\n"
+    return [write("pd.yaml", pd_rules), write("lgd.yaml", lgd_rules)]
+
+
+def corporate_rwa(default_probability, lgd):
+    """Return the RWA of ONE_LOAN by the corporate IRB formula, at a maturity of 2.5 years."""
+    weight = (1 - np.exp(-50 * default_probability)) / (1 - np.exp(-50))
+    correlation = 0.12 * weight + 0.24 * (1 - weight)
+    threshold = norm.ppf(default_probability) + np.sqrt(correlation) * norm.ppf(0.999)
+    unexpected_loss = lgd * (norm.cdf(threshold / np.sqrt(1 - correlation)) - default_probability)
+    maturity_slope = (0.11852 - 0.05478 * np.log(default_probability)) ** 2
+    return 12.5 * 1000 * unexpected_loss / (1 - 1.5 * maturity_slope)
+
+
+def test_the_baseline_follows_base_paths(rule_models):
+    baseline = pd.DataFrame({"year": [2025, 2026], "ltv": [0.9, 1.2]})
+    options = {"paths": baseline.assign(ltv=1.5), "base_paths": baseline, "frequency": "year"}
+    result = baselcli.stress_loans(ONE_LOAN, model=rule_models, **options)
+    assert result.base_loss == approx(100 * (0.02 + 0.98 * 0.1))
+    assert result.stressed_loss == approx(100 * (0.1 + 0.9 * 0.1))
+
+
+@pytest.mark.parametrize(("pd_window", "windows_in_a_year"), [(3, 4), (12, 1), (24, 0.5)])
+def test_the_pd_is_spread_over_its_window(rule_models, pd_window, windows_in_a_year):
+    result = baselcli.stress_loans(ONE_LOAN, model=rule_models, scenario={"horizon": 4}, pd_window=pd_window)
+    assert result.base_loss == approx(100 * (1 - 0.98**windows_in_a_year))
+
+
+@pytest.mark.parametrize(("foundation", "lgd"), [(False, 0.25), (True, 0.1)])
+def test_a_foundation_lgd_is_not_floored(rule_models, foundation, lgd):
+    options = {"shock": "ltv=+0.5", "asset_class": "corporate", "foundation": foundation}
+    result = baselcli.stress_loans(ONE_LOAN, model=rule_models, **options)
+    assert (result.base_rwa, result.stressed_rwa) == approx((corporate_rwa(0.02, lgd), corporate_rwa(0.1, lgd)))
+
+
+def test_scaling_multiplies_the_rwa_and_not_the_loss(rule_models):
+    result = baselcli.stress_loans(ONE_LOAN, model=rule_models, shock="ltv=+0.5", asset_class="corporate", scaling=1.2)
+    assert result.base_rwa == approx(1.2 * corporate_rwa(0.02, 0.25))
+    assert result.stressed_rwa == approx(1.2 * corporate_rwa(0.1, 0.25))
+    assert result.stressed_loss == approx(10)
