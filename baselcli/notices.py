@@ -19,7 +19,7 @@ class Notice(str):  # TRANSITION: a Notice is a str only until every package has
     level: Level
     text: str
 
-    def __new__(cls, code: str, level: Level, text: str) -> "Notice":  # TRANSITION
+    def __new__(cls, code: str = "", level: Level = "note", text: str = "") -> "Notice":  # TRANSITION
         return super().__new__(cls, text)
 
     def __reduce__(self) -> tuple[Any, ...]:  # TRANSITION

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import TextIO
 
-from baselcli.results import Block, plain_text, printable
+from baselcli.results import Block, printable
 
 _COLOUR_CODES = {"note": "2", "warning": "33", "error": "31", "failed": "31"}
 _IN_ASCII = str.maketrans("·▁▂▃▄▅▆▇█–−×─²", "_.:-=+*#@--x-2") | str.maketrans(
@@ -30,7 +30,7 @@ def show(blocks: Sequence[Block], stream: TextIO) -> None:
 
         text = rich_text(blocks, stream)
     else:
-        text = plain_text(blocks)
+        text = text(blocks)
     stream.write(_encodable(text, stream))
     stream.flush()
 

@@ -24,5 +24,5 @@ from .figures import (
 )
 from .formatting import Format as Format, formatted as formatted, whole as whole
 from .hypothesis_tests import tests_grid as tests_grid
-from .plain_text import plain_text as plain_text, printable as printable
 from .result import Result as Result
+from .text import plain_text as plain_text, printable as printable

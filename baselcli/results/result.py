@@ -7,7 +7,7 @@ from baselcli.notices import Notice
 from baselcli.results.blocks import Block
 from baselcli.results.figures import NOT_IN_JSON, plain
 from baselcli.results.frames import frame_of_json, frames_of
-from baselcli.results.plain_text import plain_text, printable
+from baselcli.results.text import plain_text, printable
 
 if TYPE_CHECKING:
     import pandas
