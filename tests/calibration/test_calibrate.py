@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -36,6 +38,38 @@ def test_a_built_scale_has_rising_default_rates_and_score_adds_its_grades(loans,
     assert [each.grade for each in baselcli.validate_pd(loans, target="bad", model=result.model).grades] == list(
         "1234567"
     )
+
+
+def most_informative_grade_sizes(rows, defaults, grades, min_share):
+    """Try every cut of the pools into so many grades, and return the sizes of the one with most information value."""
+    information_values = {}
+    for cuts in combinations(range(1, len(rows)), grades - 1):
+        sizes = np.add.reduceat(rows, [0, *cuts])
+        bad = np.add.reduceat(defaults, [0, *cuts])
+        if sizes.min() >= min_share * sizes.sum():
+            bad_share = bad / bad.sum()
+            good_share = (sizes - bad) / (sizes - bad).sum()
+            information_values[tuple(sizes)] = ((good_share - bad_share) * np.log(good_share / bad_share)).sum()
+    return list(max(information_values, key=information_values.get))
+
+
+@pytest.mark.parametrize(
+    ("min_share", "grades", "smallest"), [(0.02, 3, 30), (0.03, 3, 30), (0.031, 3, 100), (0.2, 3, 250), (0.4, 2, 450)]
+)
+def test_built_grades_are_the_most_informative_that_each_hold_min_grade_share(write, min_share, grades, smallest):
+    rows = [300, 250, 200, 150, 70, 30]
+    defaults = [3, 5, 8, 9, 10, 24]
+    loans = pd.DataFrame(
+        [(pool, int(row < defaults[pool])) for pool, size in enumerate(rows) for row in range(size)],
+        columns=["pool", "bad"],
+    )
+    model = write(
+        "m.yaml", "format: 1\nkind: pd\nmethod: logit\nintercept: -5\nterms: [{column: pool, coefficient: 1}]\n"
+    )
+    result = baselcli.calibrate(model, loans, target="bad", grades=3, min_grade_share=min_share)
+    sizes = [grade.n for grade in result.grades]
+    assert sizes == most_informative_grade_sizes(rows, defaults, grades, min_share)
+    assert min(sizes) == smallest
 
 
 def test_a_given_scale_with_pluto_tasche_pds_for_low_default_grades(write):
@@ -239,3 +273,24 @@ def test_lgd_by_year_and_the_reference_value(loans):
     with pytest.raises(baselcli.InputError, match="matches 1 default"):
         baselcli.calibrate(model, loans, downturn_when="loan_id = '000001'")
     assert "only 2 defaults" in baselcli.calibrate(model, loans, downturn_when="loan_id < '000002'").warnings[0]
+
+
+def test_the_reference_years_are_those_that_lost_most_of_their_exposure(write):
+    """The small loans of 2018 and 2019 lost much, so those years have the highest mean LGDs but low loss rates."""
+    defaults = pd.DataFrame(
+        [
+            ("2018-06-30", 0.1, 900),
+            ("2018-06-30", 1.0, 100),  # The year's mean LGD is 55%, and it lost 19% of its exposure.
+            ("2019-06-30", 0.2, 9000),
+            ("2019-06-30", 0.8, 1000),  # 50% and 26%, which is the most money.
+            ("2020-06-30", 0.6, 900),
+            ("2020-06-30", 0.0, 100),  # 30% and 54%.
+            ("2021-06-30", 0.5, 900),
+            ("2021-06-30", 0.2, 100),  # 35% and 47%.
+        ],
+        columns=["default_date", "lgd", "ead"],
+    )
+    model = write("m.yaml", "format: 1\nkind: lgd\nmethod: linear\nintercept: 0.4\nterms: []\n")
+    result = baselcli.calibrate(model, defaults, target="lgd")
+    assert [year.loss_rate for year in result.loss_years] == approx([0.19, 0.26, 0.54, 0.47])
+    assert result.reference_value == approx((0.30 + 0.35) / 2)
