@@ -81,21 +81,24 @@ def validate_ead(table: Table, spec: ValidateEadSpec) -> ValidateEadResult:
     downturn = level_of(rows, values_in(DOWNTURN), is_pd=False) if DOWNTURN in rows.table.columns else None
     if downturn:
         tests["downturn_back_test"] = spec.lit(back_test_of(downturn, "Back-test t, downturn", "downturn EAD"))
-        findings += rejected(tests["downturn_back_test"], "The downturn EAD is below the realised EAD")
+        findings += rejected(
+            tests["downturn_back_test"], "The downturn EAD is below the realised EAD", "downturn_level"
+        )
 
     by_band = levels_by(rows, values_in(PREDICTED), _band, len(conversion.BAND_NAMES), is_pd=False)
     bands = {name: each for name, each in zip(conversion.BAND_NAMES, by_band, strict=True) if each.n}
     buckets = _buckets(factors, spec.buckets) if factors else {}
     gaps = {f"At a utilisation of {name}": _amount_gap(each, spec) for name, each in bands.items()}
+    codes = dict.fromkeys(gaps, "utilisation_level")
     gaps |= {f"In bucket {name}": _factor_gap(each, factor_spread) for name, each in buckets.items()}
-    findings += group_findings(gaps, spec)
+    findings += group_findings(gaps, spec, dict.fromkeys(gaps, "bucket_level") | codes)
 
     gauc, by_decile = (factors.gauc(), factors.gauc_by_decile()) if factors else (None, None)
     ranking = ranking_to_judge(factors, by_decile or gauc) if factors else None
     findings.append(ranking.finding(spec) if ranking else _no_ranking(factors))
     value, error = (gauc.value, gauc.std_error) if gauc else (None, None)
     tests["gauc_decline"] = spec.lit(decline_test("gAUC", spec.initial_gauc, value, error))
-    findings += rejected(tests["gauc_decline"], "The generalised AUC has fallen since development")
+    findings += rejected(tests["gauc_decline"], "The generalised AUC has fallen since development", "ranking_decline")
 
     parts = {key: _segments(rows, factor_rows, key, each, spec) for key, each in groups.items()}
     for key, part in parts.items():
@@ -252,11 +255,11 @@ def _tests_of_level(
     }
     parts = {}
     if factors.n:
-        parts["On factors"] = _factor_gap(factors, factor_spread)
+        parts["On factors", "ccf_level"] = _factor_gap(factors, factor_spread)
     if direct.n and factors.n:
-        parts["Near the limit"] = _amount_gap(direct, spec)
+        parts["Near the limit", "near_limit_level"] = _amount_gap(direct, spec)
     findings: list[Finding] = [_amount_gap(amounts, spec).judged(spec, tests=1 + len(parts))]
-    findings += adverse(gap.judged(spec, subject, 1 + len(parts)) for subject, gap in parts.items())
+    findings += adverse(gap.judged(spec, subject, 1 + len(parts), code=code) for (subject, code), gap in parts.items())
     at_most = "red" if worst(each.light for each in findings) == "red" else "amber"
     return {key: spec.lit(test, at_most) for key, test in tests.items()}, findings
 
@@ -274,9 +277,11 @@ def _buckets(factors: LgdMeasures, count: int) -> dict[str, Level]:
 def _no_ranking(factors: LgdMeasures | None) -> Finding:
     rows = factors.errors.n if factors else 0
     if factors is None or rows < LEAST_ROWS:
-        return Finding(None, f"The ranking is not assessed: the sample has {counted(rows, 'conversion factor')}.")
+        return Finding(
+            None, f"The ranking is not assessed: the sample has {counted(rows, 'conversion factor')}.", code="ranking"
+        )
     alike = "predicted" if len(factors.sums.by_outcome.low) > 1 else "realised"
-    return Finding(None, f"The ranking is not assessed: the {alike} factors do not vary.")
+    return Finding(None, f"The ranking is not assessed: the {alike} factors do not vary.", code="ranking")
 
 
 def _group(name: str, level: Level, gap: Gap, spec: SidesSpec, gauc: Ranking | None = None) -> EadGroup:

@@ -83,26 +83,28 @@ class Gap:
         tails = None if by_chance is None or with_the_year is None else Tails(by_chance, with_the_year)
         return cls(measure, "realised LGD", predicted, predicted + gap.mean, tails)
 
-    def judged(self, spec: SidesSpec, subject: str = "Overall", tests: int = 1, share: float = 1) -> Judgement:
+    def judged(
+        self, spec: SidesSpec, subject: str = "Overall", tests: int = 1, share: float = 1, code: str = "overall_level"
+    ) -> Judgement:
         """This is one of `tests` tests, which together have that `share` of the significance level."""
         opening = f"{subject}, the {self.measure} of {formatted(self.predicted, self.form)}"
         outcome = f"the {self.outcome} of {formatted(self.observed, self.form)}"
         if self.tails is None:
-            return Judgement(None, f"{opening} is not assessed: there are too few rows.")
+            return Judgement(None, f"{opening} is not assessed: there are too few rows.", code=code)
         sides = 2 if spec.two_sided else 1
         by_chance, with_the_year = (allowing_for(sides * p / share, tests) for p in self.tails)
         if spec.colour("p", by_chance) == "green":
-            return Judgement("green", f"{opening} agrees with {outcome}.")
+            return Judgement("green", f"{opening} agrees with {outcome}.", code=code)
         is_low = self.observed > self.predicted
         if not (is_low or spec.two_sided):
-            return Judgement("green", f"{opening} is prudent: it is above {outcome}.", direction=PRUDENT)
+            return Judgement("green", f"{opening} is prudent: it is above {outcome}.", direction=PRUDENT, code=code)
         direction, year = (TOO_LOW, "bad") if is_low else (TOO_HIGH, "good")
         gap = f"{opening} is {'below' if is_low else 'above'} {outcome}"
         if spec.colour("p", with_the_year) == "red":
             why = f"by more than a {year} year explains ({p_text(with_the_year, tests)})"
-            return Judgement("red", f"{gap}, {why}: it is {direction}.", direction=direction)
+            return Judgement("red", f"{gap}, {why}: it is {direction}.", direction=direction, code=code)
         why = f"by more than chance ({p_text(by_chance, tests)}), though a {year} year could explain it"
-        return Judgement("amber", f"{gap}, {why}.", direction=direction)
+        return Judgement("amber", f"{gap}, {why}.", direction=direction, code=code)
 
 
 def lgd_gap(level: Level) -> MeanGap:
@@ -115,7 +117,8 @@ def back_test(gap: MeanGap, name: str = "Back-test t", measure: str = "estimated
     return gap.test(name, f"the {measure} is at least the true LGD")
 
 
-def group_findings(gaps: Mapping[str, Gap], spec: SidesSpec) -> list[Finding]:
+def group_findings(gaps: Mapping[str, Gap], spec: SidesSpec, code: str | Mapping[str, str]) -> list[Finding]:
     """The groups that are amber or red once their number is allowed for. A key is a subject: `In grade 3`."""
     tests = sum(gap.tails is not None for gap in gaps.values())
-    return adverse(gap.judged(spec, subject, tests, _SHARE_OF_GROUPS) for subject, gap in gaps.items())
+    codes = dict.fromkeys(gaps, code) if isinstance(code, str) else code
+    return adverse(gap.judged(spec, subject, tests, _SHARE_OF_GROUPS, codes[subject]) for subject, gap in gaps.items())

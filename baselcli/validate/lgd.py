@@ -68,18 +68,20 @@ def validate_lgd(table: Table, spec: ValidateLgdSpec) -> ValidateLgdResult:
     if downturn:
         tests["downturn_back_test"] = spec.lit(back_test(lgd_gap(downturn), "Back-test t, downturn", "downturn LGD"))
         shortfall = f"The downturn LGD of {downturn.predicted:.2%} is below the realised LGD of {downturn.observed:.2%}"
-        findings += rejected(tests["downturn_back_test"], shortfall)
+        findings += rejected(tests["downturn_back_test"], shortfall, "downturn_level")
 
     edges = measures.bucket_edges(spec.buckets)
     buckets = levels_by(rows, values_in(PREDICTED), partial(_bucket, edges), len(edges) + 1, is_pd=False)
-    findings += group_findings({f"In bucket {at}": _gap(each, spec) for at, each in enumerate(buckets, 1)}, spec)
+    findings += group_findings(
+        {f"In bucket {at}": _gap(each, spec) for at, each in enumerate(buckets, 1)}, spec, "bucket_level"
+    )
 
     gauc, by_decile = measures.gauc(), measures.gauc_by_decile()
     ranking = ranking_to_judge(measures, by_decile or gauc)
     findings.append(ranking.finding(spec) if ranking else _no_ranking(measures))
     value, error = (gauc.value, gauc.std_error) if gauc else (None, None)
     tests["gauc_decline"] = spec.lit(decline_test("gAUC", spec.initial_gauc, value, error))
-    findings += rejected(tests["gauc_decline"], "The generalised AUC has fallen since development")
+    findings += rejected(tests["gauc_decline"], "The generalised AUC has fallen since development", "ranking_decline")
 
     parts = {key: _segments(rows, key, each, spec) for key, each in groups.items()}
     for key, part in parts.items():
@@ -148,7 +150,7 @@ def _tests_of_level(
         gap, money = measures.weighted_gap(), measures.sums.by_exposure
         tests["weighted_back_test"] = back_test(gap, "Back-test t, by exposure", "exposure-weighted estimate")
         weighted = Gap.of_lgd(gap, money.predicted / money.n, spec.year_effect)
-        findings += adverse([weighted.judged(spec, "Weighted by exposure", count)])
+        findings += adverse([weighted.judged(spec, "Weighted by exposure", count, code="exposure_weighted_level")])
     at_most = "red" if worst(each.light for each in findings) == "red" else "amber"
     return {key: spec.lit(test, at_most) for key, test in tests.items()}, findings
 
@@ -160,9 +162,11 @@ def ranking_to_judge(measures: LgdMeasures, ranking: Ranking | None) -> Ranking 
 
 def _no_ranking(measures: LgdMeasures) -> Finding:
     if measures.errors.n < LEAST_ROWS:
-        return Finding(None, f"The ranking is not assessed: the sample has {counted(measures.errors.n, 'row')}.")
+        return Finding(
+            None, f"The ranking is not assessed: the sample has {counted(measures.errors.n, 'row')}.", code="ranking"
+        )
     alike = "predictions" if len(measures.sums.by_outcome.low) > 1 else "realised LGDs"
-    return Finding(None, f"The ranking is not assessed: the {alike} do not vary.")
+    return Finding(None, f"The ranking is not assessed: the {alike} do not vary.", code="ranking")
 
 
 def _bucket(edges: Floats, chunk: Chunk) -> Integers:

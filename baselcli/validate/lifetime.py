@@ -122,12 +122,15 @@ def validate_lifetime(
     prepaid, expected_prepaid = np.sum(list(by_age.values()), axis=(0, 1))[[2, 4]].tolist()
 
     gaps: dict[str, Gap] = {}
+    codes: dict[str, str] = {}
 
     def groups(column: str, names: list[str], subject: str) -> dict[int, Group]:
         levels = levels_by(rows, values_in("pd"), partial(codes_of, name=column), len(names), is_pd=True)
         found = {code: level for code, level in enumerate(levels) if level.n}
         if len(found) > 1:
             gaps.update({f"{subject} {names[code]}": _gap(level, spec) for code, level in found.items()})
+            cause = {"segment": "segment_level", "band": "age_level", "year": "year_level"}[column]
+            codes.update({f"{subject} {names[code]}": cause for code in found})
         curves = {code: ComparedCurve.of(by_age, code, has_prepayment) for code in found if column == "segment"}
         return {code: _group(names[code], level, spec, curves.get(code)) for code, level in found.items()}
 
@@ -135,7 +138,7 @@ def validate_lifetime(
     segments = groups("segment", by.names, f"In {by.column}") if by.column else {}
     ages = groups("band", _band_names(columns.age_edges), "At age")
     years = groups("year", list(map(str, columns.years)), "In") if columns.date else {}
-    findings: list[Finding] = [_gap(overall, spec).judged(spec), *group_findings(gaps, spec)]
+    findings: list[Finding] = [_gap(overall, spec).judged(spec), *group_findings(gaps, spec, codes)]
     if has_prepayment:
         findings += _prepayment_findings(prepaid, expected_prepaid, _prepayment_effect(rows), spec)
     verdict = Verdict.of(findings)
@@ -219,4 +222,4 @@ def _prepayment_findings(observed: float, expected: float, effect: float, spec: 
     if spec.colour("p", p) != "red":
         return []
     sentence = f"There are {counted(observed, 'prepayment')}, and the model expects {formatted(expected, 'count')}"
-    return [Finding("amber", f"{sentence} ({p_text(p)}).")]
+    return [Finding("amber", f"{sentence} ({p_text(p)}).", code="prepayment_level")]

@@ -144,7 +144,11 @@ def _findings(moves: Floats, grades: list[str], spec: MigrationSpec) -> list[Fin
     p_values = np.where(moves + nearer >= _LEAST_ACCOUNTS, exact_migration_p(moves), np.nan)
     cells = sorted(map(tuple, np.argwhere(~np.isnan(p_values))), key=lambda cell: p_values[cell])
     if not cells:
-        return [Finding(None, "The matrix is not assessed: it has too few accounts or grades.")]
+        return [
+            Finding(
+                None, "The matrix is not assessed: it has too few accounts or grades.", code="migration_monotonicity"
+            )
+        ]
     findings = []
     for start, end in cells:
         p_value = allowing_for(p_values[start, end], len(cells))
@@ -152,12 +156,16 @@ def _findings(moves: Floats, grades: list[str], spec: MigrationSpec) -> list[Fin
             f"From grade {grades[start]}, {counted(moves[start, end], 'account')} moved to {grades[end]}, and only "
             f"{nearer[start, end]:,.0f} ended one grade nearer ({p_text(p_value, len(cells))})."
         )
-        findings.append(Finding(spec.colour("p", p_value), sentence))
+        findings.append(Finding(spec.colour("p", p_value), sentence, code="migration_monotonicity"))
     findings = adverse(findings)
     if len(findings) > _MOST_REASONS:
         rest = findings[_MOST_REASONS:]
         return [
             *findings[:_MOST_REASONS],
-            Finding(rest[0].light, f"The same holds for {counted(len(rest), 'more move')}."),
+            Finding(
+                rest[0].light, f"The same holds for {counted(len(rest), 'more move')}.", code="migration_monotonicity"
+            ),
         ]
-    return findings or [Finding("green", "The farther a move, the rarer it is, in every grade.")]
+    return findings or [
+        Finding("green", "The farther a move, the rarer it is, in every grade.", code="migration_monotonicity")
+    ]

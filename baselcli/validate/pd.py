@@ -90,12 +90,14 @@ def validate_pd(table: Table, spec: ValidatePdSpec) -> ValidatePdResult:
     declines = _decline_tests(ranking, model, spec)
     tests |= declines
     if ranking.to_judge:
-        findings += rejected(list(declines.values())[-1], "The AUC has fallen since development")
+        findings += rejected(list(declines.values())[-1], "The AUC has fallen since development", "ranking_decline")
     cv = herfindahl = None
     if grading.names:
         cv, herfindahl = pd_tests.concentration(grading.sizes(rows))
         tests["concentration"] = spec.lit(pd_tests.concentration_test(len(grading.names), _initial_cv(model, spec), cv))
-        findings += rejected(tests["concentration"], "The grades are more concentrated than at development")
+        findings += rejected(
+            tests["concentration"], "The grades are more concentrated than at development", "grade_concentration"
+        )
     parts = {key: _segments(rows, key, each, grading, spec) for key, each in groups.items()}
     for key, part in parts.items():
         findings += [replace(each, about=key) for each in segment_findings([check for _, check in part], spec)]

@@ -96,9 +96,9 @@ class PdCalibration:
         return {f"In {self.group_word} {each.name}": Gap.of_pd(each.level, self.spec.rho) for each in self.grades}
 
     def findings(self) -> list[Finding]:
-        found = [self.overall, *group_findings(self._grade_gaps, self.spec)]
+        found = [self.overall, *group_findings(self._grade_gaps, self.spec, "grade_level")]
         if self.carried and self._of_scores.light != self.overall.light:
-            found += adverse([self._of_scores])
+            found += adverse([replace(self._of_scores, code="score_level")])
         return found
 
     def tests(self, *, fitted_here: bool) -> dict[str, HypothesisTest]:

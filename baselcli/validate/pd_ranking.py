@@ -102,7 +102,7 @@ class PdRanking:
     def finding(self, spec: LightsSpec) -> Finding:
         if self.to_judge is None:
             has = f"{counted(self.defaults, 'default')} among {counted(self.n, 'row')}"
-            return Finding(None, f"The ranking is not assessed: the sample has {has}.")
+            return Finding(None, f"The ranking is not assessed: the sample has {has}.", code="ranking")
         return self.to_judge.finding(spec)
 
 

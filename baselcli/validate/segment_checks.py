@@ -16,11 +16,11 @@ class SegmentCheck:
 
     def verdict(self, spec: SidesSpec) -> Verdict:
         """Of this segment alone."""
-        findings: list[Finding] = [self.gap.judged(spec, f"In {self.name}")] if self.gap else []
+        findings: list[Finding] = [self.gap.judged(spec, f"In {self.name}", code="segment_level")] if self.gap else []
         if self.ranking:
             findings.append(self.ranking.finding_within(self.name, spec))
         else:
-            findings.append(Finding(None, f"In {self.name}, the ranking is not assessed."))
+            findings.append(Finding(None, f"In {self.name}, the ranking is not assessed.", code="segment_ranking"))
         return Verdict.of(findings)
 
     def direction(self, spec: SidesSpec) -> str | None:
@@ -31,6 +31,6 @@ def segment_findings(checks: Sequence[SegmentCheck], spec: SidesSpec) -> list[Fi
     """Those that are amber or red once the number of segments is allowed for."""
     rankings = {each.name: each.ranking for each in checks if each.ranking}
     return [
-        *group_findings({f"In {each.name}": each.gap for each in checks if each.gap}, spec),
+        *group_findings({f"In {each.name}": each.gap for each in checks if each.gap}, spec, "segment_level"),
         *adverse(ranking.finding_within(name, spec, len(rankings)) for name, ranking in rankings.items()),
     ]

@@ -84,9 +84,14 @@ def validate_stability(base: Table, current: Table, spec: StabilitySpec) -> Stab
     parts = {name: by_segment.part(slice(at, at + 1)) for at, name in enumerate(by.names if by.column else ())}
     segments = [_segment(name, before, part, len(parts), model, spec) for name, part in parts.items() if part.weights]
 
-    findings = adverse(Finding(lights[name], f"{name} has shifted: its PSI is {psi[name]:.3f}.") for name in psi)
+    findings = adverse(
+        Finding(lights[name], f"{name} has shifted: its PSI is {psi[name]:.3f}.", code="population_shift")
+        for name in psi
+    )
     findings += _segment_findings(segments, by.column)
-    verdict = Verdict.of(findings or [Finding("green", f"No PSI reaches {spec.thresholds('psi')[0]:g}.")])
+    verdict = Verdict.of(
+        findings or [Finding("green", f"No PSI reaches {spec.thresholds('psi')[0]:g}.", code="population_shift")]
+    )
     return StabilityResult(
         verdict=verdict.light,
         reasons=verdict.reasons,
@@ -265,7 +270,13 @@ def _segment_findings(segments: list[StabilitySegment], by: str | None) -> list[
         if shifted := [each for each in segments if each.lights[column] in ("amber", "red")]:
             where, peak = listed((each.segment for each in shifted), 6), max(each.psi[column] for each in shifted)
             light = worst(each.lights[column] for each in shifted)
-            findings.append(Finding(light, f"{column} has shifted in {by} {where}: its PSI reaches {peak:.3f}."))
+            findings.append(
+                Finding(
+                    light,
+                    f"{column} has shifted in {by} {where}: its PSI reaches {peak:.3f}.",
+                    code="segment_population_shift",
+                )
+            )
     return findings
 
 

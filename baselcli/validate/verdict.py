@@ -1,7 +1,7 @@
 """From findings to a verdict. docs/methods.md states the rule, and how often it errs."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scipy import special
 
@@ -21,6 +21,8 @@ class Finding:
     sentence: str
     about: str = ""
     """Where it is not the whole sample, what it is about, such as the segments."""
+    code: str = field(default="", kw_only=True)
+    """The matter that was tested, such as `grade_level`. Logic relies on this, and never on the sentence."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +81,17 @@ class Ranking:
         light, (amber, red) = spec.colour(self.figure, self.value), spec.thresholds(self.figure)
         subject = f"The {self.name} of {self.value:.3f}"
         if light == "green":
-            return Finding(light, f"{subject} reaches {amber:g}.")
+            return Finding(light, f"{subject} reaches {amber:g}.", code="ranking")
         if light == "amber":
-            return Finding(light, f"{subject} is below {amber:g}, so the ranking is weak.")
+            return Finding(light, f"{subject} is below {amber:g}, so the ranking is weak.", code="ranking")
         if spec.colour("p", self.p_below(amber)) == "green":
-            return Finding("amber", f"{subject} is below {red:g}, but its standard error is {self.std_error:.3f}.")
+            return Finding(
+                "amber", f"{subject} is below {red:g}, but its standard error is {self.std_error:.3f}.", code="ranking"
+            )
         return Finding(
-            light, f"{subject} is below {red:g}, so the ranking is {'reversed' if self.is_reversed else 'poor'}."
+            light,
+            f"{subject} is below {red:g}, so the ranking is {'reversed' if self.is_reversed else 'poor'}.",
+            code="ranking",
         )
 
     @property
@@ -96,18 +102,18 @@ class Ranking:
         """Within a segment loans are more alike, so less is asked: not to be clearly poor, or reversed."""
         subject, poor = f"In {segment}, the {self.name} of {self.value:.3f}", spec.thresholds(self.figure)[1]
         if spec.colour("p", p := allowing_for(self.p_below(_COIN_TOSS), tests)) == "red":
-            return Finding("red", f"{subject} shows a reversed ranking ({p_text(p, tests)}).")
+            return Finding("red", f"{subject} shows a reversed ranking ({p_text(p, tests)}).", code="segment_ranking")
         if spec.colour("p", p := allowing_for(self.p_below(poor), tests)) != "green":
-            return Finding("amber", f"{subject} is below {poor:g} ({p_text(p, tests)}).")
-        return Finding("green", f"{subject} is not clearly poor.")
+            return Finding("amber", f"{subject} is below {poor:g} ({p_text(p, tests)}).", code="segment_ranking")
+        return Finding("green", f"{subject} is not clearly poor.", code="segment_ranking")
 
 
 def adverse(findings: Iterable[Finding]) -> list[Finding]:
     return [each for each in findings if each.light in ("amber", "red")]
 
 
-def rejected(test: HypothesisTest, sentence: str) -> list[Finding]:
+def rejected(test: HypothesisTest, sentence: str, code: str = "") -> list[Finding]:
     """A finding if a test with a light is amber or red."""
     if test.p_value is None:
         return []
-    return adverse([Finding(test.light, f"{sentence} ({p_text(test.p_value)}).")])
+    return adverse([Finding(test.light, f"{sentence} ({p_text(test.p_value)}).", code=code)])

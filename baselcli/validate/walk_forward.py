@@ -200,18 +200,22 @@ def _findings(
 ) -> list[Finding]:
     findings = segment_findings(checks, spec)
     if not findings:
-        findings.append(Finding("green", "No period's level counts against the model."))
+        findings.append(Finding("green", "No period's level counts against the model.", code="segment_level"))
     if rankings := [each.ranking for each in checks if each.ranking]:
         precisions = np.array([max(each.std_error, 1e-9) ** -2 for each in rankings])
         mean = float(np.average([each.value for each in rankings], weights=precisions))
         pooled = Ranking(rankings[0].figure, mean, 1 / math.sqrt(precisions.sum())).finding(spec)
         findings.append(replace(pooled, sentence=f"Over all periods, t{pooled.sentence[1:]}"))
     else:
-        findings.append(Finding(None, "The ranking is not assessed: no period has enough outcomes."))
+        findings.append(Finding(None, "The ranking is not assessed: no period has enough outcomes.", code="ranking"))
     tested = {term: test.p_value for term, test in stability.items() if test.p_value is not None}
     for term, p_value in tested.items():
         if spec.colour("p", allowed := allowing_for(p_value, len(tested))) != "green":
             findings.append(
-                Finding("amber", f"The effect of {term} differs between periods ({p_text(allowed, len(tested))}).")
+                Finding(
+                    "amber",
+                    f"The effect of {term} differs between periods ({p_text(allowed, len(tested))}).",
+                    code="coefficient_stability",
+                )
             )
     return findings

@@ -80,7 +80,7 @@ def test_the_year_effect_of_a_conversion_factor_is_scaled_by_the_ead_over_the_un
     spread = year_spread_at_which_red_ends((lines.ead - lines.true_ead) / undrawn, 0.01 / 2)
     year_effect = multiple * spread * undrawn.sum() / lines.true_ead.sum()
     result = baselcli.validate_ead(lines, score="true_ead", switch_at=0.95, year_effect=year_effect)
-    assert [finding.light for finding in result.findings if finding.sentence.startswith("On factors")] == [light]
+    assert [finding.light for finding in result.findings if finding.code == "ccf_level"] == [light]
 
 
 @pytest.mark.parametrize("challengers", [["better"], ["better", "same"]])
