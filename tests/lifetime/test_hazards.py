@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from pytest import approx
 from scipy.special import expit
 
@@ -88,6 +89,18 @@ def test_weights_equal_repeated_rows_and_age_can_be_named_as_a_feature(panel):
         assert (found.estimate, found.std_error) == approx(
             (plain.coefficients[name].estimate, plain.coefficients[name].std_error)
         )
+
+
+@pytest.mark.parametrize(("option", "columns"), [("jobless,vintage", ["jobless", "vintage"]), ("none", [])])
+def test_prepayment_has_its_own_features_on_the_rows_that_do_not_default(panel, option, columns):
+    rows = panel[panel.id < 900].assign(log_age=lambda frame: np.log(frame.age))
+    result = baselcli.lifetime_fit(rows, **FIT, prepayment_features=option)
+    survivors = rows[rows.event != 1]
+    expected = sm.Logit(survivors.event == 2, sm.add_constant(survivors[["log_age", *columns]])).fit(disp=0)
+    coefficients = result.prepayment.coefficients
+    assert list(result.coefficients) == ["intercept", "log(age)", "score", "jobless"]
+    assert list(coefficients) == ["intercept", "log(age)", *columns]
+    assert [coefficient.estimate for coefficient in coefficients.values()] == approx(expected.params.tolist())
 
 
 def test_arrears_and_the_calendar_are_no_candidates_and_draw_warnings_if_named(panel):
