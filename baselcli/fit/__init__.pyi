@@ -9,6 +9,6 @@ from .pd import estimate_pd as estimate_pd
 from .pd_result import FitPdResult as FitPdResult, selection_tests as selection_tests
 from .regression import Coefficient as Coefficient
 from .result import FitResult as FitResult, regression_grids as regression_grids
-from .scorecard import bin_columns as bin_columns
+from .scorecard import bin_columns as bin_columns, information_values as information_values
 from .selection import Step as Step
 from .spec import FitLgdSpec as FitLgdSpec, FitPdSpec as FitPdSpec, Signs as Signs

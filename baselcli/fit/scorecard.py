@@ -18,7 +18,8 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.bin_search import Search
 from baselcli.formulas.estimation.binning import Shape, information_merges, log_likelihood, weights_of_evidence
 from baselcli.model import BandTerm, LevelTerm
-from baselcli.sample import SampleSummary
+from baselcli.sample import DefaultFlag, Observations, SampleSummary, summarise
+from baselcli.tables import Table
 
 PREBINS = 50
 TURNS = ("peak", "valley")
@@ -184,6 +185,22 @@ def bin_columns(columns: Sequence[str], sample: SampleSummary, spec: FitPdSpec) 
         if column in sample.levels and (column in spec.shape or column in spec.sign):
             raise InputError(f"{quoted(column)} has categories, which have no order for --shape or --sign to follow.")
     return {column: bin_column(column, sample, spec, each) for column, each in evidence_of(sample, columns).items()}
+
+
+def information_values(
+    table: Table, outcome: DefaultFlag, numbers: Sequence[str], levels: Sequence[str]
+) -> dict[str, float]:
+    """Return each column's information value, from the bins that a scorecard would give it, without smoothing.
+
+    `numbers` and `levels` name the numeric and the categorical columns. A column with too many levels is left out, and
+    the result is empty if the outcome has only one class.
+    """
+    sample = summarise(table, Observations(outcome, None), dict.fromkeys(numbers), levels, for_bins=True)
+    if not 0 < sample.totals[1] < sample.totals[0]:
+        return {}
+    columns = [*numbers, *(column for column in levels if sample.levels[column].counts)]
+    binnings = bin_columns(columns, sample, FitPdSpec.of(target=outcome.column, smoothing=0))
+    return {column: binning.information_value for column, binning in binnings.items()}
 
 
 def binned_features(binnings: dict[str, Binning], candidates: Candidates) -> list[Feature]:

@@ -5,7 +5,10 @@ import pytest
 from pytest import approx
 
 import baselcli
+from baselcli import fit
 from baselcli.formulas.estimation.binning import information_values, optimal_starts
+from baselcli.sample import DefaultFlag
+from baselcli.tables import Runtime, open_table
 
 
 def has_shape(rates, shape):
@@ -96,3 +99,10 @@ def test_reasons_are_the_features_that_cost_most_points(loans):
     rows = loans.head(2).assign(ltv=[1.2, 0.2], income=1e6, job="trader")
     scored = baselcli.score(rows, model=result.model, reasons=4).frame
     assert scored.reason_1.tolist() == ["ltv", "job"] and scored.reason_2[0] == "job" and scored.reason_4.isna().all()
+
+
+def test_information_values_are_those_of_an_unsmoothed_scorecard(loans):
+    expected = baselcli.fit_pd(loans, target="bad", features="ltv,job", bin=True, smoothing=0).information_value
+    with Runtime() as runtime:
+        table = open_table(loans, runtime)
+        assert fit.information_values(table, DefaultFlag.of(table, "bad", None), ["ltv"], ["job"]) == approx(expected)
