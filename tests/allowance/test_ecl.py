@@ -250,3 +250,55 @@ def test_summaries_the_schedule_and_the_workbook_add_up(cli, write):
     assert by_loan.to_dict() == approx(found.ecl_lifetime.drop("r").to_dict()) and len(months) == 2 * 47
     cell = openpyxl.load_workbook("ecl.xlsx")["By segment"]["A2"]
     assert (cell.value, cell.data_type) == ("=s", "s")
+
+
+@pytest.mark.parametrize("life", [1, 5, 30])
+def test_a_loan_past_maturity_is_a_bullet_of_overdue_months(life):
+    book = loans(months=[-2, 0, 1, 2], repayment="linear")
+    result = baselcli.ecl(book, curves=curve(0.01, unit="month"), overdue_months=life)
+    as_bullet = 1000 * (1 - 0.99**life)
+    assert result.frame.ecl_lifetime.tolist() == approx([as_bullet, as_bullet, 10, 10 + 0.99 * 0.01 * 500])
+
+
+@pytest.mark.parametrize("limit", [60, 180])
+def test_stage_3_begins_at_default_days(limit):
+    book = loans(dpd=[limit - 1, limit], months=24, lgd=0.4)
+    found = baselcli.ecl(book, curves=curve(0.1), default_days=limit).frame
+    assert found.stage.tolist() == [2, 3]
+    assert found.allowance.tolist() == approx([400 * (1 - 0.9**2), 400])
+    assert found.stage_reason[1] == f"{limit} days or more past due"
+
+
+@pytest.mark.parametrize("limit", [0, 15, 60])
+def test_stage_2_begins_after_backstop_days(limit):
+    found = baselcli.ecl(loans(dpd=[limit, limit + 1], months=24), curves=curve(0.1), backstop_days=limit).frame
+    assert found.stage.tolist() == [1, 2]
+    assert found.allowance.tolist() == approx([100, 190])
+    assert found.stage_reason[1] == f"over {limit} days past due"
+
+
+def test_an_origination_pd_of_12_months_is_compared_with_the_12_month_pd():
+    book = loans(first=[0.05, 0.0499], months=24)
+    found = baselcli.ecl(book, curves=curve(0.1), origination_pd_12m="first").frame
+    assert found.stage.tolist() == [1, 2]
+    assert found.allowance.tolist() == approx([100, 190])
+    assert baselcli.ecl(book, curves=curve(0.1), origination_pd="first").frame.stage.tolist() == [2, 2]
+
+
+@pytest.mark.parametrize("limit", [1.5, 3])
+@pytest.mark.parametrize("option", ["pd_ratio", "origination_pd", "origination_pd_12m"])
+def test_stage_2_begins_above_the_ratio_limit(option, limit):
+    ratios = np.array([limit, limit + 0.001])
+    column = {"pd_ratio": ratios, "origination_pd": 0.19 / ratios, "origination_pd_12m": 0.1 / ratios}[option]
+    found = baselcli.ecl(loans(x=column, months=24), curves=curve(0.1), ratio_limit=limit, **{option: "x"}).frame
+    assert found.stage.tolist() == [1, 2]
+    assert found.allowance.tolist() == approx([100, 190])
+
+
+def test_an_unrated_grade_of_a_matrix_is_spread_over_its_row():
+    matrix = pd.DataFrame({"from": ["a"], "a": [72], "Gone": [20], "Default": [8]})
+    book = loans(months=24)
+    spread = baselcli.ecl(book, matrix=matrix, unrated_grade="gone")
+    assert (spread.ecl_12m, spread.ecl_lifetime) == approx((100, 190))
+    as_a_grade = baselcli.ecl(book, matrix=matrix)
+    assert (as_a_grade.ecl_12m, as_a_grade.ecl_lifetime) == approx((80, 80 + 920 * 0.08))

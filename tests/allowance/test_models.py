@@ -116,3 +116,35 @@ def test_a_margin_and_a_downturn_are_no_part_of_the_allowance(model, write):
     for each in (best, prudent):
         found = baselcli.ecl(book, model=[model, each], hold="jobless").frame
         assert found.ecl_lifetime.tolist() == approx(by_hand(book, [5] * 48, lambda jobless: 0.3), rel=1e-9)
+
+
+def test_base_paths_serve_a_scenario_that_has_no_path_of_its_own(model):
+    book, rising = book_of(20), np.linspace(4, 9, 48)
+    base_paths = paths_of(any=rising).drop(columns="scenario")
+    shocked = {"changes": [{"column": "jobless", "shock": "+2"}]}
+    options = {"scenario": {"down": shocked}, "scenario_weight": "base=0.5,down=0.5", "frequency": "month"}
+    found = baselcli.ecl(book, model=model, base_paths=base_paths, simplified=True, **options).frame
+    assert found.allowance_base.tolist() == approx(by_hand(book, rising), rel=1e-9)
+    assert found.allowance_down.tolist() == approx(by_hand(book, rising + 2), rel=1e-9)
+
+
+def test_base_paths_give_way_to_the_path_of_a_scenario(model):
+    book, base_paths = book_of(20), paths_of(any=[4.0] * 48).drop(columns="scenario")
+    found = baselcli.ecl(book, model=model, base_paths=base_paths, paths=paths_of(down=[9.0] * 48)).frame
+    assert found.ecl_lifetime.tolist() == approx(by_hand(book, [9] * 48), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("as_of", "months_gone"), [("2023-12-31", 0), ("2024-03-31", 3), ("2024-04-01", 4), ("2024Q2", 6), ("2024", 12)]
+)
+def test_the_first_month_of_loss_is_the_one_after_the_reporting_date(model, as_of, months_gone):
+    book, rising = book_of(20), np.linspace(3, 12, 60)
+    found = baselcli.ecl(book, model=model, paths=paths_of(base=rising), as_of=as_of).frame
+    assert found.ecl_lifetime.tolist() == approx(by_hand(book, rising[months_gone:]), rel=1e-9)
+
+
+@pytest.mark.parametrize(("as_of", "months_to_july"), [("2024-01", 5), ("2024-02", 4), ("2024-03", 3)])
+def test_the_rest_of_the_reporting_quarter_takes_the_next_quarters_value(model, as_of, months_to_july):
+    book, paths = book_of(20), pd.DataFrame({"period": ["2024Q1", "2024Q2", "2024Q3"], "jobless": [4.0, 7.0, 10.0]})
+    result = baselcli.ecl(book, model=model, paths=paths, as_of=as_of, frequency="quarter", long_run="jobless=last")
+    assert result.frame.ecl_lifetime.tolist() == approx(by_hand(book, [7] * months_to_july + [10] * 48), rel=1e-9)

@@ -130,3 +130,21 @@ def test_bad_input_is_refused(table, options, message):
 def test_a_matrix_without_a_real_logarithm_is_refused():
     with pytest.raises(baselcli.InputError, match="no real logarithm"):
         Generator.of(np.array([[0.2, 0.7, 0.1], [0.7, 0.2, 0.1], [0, 0, 1]]), "diagonal")
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"), [("pro-rata", [0.1, 0.19]), ("stay", [0.08, 0.1536]), ("absorbing", [0.08, 0.1376])]
+)
+def test_an_unrated_grade_of_a_published_matrix_follows_the_rule_for_withdrawn_ratings(rule, expected):
+    table = published([[72, 20, 8]], ["A", "Gone", "Default"])
+    result = baselcli.lifetime_matrix(table, unrated_grade="gone", unrated=rule, horizon=2)
+    assert "Gone" not in result.grades
+    assert result.frame.cumulative_pd.tolist() == approx(expected)
+
+
+def test_a_label_of_a_history_is_a_grade_unless_it_is_named_as_unrated():
+    rows = history(a="A A", b="A A", c="A A", d="A X", e="A Default")
+    as_unrated = baselcli.lifetime_matrix(rows, **HISTORY, unrated_grade="X", horizon=1)
+    assert (as_unrated.grades, as_unrated.matrix[0]) == (["A", "Default"], approx([3 / 4, 1 / 4]))
+    as_a_grade = baselcli.lifetime_matrix(rows, **HISTORY, horizon=1)
+    assert (as_a_grade.grades, as_a_grade.matrix[0]) == (["A", "X", "Default"], approx([3 / 5, 1 / 5, 1 / 5]))

@@ -1,3 +1,6 @@
+import math
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -149,3 +152,53 @@ def test_only_a_loan_in_default_needs_no_pd():
     assert baselcli.capital(loans, asset_class="corporate", defaulted="d", elbe="e").frame.rwa[2] == approx(125)
     with pytest.raises(baselcli.InputError, match="row 3"):
         baselcli.capital(loans.assign(d=[1, 0, 0]), asset_class="corporate", defaulted="d")
+
+
+def corporate_risk_weight(pd_, lgd):
+    """CRE31.5 at a maturity of 2.5 years, with the standard library alone."""
+    normal = NormalDist()
+    share = (1 - math.exp(-50 * pd_)) / (1 - math.exp(-50))
+    correlation = 0.12 * share + 0.24 * (1 - share)
+    threshold = normal.inv_cdf(pd_) + math.sqrt(correlation) * normal.inv_cdf(0.999)
+    stressed_pd = normal.cdf(threshold / math.sqrt(1 - correlation))
+    return 12.5 * lgd * (stressed_pd - pd_) / (1 - 1.5 * (0.11852 - 0.05478 * math.log(pd_)) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("foundation", "lgd", "lgd_used"),
+    [(False, 0.24, 0.25), (True, 0.24, 0.24), (False, 0.26, 0.26), (True, 0.26, 0.26)],
+)
+def test_the_foundation_approach_lifts_the_corporate_lgd_floor(foundation, lgd, lgd_used):
+    row = weigh(predicted_lgd=lgd, options={"foundation": foundation})
+    assert row.risk_weight == approx(corporate_risk_weight(0.01, lgd_used))
+    assert row.expected_loss == approx(100 * 0.01 * lgd_used)
+
+
+def test_the_foundation_approach_keeps_the_pd_floor_and_the_retail_lgd_floor():
+    options = {"foundation": True}
+    assert weigh(predicted_pd=0.0001, options=options).risk_weight == approx(corporate_risk_weight(0.0005, 0.45))
+    assert weigh("other_retail", options, predicted_lgd=0.1).expected_loss == approx(100 * 0.01 * 0.3)
+
+
+@pytest.mark.parametrize(
+    ("options", "factor"),
+    [
+        ({}, 1),
+        ({"scaling": 1.2}, 1.2),
+        ({"scaling": 0.01}, 0.01),
+        ({"regime": "basel2"}, 1.06),
+        ({"regime": "basel2", "scaling": 1}, 1),
+    ],
+)
+def test_scaling_replaces_the_factor_of_the_regime_on_performing_loans_only(options, factor):
+    loans = corporate(predicted_pd=[0.01, 0.02, 1], best_estimate=0.35)
+    result = baselcli.capital(loans, asset_class="corporate", elbe="best_estimate", **options)
+    performing = [factor * corporate_risk_weight(pd_, 0.45) for pd_ in (0.01, 0.02)]
+    assert result.scaling == factor
+    assert result.frame.risk_weight.tolist() == approx([*performing, 12.5 * (0.45 - 0.35)])
+    assert result.frame.expected_loss.tolist() == approx([0.45, 0.9, 35])
+
+
+def test_a_scaling_of_zero_is_refused():
+    with pytest.raises(baselcli.InputError, match="--scaling"):
+        baselcli.capital(corporate(), asset_class="corporate", scaling=0)
