@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Short names for the types of NumPy arrays."""
 
 from typing import Any
 

@@ -12,7 +12,7 @@ APPROVAL_RATES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1.0)
 
 @dataclass(frozen=True)
 class Cutoff:
-    """Every row with a score up to and including `score` is approved."""
+    """The outcome of approving every applicant with a score up to and including `score`."""
 
     score: float
     approval_rate: float
@@ -22,14 +22,16 @@ class Cutoff:
 
 
 def cutoff_table(tally: Tally, approval_rates: Sequence[float] = APPROVAL_RATES) -> list[Cutoff]:
-    """The cut-offs that come nearest to these approval rates. Equal scores are never parted, so there may be fewer.
+    """Return the cut-offs that come nearest to these approval rates.
 
-    `tally` sums rows and defaults by a score that rises with risk, such as the PD (see `ranking.tally_outcomes`).
+    Applicants with equal scores are never parted, so there may be fewer cut-offs than rates. `tally` sums rows and
+    defaults by a score that rises with risk, such as the PD (see `ranking.tally_outcomes`).
     """
     occupied = tally.sums[0] > 0
     if not occupied.any():
         return []
-    scores, (rows, defaults) = tally.high[occupied], np.cumsum(tally.sums[:2, occupied], axis=1)
+    scores = tally.high[occupied]
+    rows, defaults = np.cumsum(tally.sums[:2, occupied], axis=1)
     all_rows, all_defaults = float(rows[-1]), float(defaults[-1])
     cells = {int(np.argmin(np.round(np.abs(rows / all_rows - rate), 12))) for rate in approval_rates}
     table = []

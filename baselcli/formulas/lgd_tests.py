@@ -11,14 +11,17 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 
 SEGMENT_EDGES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
-"""Of the ECB's twelve segments, which are closed on the left. A negative LGD joins the lowest."""
+"""The edges of the ECB's twelve LGD segments. A segment includes its lower edge. A negative LGD joins the lowest."""
 MOST_POOLS = 20
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class MeanGap:
-    """A mean of differences with its standard error. Without one, `reason` says why."""
+    """The mean of some differences, such as realised less predicted LGD, with its standard error.
+
+    If there is no standard error, `reason` says why.
+    """
 
     mean: float
     std_error: float | None
@@ -27,7 +30,7 @@ class MeanGap:
 
     @classmethod
     def of(cls, n: float, total: float, squares: float, design_effect: float = 1) -> "MeanGap":
-        """From the number of differences, their sum and their sum of squares."""
+        """Build it from the number of differences, their sum and their sum of squares."""
         effective = n / design_effect
         if effective <= 1:
             return cls(total / n, None, 0, "there is only one row")
@@ -37,7 +40,10 @@ class MeanGap:
         return cls(total / n, math.sqrt(variance / effective), effective - 1)
 
     def upper_tail(self, shared_spread: float = 0) -> float | None:
-        """The chance of a mean this high if it is truly 0. `shared_spread` is that of a shock common to all rows."""
+        """Return the probability of a mean this high if the true mean is 0.
+
+        `shared_spread` is the standard deviation of a shock that all rows have in common, such as a bad year.
+        """
         if self.df <= 0:
             return None
         if error := math.hypot(self.std_error or 0, shared_spread):
@@ -48,7 +54,7 @@ class MeanGap:
         return replace(self, mean=-self.mean)
 
     def test(self, name: str, null: str, *, two_sided: bool = False) -> HypothesisTest:
-        """Student's test that the mean is at most 0, or is 0."""
+        """Run Student's t-test that the true mean is at most 0, or with `two_sided` that it is 0."""
         if self.std_error is None:
             return HypothesisTest(name, null, reason=self.reason)
         t = self.mean / self.std_error
@@ -60,29 +66,36 @@ class GeneralisedAuc(NamedTuple):
     value: float
     std_error: float
     influence: Floats
-    """Of a row in each cell, up to a factor."""
+    """The influence on the value of one row in each cell, up to a common factor."""
 
 
 def generalised_auc(counts: Floats) -> GeneralisedAuc | None:
-    """`(Somers' D + 1)/2` and its standard error (ECB Annex 3.2). Rows are estimated, columns realised, both rising.
-    None if all estimates are in one row."""
+    """Return the generalised AUC, `(Somers' D + 1)/2`, and its standard error (ECB validation reporting, Annex
+    3.2).
+
+    `counts` has a row for each estimated segment and a column for each realised one, both in rising order. The result
+    is None if all estimates are in one segment.
+    """
     rows, columns = (np.sign(np.arange(size)[:, None] - np.arange(size)) for size in counts.shape)
-    net = rows @ counts @ columns.T  # A − D: concordant less discordant partners of each cell
-    total, row_totals = counts.sum(), counts.sum(axis=1, keepdims=True)
-    w, surplus = total**2 - (row_totals**2).sum(), (counts * net).sum()
-    if w <= 1e-12 * total**2:
+    net = rows @ counts @ columns.T  # The concordant less the discordant partners of each cell.
+    total = counts.sum()
+    row_totals = counts.sum(axis=1, keepdims=True)
+    pairs = total**2 - (row_totals**2).sum()  # The pairs of loans with different estimates.
+    surplus = (counts * net).sum()
+    if pairs <= 1e-12 * total**2:
         return None
-    influence = (w * net - surplus * (total - row_totals)) / w**2
-    return GeneralisedAuc(float((surplus / w + 1) / 2), math.sqrt((counts * influence**2).sum()), influence)
+    influence = (pairs * net - surplus * (total - row_totals)) / pairs**2
+    return GeneralisedAuc(float((surplus / pairs + 1) / 2), math.sqrt((counts * influence**2).sum()), influence)
 
 
 def clar(counts: Floats) -> float:
-    """Ozdemir and Miu's cumulative LGD accuracy ratio, from a square table on one grade scale."""
+    """Return Ozdemir and Miu's cumulative LGD accuracy ratio (CLAR), from a square table of counts on one scale."""
     tails = np.cumsum(np.cumsum(counts[::-1, ::-1], axis=0), axis=1) / counts.sum()
     return float(2 * np.trapezoid(np.append(0, np.diag(tails)), np.append(0, tails[:, -1])))
 
 
 def capture_area(sizes: Floats, losses: Floats) -> float:
-    """The area between the loss capture curve and the diagonal, for cells in rising order of a ranking."""
-    captured, passed = (np.append(0, np.cumsum(each[::-1])) / each.sum() for each in (losses, sizes))
+    """Return the area between the loss capture curve and the diagonal. The cells come in rising order of rank."""
+    captured = np.append(0, np.cumsum(losses[::-1])) / losses.sum()
+    passed = np.append(0, np.cumsum(sizes[::-1])) / sizes.sum()
     return float(np.trapezoid(captured, passed) - 0.5)

@@ -1,4 +1,7 @@
-"""Maps between a linear predictor and a rate. SciPy is imported only where it is needed: scoring must start fast."""
+"""Link functions, which map between a linear predictor and a rate.
+
+SciPy is imported only inside the functions that need it, because scoring must start quickly.
+"""
 
 from typing import Literal
 
@@ -10,18 +13,21 @@ Link = Literal["logit", "cloglog", "probit"]
 
 
 def expit(x: Floats) -> Floats:
-    """`1 / (1 + exp(-x))`."""
+    """Return the probability for these log-odds: `1 / (1 + exp(−x))`."""
     with np.errstate(over="ignore"):
         return 1 / (1 + np.exp(-x))
 
 
 def logit(p: Floats) -> Floats:
+    """Return the log-odds of a probability: `log(p / (1 − p))`."""
     with np.errstate(divide="ignore"):
         return np.log(p) - np.log1p(-p)
 
 
 def chance_of(eta: Floats, link: Link) -> Floats:
-    """The inverse of a link. That of cloglog is `1 − exp(−exp(η))`."""
+    """Return the probability for a linear predictor η. Under the complementary log-log link it is `1 −
+    exp(−exp(η))`.
+    """
     if link == "logit":
         return expit(eta)
     if link == "cloglog":
@@ -36,7 +42,10 @@ def normal_density(z: Floats) -> Floats:
 
 
 def censored_mean(mean: Floats, sigma: float, lower: float, upper: float) -> Floats:
-    """`E[min(max(y, L), U)]` for normal y: `L·N(a) + U·N(−u) + mean·(N(u) − N(a)) + σ·(φ(a) − φ(u))`."""
+    """Return the mean of a normal variable that is held between two limits, which is a tobit model's prediction.
+
+    It is `L·N(a) + U·N(−u) + mean·(N(u) − N(a)) + σ·(φ(a) − φ(u))`, where a and u are the limits L and U, standardised.
+    """
     from scipy.special import ndtr
 
     a, u = (lower - mean) / sigma, (upper - mean) / sigma
@@ -49,13 +58,16 @@ def censored_mean(mean: Floats, sigma: float, lower: float, upper: float) -> Flo
 
 
 def beta_shape(mean: float, variance: float) -> tuple[float, float]:
-    """The α and β of the Beta distribution with these moments."""
+    """Return the parameters α and β of the Beta distribution with this mean and variance."""
     size = mean * (1 - mean) / variance - 1
     return mean * size, (1 - mean) * size
 
 
 def beta_transform(y: Floats, alpha: float, beta: float) -> Floats:
-    """Gupton and Stein's `N⁻¹(B(y; α, β))`, from the nearer tail so that neither rounds to infinity."""
+    """Return Gupton and Stein's transform of an LGD to the normal scale, `N⁻¹(B(y; α, β))`.
+
+    It is computed from the nearer tail, so that neither end rounds to infinity.
+    """
     from scipy.special import betainc, ndtri
 
     upper = y > alpha / (alpha + beta)
@@ -64,6 +76,7 @@ def beta_transform(y: Floats, alpha: float, beta: float) -> Floats:
 
 
 def inverse_beta_transform(z: Floats, alpha: float, beta: float) -> Floats:
+    """Return the LGD for a value on the normal scale."""
     from scipy.special import betaincinv, ndtr
 
     return betaincinv(alpha, beta, ndtr(z))

@@ -1,4 +1,7 @@
-"""Statistics of a square matrix of moves between grades, best first. Sections are the ECB's validation reporting."""
+"""Statistics of a migration matrix: a square table of moves between grades, with the best grade first.
+
+The section numbers are those of the ECB's instructions for validation reporting.
+"""
 
 import numpy as np
 from scipy import special
@@ -7,9 +10,10 @@ from baselcli.formulas.arrays import Floats
 
 
 def bandwidths(moves: Floats) -> tuple[float | None, float | None]:
-    """The upper and the lower matrix weighted bandwidth (2.5.5.1)."""
+    """Return the upper and the lower matrix weighted bandwidth (2.5.5.1). A side without moves gets None."""
     grades = np.arange(len(moves))
-    steps, farthest = grades - grades[:, None], np.maximum(grades, grades[::-1])[:, None]
+    steps = grades - grades[:, None]
+    farthest = np.maximum(grades, grades[::-1])[:, None]
 
     def bandwidth(side: Floats) -> float | None:
         scale = (farthest * side).sum()
@@ -19,13 +23,17 @@ def bandwidths(moves: Floats) -> tuple[float | None, float | None]:
 
 
 def nearer_the_diagonal(moves: Floats) -> Floats:
-    """For each cell, its neighbour in the row that is one step nearer the diagonal."""
+    """Return, for each cell, the value of its neighbour in the row that is one step nearer the diagonal."""
     rows, columns = np.indices(moves.shape)
     return moves[rows, columns + np.sign(rows - columns)]
 
 
 def migration_z(moves: Floats, opening: Floats) -> Floats:
-    """For each move, a test that it is no more frequent than its neighbour nearer the diagonal (2.5.5.2); p = N(z)."""
+    """Test that each move is no more frequent than its neighbour nearer the diagonal (2.5.5.2).
+
+    The result has the z statistic of each cell, whose p-value is N(z). `opening` has the accounts in each grade at
+    first.
+    """
     with np.errstate(invalid="ignore", divide="ignore"):
         p = moves / opening[:, None]
         q = nearer_the_diagonal(p)
@@ -34,7 +42,10 @@ def migration_z(moves: Floats, opening: Floats) -> Floats:
 
 
 def exact_migration_p(moves: Floats) -> Floats:
-    """The same test, exact at any size: of the accounts in the two cells, at most half should be in the farther one."""
+    """Return the p-values of the same test, in a binomial form that is exact for any number of accounts.
+
+    Of the accounts in the two cells, at most half should be in the one farther from the diagonal.
+    """
     nearer = nearer_the_diagonal(moves)
     p = np.where(moves > 0, special.betainc(np.maximum(moves, 1), nearer + 1, 0.5), 1.0)
     return np.where(np.eye(len(moves), dtype=bool) | (moves + nearer == 0), np.nan, p)

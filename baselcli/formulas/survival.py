@@ -1,4 +1,4 @@
-"""Default and prepayment as competing exits. Each array has an entry for each age, in order."""
+"""Survival analysis with default and prepayment as competing exits. Each array has an entry for each age, in order."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,26 +9,34 @@ from baselcli.formulas.arrays import Floats
 
 
 def share(part: Floats, whole: Floats) -> Floats:
-    """0 where the whole is."""
+    """Return `part / whole`, or 0 where the whole is 0."""
     return np.divide(part, whole, out=np.zeros(np.shape(part)), where=whole > 0)
 
 
 def alive_at_start(exit_chances: Floats) -> Floats:
-    """`S(t − 1)` along the last axis, where `S(t) = S(t − 1)·(1 − chance)` and `S(0) = 1`."""
+    """Return the share of loans still alive at the start of each period, along the last axis.
+
+    That is `S(t − 1)`, where `S(0) = 1` and `S(t) = S(t − 1)·(1 − the chance of an exit in t)`.
+    """
     survival = np.cumprod(1 - exit_chances, axis=-1)
     return np.concatenate([np.ones_like(survival[..., :1]), survival[..., :-1]], axis=-1)
 
 
 def conditional_of(cumulative: Floats) -> Floats:
-    """`(F(t) − F(t − 1)) / (1 − F(t − 1))` along the last axis; 1 once every loan has defaulted."""
+    """Return conditional PDs from cumulative ones, along the last axis: `(F(t) − F(t − 1)) / (1 − F(t − 1))`.
+
+    The conditional PD is 1 once every loan has defaulted.
+    """
     marginal = np.diff(cumulative, prepend=0)
     alive = 1 - (cumulative - marginal)
     return np.where(alive > 0, share(marginal, alive), 1).clip(0, 1)
 
 
 def monthly_hazards(default: Floats, prepayment: Floats, months: int) -> tuple[Floats, Floats]:
-    """Those that, month after month, give a longer period's defaults and prepayments: `1 − (1 − PD)^(1/12)` for a year
-    without prepayment, and not PD/12."""
+    """Return the monthly hazards that add up to a longer period's defaults and prepayments.
+
+    For a year without prepayment the monthly PD is `1 − (1 − PD)^(1/12)`, and not PD/12.
+    """
     if months == 1:
         return default, prepayment
     exits = np.minimum(default + prepayment, 1)
@@ -39,7 +47,11 @@ def monthly_hazards(default: Floats, prepayment: Floats, months: int) -> tuple[F
 
 @dataclass(frozen=True)
 class AalenJohansen:
-    """`F(t) = Σ S(t − 1)·d/n`, where S counts both kinds of exit. Ties need no breaking."""
+    """The Aalen-Johansen estimate of the cumulative share of loans that leave in one way: `F(t) = Σ S(t − 1)·d/n`.
+
+    At each age, n loans are at risk and d leave in that way. The survival S counts both kinds of exit. Ties need no
+    breaking.
+    """
 
     at_risk: Floats
     defaults: Floats
@@ -63,17 +75,22 @@ class AalenJohansen:
         return self.survival * np.sqrt(np.cumsum(self._greenwood))
 
     def marginal(self, events: Floats) -> Floats:
+        """Return the share of the original loans that leave at each age. `events` is `defaults` or `prepaid`."""
         return self._alive * share(events, self.at_risk)
 
     def cumulative(self, events: Floats) -> Floats:
         return np.cumsum(self.marginal(events))
 
     def std_error(self, events: Floats) -> Floats:
-        """By the delta method, in Greenwood's form. With sums over ages j up to t, and e the exits of both kinds:
+        """Return the standard error of `cumulative`, by the delta method in Greenwood's form.
 
-        `Σ (F(t) − F(j))²·e/(n·(n − e)) + Σ S(j − 1)²·d·(n − d)/n³ − 2·Σ (F(t) − F(j))·S(j − 1)·d/n²`
+        With sums over the ages j up to t, and e for the exits of both kinds, the variance is:
+
+            Σ (F(t) − F(j))²·e/(n·(n − e)) + Σ S(j − 1)²·d·(n − d)/n³ − 2·Σ (F(t) − F(j))·S(j − 1)·d/n²
         """
-        n, f, g = self.at_risk, self.cumulative(events), self._greenwood
+        n = self.at_risk
+        f = self.cumulative(events)
+        g = self._greenwood
         cross = self._alive * share(events, n**2)
         of_survival = f**2 * np.cumsum(g) - 2 * f * np.cumsum(f * g) + np.cumsum(f**2 * g)
         of_events = np.cumsum(self._alive**2 * share(events * (n - events), n**3))
@@ -82,7 +99,10 @@ class AalenJohansen:
 
 
 def log_log_interval(chance: Floats, std_error: Floats, confidence: float) -> tuple[Floats, Floats]:
-    """Symmetric in `log(−log p)`, so that it stays within 0 and 1. NaN at those ends, where it says nothing."""
+    """Return a confidence interval that is symmetric in `log(−log p)`, and so stays between 0 and 1.
+
+    It is NaN for a probability of 0 or 1, about which it says nothing.
+    """
     from scipy.special import ndtri
 
     inside = np.where((chance > 0) & (chance < 1), chance, np.nan)

@@ -1,4 +1,4 @@
-"""Transition matrices. Rows are the opening grade, best first; default is the last row and column."""
+"""Rating transition matrices. The rows are the opening grades, best first. Default is the last row and column."""
 
 from collections.abc import Iterable
 from itertools import accumulate
@@ -15,19 +15,24 @@ _ROUNDING = 1e-12
 
 
 def absorbing(matrix: Floats) -> Floats:
-    """With no way out of default."""
+    """Return the matrix with no way out of default."""
     return np.vstack([matrix[:-1], np.eye(len(matrix))[-1]])
 
 
 def cumulative_pds(matrices: Iterable[Floats]) -> Floats:
-    """(grades, periods): the default column of the running product of one matrix a period."""
+    """Return each grade's cumulative PD after each period, as (grades, periods), from one matrix for each period.
+
+    The PDs are the default column of the running product of the matrices.
+    """
     return np.stack([product[:-1, -1] for product in accumulate(matrices, np.matmul)], axis=1).clip(0, 1)
 
 
 def shifted(matrix: Floats, z: float, rho: float) -> Floats:
-    """Belkin, Suchower and Forest: the chance c of a grade or worse becomes `N((G(c) − sqrt(ρ)·Z) / sqrt(1 − ρ))`.
+    """Return the point-in-time matrix for a value Z of the common factor (Belkin, Suchower and Forest).
 
-    Z above 0 is a good period. The mean over a standard normal Z is the matrix itself, but Z = 0 is not.
+    The probability c of ending in a grade or worse becomes `N((G(c) − sqrt(ρ)·Z) / sqrt(1 − ρ))`, so Z above 0 is a
+    good period. The mean over a standard normal Z is the through-the-cycle matrix itself, but the matrix at Z = 0 is
+    not.
     """
     from scipy.special import ndtr, ndtri
 
@@ -39,7 +44,11 @@ def shifted(matrix: Floats, z: float, rho: float) -> Floats:
 
 
 class Generator(NamedTuple):
-    """`rates` is Q. `error` is `Σ|P − exp(Q)|`, which comes of setting the `negative_rates` of the logarithm to 0."""
+    """The generator Q of a transition matrix P, from which a matrix for any length of time follows.
+
+    `rates` is Q. The logarithm of P may have `negative_rates`, which are set to 0. That leaves the `error`, `Σ|P −
+    exp(Q)|`.
+    """
 
     rates: Floats
     negative_rates: int
@@ -47,7 +56,10 @@ class Generator(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Floats, repair: Repair) -> "Generator":
-        """Israel, Rosenthal and Wei: the negative rates are charged to the diagonal, or to the whole row by size."""
+        """Find the generator as Israel, Rosenthal and Wei do.
+
+        The negative rates are charged to the diagonal, or to the whole row in proportion to the size of its rates.
+        """
         from scipy.linalg import expm, logm
 
         roots = np.linalg.eigvals(matrix)
@@ -65,6 +77,7 @@ class Generator(NamedTuple):
         return cls(rates, int((logarithm[is_negative] < -_ROUNDING).sum()), float(np.abs(matrix - expm(rates)).sum()))
 
     def over(self, periods: float) -> Floats:
+        """Return the transition matrix for this many periods, which may be a fraction."""
         from scipy.linalg import expm
 
         return expm(periods * self.rates)

@@ -23,6 +23,6 @@ from .figures import (
     shown_as as shown_as,
 )
 from .formatting import Format as Format, formatted as formatted, whole as whole
-from .hypothesis_tests import tests_grid as tests_grid
+from .hypothesis_tests import HypothesisTest as HypothesisTest, tests_grid as tests_grid
 from .result import Result as Result
 from .text import plain_text as plain_text, printable as printable

@@ -1,4 +1,4 @@
-"""Log-likelihoods of one row, with their derivatives in the linear predictor η and in at most one extra parameter."""
+"""The log-likelihood of one row, with its derivatives in the linear predictor η and in at most one extra parameter."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from baselcli.formulas.links import expit
 
 
 class Derivatives(NamedTuple):
-    """All of shape (rows,). A curvature is minus a second derivative, or its expectation."""
+    """The derivatives for each row. A curvature is minus a second derivative, or the expectation of that."""
 
     log_likelihood: Floats | None
     slope: Floats
@@ -21,28 +21,34 @@ class Derivatives(NamedTuple):
 
 
 class Family:
+    """A distribution of the outcome. This is all that Newton's method needs to know about a model."""
+
     has_extra = False
     bounds = (-np.inf, np.inf)
     """Outcomes at or beyond these are fitted ever better as η runs off to infinity, which is how separation arises."""
 
     def derivatives(self, eta: Floats, y: Floats, extra: float, curved: bool = True) -> Derivatives:
-        """Unless `curved`, only the slopes are needed."""
+        """Return the derivatives for each row. Unless `curved` is set, only the slopes are needed."""
         raise NotImplementedError
 
     def start(self, mean: float, variance: float) -> list[float]:
-        """The intercept, and the extra parameter, of a model without features."""
+        """Return the intercept, and any extra parameter, of a model without features."""
         raise NotImplementedError
 
     def admits(self, extra: float) -> bool:
+        """Say whether the extra parameter may take this value."""
         return True
 
     def reported(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """The parameters as they are reported, and the Jacobian of that map."""
+        """Return the parameters in the form in which they are reported, and the Jacobian of that change."""
         return parameters, np.eye(len(parameters))
 
 
 class Bernoulli(Family):
-    """`y·η − log(1 + exp(η))`: the logit, and for y between 0 and 1 the fractional logit's quasi-likelihood."""
+    """The logit, whose log-likelihood is `y·η − log(1 + exp(η))`.
+
+    For y between 0 and 1, this is the quasi-likelihood of the fractional logit.
+    """
 
     bounds = (0.0, 1.0)
 
@@ -65,7 +71,11 @@ class Bernoulli(Family):
 
 
 class Cloglog(Family):
-    """`p = 1 − exp(−exp(η))`: proportional hazards, seen once a period. The curvature is expected, as in R."""
+    """The complementary log-log model, `p = 1 − exp(−exp(η))`: proportional hazards that are observed once a
+    period.
+
+    The curvature is the expected one, as in R.
+    """
 
     bounds = (0.0, 1.0)
 
@@ -83,14 +93,15 @@ class Cloglog(Family):
 
 
 class Probit(Family):
-    """`p = N(η)`. The curvature is expected, as in R."""
+    """The probit, `p = N(η)`. The curvature is the expected one, as in R."""
 
     bounds = (0.0, 1.0)
 
     def derivatives(self, eta: Floats, y: Floats, extra: float, curved: bool = True) -> Derivatives:
         from scipy.special import log_ndtr
 
-        log_chance, log_rest, log_density = log_ndtr(eta), log_ndtr(-eta), -0.5 * (eta * eta + np.log(2 * np.pi))
+        log_chance, log_rest = log_ndtr(eta), log_ndtr(-eta)
+        log_density = -0.5 * (eta * eta + np.log(2 * np.pi))
         rising, falling = np.exp(log_density - log_chance), np.exp(log_density - log_rest)
         slope = y * rising - (1 - y) * falling
         return Derivatives(y * log_chance + (1 - y) * log_rest, slope, curvature=rising * falling)
@@ -103,7 +114,7 @@ class Probit(Family):
 
 @dataclass(frozen=True)
 class CensoredNormal(Family):
-    """The tobit in Olsen's form, η = x·b/σ and θ = 1/σ, in which the log-likelihood is concave."""
+    """The tobit in Olsen's form, with η = x·b/σ and θ = 1/σ, in which the log-likelihood is concave."""
 
     bounds: tuple[float, float]
     has_extra = True
@@ -114,14 +125,16 @@ class CensoredNormal(Family):
         lower, upper = self.bounds
         y = np.clip(y, lower, upper)
         is_censored = (y == lower) | (y == upper)
-        censored, slope = np.flatnonzero(is_censored), extra * y - eta
+        censored = np.flatnonzero(is_censored)
+        slope = extra * y - eta
         value = np.log(extra / np.sqrt(2 * np.pi)) - 0.5 * slope * slope
         side = np.where(y.take(censored) == lower, 1.0, -1.0)
         z = side * slope.take(censored)
         # The first form is faster, until it underflows.
         log_chance = np.log(ndtr(z)) if z.min(initial=0) > -30 else log_ndtr(z)
         mills = np.exp(-0.5 * z * z - log_chance) / np.sqrt(2 * np.pi)
-        value[censored], slope[censored] = log_chance, -side * mills
+        value[censored] = log_chance
+        slope[censored] = -side * mills
         by_scale = ~is_censored * (1 / extra)
         if not curved:
             return Derivatives(value, slope, by_scale - slope * y)
@@ -137,7 +150,7 @@ class CensoredNormal(Family):
         return extra > 0
 
     def reported(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """b and σ."""
+        """Return the coefficients b and σ."""
         sigma = 1 / parameters[-1]
         values = np.append(parameters[:-1] * sigma, sigma)
         jacobian = np.diag(np.full(len(values), sigma))
@@ -146,14 +159,18 @@ class CensoredNormal(Family):
 
 
 class BetaMean(Family):
-    """Ferrari and Cribari-Neto's Beta(μφ, (1 − μ)φ) with μ = expit(η). The extra is log φ; curvatures are expected."""
+    """Ferrari and Cribari-Neto's beta regression, in which y is Beta(μφ, (1 − μ)φ) and μ = expit(η).
+
+    The extra parameter is the logarithm of the precision φ. The curvatures are the expected ones.
+    """
 
     has_extra = True
 
     def derivatives(self, eta: Floats, y: Floats, extra: float, curved: bool = True) -> Derivatives:
         from scipy.special import digamma, gammaln
 
-        phi, eta = np.exp(extra), np.clip(eta, -100, 100)
+        phi = np.exp(extra)
+        eta = np.clip(eta, -100, 100)
         a, b = phi * expit(eta), phi * expit(-eta)
         log_y, log_rest = np.log(y), np.log1p(-y)
         by_a, by_b = log_y - digamma(a), log_rest - digamma(b)
@@ -175,13 +192,16 @@ class BetaMean(Family):
         return abs(extra) < 30
 
     def reported(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """b and φ."""
+        """Return the coefficients b and the precision φ."""
         phi = np.exp(parameters[-1])
         return np.append(parameters[:-1], phi), np.diag([*np.ones(len(parameters) - 1), phi])
 
 
 def trigamma(x: Floats) -> Floats:
-    """By recurrence and the asymptotic series, to 1e-13; SciPy's goes through the zeta function, and is far slower."""
+    """Return the trigamma function to 1e-13, by its recurrence and its asymptotic series.
+
+    SciPy's version goes through the zeta function, and is far slower.
+    """
     r = 1 / (x + 10)
     s = r * r
     series = r + s / 2 + r * s * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s * (1 / 30 - s * (5 / 66 - s * 691 / 2730)))))

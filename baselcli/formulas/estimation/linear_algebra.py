@@ -1,4 +1,4 @@
-"""Symmetric matrices whose columns may differ in scale by many orders of magnitude."""
+"""Linear algebra on symmetric matrices whose columns may differ in scale by many orders of magnitude."""
 
 from collections.abc import Sequence
 
@@ -13,46 +13,47 @@ _MANY_ROWS = 4096
 
 
 def cross_products(left: Floats, right: Floats) -> Floats:
-    """`left·right'`, both of shape (columns, rows).
+    """Return `left·right'`, where both have the shape (columns, rows).
 
-    NumPy keeps the interpreter lock for a product of few entries, however many rows go into it, and threads would
-    take turns. So the rows are cut into panels, whose products together have more.
+    NumPy keeps the interpreter lock for a product with few entries, however many rows go into it, so threads would take
+    turns. The rows are therefore cut into panels, whose products together have enough entries.
     """
-    panels, rows = _LOCKED_ENTRIES // max(len(left) * len(right), 1) + 1, left.shape[1]
+    panels = _LOCKED_ENTRIES // max(len(left) * len(right), 1) + 1
+    rows = left.shape[1]
     if panels == 1 or rows < _MANY_ROWS:
         return left @ right.T
     size, end = rows // panels, rows - rows % panels
-    first, second = (each[:, :end].reshape(len(each), panels, size).swapaxes(0, 1) for each in (left, right))
+    first, second = (matrix[:, :end].reshape(len(matrix), panels, size).swapaxes(0, 1) for matrix in (left, right))
     return (first @ second.swapaxes(1, 2)).sum(axis=0) + left[:, end:] @ right[:, end:].T
 
 
 def weighted_sums(z: Floats, weights: Floats) -> Floats:
-    """`Z·weights` for Z of shape (columns, rows)."""
+    """Return `Z·weights`, where Z has the shape (columns, rows)."""
     return cross_products(z, weights[None])[:, 0]
 
 
 def weighted_gram(z: Floats, weights: Floats | None) -> Floats:
-    """`Z·diag(weights)·Z'` for Z of shape (columns, rows), with weights of at least 0."""
+    """Return `Z·diag(weights)·Z'`, where Z has the shape (columns, rows) and no weight is negative."""
     scaled = z if weights is None else z * np.sqrt(weights)
     return cross_products(scaled, scaled)
 
 
 def unit_diagonal(matrix: Floats) -> tuple[Floats, Floats]:
-    """The matrix scaled to ones on its diagonal (zeros stay), and the scale of each column."""
+    """Return the matrix scaled to ones on its diagonal, and the scale of matrix column. A zero on the diagonal stays."""
     scale = np.sqrt(np.maximum(np.diag(matrix), 0))
     scale[scale == 0] = 1
     return matrix / scale / scale[:, None], scale
 
 
 def inverse(matrix: Floats) -> Floats:
-    """Raises LinAlgError unless the matrix is positive definite."""
+    """Return the inverse of a positive definite matrix. Any other raises LinAlgError."""
     scaled, scale = unit_diagonal(matrix)
     half = np.linalg.inv(np.linalg.cholesky(scaled)) / scale
     return half.T @ half
 
 
 def quadratic_form(vector: Floats, covariance: Floats) -> float:
-    """`v' C⁻¹ v`, over the directions in which C has any variance."""
+    """Return `v' C⁻¹ v`, over the directions in which the covariance C has any variance."""
     if len(vector) == 1:
         return float(vector[0] ** 2 / covariance[0, 0]) if covariance[0, 0] > 0 else 0.0
     scaled, scale = unit_diagonal(covariance)
@@ -60,12 +61,13 @@ def quadratic_form(vector: Floats, covariance: Floats) -> float:
 
 
 def independent_columns(gram: Floats, order: Sequence[int], reference: Floats | None = None) -> list[int]:
-    """Those of `order` that are not collinear with the ones kept before them.
+    """Return those columns of `order` that are not collinear with the ones kept before them.
 
-    Where `gram` is what some regression has left over, `reference` gives each column's original sum of squares.
+    Where `gram` is what some regression has left over, `reference` gives matrix column's original sum of squares.
     """
     floor = ALIASED * (np.diag(gram) if reference is None else reference)
-    left, kept = gram[np.ix_(order, order)], []
+    left = gram[np.ix_(order, order)]
+    kept = []
     factor = np.zeros((len(order), len(order)))
     for position, column in enumerate(order):
         rest = left[position, position:] - factor[:position, position] @ factor[:position, position:]
@@ -76,7 +78,7 @@ def independent_columns(gram: Floats, order: Sequence[int], reference: Floats | 
 
 
 def nearest_correlation(matrix: Floats) -> Floats:
-    """Higham's alternating projections: the correlation matrix nearest in the Frobenius norm."""
+    """Return the correlation matrix that is nearest in the Frobenius norm, by Higham's alternating projections."""
     result, correction = matrix.copy(), np.zeros_like(matrix)
     for _ in range(1000):
         shifted = result - correction
@@ -90,13 +92,13 @@ def nearest_correlation(matrix: Floats) -> Floats:
 
 
 def square_root(correlation: Floats) -> Floats:
-    """The symmetric root, which unlike Cholesky's exists for a singular matrix too."""
+    """Return the symmetric square root, which, unlike Cholesky's, also exists for a singular matrix."""
     values, vectors = np.linalg.eigh(correlation)
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
 def correlation_fault(rows: Sequence[Sequence[float]], order: int) -> str | None:
-    """Why this is no correlation matrix of that order, if it is not."""
+    """Return a clause that says why these rows are no correlation matrix of that order, or None if they are one."""
     if len(rows) != order or any(len(row) != order for row in rows):
         return f"it must be {order} by {order}"
     matrix = np.array(rows, float).reshape(order, order)

@@ -14,15 +14,17 @@ from baselcli.formulas.estimation.linear_algebra import independent_columns
 from baselcli.formulas.estimation.persistence import long_run_variances
 from baselcli.formulas.links import expit, logit
 
-_MOST_ITERATIONS = 100
-_LARGEST_STEP = 4.0
-"""In log-odds. Newton's method can overshoot from a poor start."""
+_MAX_ITERATIONS = 100
+_MAX_STEP = 4.0
+"""The longest step in log-odds. Newton's method can overshoot from a poor start."""
 
 
 @dataclass(frozen=True)
 class PooledRows:
-    """`x` is (rows, drivers). `sections` numbers each row's section from 0 without gaps, and `periods` its period from
-    0 by the calendar."""
+    """The rows of a panel regression. `x` has the shape (rows, drivers).
+
+    `sections` numbers each row's section from 0, without gaps. `periods` numbers its period from 0, by the calendar.
+    """
 
     x: Floats
     y: Floats
@@ -34,14 +36,14 @@ class PooledRows:
         return np.bincount(self.sections, self.weights * values) / np.bincount(self.sections, self.weights)
 
     def within(self, values: Floats) -> Floats:
-        """Less the mean of each row's section."""
+        """Return the values less the mean of each row's section."""
         return values - self.section_means(values)[self.sections]
 
     def mean(self, values: Floats) -> float:
         return float(np.average(values, weights=self.weights))
 
     def independent_drivers(self) -> list[int]:
-        """The columns of `x` that neither the sections nor earlier columns explain."""
+        """Return the columns of `x` that neither the sections nor earlier columns explain."""
         within = np.column_stack([self.within(column) for column in self.x.T])
         gram = within.T @ within
         # A driver that the sections absorb leaves only the rounding error of its means.
@@ -50,8 +52,11 @@ class PooledRows:
 
 
 class PooledFit:
-    """Weighted least squares about the sections' means. Estimates and errors run over the intercept, the slopes, and
-    the dummies of every section but the first."""
+    """A fixed-effects regression: weighted least squares about the sections' means.
+
+    Estimates and standard errors come in this order: the intercept, the slopes, and the dummy of every section but the
+    first.
+    """
 
     def __init__(self, rows: PooledRows) -> None:
         from statsmodels.regression.linear_model import WLS
@@ -81,23 +86,26 @@ class PooledFit:
         return np.concatenate([first, self.slopes, others - first])
 
     def _variances_from(self, slope_covariance: Floats) -> Floats:
-        """What the error of the slopes adds to each estimate's variance."""
+        """Return what the error of the slopes adds to the variance of each estimate."""
         first, others = self.x_means[:1], self.x_means[1:]
         through = np.vstack([-first, np.eye(len(self.slopes)), first - others])
         return np.maximum((through @ slope_covariance * through).sum(axis=1), 0)
 
     def _small_sample_factor(self, groups: int) -> float:
-        """`G/(G − 1) · (N − 1)/(N − K)`, K counting the absorbed intercepts too."""
+        """Return `G/(G − 1) · (N − 1)/(N − K)`, where K counts the absorbed intercepts too."""
         return groups / (groups - 1) * (len(self.residuals) - 1) / self.residual_df if groups > 1 else np.nan
 
     def classical_errors(self) -> Floats:
+        """Return the standard errors for independent rows."""
         first, others = 1 / self.sizes[:1], 1 / self.sizes[1:]
         of_section_means = np.concatenate([first, np.zeros(len(self.slopes)), others + first])
         scale = self.rows.weights @ self.residuals**2 / self.residual_df
         return np.sqrt(scale * (of_section_means + self._variances_from(self.bread)))
 
     def cluster_errors(self) -> Floats:
-        """CR1, by section. A section's residuals add up to 0, so its own mean adds nothing."""
+        """Return standard errors clustered by section (CR1). A section's residuals sum to 0, so its own mean adds
+        nothing.
+        """
         from statsmodels.stats.sandwich_covariance import cov_cluster
 
         covariance = self.bread
@@ -106,8 +114,11 @@ class PooledFit:
         return np.sqrt(self._variances_from(covariance) * self._small_sample_factor(len(self.sizes)))
 
     def driscoll_kraay_covariance(self, lags: int) -> Floats:
-        """Of the overall level, which is the fit at the drivers' means, and then of the slopes. Each period's rows may
-        depend on each other, and on those of `lags` periods before."""
+        """Return the Driscoll-Kraay covariance of the overall level and the slopes. The level is the fit at the
+        drivers' means.
+
+        The rows of a period may depend on each other, and on those of the `lags` periods before it.
+        """
         from scipy.linalg import block_diag
         from statsmodels.stats.sandwich_covariance import cov_nw_groupsum
 
@@ -118,8 +129,11 @@ class PooledFit:
         return covariance * self._small_sample_factor(len(np.unique(rows.periods)))
 
     def driscoll_kraay_errors(self, lags: int) -> Floats:
-        """The absorbed intercepts get the same formula, from each period's effect on them."""
-        rows, length = self.rows, self.rows.periods.max() + 1
+        """Return Driscoll-Kraay standard errors. Those of the absorbed intercepts come from each period's effect on
+        them.
+        """
+        rows = self.rows
+        length = self.rows.periods.max() + 1
         on_means = np.zeros((length, len(self.sizes)))
         on_means[rows.periods, rows.sections] = rows.weights * self.residuals / self.sizes[rows.sections]
         period_scores = np.zeros((length, len(self.slopes)))
@@ -132,19 +146,20 @@ class PooledFit:
 
 
 def fractional_fit(rows: PooledRows) -> PooledFit:
-    """Papke and Wooldridge's fractional logit, `E[y] = expit(linear)`, by iteratively reweighted least squares.
+    """Fit Papke and Wooldridge's fractional logit, `E[y] = expit(linear)`, by iteratively reweighted least squares.
 
-    The last step's errors are those of the quasi-likelihood. Each section's mean of y must lie inside 0..1.
+    The standard errors of the last step are those of the quasi-likelihood. Each section's mean of y must lie between 0
+    and 1.
     """
     linear = logit(rows.section_means(rows.y))[rows.sections]
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(_MAX_ITERATIONS):
         mean = expit(linear)
         variance = np.maximum(mean * (1 - mean), 1e-100)
         fit = PooledFit(replace(rows, y=linear + (rows.y - mean) / variance, weights=rows.weights * variance))
         step = fit.fitted - linear
         if (longest := np.abs(step).max()) < 1e-9:
             return fit
-        linear += step * min(1, _LARGEST_STEP / longest)
+        linear += step * min(1, _MAX_STEP / longest)
     raise InputError(
         "The fractional logit does not settle: some driver, or slope of --vary, parts the rates of zero from the rest. "
         "Leave it out, or merge thin regions or segments."

@@ -10,6 +10,7 @@ _SMALLEST = 1e-290
 
 
 def log_chi_square_tail(statistic: float, df: float) -> float:
+    """Return the logarithm of the p-value of a chi-square statistic."""
     if (p := float(special.chdtrc(df, max(statistic, 0)))) > _SMALLEST:
         return math.log(p)
     # Γ(a, x) ~ x^(a−1)·e^(−x)·x/(x − a + 1), the first convergent of its continued fraction.
@@ -18,7 +19,10 @@ def log_chi_square_tail(statistic: float, df: float) -> float:
 
 
 def log_quadratic_form_tail(statistic: float, matrix: Floats) -> float:
-    """Of `Σ eᵢ·χ²₁` over the matrix's eigenvalues, by the shifted chi-square with the same three moments (Imhof)."""
+    """Return the log p-value of a statistic distributed as `Σ eᵢ·χ²₁`, where the eᵢ are the matrix's eigenvalues.
+
+    Following Imhof, it uses the shifted chi-square that has the same first three moments.
+    """
     square = matrix @ matrix
     first, second, third = float(matrix.trace()), float(square.trace()), float((square * matrix.T).sum())
     if third <= 1e-30:
@@ -28,9 +32,10 @@ def log_quadratic_form_tail(statistic: float, matrix: Floats) -> float:
 
 
 def log_f_tail(statistic: float, df: float, residual_df: float) -> float:
+    """Return the logarithm of the p-value of an F statistic."""
     if (p := float(special.fdtrc(df, residual_df, max(statistic, 0)))) > _SMALLEST:
         return math.log(p)
-    # The same for the incomplete Beta function I(x; a, b).
+    # This is the first convergent of the continued fraction of the incomplete Beta function I(x; a, b).
     a, b, x = residual_df / 2, df / 2, residual_df / (residual_df + df * statistic)
     return (
         a * math.log(x) + b * math.log1p(-x) - math.log(a * (1 - (a + b) * x / (a + 1))) - float(special.betaln(a, b))

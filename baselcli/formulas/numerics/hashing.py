@@ -9,7 +9,7 @@ _FIRST_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)
 
 
 def mix(keys: Array) -> Array:
-    """The SplitMix64 finaliser: uint64 in, well-spread uint64 out."""
+    """Scramble 64-bit keys into evenly spread ones, by the finaliser of SplitMix64."""
     z = keys.astype(np.uint64) + _GOLDEN
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -17,12 +17,12 @@ def mix(keys: Array) -> Array:
 
 
 def hash_floats(values: Floats) -> Array:
-    """Equal numbers hash alike: -0.0 as 0.0, and every NaN as one."""
+    """Hash numbers so that equal ones agree: −0.0 hashes as 0.0, and all NaNs hash alike."""
     return mix(np.where(np.isnan(values), np.nan, values + 0.0).view(np.uint64))
 
 
 def hash_bytes(data: Array, offsets: Array) -> Array:
-    """One hash for each string `data[offsets[i]:offsets[i + 1]]`."""
+    """Return a hash of each string, where string i is `data[offsets[i]:offsets[i + 1]]`."""
     lengths = np.diff(offsets)
     position = np.arange(offsets[0], offsets[-1]) - np.repeat(offsets[:-1], lengths)
     running = np.zeros(len(position) + 1, np.uint64)
@@ -31,7 +31,10 @@ def hash_bytes(data: Array, offsets: Array) -> Array:
 
 
 def hash_words(data: Array, offsets: Array) -> Array:
-    """Like `hash_bytes` but eight bytes at a time, so quicker. For grouping: no draw may depend on it."""
+    """Hash strings eight bytes at a time, which is quicker than `hash_bytes`.
+
+    This is for grouping only. No random draw may depend on it, so that it can change without changing a result.
+    """
     padded = np.concatenate([data, np.zeros(8, np.uint8)])
     words = np.ndarray(len(data) + 1, "<u8", padded, strides=(1,))
     starts, left = offsets[:-1], np.diff(offsets)
@@ -44,5 +47,5 @@ def hash_words(data: Array, offsets: Array) -> Array:
 
 
 def uniform(hashes: Array, seed: int) -> Floats:
-    """A draw in [0, 1) that depends on the hash and the seed alone."""
+    """Return a random number in [0, 1) for each hash, which depends on the hash and the seed alone."""
     return (mix(hashes ^ mix(np.array([seed], np.uint64))) >> np.uint64(11)) * 2.0**-53

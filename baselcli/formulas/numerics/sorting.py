@@ -4,17 +4,17 @@ import numpy as np
 
 from baselcli.formulas.arrays import Integers
 
-_MOST_SLOTS_A_KEY = 8
+_MAX_SLOTS_PER_KEY = 8
 
 
 def stable_order(keys: Integers) -> Integers:
-    """A stable argsort of keys that are not negative, several times faster than NumPy's.
+    """Return the stable sorting order of keys that are not negative, several times faster than NumPy's argsort.
 
-    Keys that lie close together and are all different need no comparing: each is put in the slot of its number.
-    Others are sorted with their places in the low bits.
+    Keys that lie close together and are all different need no comparing: each is put in the slot of its number. Other
+    keys are sorted with their positions packed into the low bits.
     """
     largest = int(keys.max(initial=0))
-    if largest < _MOST_SLOTS_A_KEY * len(keys) < 1 << 31:
+    if largest < _MAX_SLOTS_PER_KEY * len(keys) < 1 << 31:
         slots = np.full(largest + 1, -1, np.int32)
         slots[keys] = np.arange(len(keys), dtype=np.int32)
         if len(order := slots[slots >= 0]) == len(keys):

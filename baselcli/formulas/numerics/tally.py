@@ -1,7 +1,7 @@
-"""Sums by distinct value, mergeable in any order, and optionally bounded in size.
+"""Sums by distinct value, from which ranks and quantiles follow. Tallies of parts of a table merge in any order.
 
-A bounded tally groups values by the leading bits of their order-preserving integer key, dropping as few bits as it
-must. That number is the same however the rows are ordered or partitioned, so unlike a sketch the tally is too.
+A tally with a limit on its cells groups values by their leading bits, and drops as few bits as it must. That number of
+bits is the same however the rows are ordered or partitioned. So, unlike a sketch, the tally is the same too.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,10 @@ CELLS = 1 << 14
 
 @dataclass(frozen=True)
 class Tally:
-    """Cell i holds the values from `low[i]` to `high[i]`, both observed, ascending. `sums` is (measures, cells)."""
+    """Sums over cells of values, in rising order. `sums` has the shape (measures, cells).
+
+    Cell i holds the values from `low[i]` to `high[i]`, both of which occur. `shift` is the number of dropped bits.
+    """
 
     low: Floats
     high: Floats
@@ -33,36 +36,43 @@ class Tally:
 
     @classmethod
     def of_counts(cls, values: Floats, events: Mask | None = None, limit: int | None = CELLS) -> "Tally":
-        """Rows, and events if given, by value. Plain sorts beat `of` severalfold."""
+        """Count the rows by value, and the `events` too if they are given. This is several times faster than `of`."""
         ordered = np.sort(values) + 0.0
         starts, shift = _cells(ordered, limit, 0)
         ends = np.append(starts[1:], len(ordered))[: len(starts)]
-        low, sums = ordered[starts], [ends - starts]
+        low = ordered[starts]
+        sums = [ends - starts]
         if events is not None:
             sums.append(np.bincount(np.searchsorted(low, np.sort(values[events]), "right") - 1, minlength=len(low)))
         return cls(low, ordered[ends - 1], np.array(sums, dtype=float), limit, shift)
 
     def quantiles(self, shares: Floats) -> Floats:
-        """For charts and bins: the lowest value of the cell in which each share of the first measure is reached."""
+        """Return rough quantiles, for charts and bins.
+
+        Each is the lowest value of the cell in which that share of the first measure is reached.
+        """
         reached = np.cumsum(self.sums[0])
         return self.low[np.minimum(np.searchsorted(reached, shares * reached[-1]), len(reached) - 1)]
 
     def __add__(self, other: "Tally") -> "Tally":
         low = np.concatenate([self.low, other.low])
         order = np.argsort(low, kind="stable")
-        high, sums = np.concatenate([self.high, other.high]), np.concatenate([self.sums, other.sums], axis=1)
+        high = np.concatenate([self.high, other.high])
+        sums = np.concatenate([self.sums, other.sums], axis=1)
         return _grouped(low[order], high[order], sums.take(order, axis=1), self.limit, max(self.shift, other.shift))
 
 
 def _grouped(low: Floats, high: Floats, sums: Floats, limit: int | None, shift: int) -> Tally:
     starts, shift = _cells(low, limit, shift)
     if len(starts) < len(low):
-        low, high, sums = low[starts], np.maximum.reduceat(high, starts), np.add.reduceat(sums, starts, axis=1)
+        low = low[starts]
+        high = np.maximum.reduceat(high, starts)
+        sums = np.add.reduceat(sums, starts, axis=1)
     return Tally(low, high, sums.astype(float, copy=False), limit, shift)
 
 
 def _cells(ordered: Floats, limit: int | None, shift: int) -> tuple[Integers, int]:
-    """Where each cell starts, and the least shift, not below the one given, that leaves at most `limit` cells."""
+    """Return where each cell starts, and the least shift, from the given one up, that leaves at most `limit` cells."""
     if not len(ordered):
         return np.zeros(0, np.intp), shift
     bits: Array = ordered.view(np.uint64)
