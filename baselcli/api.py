@@ -17,7 +17,7 @@ __all__ += _COMMANDS
 
 
 def __getattr__(name: str) -> object:
-    """A command's function, or the type of its result."""
+    """Return a command's function, or the type of its result."""
     if name in _COMMANDS:
         return globals().setdefault(name, as_function(Command(_COMMANDS[name])))
     if name.endswith("Result"):

@@ -38,7 +38,9 @@ class Document:
     lines: dict[Location, int] = field(default_factory=dict)
 
     def place(self, location: Location) -> str:
-        """`pd.yaml, line 7: "terms.2.cap"`, for the deepest part of `location` that the file has."""
+        """Say where a key stands, as in `pd.yaml, line 7: "terms.2.cap"`. It names the deepest part that the file
+        has.
+        """
         found: Location = ()
         for step in location:
             if (*found, step) in self.lines:
@@ -57,8 +59,9 @@ def validated(schema: type[Schema], content: Any, place: Callable[[Location], st
         return schema.model_validate(content)
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and the misspelling is the better clue.
-        fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        location, where = fault["loc"], place(fault["loc"])
+        fault = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+        location = fault["loc"]
+        where = place(location)
         if fault["type"] == "extra_forbidden":
             hint = suggestion(str(location[-1]), _known_keys(schema, nested=len(location) > 1))
             raise InputError(f"{where} is not a known key. {hint}") from error
@@ -84,7 +87,7 @@ def _known_keys(schema: type[BaseModel], nested: bool) -> list[str]:
 
 
 def read_text(path: str | Path, kind: str) -> str:
-    """A small text file, in any encoding that an editor may have saved it in."""
+    """Read a small text file, in any encoding that an editor may have saved it in."""
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -99,7 +102,9 @@ def read_text(path: str | Path, kind: str) -> str:
 
 
 def read_document(path: str | Path) -> Document:
-    text, builder = read_text(path, "YAML"), _Builder(str(path))
+    """Read a YAML file that holds a mapping."""
+    text = read_text(path, "YAML")
+    builder = _Builder(str(path))
     try:
         content = builder.build(yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     except yaml.MarkedYAMLError as error:
@@ -127,6 +132,7 @@ def _decode(data: bytes) -> str:
 
 
 def _scalar(text: str) -> Any:
+    """Return an unquoted value as a number, a boolean or None if that loses nothing, and otherwise as text."""
     if text in _WORDS:
         return _WORDS[text]
     if _INTEGER.fullmatch(text):
@@ -141,6 +147,8 @@ def _line(event: Any) -> int:
 
 
 class _Builder:
+    """Builds plain data from the YAML parser's events, and records the line of each key."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.lines: dict[Location, int] = {}
@@ -218,5 +226,5 @@ class _Dumper(yaml.SafeDumper):
 
 
 def dump_document(content: dict[str, Any]) -> str:
-    """YAML text with keys in the order given and floats at full precision."""
+    """Return YAML text with the keys in the order given and with floats at full precision."""
     return yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)

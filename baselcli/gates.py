@@ -1,4 +1,4 @@
-"""`--require` gates: comparisons on any figure of a result's JSON."""
+"""The gates of `--require`: conditions on the figures of a result's JSON, which set the exit status."""
 
 import math
 import operator
@@ -26,15 +26,20 @@ _ROW_NAMES = ("grade", "segment", "period", "model", "method", "section", "colum
 
 @dataclass(frozen=True)
 class GateOutcome:
+    """Whether one gate passed, and the figure that it tested."""
+
     gate: str
     passed: bool
     value: float | str | None
-    """The figure; under `*`, the first that fails, or else the first."""
+    """Where `*` names several figures, this is the first that fails, or else the first of all."""
 
 
 @dataclass(frozen=True)
 class Gate:
-    """`ks>=0.4`, `psi.LOAN<25%`, `grades.*.jeffreys_p>0.01`, `verdict!=red`. An undefined figure fails."""
+    """One condition, such as `ks>=0.4`, `psi.LOAN<25%`, `grades.*.jeffreys_p>0.01` or `verdict!=red`.
+
+    A figure that is undefined fails the gate.
+    """
 
     text: str
     path: str
@@ -60,6 +65,7 @@ class Gate:
         return cls(text, path, comparison, bound)
 
     def check(self, figures: dict[str, Any]) -> GateOutcome:
+        """Test the gate against a result's JSON."""
         values = list(figures_at(figures, self.path, f"--require {quoted(self.text)}"))
         for value in values:
             if isinstance(value, dict | list):
@@ -89,7 +95,9 @@ def _is_fraction(path: str, result_type: type[Result]) -> bool:
 
 
 def figures_at(node: Any, path: str, subject: str) -> Iterator[Any]:
-    """What a path such as `grades.*.pd` leads to in a result's JSON. `subject` opens an error."""
+    """Yield the values that a path such as `grades.*.pd` leads to in a result's JSON. `subject` begins any error
+    message.
+    """
     if not path or node is None:
         yield node
         return
@@ -108,7 +116,9 @@ def figures_at(node: Any, path: str, subject: str) -> Iterator[Any]:
 
 
 def _children(node: Any) -> dict[str, Any]:
-    """A list's rows go by their name if they have one, and otherwise by their number from 1."""
+    """Return the parts of a node by name. A list's rows go by their name if they have one, or else by number from
+    1.
+    """
     if not isinstance(node, list):
         return node if isinstance(node, dict) else {}
     name = next((key for key in _ROW_NAMES if node and isinstance(node[0], dict) and key in node[0]), None)

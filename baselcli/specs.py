@@ -14,7 +14,7 @@ DEFAULT_SEED = 1
 
 
 class Spec(BaseModel):
-    """Options, checked and frozen. A validator raises ValueError with a clause that says what is wrong."""
+    """A set of options, checked and frozen. A validator raises ValueError with a clause that says what is wrong."""
 
     model_config = ConfigDict(
         frozen=True,
@@ -27,7 +27,7 @@ class Spec(BaseModel):
 
     @classmethod
     def of(cls, **options: Any) -> Self:
-        """Build from loosely typed values, with an InputError for a bad one."""
+        """Build the spec from loosely typed values. A bad value raises InputError."""
         return validated(cls, options, lambda location: flag_name(str(location[0])) if location else "")
 
     @model_validator(mode="before")
@@ -38,13 +38,13 @@ class Spec(BaseModel):
         return {key: value for key, value in content.items() if value is not None or key not in cls.model_fields}
 
     def stated(self) -> dict[str, Any]:
-        """The options that differ from their defaults, as plain data."""
+        """Return the options that differ from their defaults, as plain data."""
         return self.model_dump(mode="json", exclude_defaults=True)
 
 
 @dataclass(frozen=True)
 class Topic:
-    """A panel of a command's help."""
+    """A panel of a command's help, which groups related options."""
 
     title: str
 
@@ -58,10 +58,12 @@ class Topic:
         in_shell: Any = None,
         **limits: Any,
     ) -> Any:
-        """A field of a Spec. `...` as default makes it required; `flag=False` keeps a nested value to spec files.
+        """Declare a field of a Spec. A default of `...` makes it required.
 
-        `in_shell` is the command line's default, or `...`, for an output that Python can return in memory instead.
-        The `metavar` of a table is TABLE, and that of a condition SQL: such a flag is never dropped when given twice.
+        With `flag=False` it can be set only in a spec file, which suits a nested value. `in_shell` is the command
+        line's own default, or `...`, for an output that Python can return in memory instead. The `metavar` of a table
+        is TABLE, and that of a condition is SQL. Such a flag is refused if it is given twice, so that neither value is
+        lost.
         """
         declared = {"topic": self.title, "metavar": metavar, "flag": flag, "in_shell": in_shell}
         return Field(default, description=description, json_schema_extra=declared, **limits)
@@ -71,11 +73,12 @@ option = Topic("Options").option
 
 
 def keys_of(schema: type[Spec]) -> dict[str, FieldInfo]:
-    """The fields, under the names that users write."""
+    """Return a spec's fields, under the names that users write."""
     return {field.alias or name: field for name, field in schema.model_fields.items()}
 
 
 def flag_name(key: str) -> str:
+    """Return the flag for a spec key, such as `--max-missing` for `max_missing`."""
     return "--" + key.replace("_", "-")
 
 
@@ -89,7 +92,7 @@ def _as_list(value: Any) -> Any:
 
 def _split_in_place(value: Any) -> Any:
     if isinstance(value, FlagValues):
-        return [item for each in value for item in _split_in_place(each)]
+        return [item for flag_value in value for item in _split_in_place(flag_value)]
     if isinstance(value, str):
         try:
             return [item.strip() for row in csv.reader([value], skipinitialspace=True) for item in row]
@@ -139,18 +142,18 @@ def _from_percent(value: Any) -> Any:
 
 
 Commas = BeforeValidator(_split_commas)
-"""On a tuple: `--features A,B`, and the flag may repeat."""
+"""This lets a tuple be written `--features A,B`. The flag may repeat."""
 NamesInPlace = BeforeValidator(_split_in_place)
-"""Like Commas, but an empty item keeps its place: `--names ,id,month`."""
+"""This is like Commas, but an empty item keeps its place, as in `--names ,id,month`."""
 Repeated = BeforeValidator(_as_list)
-"""On a tuple whose items may hold commas: `--model A --model B`."""
+"""This is for a tuple whose items may hold commas. The flag repeats, as in `--model A --model B`."""
 Pairs = BeforeValidator(_split_pairs)
-"""On a dict whose values may hold commas: `--derive NAME=SQL`, repeated."""
+"""This is for a dict whose values may hold commas. The flag repeats, as in `--derive NAME=SQL`."""
 CommaPairs = BeforeValidator(lambda value: value if isinstance(value, dict) else _split_pairs(_split_commas(value)))
-"""On a dict: `--sign A=+,B=-`, and the flag may repeat."""
+"""This lets a dict be written `--sign A=+,B=-`. The flag may repeat."""
 
 Text = Annotated[str, BeforeValidator(_as_text)]
-"""A level, a label or a path: `true` and `1` in YAML are text here."""
+"""A level, a label or a path. YAML's `true` and `1` are text here."""
 Names = Annotated[tuple[Text, ...], Commas]
 Rate = Annotated[float, BeforeValidator(_from_percent)]
 """A number that may be written `0.02` or `2%`."""

@@ -17,18 +17,22 @@ BAD_USAGE = 2
 
 
 class PanelCommand(TyperCommand):
-    """Its `epilog` is its example."""
+    """A command whose help is drawn as panels. Its `epilog` holds its example."""
 
     def usage(self, path: str) -> str:
-        arguments = [each for each in self.params if each.param_type_name == "argument"]
-        return " ".join([path, *(str(each.metavar) if each.required else f"[{each.metavar}]" for each in arguments)])
+        arguments = [parameter for parameter in self.params if parameter.param_type_name == "argument"]
+        names = [str(argument.metavar) if argument.required else f"[{argument.metavar}]" for argument in arguments]
+        return " ".join([path, *names])
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        usage, paragraphs = f"{self.usage(ctx.command_path)} [OPTIONS]", (self.help or "").split("\n\n")
+        usage = f"{self.usage(ctx.command_path)} [OPTIONS]"
+        paragraphs = (self.help or "").split("\n\n")
         show_help(usage, paragraphs, self.epilog or "", panels_of(self.get_params(ctx)), sys.stdout)
 
 
 class LazyGroup(TyperGroup):
+    """A group of commands that loads a member only when it is run."""
+
     entry: Entry = ROOT
 
     def list_commands(self, ctx: Any) -> list[str]:
@@ -55,16 +59,17 @@ class LazyGroup(TyperGroup):
         for member in self.entry.ordered_members():
             meaning = member.summary
             if member.is_group:
-                meaning = f"{meaning.rstrip('.')}: {', '.join(each.words[-1] for each in member.ordered_members())}."
+                names = ", ".join(command.words[-1] for command in member.ordered_members())
+                meaning = f"{meaning.rstrip('.')}: {names}."
             stages.setdefault(member.stage, []).append((member.words[-1], meaning))
-        others = [(name, (each.help or "").partition("\n")[0]) for name, each in self.commands.items()]
+        others = [(name, (command.help or "").partition("\n")[0]) for name, command in self.commands.items()]
         stages["General"] = [*others, *panels_of(self.get_params(ctx))["General"]]
         example = self.entry.example or f"baselcli {next(self.entry.commands()).name} --help"
         show_help(f"{ctx.command_path} COMMAND [ARGUMENTS]", self.entry.paragraphs, example, stages, stream)
 
     def shell_complete(self, ctx: Any, incomplete: str) -> list[Any]:
-        """From stand-ins, because Typer would load each command for its summary."""
-        listed = [TyperCommand(each.words[-1], help=each.summary) for each in self.entry.ordered_members()]
+        """Complete from stand-ins for the commands, because Typer would load each one for its summary."""
+        listed = [TyperCommand(member.words[-1], help=member.summary) for member in self.entry.ordered_members()]
         group = TyperGroup(commands=[*listed, *self.commands.values()], params=self.params)
         return group.shell_complete(typer.Context(group, resilient_parsing=True), incomplete)
 
@@ -76,6 +81,7 @@ def _group(entry: Entry) -> LazyGroup:
 
 
 def job_command(entry: Entry) -> PanelCommand:
+    """Return the Typer command for an entry of the catalogue."""
     from baselcli.cli.job import as_callback
     from baselcli.running.command import Command
 

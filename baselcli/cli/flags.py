@@ -17,8 +17,11 @@ _NEVER_DROPPED = {"TABLE": "table", "SHEET": "sheet", "SQL": "condition"}
 
 
 def signature(arguments: Sequence[Argument], options: Sequence[Option]) -> Signature:
-    """Values stay text, and none is required here: the specs check them, so that a flag and a spec file get the same
-    errors."""
+    """Return the signature from which Typer makes a command's arguments and flags.
+
+    Values stay text, and none is required here. The specs check them, so that a flag and a spec file get the same
+    errors.
+    """
     flags = [parameter for option in options if option.has_flag for parameter in _flags(option)]
     return Signature([*map(_argument, arguments), *flags])
 
@@ -53,7 +56,7 @@ def _parameter(name: str, kind: Any, declared: Any, default: Any) -> Parameter:
 
 
 def typed_values(options: Sequence[Option], parsed: Mapping[str, Any]) -> tuple[dict[str, Any], list[Notice]]:
-    """What the user typed, without defaults; and a warning for each value that a later one replaced."""
+    """Return what the user typed, without defaults, and a warning for each value that a later one replaced."""
     values: dict[str, Any] = {}
     warnings = []
     for option in options:

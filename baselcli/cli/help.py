@@ -13,21 +13,21 @@ ARGUMENTS, REQUIRED = "Arguments", "Required"
 _FIRST_PANELS = (ARGUMENTS, REQUIRED, "Options")
 _LAST_PANELS = ("Output", "Reading tables", "Resources", "General")
 _SOURCES = ("FILE.yaml as a table", "Gives one input its own settings: path, any of these flags, where and keep.")
-_WIDEST_PAGE = 120
-_WIDEST_NAME = 26
+_MAX_PAGE_WIDTH = 120
+_MAX_NAME_WIDTH = 26
 
 Panels = Mapping[str, Sequence[tuple[str, str]]]
-"""Under each title, names with their meanings."""
+"""The names and meanings under each title of the help."""
 
 
 def panels_of(parameters: Sequence[Any]) -> Panels:
-    """Typer's parameters by topic: what a command needs first, and what all commands share last."""
+    """Sort Typer's parameters by topic: first what a command needs, and last what all commands share."""
     panels: dict[str, list[tuple[str, str]]] = {title: [] for title in _FIRST_PANELS}
-    for each in parameters:
-        if not each.hidden:
-            names = [] if each.param_type_name == "argument" else [", ".join(sorted(each.opts, key=len))]
-            label = " ".join(filter(None, [*names, each.metavar]))
-            panels.setdefault(each.rich_help_panel or "General", []).append((label, each.help))
+    for parameter in parameters:
+        if not parameter.hidden:
+            names = [] if parameter.param_type_name == "argument" else [", ".join(sorted(parameter.opts, key=len))]
+            label = " ".join(filter(None, [*names, parameter.metavar]))
+            panels.setdefault(parameter.rich_help_panel or "General", []).append((label, parameter.help))
     order = [title for title in panels if title not in _LAST_PANELS] + list(_LAST_PANELS)
     if "Reading tables" in panels:
         panels["Reading tables"].append(_SOURCES)
@@ -41,8 +41,8 @@ def show_help(usage: str, paragraphs: Sequence[str], example: str, panels: Panel
     from rich.text import Text
 
     console = Console(file=stream, markup=False, emoji=False, highlight=False)
-    console.width = min(console.width, _WIDEST_PAGE)
-    name_width = min(_WIDEST_NAME, max(len(name) for rows in panels.values() for name, _ in rows))
+    console.width = min(console.width, _MAX_PAGE_WIDTH)
+    name_width = min(_MAX_NAME_WIDTH, max(len(name) for rows in panels.values() for name, _ in rows))
     with console.capture() as page:
         console.print(Text.assemble(("Usage: ", "bold"), usage), end="\n\n")
         for paragraph in paragraphs:
@@ -62,7 +62,7 @@ def show_help(usage: str, paragraphs: Sequence[str], example: str, panels: Panel
 
 
 def continued(command: str, width: int) -> str:
-    """A command line broken before its flags, with backslashes so that it can be pasted."""
+    """Break a command line before its flags, with backslashes so that it can be pasted."""
     first, *flags = re.split(r" (?=--?[a-z])", command)
     lines = [first]
     for flag in flags:
@@ -73,7 +73,7 @@ def continued(command: str, width: int) -> str:
 
 
 def _fitted(name: str, width: int) -> str:
-    """A long list of choices goes under its flag, and breaks between choices."""
+    """Put a long list of choices under its flag, and break it between choices."""
     if len(name) <= width:
         return name
     flag, _, value = name.rpartition(" ")

@@ -1,4 +1,4 @@
-"""A command as Typer runs it: flags and the spec file in; the result, remarks and an exit status out."""
+"""Running a command from the shell: reading its flags, printing its result, and setting the exit status."""
 
 import json
 import sys
@@ -28,6 +28,8 @@ def shell_options(command: Command) -> list[Option]:
 
 
 def as_callback(command: Command) -> Callable[..., int]:
+    """Return the function that Typer calls for a command."""
+
     def callback(**parsed: Any) -> int:
         return _run(command, parsed)
 
@@ -47,7 +49,7 @@ def _run(command: Command, parsed: Mapping[str, Any]) -> int:
     takes_stdout = any(map(is_standard_output, outputs))
     if takes_stdout and display.json_:
         raise InputError("--json and the command's product would both go to standard output. Add -o FILE.")
-    arguments = {each.name: parsed[each.name] for each in command.arguments}
+    arguments = {argument.name: parsed[argument.name] for argument in command.arguments}
     if list(arguments.values()).count(STANDARD_STREAM) > 1:
         raise InputError("Only one table can come from standard input.")
 

@@ -17,11 +17,11 @@ from baselcli.errors import InputError
 from baselcli.present.terminal import remark, silence_stdout
 
 SIGNALLED = 128
-"""Plus the signal's number, the exit status of a run that was stopped."""
+"""A run that a signal stopped exits with this plus the signal's number."""
 
 
 class Stopped(BaseException):
-    """A signal, `args[0]`, raised as an exception so that temporary files are cleared on the way out."""
+    """A signal, raised as an exception so that temporary files are cleared on the way out. `args[0]` is its number."""
 
 
 def _stop(number: int, frame: FrameType | None) -> NoReturn:
@@ -30,6 +30,7 @@ def _stop(number: int, frame: FrameType | None) -> NoReturn:
 
 
 def _explained(error: BaseException) -> tuple[int, str]:
+    """Return the exit status and the one-line message for an error."""
     if isinstance(error.__cause__ or error.__context__, Stopped):  # DuckDB wraps what interrupts it.
         error = error.__cause__ or error.__context__ or error
     if isinstance(error, Stopped):

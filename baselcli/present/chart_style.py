@@ -1,5 +1,7 @@
-"""The one look of all charts, whichever code draws them. Series differ in more than hue, so they can be told apart in
-grey too."""
+"""The one look of all charts, whichever code draws them.
+
+Series differ in more than colour, so that they can also be told apart in grey.
+"""
 
 from dataclasses import dataclass
 
@@ -17,16 +19,16 @@ _LARGE_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 @dataclass(frozen=True)
 class Look:
-    """How one series is drawn. `x` is on the axis: a label stands at its place among the labels."""
+    """How one series is drawn. On a category axis, `x` has the position of each label."""
 
     series: Series
     x: list[float]
     colour: str
     opacity: float
     width: float
-    """Of a line, in points; of a bar, in units of x."""
+    """The width of a line in points, or of a bar in units of x."""
     dashes: tuple[float, ...]
-    """In line widths."""
+    """The lengths of the dashes and gaps, in line widths."""
 
 
 def x_labels(chart: Chart) -> list[str]:
@@ -34,40 +36,45 @@ def x_labels(chart: Chart) -> list[str]:
 
 
 def looks_of(chart: Chart) -> list[Look]:
-    """Of the series that have something to draw. Bars that share an x stand side by side."""
+    """Return the style of each series that has something to draw. Bars that share an x stand side by side."""
     places = {label: place for place, label in enumerate(x_labels(chart))}
     bars = sum(series.style == "bars" for series in chart.series)
-    looks, colours_used, lines_used, bars_used = [], 0, 0, 0
+    looks = []
+    colours_used = lines_used = bars_used = 0
     for series in chart.series:
-        x = [float(places[each] if isinstance(each, str) else each) for each in series.x]
+        x = [float(places[value] if isinstance(value, str) else value) for value in series.x]
         if series.colour is not None:
             colour = PALETTE[series.colour % len(PALETTE)]
         elif series.style in ("reference", "faint", "marker"):
             colour = GUIDE
         else:
-            colour, colours_used = PALETTE[colours_used % len(PALETTE)], colours_used + 1
-        opacity, width = _OPACITIES.get(series.style, 1.0), _WIDTHS.get(series.style, 0.0)
+            colour = PALETTE[colours_used % len(PALETTE)]
+            colours_used += 1
+        opacity = _OPACITIES.get(series.style, 1.0)
+        width = _WIDTHS.get(series.style, 0.0)
         dashes: tuple[float, ...] = (3.5, 1.8) if series.style in ("dashed", "marker") else ()
         if series.style == "line":
-            dashes, lines_used = _DASHES[lines_used % len(_DASHES)], lines_used + 1
+            dashes = _DASHES[lines_used % len(_DASHES)]
+            lines_used += 1
         if series.style == "bars":
             width = (0.8 if places or len(x) < 2 else 0.94 * abs(x[1] - x[0])) / bars
-            x = [each + (bars_used - (bars - 1) / 2) * width for each in x]
-            opacity, bars_used = _BAR_OPACITIES[bars_used % len(_BAR_OPACITIES)], bars_used + 1
+            x = [centre + (bars_used - (bars - 1) / 2) * width for centre in x]
+            opacity = _BAR_OPACITIES[bars_used % len(_BAR_OPACITIES)]
+            bars_used += 1
         if x:
             looks.append(Look(series, x, colour, opacity, width, dashes))
     return looks
 
 
 def short(text: str, limit: int) -> str:
-    """Cut in the middle, as names that begin alike often differ at the end."""
+    """Shorten a long label by cutting out its middle, because names that begin alike often differ at the end."""
     text = "".join(c if c.isprintable() else " " for c in text)
     end = limit // 3
     return text if len(text) <= limit else f"{text[: limit - end - 1]}…{text[len(text) - end :]}"
 
 
 def tick_text(value: float, form: Format, largest: float) -> str:
-    """`largest` is the size of the axis's farther end, which sets the unit."""
+    """Return the label of a tick. `largest` is the size of the axis's farther end, which sets the unit."""
     value = round(value, 12) + 0.0
     if form == "percent":
         return f"{100 * value:.6g}%"

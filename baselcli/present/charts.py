@@ -13,9 +13,9 @@ from baselcli.present.chart_style import FRAME, GRID, Look, looks_of, short, tic
 from baselcli.results import Chart, Format
 
 FORMATS = ("png", "svg", "pdf")
-MOST_PANELS = 48
+MAX_PANELS = 48
 _PANEL_INCHES = {1: (8.0, 4.8), 2: (6.0, 4.0), 3: (4.8, 3.3)}
-"""By the number of columns."""
+"""The width and height of one panel, by the number of columns of panels."""
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 10.5,
@@ -47,7 +47,7 @@ def chart_format(path: str) -> str:
 
 
 def draw(charts: Sequence[Chart], form: str) -> bytes:
-    """One figure with a panel for each chart."""
+    """Return a picture file with a panel for each chart."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -64,7 +64,8 @@ def draw(charts: Sequence[Chart], form: str) -> bytes:
 
 
 def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
-    labels, looks = x_labels(chart), looks_of(chart)
+    labels = x_labels(chart)
+    looks = looks_of(chart)
     right = axes.twinx() if any(look.series.on_right for look in looks) else None
     handles = [_draw_series(right if look.series.on_right else axes, look) for look in looks]
     axes.set_title(textwrap.fill(short(chart.title, 140), int(width * 10)))
@@ -98,7 +99,7 @@ def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
 
 
 def _draw_legend(axes: Any, handles: dict[str, Any], width: float) -> None:
-    """Between the title and the frame, where it can hide nothing."""
+    """Put the legend between the title and the frame, where it can hide nothing."""
     columns = max(1, min(len(handles), int(width * 13 / (max(map(len, handles)) + 7))))
     axes.legend(
         handles.values(),
@@ -113,7 +114,8 @@ def _draw_legend(axes: Any, handles: dict[str, Any], width: float) -> None:
 
 
 def _draw_series(axes: Any, look: Look) -> Any:
-    series, paint = look.series, {"color": look.colour, "alpha": look.opacity}
+    series = look.series
+    paint = {"color": look.colour, "alpha": look.opacity}
     line = {"linewidth": look.width, "linestyle": (0, look.dashes) if look.dashes else "-"}
     if series.style == "marker":
         return axes.axvline(look.x[0], **paint, **line)

@@ -1,4 +1,4 @@
-"""Pages. The templates escape all text, and charts are inert images."""
+"""HTML pages. The templates escape all text, and charts are images that can run no script."""
 
 import base64
 import re
@@ -12,7 +12,7 @@ from baselcli.present.svg import as_svg
 from baselcli.reporting import IndexResult, ReportResult
 from baselcli.results import Block, Chart, Grid, formatted
 
-_MOST_COLUMNS = 12
+_MAX_COLUMNS = 12
 """A wider table would not fit on A4, so it is shown in parts."""
 _WORD = r"""(?:[^\s'"]|'[^']*'|"[^"]*")+"""
 
@@ -22,8 +22,9 @@ def _picture(chart: Chart) -> str:
 
 
 def _in_parts(grid: Grid) -> Iterator[Grid]:
-    """Each with the first column."""
-    width, count = _MOST_COLUMNS - 1, len(grid.columns)
+    """Split a wide table into parts, each of which repeats the first column."""
+    width = _MAX_COLUMNS - 1
+    count = len(grid.columns)
     for start in range(1, max(count, 2), width):
         kept = [0, *range(start, min(start + width, count))]
         yield replace(
@@ -36,7 +37,7 @@ def _in_parts(grid: Grid) -> Iterator[Grid]:
 
 
 def _arranged(blocks: Sequence[Block]) -> Iterator[tuple[str, Any]]:
-    """Each thing to draw with its kind. Charts that follow each other go two to a row."""
+    """Yield each thing to draw, with its kind. Charts that follow each other go two to a row."""
     for kind, group in groupby(blocks, type):
         run: list[Any] = list(group)
         if kind is Chart:
@@ -54,7 +55,7 @@ def _contents(blocks: Sequence[Block]) -> str:
 
 
 def _unbroken(command: str) -> list[str]:
-    """A command's words, each flag with its value, so that a line breaks only between them."""
+    """Split a command into words, keeping each flag with its value, so that a line breaks only between them."""
     return re.findall(rf"-{_WORD}(?: (?!-){_WORD})?|{_WORD}", command)
 
 
@@ -70,7 +71,7 @@ def render(template: str, **content: Any) -> bytes:
         lstrip_blocks=True,
     )
     filters = (formatted, _picture, _arranged, _contents, _unbroken)
-    environment.filters |= {each.__name__.lstrip("_"): each for each in filters}
+    environment.filters |= {function.__name__.lstrip("_"): function for function in filters}
     return environment.get_template(template).render(content).encode()
 
 

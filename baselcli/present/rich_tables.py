@@ -24,9 +24,9 @@ _STYLE_OF_WORD = {
     "failed": "bold red",
     "wrong sign": "bold red",
 }
-_LONGEST_LABEL = 32
+_MAX_LABEL_WIDTH = 32
 """Longer text is a sentence, which may wrap."""
-_NARROWEST_SENTENCE = 20
+_MIN_SENTENCE_WIDTH = 20
 _GAP = 2
 
 
@@ -41,10 +41,10 @@ class _Column:
         return max(map(cell_len, [self.heading, *self.cells]))
 
     @property
-    def least_width(self) -> int:
+    def min_width(self) -> int:
         widest_cell = max(map(cell_len, self.cells))
-        if self.is_text and widest_cell > _LONGEST_LABEL:
-            widest_cell = _NARROWEST_SENTENCE
+        if self.is_text and widest_cell > _MAX_LABEL_WIDTH:
+            widest_cell = _MIN_SENTENCE_WIDTH
         words = " ".join([self.heading, *self.cells]).split()
         return max([1, widest_cell, *map(cell_len, words)])
 
@@ -54,10 +54,11 @@ def _table_width(widths: Sequence[int]) -> int:
 
 
 def _parts(columns: Sequence[_Column], window: int) -> Iterator[list[_Column]]:
+    """Split the columns into parts that fit the window. Each part repeats the first column."""
     first, *others = columns
     part = [first]
     for column in others:
-        if len(part) > 1 and _table_width([each.least_width for each in (*part, column)]) > window:
+        if len(part) > 1 and _table_width([member.min_width for member in (*part, column)]) > window:
             yield part
             part = [first]
         part.append(column)
@@ -65,8 +66,8 @@ def _parts(columns: Sequence[_Column], window: int) -> Iterator[list[_Column]]:
 
 
 def _widths(columns: Sequence[_Column], window: int) -> list[int]:
-    """Spare room goes first to the columns that lack least."""
-    widths = [column.least_width for column in columns]
+    """Share the window among the columns. Spare room goes first to the columns that lack least."""
+    widths = [column.min_width for column in columns]
     for place in sorted(range(len(columns)), key=lambda place: columns[place].full_width - widths[place]):
         spare = max(0, window - _table_width(widths))
         widths[place] = max(widths[place], min(columns[place].full_width, widths[place] + spare))
@@ -97,7 +98,10 @@ def _columns(block: Facts | Grid) -> list[_Column]:
     if isinstance(block, Facts):
         values = [printable(formatted(value, form)) for _, value, form in block.items]
         labels = [printable(label) for label, _, _ in block.items]
-        return [_Column("", labels, is_text=True), _Column("", values, is_text=max(map(len, values)) > _LONGEST_LABEL)]
+        return [
+            _Column("", labels, is_text=True),
+            _Column("", values, is_text=max(map(len, values)) > _MAX_LABEL_WIDTH),
+        ]
     return [
         _Column(printable(heading), [printable(cell) for cell in cells], form == "text")
         for (heading, form), cells in zip(block.columns, zip(*block.cells(), strict=True), strict=True)
@@ -105,7 +109,7 @@ def _columns(block: Facts | Grid) -> list[_Column]:
 
 
 def rich_text(blocks: Sequence[Block], stream: TextIO, width: int | None = None) -> str:
-    """With the colours and the width that suit `stream`."""
+    """Return the blocks as text, with the colours and the width that suit `stream`."""
     console = Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
     shown = []
     for block in blocks:

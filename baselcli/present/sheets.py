@@ -10,7 +10,9 @@ _NUMBER_FORMATS = {"count": "#,##0", "percent": "0.00%", "money": "#,##0.00"}
 
 
 def write_sheets(blocks: Sequence[Block], remarks: Sequence[str], file: BinaryIO) -> None:
-    """Excel cuts a sheet's name short, so the summary gives each table's whole title."""
+    """Write a summary sheet, and one for each table. Excel cuts a sheet's name short, so the summary gives it
+    whole.
+    """
     book = new_workbook(file)
     styles = {form: book.add_format({"num_format": pattern}) for form, pattern in _NUMBER_FORMATS.items()}
     summary = add_sheet(book, "Summary", ["Figure", "Value"], [])

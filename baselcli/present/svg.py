@@ -1,5 +1,7 @@
-"""A chart as SVG, for a page. A report has a hundred charts, which matplotlib would take ten times as long to draw as
-the model takes to fit."""
+"""A chart as SVG, for an HTML page.
+
+A report has a hundred charts, and matplotlib would take ten times as long to draw them as the model takes to fit.
+"""
 
 import math
 import textwrap
@@ -13,11 +15,15 @@ from baselcli.present.chart_style import FRAME, GRID, Look, looks_of, short, tic
 from baselcli.results import Chart, Format
 
 WIDTH, HEIGHT = 480, 300
-_FONT, _TITLE_FONT, _LINE = 11.5, 13, 15
+_FONT = 11.5
+_TITLE_FONT = 13
+_LINE = 15
 _LETTER = 0.58
 """The mean width of a letter, in font sizes."""
 _SLANT = math.radians(35)
-_MOST_TICKS, _LONGEST_LABEL, _PAD = 6, 22, 6
+_MAX_TICKS = 6
+_MAX_LABEL_LENGTH = 22
+_PAD = 6
 
 
 def _text_width(text: str, font: float = _FONT) -> float:
@@ -26,7 +32,7 @@ def _text_width(text: str, font: float = _FONT) -> float:
 
 @dataclass(frozen=True)
 class _Scale:
-    """From values to the picture, with its ticks and their labels."""
+    """The map from values to positions in the picture, with its ticks and their labels."""
 
     low: float
     high: float
@@ -55,16 +61,16 @@ def _number_scale(values: Sequence[float], form: Format, *, from_zero: bool = Fa
         low, high = math.log10(low) - 0.1, math.log10(high) + 0.1
         digits = (1, 2, 5) if high - low < 3 else (1,)
         ticks = [d * 10.0**power for power in range(math.floor(low), math.ceil(high)) for d in digits]
-        shown = {each: tick_text(each, form, 10**high) for each in ticks if low <= math.log10(each) <= high}
+        shown = {tick: tick_text(tick, form, 10**high) for tick in ticks if low <= math.log10(tick) <= high}
         return _Scale(low, high, shown, is_log=True)
     if from_zero:
         low, high = min(low, 0), max(high, 0)
     span = high - low if high - low > 1e-9 * abs(high) else abs(high) or 1
     low, high = low if from_zero and low == 0 else low - 0.04 * span, high + 0.04 * span
-    power = 10 ** math.floor(math.log10((high - low) / _MOST_TICKS))
-    step = next(power * each for each in (1, 2, 2.5, 5, 10) if (high - low) / (power * each) <= _MOST_TICKS)
+    power = 10 ** math.floor(math.log10((high - low) / _MAX_TICKS))
+    step = next(power * size for size in (1, 2, 2.5, 5, 10) if (high - low) / (power * size) <= _MAX_TICKS)
     ticks = (step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)).tolist()
-    return _Scale(low, high, {each: tick_text(each, form, max(-low, high)) for each in ticks})
+    return _Scale(low, high, {tick: tick_text(tick, form, max(-low, high)) for tick in ticks})
 
 
 def _y_values(looks: Sequence[Look]) -> list[float]:
@@ -83,7 +89,7 @@ def _x_scale(chart: Chart, looks: Sequence[Look]) -> _Scale:
     most = 24 if any(look.series.style in ("bars", "points") for look in looks) else 7
     step = math.ceil(len(labels) / most)
     return _Scale(
-        -0.6, len(labels) - 0.4, {at: short(labels[at], _LONGEST_LABEL) for at in range(0, len(labels), step)}
+        -0.6, len(labels) - 0.4, {at: short(labels[at], _MAX_LABEL_LENGTH) for at in range(0, len(labels), step)}
     )
 
 
@@ -93,7 +99,7 @@ def _label(x: float, y: float, text: str, anchor: str = "middle", turn: float = 
 
 
 def _stroke(look: Look) -> str:
-    dashes = " ".join(f"{each * look.width:.1f}" for each in look.dashes)
+    dashes = " ".join(f"{length * look.width:.1f}" for length in look.dashes)
     pattern = f' stroke-dasharray="{dashes}"' if dashes else ""
     return f'fill="none" stroke="{look.colour}" stroke-width="{look.width}" stroke-opacity="{look.opacity}"{pattern}'
 
@@ -109,8 +115,9 @@ def _point(x: float, y: float, look: Look) -> str:
 
 
 def _path(points: Sequence[tuple[float, float]]) -> str:
-    """A missing value breaks the line."""
-    steps, is_drawing = [], False
+    """Return the SVG path through these points. A missing value breaks the line."""
+    steps = []
+    is_drawing = False
     for x, y in points:
         if is_known := math.isfinite(x + y):
             steps.append(f"{'L' if is_drawing else 'M'}{x:.1f} {y:.1f}")
@@ -119,7 +126,9 @@ def _path(points: Sequence[tuple[float, float]]) -> str:
 
 
 def _marks(look: Look, to_x: _Scale, to_y: _Scale) -> Iterator[str]:
-    style, xs = look.series.style, [to_x(x) for x in look.x]
+    """Yield the SVG elements that draw one series."""
+    style = look.series.style
+    xs = [to_x(x) for x in look.x]
     low, high = (
         [(x, math.nan if y is None else to_y(y)) for x, y in zip(xs, values, strict=False)]
         for values in (look.series.y, look.series.y_high)
@@ -143,7 +152,7 @@ def _marks(look: Look, to_x: _Scale, to_y: _Scale) -> Iterator[str]:
 
 
 def _legend_rows(looks: Sequence[Look]) -> list[list[tuple[float, Look]]]:
-    """Each entry with where it starts."""
+    """Arrange the legend in rows, and give each entry with the x at which it starts."""
     named = [look for look in looks if look.series.label]
     rows: list[list[tuple[float, Look]]] = []
     x = math.inf
@@ -175,6 +184,7 @@ def _y_axis(to_y: _Scale, x: float, name: str, *, on_right: bool) -> Iterator[st
 
 
 def as_svg(chart: Chart) -> str:
+    """Return the chart as the text of an SVG picture."""
     looks = looks_of(chart)
     on_left, on_right = ([look for look in looks if look.series.on_right is side] for side in (False, True))
     to_x = _x_scale(chart, looks)

@@ -1,11 +1,11 @@
-"""Descriptions and remarks on a stream: Rich tables for a terminal, and plain text for a pipe or a log."""
+"""Printing descriptions and messages: Rich tables for a terminal, and plain text for a pipe or a log."""
 
 import os
 import sys
 from collections.abc import Sequence
 from typing import TextIO
 
-from baselcli.results import Block, printable
+from baselcli.results import Block, plain_text, printable
 
 _COLOUR_CODES = {"note": "2", "warning": "33", "error": "31", "failed": "31"}
 _IN_ASCII = str.maketrans("·▁▂▃▄▅▆▇█–−×─²", "_.:-=+*#@--x-2") | str.maketrans(
@@ -18,25 +18,25 @@ def _is_screen(stream: TextIO) -> bool:
 
 
 def _encodable(text: str, stream: TextIO) -> str:
-    """A stream in a code page, as on Windows, gets our own symbols in ASCII."""
+    """Replace our own symbols with ASCII for a stream that uses a code page, as on Windows."""
     is_unicode = (stream.encoding or "utf").lower().startswith("utf")
     return text if is_unicode else text.translate(_IN_ASCII)
 
 
 def show(blocks: Sequence[Block], stream: TextIO) -> None:
-    """Charts are passed over: `--chart` draws them."""
+    """Print the blocks. Charts are passed over, because `--chart` draws them."""
     if _is_screen(stream):
         from baselcli.present.rich_tables import rich_text
 
         text = rich_text(blocks, stream)
     else:
-        text = text(blocks)
+        text = plain_text(blocks)
     stream.write(_encodable(text, stream))
     stream.flush()
 
 
 def silence_stdout() -> None:
-    """After the reader has gone, as with `| head`: otherwise Python's last flush would complain."""
+    """Discard further output after the reader has gone, as with `| head`, or Python's last flush would complain."""
     _silence(sys.stdout)
 
 
@@ -45,7 +45,7 @@ def _silence(stream: TextIO) -> None:
 
 
 def remark(kind: str, text: str, stream: TextIO) -> None:
-    """A note, warning or error, on one line for the sake of logs and grep."""
+    """Print a note, a warning or an error. It stays on one line, for the sake of logs and grep."""
     label = f"{kind}:"
     shows_codes = os.name != "nt" or "WT_SESSION" in os.environ  # The old Windows console prints them as they are.
     if _is_screen(stream) and shows_codes and not os.environ.get("NO_COLOR"):

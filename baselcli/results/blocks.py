@@ -28,7 +28,7 @@ def _fact(record: Any, path: str, labels: Mapping[str, str]) -> Fact | None:
 
 @dataclass(frozen=True)
 class Facts:
-    """Labelled figures, one to a line."""
+    """A list of labelled figures, shown one to a line."""
 
     title: str
     items: Sequence[Fact]
@@ -69,7 +69,7 @@ class Grid:
     rows: Sequence[Sequence[Any]]
     caption: str = ""
     row_formats: Sequence[Format] = ()
-    """Where each row is another figure: its format, which takes the place of the columns' for numbers."""
+    """If each row holds a different figure, these are the rows' formats. They replace those of the columns."""
 
     @classmethod
     def of(
@@ -104,7 +104,7 @@ class Grid:
         return cls(title, columns, [list(row) for row in zip(*cells, strict=True)], caption)
 
     def cells(self) -> list[list[str]]:
-        """As text. A column of money has cents throughout, or not at all."""
+        """Return the cells as text. A column of money has cents throughout, or not at all."""
         if self.row_formats:
             return [[formatted(v, form) for v in row] for row, form in zip(self.rows, self.row_formats, strict=True)]
         forms = [form for _, form in self.columns]
@@ -123,14 +123,18 @@ class Grid:
 
 @dataclass(frozen=True)
 class Paragraph:
+    """One or more sentences."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Series:
-    """`x` holds numbers, or labels for a category axis. A `band` fills from `y` to `y_high`, and an `interval` joins
-    them with a stroke; a `marker` is a vertical line at its one x.
-    Series without a `colour` take the next one."""
+    """One line, set of points or set of bars in a chart.
+
+    `x` holds numbers, or labels for a category axis. A `band` fills from `y` to `y_high`, and an `interval` joins them
+    with a stroke. A `marker` is a vertical line at its one x. A series without a `colour` takes the next one.
+    """
 
     label: str
     x: Sequence[Any]
@@ -139,11 +143,13 @@ class Series:
     y_high: Sequence[float] = ()
     colour: int | None = None
     on_right: bool = False
-    """On a second axis, of percentages from 0."""
+    """The series is drawn against a second axis, which shows percentages from 0."""
 
 
 @dataclass(frozen=True)
 class Chart:
+    """A chart of some series on common axes."""
+
     title: str
     x_label: str
     y_label: str
@@ -180,6 +186,7 @@ def grid_of(  # TRANSITION: use Grid.of.
 
 
 def has_content(block: Block) -> bool:
+    """Say whether a block has anything to show."""
     if isinstance(block, Grid):
         return bool(block.rows)
     return bool(block.items) if isinstance(block, Facts) else True

@@ -6,15 +6,18 @@ from typing import Any, Literal
 Format = Literal["text", "count", "number", "fixed", "ratio", "percent", "money", "p_value", "ks"]
 """How a value is shown. `percent` and `ks` take fractions; `number` keeps five significant digits, `fixed` two
 decimals and `ratio` four."""
-LARGE_AMOUNT, _ROUNDING = 1e6, 1e-14
+LARGE_AMOUNT = 1e6
+"""An amount of money from this size up is shown without cents."""
+_ROUNDING = 1e-14
 
 
 def whole(count: float) -> float:
-    """A sum of weights, as an int if it is one, so that JSON has 324 and not 324.0."""
+    """Return a sum of weights as an int if it is a whole number, so that the JSON has 324 and not 324.0."""
     return int(count) if count == int(count) else float(count)
 
 
 def formatted(value: Any, form: Format = "number") -> str:
+    """Return a value as text. A missing value is a dash, and text stays as it is."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):

@@ -1,4 +1,6 @@
-"""Descriptions as aligned text, for pipes and logs. A table is as wide as it needs to be, and a row is one line."""
+"""A description as aligned text, for pipes, logs and Python. A table is as wide as it needs to be, and a row is one
+line.
+"""
 
 import textwrap
 import unicodedata
@@ -8,11 +10,11 @@ from baselcli.results.blocks import Block, Facts, Grid, Paragraph
 from baselcli.results.formatting import formatted
 
 _PAGE_WIDTH = 120
-_LONGEST_FIGURE = 24
+_MAX_FIGURE_WIDTH = 24
 
 
 def printable(text: str) -> str:
-    """A user's category or column name cannot send control codes to the terminal."""
+    """Escape control codes, so that a user's category or column name cannot drive the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
@@ -49,7 +51,7 @@ def _lines(block: Block) -> Iterator[str]:
     elif isinstance(block, Facts) and block.items:
         yield printable(block.title)
         rows = [(label, formatted(value, form)) for label, value, form in block.items]
-        has_sentences = max(len(value) for _, value in rows) > _LONGEST_FIGURE
+        has_sentences = max(len(value) for _, value in rows) > _MAX_FIGURE_WIDTH
         yield from _aligned(rows, to_left=[True, has_sentences])
     elif isinstance(block, Grid) and block.rows:
         yield printable(block.title)
@@ -59,4 +61,5 @@ def _lines(block: Block) -> Iterator[str]:
 
 
 def plain_text(blocks: Sequence[Block]) -> str:
+    """Return the blocks as text. Charts are passed over."""
     return "\n".join(text + "\n" for block in blocks if (text := "\n".join(_lines(block))))

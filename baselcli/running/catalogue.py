@@ -39,6 +39,7 @@ class Entry:
 
     @cached_property
     def members(self) -> dict[str, "Entry"]:
+        """The commands and groups of a group, by the word that names them."""
         folder = self.source.parent
         sources = {path.stem: path for path in folder.glob("[!_.]*.py")}
         sources |= {path.parent.name: path for path in folder.glob("*/__init__.py")}
@@ -49,7 +50,7 @@ class Entry:
         return sorted(self.members.values(), key=lambda member: int(member._constant("ORDER")))
 
     def commands(self) -> Iterator["Entry"]:
-        """Those of a group, and of the groups in it."""
+        """Yield the commands of a group, and those of the groups in it."""
         for member in self.ordered_members():
             yield from member.commands() if member.is_group else [member]
 

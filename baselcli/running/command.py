@@ -1,28 +1,26 @@
-"""What every command does around its job: opening inputs, and writing tables, models, charts and workbooks.
+"""A command: the arguments and options that its job declares, and the opening of its inputs.
 
 A command's module has a function `run`, whose parameters' types say what it needs:
 
-    Annotated[T, "help"]   a positional argument: a Table, which comes opened and brings the reading options;
-                           a ModelSource; or a Path. `T | None` may be left out.
-    a Spec                 its options; for the Specs of `outputs`, also what they ask for
-    Sink, Sink | None      `-o` for a table that is the product, or that is written only on request
-    Runtime                the run's executor and staged outputs
+    Annotated[T, "help"]   A positional argument. T is a Table, which comes opened and brings the reading
+                           options, or a ModelSource, or a Path. One of type `T | None` may be left out.
+    a Spec                 Its options. The Specs of `outputs` also write what they ask for.
+    Sink, Sink | None      The table of `-o`, which is the product, or is written only on request.
+    Runtime                The run's executor, notices and staged outputs.
 """
 
 import importlib
 import types
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
-from baselcli.errors import InputError
-from baselcli.present import charts
-from baselcli.present.sheets import write_sheets
-from baselcli.results import Chart, Result
+from baselcli.results import Result
 from baselcli.running.catalogue import Entry
 from baselcli.running.options import Option, Specs
-from baselcli.running.outputs import Charts, ModelOutput, OptionalTableOutput, TableOutput, Workbook
+from baselcli.running.outputs import ModelOutput, OptionalTableOutput, TableOutput
+from baselcli.running.writing import Outputs
 from baselcli.specs import Spec
 from baselcli.tables import Reading, Resources, Runtime, Sink, Table, check_named_columns, is_source, open_table
 
@@ -31,6 +29,8 @@ _SINKS: dict[Any, type[Spec]] = {Sink: TableOutput, Sink | None: OptionalTableOu
 
 @dataclass(frozen=True)
 class Argument:
+    """A positional argument of a command."""
+
     name: str
     kind: Any
     is_optional: bool
@@ -44,6 +44,8 @@ class Argument:
 
 
 class Command:
+    """One command, as both the command line and its Python function run it."""
+
     def __init__(self, entry: Entry) -> None:
         self.entry = entry
         self._job: Callable[..., Result] = importlib.import_module(entry.module).run
@@ -60,45 +62,30 @@ class Command:
             self.schemas.insert(-1, Reading)
 
     def execute(self, arguments: Mapping[str, Any], specs: Specs, runtime: Runtime, *, keep_rows: bool) -> Result:
-        """With `keep_rows`, a table that goes to no file comes back as the result's `frame`."""
-        # Outputs are opened first, so that a bad path fails before the work and not after it.
-        rows = specs.get(TableOutput) or specs.get(OptionalTableOutput)
-        sink = Sink(runtime, rows.output, rows.excel_safe) if rows and (keep_rows or rows.output is not None) else None
-        chart_path, model_path = specs.get(Charts, Charts()).chart, specs.get(ModelOutput, ModelOutput()).output
-        chart_format = charts.chart_format(chart_path) if chart_path else ""
-        chart_file = runtime.create(chart_path) if chart_path else None
-        model_file = runtime.create(model_path) if model_path else None
-        workbook_path = specs.get(Workbook, Workbook()).workbook
-        workbook_file = runtime.create(workbook_path) if workbook_path else None
-
-        supplied: dict[Any, Any] = {**specs, **dict.fromkeys(_SINKS, sink), Runtime: runtime}
-        tables = [arguments.get(each.name) for each in self.arguments if each.kind is Table]
-        later_tables = self._tables_in_options(specs)
-        runtime.has_plain_tables = not all(is_source(each) for each in (*tables, *later_tables) if each is not None)
-        opened = {each.name: _opened(each, arguments.get(each.name), specs, runtime) for each in self.arguments}
-        if not later_tables:
+        """Run the job and write its outputs. With `keep_rows`, a table that goes to no file is the result's `frame`."""
+        outputs = Outputs(specs, runtime, keep_rows=keep_rows)  # First, so that a bad path fails before the work.
+        tables_in_options = self._tables_in_options(specs)
+        tables = [arguments.get(argument.name) for argument in self.arguments if argument.kind is Table]
+        all_tables = [table for table in (*tables, *tables_in_options) if table is not None]
+        runtime.has_plain_tables = not all(map(is_source, all_tables))
+        opened = {
+            argument.name: _opened(argument, arguments.get(argument.name), specs, runtime)
+            for argument in self.arguments
+        }
+        # The reading flags can be checked only once every table is open.
+        if not tables_in_options:
             _check_reading_flags(specs, runtime)
         if ModelOutput in specs and runtime.tables:
             runtime.tables[0].file_digests.start()  # A model records the fingerprint of its data.
-        result = self._job(**opened, **{key: supplied[hint] for key, hint in self._needs.items()})
-        if later_tables:
+
+        supplied: dict[Any, Any] = {**specs, **dict.fromkeys(_SINKS, outputs.sink), Runtime: runtime}
+        result = self._job(**opened, **{name: supplied[hint] for name, hint in self._needs.items()})
+        if tables_in_options:
             _check_reading_flags(specs, runtime)
-
-        if sink:
-            result = replace(result, frame=sink.close())
-        if model_file:
-            from baselcli.model import model_text  # Not for a command that needs no model.
-
-            model_file.write(model_text(result.model).encode())  # type: ignore[attr-defined]
-        if chart_file:
-            chart_file.write(charts.draw(_charts_of(result, chart_path, runtime), chart_format))
-        result = runtime.with_notices(result)
-        if workbook_file:
-            write_sheets(result.sheets(), [*result.warnings, *result.notes], workbook_file)  # type: ignore[attr-defined]
-        return result
+        return outputs.write(result)
 
     def _tables_in_options(self, specs: Specs) -> list[Any]:
-        """Those that the job opens itself."""
+        """Return the tables that options name. The job opens these itself."""
         tables: list[Any] = []
         for schema in (schema for schema in self.own_schemas if schema in specs):
             for key, field in schema.model_fields.items():
@@ -118,12 +105,3 @@ def _opened(argument: Argument, given: Any, specs: Specs, runtime: Runtime) -> A
     if argument.kind is Table:
         return open_table(given, runtime, specs[Reading])
     return Path(given) if argument.kind is Path else given
-
-
-def _charts_of(result: Result, path: str, runtime: Runtime) -> list[Chart]:
-    drawn = [block for block in result.describe() if isinstance(block, Chart)]
-    if not drawn:
-        raise InputError("This result has no charts. Leave out --chart.")
-    if len(drawn) > charts.MOST_PANELS:
-        runtime.notices.warn("charts_left_out", f"{path} shows the first {charts.MOST_PANELS} of {len(drawn)} charts.")
-    return drawn[: charts.MOST_PANELS]

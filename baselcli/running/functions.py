@@ -6,7 +6,7 @@ from dataclasses import replace
 from inspect import Parameter
 from typing import Any
 
-from baselcli.documents import read_document
+from baselcli.documents import Document, read_document
 from baselcli.results import Result
 from baselcli.running.command import Command
 from baselcli.running.options import Option, build_specs, options_of
@@ -23,19 +23,19 @@ def keywords_of(schemas: list[type[Spec]]) -> list[Option]:
 
 
 def as_function(command: Command) -> Callable[..., Result]:
+    """Return the command's Python function, with a real signature and a docstring made from its help."""
     schemas = [schema for schema in command.schemas if schema not in _SHELL_ONLY]
     positional = [
-        Parameter(each.name, Parameter.POSITIONAL_OR_KEYWORD, default=None if each.is_optional else Parameter.empty)
-        for each in command.arguments
+        Parameter(
+            argument.name, Parameter.POSITIONAL_OR_KEYWORD, default=None if argument.is_optional else Parameter.empty
+        )
+        for argument in command.arguments
     ]
 
     def function(*values: Any, spec: Any = None, **keywords: Any) -> Result:
-        named = {each.name: keywords.pop(each.name) for each in positional if each.name in keywords}
+        named = {name: keywords.pop(name) for name in (parameter.name for parameter in positional) if name in keywords}
         arguments = inspect.Signature(positional).bind(*values, **named).arguments
-        document = None
-        if spec is not None:
-            document, ignored = read_document(spec), {each.key for each in options_of(_SHELL_ONLY)}
-            document = replace(document, content={k: v for k, v in document.content.items() if k not in ignored})
+        document = None if spec is None else _without_shell_keys(read_document(spec))
         given = {key: value for key, value in keywords.items() if value is not None or key not in signature.parameters}
         specs = build_specs(schemas, given, document, in_shell=False)
         specs[Gates] = Gates()
@@ -50,10 +50,15 @@ def as_function(command: Command) -> Callable[..., Result]:
     function.__annotations__ = {"return": command.result_type}
     function.__name__ = function.__qualname__ = command.entry.python_name
     function.__module__ = "baselcli.api"
-    meanings = [f"{each.name}: {each.help}" for each in command.arguments]
-    meanings += [f"{each.key}: {each.field.description}" for each in options]
+    meanings = [f"{argument.name}: {argument.help}" for argument in command.arguments]
+    meanings += [f"{option.key}: {option.field.description}" for option in options]
     function.__doc__ = "\n\n".join([*command.entry.paragraphs, "\n".join(meanings)])
     return function
+
+
+def _without_shell_keys(document: Document) -> Document:
+    shell_keys = {option.key for option in options_of(_SHELL_ONLY)}
+    return replace(document, content={key: value for key, value in document.content.items() if key not in shell_keys})
 
 
 def _keyword(option: Option) -> Parameter:

@@ -16,20 +16,20 @@ Specs = dict[type[Spec], Any]
 
 @dataclass(frozen=True)
 class Option:
-    """One field: a flag, a key of a spec file and a Python keyword."""
+    """One field of a spec, which is at once a flag, a key of a spec file and a Python keyword."""
 
     key: str
     field: FieldInfo
 
     @property
     def _declared(self) -> dict[str, Any]:
-        """What `specs.option` was given."""
+        """The settings that `specs.option` was given."""
         extra = self.field.json_schema_extra
         return dict(extra) if isinstance(extra, dict) else {}
 
     @property
     def _plain_type(self) -> Any:
-        """Without its validators and without `| None`."""
+        """The type of the field, without its validators and without `| None`."""
         annotation = self.field.annotation
         while get_origin(annotation) in (Annotated, Union, types.UnionType):
             annotation = get_args(annotation)[0]
@@ -57,7 +57,7 @@ class Option:
 
     @property
     def choices(self) -> list[str]:
-        return [str(each) for each in get_args(self._plain_type)] if get_origin(self._plain_type) is Literal else []
+        return [str(choice) for choice in get_args(self._plain_type)] if get_origin(self._plain_type) is Literal else []
 
     @property
     def metavar(self) -> str:
@@ -65,14 +65,15 @@ class Option:
 
     @property
     def shell_default(self) -> Any:
-        """`...` if the command line requires it."""
+        """The default on the command line, or `...` if the flag is required there."""
         if self._declared.get("in_shell") is not None:
             return self._declared["in_shell"]
         return ... if self.field.is_required() else self.field.get_default(call_default_factory=True)
 
     @property
     def help(self) -> str:
-        text, default = self.field.description or "", self.shell_default
+        text = self.field.description or ""
+        default = self.shell_default
         if default in (..., None, (), {}, 0):
             return text
         shown = ",".join(map(str, default)) if isinstance(default, tuple) else str(default).removesuffix(".0")
@@ -86,8 +87,9 @@ def options_of(schemas: Sequence[type[Spec]]) -> list[Option]:
 def build_specs(
     schemas: Sequence[type[Spec]], given: Mapping[str, Any], document: Document | None, *, in_shell: bool
 ) -> Specs:
-    """What is `given`, as flags or keywords, wins over the spec file."""
-    stored, options = document.content if document else {}, options_of(schemas)
+    """Check the options and build each spec. What is `given`, as flags or keywords, wins over the spec file."""
+    stored = document.content if document else {}
+    options = options_of(schemas)
     values = {**stored, **given}
 
     def place(location: Location) -> str:
@@ -95,16 +97,16 @@ def build_specs(
             return document.place(location)
         return flag_name(str(location[0])).replace("--output", "--output (-o)") if location else ""
 
-    known = [each.key for each in options]
+    known = [option.key for option in options]
     for key in values:
         if key not in known:
             raise InputError(f"{place((key,))} is not a known key. {suggestion(key, known)}")
     if in_shell:
-        for each in options:
-            if values.get(each.key) is None and each.field.default is None:
-                if each.shell_default is ...:
-                    raise InputError(f"{place((each.key,))} is required.")
-                values[each.key] = each.shell_default
+        for option in options:
+            if values.get(option.key) is None and option.field.default is None:
+                if option.shell_default is ...:
+                    raise InputError(f"{place((option.key,))} is required.")
+                values[option.key] = option.shell_default
     return {
         schema: validated(schema, {key: values[key] for key in keys_of(schema) if key in values}, place)
         for schema in schemas

@@ -23,7 +23,7 @@ class Charts(Spec):
 
 
 class Workbook(Spec):
-    """For a result that has `sheets()`."""
+    """The `--workbook` option, for a command whose result has a method `sheets`."""
 
     workbook: Text | None = OUTPUT.option(None, "Write all results to this Excel file.", "FILE")
 

@@ -29,12 +29,12 @@ _NAMES_COLUMNS = ("COL", "A,B")
 
 
 def _accepted(annotation: Any, metavar: str) -> list[str]:
-    """The types that a spec takes for a field. Any number or list may also be written as in a flag."""
+    """Return the types that a spec takes for a field. Any number or list may also be written as text, as in a flag."""
     origin, inside = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         return _accepted(inside[0], metavar)
     if origin in (Union, types.UnionType):
-        return [name for each in inside if each is not type(None) for name in _accepted(each, metavar)]
+        return [name for member in inside if member is not type(None) for name in _accepted(member, metavar)]
     if origin is Literal:
         return [f"Literal[{', '.join(map(repr, inside))}]"]
     if origin is tuple:
@@ -70,12 +70,14 @@ def _positional(argument: Argument) -> str:
 
 
 def _shared(name: str, base: str, schemas: list[type[Spec]]) -> str:
-    return f"class {name}({base}, total=False):\n" + "".join(f"    {_typed(each)}\n" for each in keywords_of(schemas))
+    return f"class {name}({base}, total=False):\n" + "".join(
+        f"    {_typed(option)}\n" for option in keywords_of(schemas)
+    )
 
 
 def _function(command: Command) -> str:
     keywords = [
-        _typed(each) + ("" if each.field.is_required() else " = ...") for each in keywords_of(command.own_schemas)
+        _typed(option) + ("" if option.field.is_required() else " = ...") for option in keywords_of(command.own_schemas)
     ]
     shared = "_TableOptions" if command.reads_tables else "_RunOptions"
     if keywords:
@@ -86,6 +88,7 @@ def _function(command: Command) -> str:
 
 
 def stubs() -> str:
+    """Return the text of api.pyi."""
     commands = [Command(entry) for entry in ROOT.commands()]
     exported: dict[str, set[str]] = {"errors": {"InputError"}, "model": {"load_model", "save_model"}}
     for command in commands:

@@ -6,7 +6,7 @@ from importlib import resources
 from pathlib import Path
 
 from baselcli.errors import InputError
-from baselcli.results import Block, Paragraph, Result
+from baselcli.results import Block, Paragraph, Result, figure
 from baselcli.simulate import SimulateHistorySpec, book_sinks, simulate_history
 from baselcli.specs import DEFAULT_SEED, Seed, Spec, option
 from baselcli.tables import Runtime
@@ -19,8 +19,8 @@ class InitSpec(Spec):
 
 @dataclass(frozen=True, kw_only=True)
 class InitResult(Result):
-    folder: str
-    rows: dict[str, int]
+    folder: str = figure("Folder", "text", "The folder of the new project.")
+    rows: dict[str, int] = figure("Rows", "count", "The number of rows in each simulated table.")
 
     def describe(self) -> list[Block]:
         book = f"{self.rows['history']:,} simulated account-months and {self.rows['defaults']:,} defaults"
@@ -31,7 +31,8 @@ class InitResult(Result):
 
 
 def init(folder: Path, runtime: Runtime, spec: InitSpec) -> InitResult:
-    if folder.exists() and (not folder.is_dir() or any(not each.name.startswith(".") for each in folder.iterdir())):
+    """Copy the template into a new folder, and simulate a book of loans for it."""
+    if folder.exists() and (not folder.is_dir() or any(not path.name.startswith(".") for path in folder.iterdir())):
         raise InputError(f"{folder} exists and is not empty. Name a new folder, so that nothing is overwritten.")
     template = resources.files(__package__).joinpath("template")
     for subfolder in ("", "specs", "notes"):

@@ -39,7 +39,7 @@ def weighted_gram(z: Floats, weights: Floats | None) -> Floats:
 
 
 def unit_diagonal(matrix: Floats) -> tuple[Floats, Floats]:
-    """Return the matrix scaled to ones on its diagonal, and the scale of matrix column. A zero on the diagonal stays."""
+    """Return the matrix scaled to ones on its diagonal, and the scale of each column. A zero on the diagonal stays."""
     scale = np.sqrt(np.maximum(np.diag(matrix), 0))
     scale[scale == 0] = 1
     return matrix / scale / scale[:, None], scale
@@ -63,7 +63,7 @@ def quadratic_form(vector: Floats, covariance: Floats) -> float:
 def independent_columns(gram: Floats, order: Sequence[int], reference: Floats | None = None) -> list[int]:
     """Return those columns of `order` that are not collinear with the ones kept before them.
 
-    Where `gram` is what some regression has left over, `reference` gives matrix column's original sum of squares.
+    Where `gram` is what some regression has left over, `reference` gives each column's original sum of squares.
     """
     floor = ALIASED * (np.diag(gram) if reference is None else reference)
     left = gram[np.ix_(order, order)]
