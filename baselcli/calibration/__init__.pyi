@@ -1,2 +1,2 @@
-from .calibrate_result import CalibrateResult as CalibrateResult, CalibrationFigures as CalibrationFigures
-from .ead_result import EadCalibrationFigures as EadCalibrationFigures
+from .ead.result import EadCalibrationFigures as EadCalibrationFigures
+from .result import CalibrateResult as CalibrateResult, CalibrationFigures as CalibrationFigures

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from baselcli.calibration.calibrate_result import CalibrateResult
-from baselcli.calibration.ead import calibrate_ead
-from baselcli.calibration.grades import with_built_grades_renewed
-from baselcli.calibration.lgd import calibrate_lgd
-from baselcli.calibration.pd import calibrate_pd
+from baselcli.calibration.ead.calibrator import calibrate_ead
+from baselcli.calibration.lgd.calibrator import calibrate_lgd
+from baselcli.calibration.pd.calibrator import calibrate_pd
+from baselcli.calibration.pd.grades import with_built_grades_renewed
+from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import EAD_KEYS, LGD_KEYS, PD_KEYS, CalibrateSpec, MarginSpec
 from baselcli.errors import InputError
 from baselcli.model import Model, ModelSource, open_model, recorded

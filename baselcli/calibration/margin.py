@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from baselcli.calibration.calibrate_result import Margin
+from baselcli.calibration.result import Margin
 from baselcli.calibration.spec import MarginSpec
 
 

@@ -9,7 +9,7 @@ Example:
 from typing import Annotated
 
 from baselcli.calibration.calibrate import calibrate
-from baselcli.calibration.calibrate_result import CalibrateResult
+from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import CalibrateSpec
 from baselcli.model import ModelSource
 from baselcli.running.outputs import Charts, ModelOutput

@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from baselcli.calibration.calibrate_result import CalibrateResult, YearLoss
-from baselcli.calibration.downturn import (
+from baselcli.calibration.lgd.downturn import (
     LARGEST_LOG_SCALE,
     RAW_IN_DOWNTURN,
     Downturn,
@@ -17,6 +16,7 @@ from baselcli.calibration.downturn import (
 )
 from baselcli.calibration.margin import margin_of
 from baselcli.calibration.means import MONTH, RAW, mean_of, solve_for_mean
+from baselcli.calibration.result import CalibrateResult, YearLoss
 from baselcli.calibration.spec import CalibrateSpec
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats

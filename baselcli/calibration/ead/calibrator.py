@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from baselcli.calibration.ead_result import CalibrateEadResult, YearDrawdown
-from baselcli.calibration.lgd import ENOUGH_DEFAULTS
+from baselcli.calibration.ead.result import CalibrateEadResult, YearDrawdown
+from baselcli.calibration.lgd.calibrator import ENOUGH_DEFAULTS
 from baselcli.calibration.margin import margin_of
 from baselcli.calibration.means import RAW
 from baselcli.calibration.spec import CalibrateSpec

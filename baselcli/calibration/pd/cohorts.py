@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from baselcli.calibration.calibrate_result import CohortRate, YearRate
 from baselcli.calibration.means import MONTH
+from baselcli.calibration.result import CohortRate, YearRate
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.results import whole

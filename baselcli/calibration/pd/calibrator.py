@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from baselcli.calibration.calibrate_result import CalibrateResult
-from baselcli.calibration.grades import Grades, graded
-from baselcli.calibration.long_run import LEAST_YEARS, Cohorts
 from baselcli.calibration.margin import margin_of
 from baselcli.calibration.means import MONTH, RAW, mean_of, solve_for_mean
+from baselcli.calibration.pd.cohorts import LEAST_YEARS, Cohorts
+from baselcli.calibration.pd.grades import Grades, graded
+from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import CalibrateSpec
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats

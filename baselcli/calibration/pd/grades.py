@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.calibration.calibrate_result import GradeRow
-from baselcli.calibration.long_run import Cohorts
-from baselcli.calibration.master_scale import read_master_scale
+from baselcli.calibration.pd.cohorts import Cohorts
+from baselcli.calibration.pd.master_scale import read_master_scale
+from baselcli.calibration.result import GradeRow
 from baselcli.calibration.spec import CalibrateSpec, GradesSpec
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats, Integers

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.calibration.calibrate_result import CalibrateResult, CalibrationFigures, Margin
+from baselcli.calibration.result import CalibrateResult, CalibrationFigures, Margin
 from baselcli.results import GREY, IF_SET, LIGHT_BLUE, VERMILION, Chart, Facts, Grid, Series, figure
 
 
