@@ -2,45 +2,42 @@
 
 from dataclasses import replace
 
-from baselcli.calibration.ead.calibrator import calibrate_ead
-from baselcli.calibration.lgd.calibrator import calibrate_lgd
-from baselcli.calibration.pd.calibrator import calibrate_pd
-from baselcli.calibration.pd.grades import with_built_grades_renewed
+from baselcli.calibration.calibrator import Calibrator
+from baselcli.calibration.ead.calibrator import EadCalibrator
+from baselcli.calibration.lgd.calibrator import LgdCalibrator
+from baselcli.calibration.margin import margin_of_conservatism
+from baselcli.calibration.pd.calibrator import PdCalibrator
 from baselcli.calibration.result import CalibrateResult
-from baselcli.calibration.spec import EAD_KEYS, LGD_KEYS, PD_KEYS, CalibrateSpec, MarginSpec
-from baselcli.errors import InputError
+from baselcli.calibration.spec import CalibrateSpec
 from baselcli.model import Model, ModelSource, open_model, recorded
 from baselcli.sample import Sample, provenance
-from baselcli.specs import flag_name
 from baselcli.tables import Table
+
+CALIBRATORS: dict[str, type[Calibrator]] = {"pd": PdCalibrator, "lgd": LgdCalibrator, "ead": EadCalibrator}
 
 
 def calibrate(source: ModelSource, table: Table, spec: CalibrateSpec) -> CalibrateResult:
+    """Calibrate a model on a table: find the best estimate, add the margin, and record both in the model."""
     model = open_model(source, table.runtime, Model)
-    _check_flags(model.kind, spec)
+    calibrator_type = CALIBRATORS[model.kind]
+    calibrator_type.check_options(spec)
     sample = Sample.of(table, spec, [model], needs_outcome=False)
-    if model.kind == "pd":
-        spec = with_built_grades_renewed(model, table, spec)
-        result = calibrate_pd(model, table, sample, spec)
-    elif model.kind == "ead":
-        result = calibrate_ead(model, table, sample, spec)
-    else:
-        result = calibrate_lgd(model, table, sample, spec)
 
-    scale = spec.master_scale if isinstance(spec.master_scale, str) else None
-    record = provenance(table, spec.model_copy(update={"master_scale": scale}), result)
+    calibrator = calibrator_type(model, table, sample, spec)
+    best_estimate = calibrator.best_estimate()
+    margin = margin_of_conservatism(spec, calibrator.estimation_error)
+    result = calibrator.calibrated(best_estimate, margin)
+    return _with_record_in_model(result, table, calibrator.spec)
+
+
+def _with_record_in_model(result: CalibrateResult, table: Table, spec: CalibrateSpec) -> CalibrateResult:
+    """Add the options, the data's fingerprint and the figures to the model's provenance.
+
+    The record of an earlier calibration is kept inside the new one.
+    """
+    model = result.model
+    scale_file = spec.master_scale if isinstance(spec.master_scale, str) else None  # A frame cannot be recorded.
+    record = provenance(table, spec.model_copy(update={"master_scale": scale_file}), result)
     if earlier := recorded(model, "calibration"):
         record["earlier"] = earlier
-    return replace(result, model=result.model.changed(provenance=model.provenance | {"calibration": record}))
-
-
-def _check_flags(kind: str, spec: CalibrateSpec) -> None:
-    given = spec.model_fields_set
-    own, name = {"pd": (PD_KEYS, "a PD"), "lgd": (LGD_KEYS, "an LGD"), "ead": (EAD_KEYS, "an EAD")}[kind]
-    if foreign := sorted(given & {*PD_KEYS, *LGD_KEYS, *EAD_KEYS} - set(own)):
-        raise InputError(f"{flag_name(foreign[0])} does not apply to {name} model.")
-    if kind == "pd" and not given & {*PD_KEYS, "long_run", *MarginSpec.model_fields}:
-        raise InputError(
-            "Say what to calibrate: --long-run, --mean-pd, --non-default-share, --grades, --master-scale, "
-            "--moc-confidence, --margin or --pd-floor."
-        )
+    return replace(result, model=model.changed(provenance=model.provenance | {"calibration": record}))

@@ -2,43 +2,40 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from scipy.optimize import brentq
 
 from baselcli.errors import InputError
 from baselcli.sample import SampleRows, Values, weights_of
-from baselcli.tables import Chunk
+from baselcli.tables import Chunk, Totals, sum_all
 
-RAW, MONTH = "raw", "month"
-"""Columns of a calibration's rows: the uncalibrated log-odds or LGD, and the month of the date."""
-
-
-class _Total(NamedTuple):
-    value: float
-    weight: float
-
-
-def _total(values: Values, chunk: Chunk) -> _Total:
-    weights = weights_of(chunk)
-    return _Total(float(weights @ values(chunk)), float(weights.sum()))
+UNCALIBRATED = "uncalibrated"
+"""The column of a calibration's rows that holds the model's own log-odds, LGD or drawdown."""
 
 
 def mean_of(rows: SampleRows, values: Values) -> float:
-    total: _Total = rows.sum(partial(_total, values), "Calibrating")
-    if not total.weight:
+    """Return the weighted mean of the values over the rows."""
+    totals: Totals = rows.sum(partial(_weighted_total, values), "Calibrating")
+    if not totals.n:
         raise InputError(f"{rows.table.name} has no rows with a weight above 0.")
-    return total.value / total.weight
+    return totals.mean("value")
 
 
-def solve_for_mean(rows: SampleRows, values_at: Callable[[float], Values], wanted: float, *, reach: float) -> float:
-    """The setting, from −reach to reach, at which the mean is the wanted one. The mean must rise with it."""
+def _weighted_total(values: Values, chunk: Chunk) -> Totals:
+    return sum_all(len(chunk), weights_of(chunk), value=values(chunk))
+
+
+def solve_for_mean(rows: SampleRows, values_at: Callable[[float], Values], wanted: float, *, bound: float) -> float:
+    """Return the setting, from −bound to bound, at which the mean of the values is the wanted one.
+
+    `values_at` gives the values for a setting, such as the PDs for a shift. Their mean must rise with the setting.
+    """
 
     def excess(setting: float) -> float:
         return mean_of(rows, values_at(setting)) - wanted
 
-    if not excess(-reach) < 0 < excess(reach):
+    if not excess(-bound) < 0 < excess(bound):
         raise InputError(
             f"No calibration of this model has a mean of {wanted:g}: too many of its predictions are 0 or 1."
         )
-    return float(brentq(excess, -reach, reach, xtol=1e-13))
+    return float(brentq(excess, -bound, bound, xtol=1e-13))

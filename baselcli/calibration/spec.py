@@ -15,7 +15,9 @@ GRADES = Topic("Grades of a PD model")
 DOWNTURN = Topic("Downturn")
 
 
-class LevelSpec(Spec):
+class LongRunSpec(Spec):
+    """The options that set the long-run level of a PD or an LGD model."""
+
     long_run: Text | None = LEVEL.option(
         None,
         "Column of the cohort's date: move the mean PD to the simple mean of the cohorts' default rates. For LGD "
@@ -33,6 +35,8 @@ class LevelSpec(Spec):
 
 
 class MarginSpec(Spec):
+    """The options that set the margin of conservatism, and the floor of a PD."""
+
     moc_confidence: Probability | None = MARGIN.option(
         None, "Size part C of the margin so that it covers the estimation error with this confidence.", "P"
     )
@@ -47,6 +51,8 @@ class MarginSpec(Spec):
 
 
 class GradesSpec(Spec):
+    """The options that give a PD model its master scale."""
+
     master_scale: Data = GRADES.option(None, "Table of each grade, its pd, and its lower or upper bound.", "TABLE")
     grades: int | None = GRADES.option(
         None, "Or build a master scale of up to this many grades, with rising default rates.", "N", ge=2, le=30
@@ -60,6 +66,8 @@ class GradesSpec(Spec):
 
 
 class DownturnSpec(Spec):
+    """The options that set a downturn LGD. An EAD model takes `downturn_when` too."""
+
     downturn_when: Text | None = DOWNTURN.option(
         None, "Take the stressed LGD or CCF from the defaults that meet this SQL condition.", "SQL"
     )
@@ -75,7 +83,9 @@ class DownturnSpec(Spec):
     )
 
 
-class EadSpec(CreditLineSpec):
+class CcfLevelSpec(CreditLineSpec):
+    """The options that set the long-run and the stressed conversion factor of an EAD model."""
+
     mean_ccf: Rate | None = LINE.option(
         None,
         "Long-run conversion factor. Default: the total drawdown over the total undrawn amount.",
@@ -86,10 +96,12 @@ class EadSpec(CreditLineSpec):
     stressed_ccf: Rate | None = LINE.option(None, "That factor in a downturn.", "CCF", gt=0, le=2)
 
 
-EAD_KEYS = ("downturn_when", *EadSpec.model_fields)
+# These are the options that only some kinds of model take.
+EAD_KEYS = ("downturn_when", *CcfLevelSpec.model_fields)
 PD_KEYS = ("mean_pd", "non_default_share", "frequency", "pd_floor", "event", *GradesSpec.model_fields)
 LGD_KEYS = ("mean_lgd", *DownturnSpec.model_fields, *LossSpec.model_fields)
-_RIVALS = (
+
+_EXCLUSIVE_PAIRS = (
     ("mean_pd", "long_run"),
     ("grades", "master_scale"),
     ("downturn_when", "stressed_lgd"),
@@ -98,10 +110,12 @@ _RIVALS = (
 )
 
 
-class CalibrateSpec(EadSpec, DownturnSpec, GradesSpec, MarginSpec, LevelSpec, AnySampleSpec):
+class CalibrateSpec(CcfLevelSpec, DownturnSpec, GradesSpec, MarginSpec, LongRunSpec, AnySampleSpec):
+    """All the options of `calibrate`."""
+
     @model_validator(mode="after")
-    def _no_rivals(self) -> Self:
-        for first, second in _RIVALS:
+    def _options_agree(self) -> Self:
+        for first, second in _EXCLUSIVE_PAIRS:
             if getattr(self, first) is not None and getattr(self, second) is not None:
                 raise ValueError(f"Give only one of {flag_name(first)} and {flag_name(second)}")
         if self.downturn_method == "add-on" and self.downturn_when is None and self.stressed_lgd is None:

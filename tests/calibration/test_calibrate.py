@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.special import expit
 
 import baselcli
+from tests.notices import text_of, warning_codes
 
 
 @pytest.fixture
@@ -19,7 +20,8 @@ def test_the_mean_moves_to_the_long_run_rate_and_the_ranking_stays(cli, loans, m
     baselcli.save_model(model, "m.yaml")
     cli("calibrate m.yaml --mean-pd 2% -o c.yaml", write("f.csv", loans))
     before, after = (baselcli.score(loans, model=each).frame.predicted_pd for each in ("m.yaml", "c.yaml"))
-    assert after.mean() == approx(0.02, rel=1e-10) and after.corr(before, "spearman") == approx(1)
+    assert after.mean() == approx(0.02, rel=1e-10)
+    assert after.corr(before, "spearman") == approx(1)
     cli("calibrate c.yaml f.csv --margin 10% --pd-floor 0.005 -o d.yaml")
     assert baselcli.score(loans, model="d.yaml").frame.predicted_pd.to_numpy() == approx(np.maximum(1.1 * after, 0.005))
 
@@ -33,7 +35,8 @@ def test_undersampling_is_undone(loans):
 def test_a_built_scale_has_rising_default_rates_and_score_adds_its_grades(loans, model):
     result = baselcli.calibrate(model, loans, grades=7)
     grades = baselcli.score(loans, model=result.model).frame.groupby("grade")
-    assert grades.bad.mean().is_monotonic_increasing and grades.size().tolist() == [each.n for each in result.grades]
+    assert grades.bad.mean().is_monotonic_increasing
+    assert grades.size().tolist() == [each.n for each in result.grades]
     assert grades.grade_pd.first().to_numpy() == approx(grades.predicted_pd.mean().to_numpy())
     assert [each.grade for each in baselcli.validate_pd(loans, target="bad", model=result.model).grades] == list(
         "1234567"
@@ -70,6 +73,7 @@ def test_built_grades_are_the_most_informative_that_each_hold_min_grade_share(wr
     sizes = [grade.n for grade in result.grades]
     assert sizes == most_informative_grade_sizes(rows, defaults, grades, min_share)
     assert min(sizes) == smallest
+    assert ("fewer_grades_than_asked" in warning_codes(result)) == (grades < 3)
 
 
 def test_a_given_scale_with_pluto_tasche_pds_for_low_default_grades(write):
@@ -113,7 +117,8 @@ def test_an_undersampled_chain_gives_the_population_its_mean_pd(cli, population,
     cli("calibrate m.yaml a.csv --mean-pd 0.02 -o c.yaml")
     assert baselcli.score(population, model="c.yaml").mean_pd == approx(0.02, rel=0.04)
     validated = cli("validate pd b.csv --model m.yaml --json").json
-    assert validated["default_rate"] == approx(population.bad.mean(), rel=0.01) and validated["verdict"] != "red"
+    assert validated["default_rate"] == approx(population.bad.mean(), rel=0.01)
+    assert validated["verdict"] != "red"
     assert cli("report m.yaml b.csv -o r.html --json").json["validation"]["tests"] == validated["tests"]
     assert "twice" in cli("calibrate m.yaml a.csv --non-default-share 0.04", status=2).err
     cli("fit-pd a.csv --target bad --weight weight -o unflagged.yaml")
@@ -152,7 +157,8 @@ def test_built_grades_are_renewed_and_given_ones_are_shown_beside_the_scores(loa
         assert [result.mean_grade_pd, baselcli.score(loans, model=built).frame.grade_pd.mean()] == approx([mean] * 2)
     given = baselcli.calibrate(built, loans, master_scale=write("s.csv", "grade,pd\nA,0.01\nB,0.1\n")).model
     result = baselcli.calibrate(given, loans, mean_pd=0.4)
-    assert [each.pd for each in result.grades] == [0.01, 0.1] and "capital uses the grades'" in result.warnings[0]
+    assert [each.pd for each in result.grades] == [0.01, 0.1]
+    assert warning_codes(result) == ["grade_pds_below_scores"]
     assert result.mean_grade_pd == approx(baselcli.score(loans, model=result.model).frame.grade_pd.mean())
 
 
@@ -192,14 +198,16 @@ def test_a_doubtful_master_scale_is_refused(loans, model, write, scale, message)
 def test_no_performing_loan_gets_a_default_grade(loans, model, write):
     graded = baselcli.calibrate(model, loans, master_scale=write("s.csv", "grade,pd\nC,0.02\nD,0.10\nDEF,1\n")).model
     scored = baselcli.score(loans, model=graded).frame
-    assert scored.predicted_pd.max() > 0.5 and set(scored.grade) == {"C", "D"}
+    assert scored.predicted_pd.max() > 0.5
+    assert set(scored.grade) == {"C", "D"}
     stored = graded.changed(master_scale=[{"grade": "D", "below": 0.3, "pd": 0.1}, {"grade": "DEF", "pd": 1}])
     result = baselcli.score(loans, model=stored)
-    assert set(result.frame.grade) == {"D"} and "means default" in result.warnings[0]
+    assert set(result.frame.grade) == {"D"}
+    assert "means default" in result.warnings[0]
 
 
 def test_pluto_tasche_on_a_book_with_many_defaults_is_warned_of(loans, model):
-    assert "few defaults in all" in baselcli.calibrate(model, loans, grades=8, low_default=20).warnings[0]
+    assert "not_low_default_portfolio" in warning_codes(baselcli.calibrate(model, loans, grades=8, low_default=20))
 
 
 def test_the_long_run_rate_is_the_simple_mean_of_the_cohorts(cli, pd_model, write):
@@ -210,7 +218,8 @@ def test_the_long_run_rate_is_the_simple_mean_of_the_cohorts(cli, pd_model, writ
     outcome = cli(
         "calibrate --target bad --long-run month --grades 2 --json -o c.yaml", pd_model, write("f.csv", frame)
     )
-    assert outcome.json["long_run_pd"] == approx(0.055) and "at least 5" in outcome.err
+    assert outcome.json["long_run_pd"] == approx(0.055)
+    assert "at least 5" in text_of(outcome, "short_long_run_history")
     scored = baselcli.score(frame, model="c.yaml").frame
     rates = scored.groupby(["grade", "month"]).bad.mean()
     assert scored.predicted_pd.mean() == approx(0.055)
@@ -269,10 +278,11 @@ def test_lgd_by_year_and_the_reference_value(loans):
     years = loans.groupby("default_date").lgd.mean()
     assert [each.mean_actual for each in result.loss_years] == approx(years.tolist())
     assert (result.reference_value, result.stressed_defaults) == approx((years[-2:].mean(), 500))
-    assert "reference value" in result.warnings[0]
+    assert warning_codes(result) == ["downturn_lgd_below_reference_value"]
     with pytest.raises(baselcli.InputError, match="matches 1 default"):
         baselcli.calibrate(model, loans, downturn_when="loan_id = '000001'")
-    assert "only 2 defaults" in baselcli.calibrate(model, loans, downturn_when="loan_id < '000002'").warnings[0]
+    few = baselcli.calibrate(model, loans, downturn_when="loan_id < '000002'")
+    assert "only 2 defaults" in text_of(few, "few_downturn_defaults")
 
 
 def test_the_reference_years_are_those_that_lost_most_of_their_exposure(write):

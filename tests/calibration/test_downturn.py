@@ -5,6 +5,7 @@ from pytest import approx
 
 import baselcli
 from baselcli.model import Model
+from tests.notices import codes, text_of, warning_codes
 
 # LGD = 0.02 × unemployment + 0.5 × ltv − 0.3, held to 0..1.
 TERMS = [{"column": "unemployment", "coefficient": 0.02}, {"column": "ltv", "coefficient": 0.5}]
@@ -31,9 +32,11 @@ def calibrated(defaults, **options):
 def test_a_multiplier_swings_with_the_cycle_and_its_zeros_are_warned_of(defaults):
     result, scored = calibrated(defaults, downturn_when="unemployment > 8")
     by_year = scored.frame.groupby("default_date").downturn_lgd.mean()
-    assert [year.mean_downturn for year in result.loss_years] == approx(by_year.tolist()) and np.ptp(by_year) > 0.1
+    assert [year.mean_downturn for year in result.loss_years] == approx(by_year.tolist())
+    assert np.ptp(by_year) > 0.1
     zeros = int((defaults.lgd == 0).sum())
-    assert f"exactly 0 for {zeros / 120:.2%}" in result.warnings[0] and f"downturn_lgd {zeros}." in scored.warnings[0]
+    assert f"exactly 0 for {zeros / 120:.2%}" in text_of(result, "zero_downturn_lgd")
+    assert f"downturn_lgd {zeros}." in scored.warnings[0]
 
 
 def test_an_add_on_lifts_every_loan_alike(defaults):
@@ -63,7 +66,8 @@ def test_a_held_driver_gives_every_year_the_recessions_lgd(defaults, method):
 def test_what_the_model_says_of_the_downturn_is_not_lowered(defaults):
     alone = calibrated(defaults, downturn_value="unemployment=10")[0]
     milder = calibrated(defaults, downturn_value="unemployment=10", stressed_lgd=alone.held_lgd - 0.01)[0]
-    assert milder.model.calibration == alone.model.calibration and "nothing is added" in " ".join(milder.notes)
+    assert milder.model.calibration == alone.model.calibration
+    assert "downturn_value_exceeds_stressed_lgd" in codes(milder)
     assert milder.downturn_lgd == approx(true_lgd(10, defaults.ltv).mean())
 
 
@@ -76,7 +80,8 @@ def test_a_held_driver_holds_in_validation_change_control_and_stress(defaults, w
     assert (change.impact.mean_downturn_old, change.impact.mean_downturn_new) == (None, approx(0.5))
     assert "calibration.downturn_values.unemployment" in [each.what for each in change.changes]
     worse = baselcli.score(calm.assign(UNEMPLOYMENT=40), model=path)
-    assert worse.frame.downturn_lgd.mean() == approx(0.5) and "beyond its downturn value" in " ".join(worse.notes)
+    assert worse.frame.downturn_lgd.mean() == approx(0.5)
+    assert "downturn_lgd_below_today" in codes(worse)
 
     flat_pd = Model.of(format=1, kind="pd", method="logit", intercept=-4, terms=[])
     options = {"ead": "ead", "shock": "unemployment=+5", "asset_class": "other_retail"}
@@ -86,12 +91,10 @@ def test_a_held_driver_holds_in_validation_change_control_and_stress(defaults, w
 
 
 def test_doubtful_downturn_values_are_refused_or_warned_of(defaults):
-    assert "no downturn" in calibrated(defaults, downturn_value="unemployment=10%")[0].warnings[0]
+    assert "downturn_value_lowers_lgd" in warning_codes(calibrated(defaults, downturn_value="unemployment=10%")[0])
     ranged = MODEL.changed(ranges={"unemployment": (4, 10)})
-    assert (
-        "extrapolates"
-        in baselcli.calibrate(ranged, defaults, target="lgd", downturn_value="unemployment=11").warnings[0]
-    )
+    beyond = baselcli.calibrate(ranged, defaults, target="lgd", downturn_value="unemployment=11")
+    assert "downturn_value_outside_range" in warning_codes(beyond)
     logged = MODEL.changed(terms=[{"column": "ltv", "transform": "log", "coefficient": 0.1}], intercept=0.5)
     for model, options, message in [
         (MODEL, {"downturn_value": "unemploymnt=9"}, 'Did you mean "unemployment"'),

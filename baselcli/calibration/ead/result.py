@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.calibration.result import CalibrateResult, CalibrationFigures, Margin
-from baselcli.results import GREY, IF_SET, LIGHT_BLUE, VERMILION, Chart, Facts, Grid, Series, figure
+from baselcli.calibration.result import CalibrateResult, CalibrationFigures
+from baselcli.calibration.year_chart import year_chart
+from baselcli.results import IF_SET, Chart, Facts, Grid, figure
+
+_YEARS_TITLE = "Conversion factor by year of default"
 
 
 @dataclass(frozen=True)
@@ -18,51 +21,43 @@ class YearDrawdown:
 
 @dataclass(frozen=True, kw_only=True)
 class EadCalibrationFigures(CalibrationFigures):
-    """Every factor, and every mean, is the total drawdown over the total undrawn amount."""
+    """The figures of an EAD model. Every CCF, and every mean, is the total drawdown over the total undrawn amount."""
 
-    long_run_ccf: float
-    stressed_ccf: float | None = field(default=None, metadata=IF_SET)
-    downturn_ccf: float | None = field(default=None, metadata=IF_SET)
+    long_run_ccf: float = figure("Long-run CCF", "percent", "The realised CCF, or the one that was typed.")
+    stressed_ccf: float | None = figure(
+        "Stressed CCF", "percent", "The realised CCF in the downturn, or the one that was typed.", optional=True
+    )
+    downturn_ccf: float | None = figure(
+        "Downturn CCF", "percent", "The greater of the long-run and the stressed CCF, before the margin.", optional=True
+    )
     drawdown_years: list[YearDrawdown] | None = field(default=None, metadata=IF_SET)
 
     def grids(self) -> list[Grid]:
         caption = "Each is the total drawdown over the total undrawn amount."
-        return [Grid.of("Conversion factor by year of default", self.drawdown_years or [], caption=caption)]
+        return [Grid.of(_YEARS_TITLE, self.drawdown_years or [], caption=caption)]
 
     def summary(self) -> Facts:
-        margin = self.margin or Margin(total=0)
-        return Facts.of_known(
-            "Calibration of the conversion factor, by amount",
-            [
-                ("Rows", self.n, "count"),
-                ("CCF as fitted", self.mean_before, "percent"),
-                ("Long-run CCF", self.long_run_ccf, "percent"),
-                ("Margin A: data and method", margin.a, "percent"),
-                ("Margin B: changes", margin.b, "percent"),
-                ("Margin C: estimation error", margin.c, "percent"),
-                ("Margin of conservatism", margin.total or None, "percent"),
-                ("With the margin", self.mean_final, "percent"),
-                ("Scale on the drawdown", self.scale, "ratio"),
-                ("Stressed CCF", self.stressed_ccf, "percent"),
-                ("Defaults behind it", self.stressed_defaults, "count"),
-                ("Downturn CCF", self.downturn_ccf, "percent"),
-                ("Downturn scale", self.downturn_scale, "ratio"),
-            ],
-        )
+        long_run = ["n", "mean_before", "long_run_ccf", *self._margin_names(), "mean_final", "scale"]
+        downturn = ["stressed_ccf", "stressed_defaults", "downturn_ccf", "downturn_scale"]
+        labels = {"mean_before": "CCF as fitted", "scale": "Scale on the drawdown", "downturn_scale": "Downturn scale"}
+        return Facts.of("Calibration of the conversion factor, by amount", self, *long_run, *downturn, labels=labels)
 
     def charts(self) -> list[Chart]:
-        if not (years := self.drawdown_years):
+        years = self.drawdown_years
+        if not years:
             return []
-        names = [each.period for each in years]
-        series = [
-            Series("Realised", names, [each.realised_ccf for each in years], "bars", colour=LIGHT_BLUE),
-            Series("Predicted", names, [each.predicted_ccf for each in years], "points", colour=GREY),
-        ]
-        if self.downturn_ccf is not None:
-            series.append(Series("Downturn CCF", names, [self.downturn_ccf] * len(names), "dashed", colour=VERMILION))
-        return [Chart("Conversion factor by year of default", "", "CCF by amount", series, y_format="percent")]
+        chart = year_chart(
+            _YEARS_TITLE,
+            "CCF by amount",
+            [year.period for year in years],
+            realised=[year.realised_ccf for year in years],
+            predicted=[year.predicted_ccf for year in years],
+            downturn=None if self.downturn_ccf is None else [self.downturn_ccf] * len(years),
+            downturn_label="Downturn CCF",
+        )
+        return [chart]
 
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrateEadResult(EadCalibrationFigures, CalibrateResult):
-    pass
+    """The calibrated EAD model, with the figures of its calibration."""

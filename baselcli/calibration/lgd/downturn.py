@@ -1,94 +1,113 @@
 """The downturn LGD: hold the cyclical drivers, and then scale or add until the mean is the stressed one."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
+from baselcli.calibration.lgd.scaled_lgds import downturn_lgds, solve_for_scale
 from baselcli.calibration.means import mean_of, solve_for_mean
+from baselcli.calibration.scaling import CalibrationLevels
 from baselcli.calibration.spec import DownturnSpec
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.model import Calibration, Model
-from baselcli.sample import SampleRows, column_of
+from baselcli.notices import Notice, note, warning
+from baselcli.sample import SampleRows
 from baselcli.tables import Chunk, find_name
 
-RAW_IN_DOWNTURN = "raw_in_downturn"
-"""A column of the calibration's rows: the uncalibrated LGD with the drivers at their downturn values."""
-LARGEST_LOG_SCALE = 20
-_ROUNDING = 1e-9
+_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Downturn:
-    """The means are before the margin. `held` is the model's own at the downturn values, if any are given."""
+class DownturnLgd:
+    """A calibration that has a downturn LGD, with its means before the margin."""
 
     calibration: Calibration
     mean: float
-    held: float | None
-    notes: list[str]
-    warnings: list[str]
+    mean_at_downturn_values: float | None
+    """The model's own mean with its drivers held, before anything is scaled or added. None if no driver is held."""
+    notices: list[Notice]
 
 
 def downturn_values(model: Model, spec: DownturnSpec) -> dict[str, float]:
-    """With each column spelt as the model spells it."""
-    numbers, values = [column for column in model.needs.numbers if column], {}
+    """Return the value at which each cyclical driver is held, under the model's own spelling of its column."""
+    number_columns = [column for column in model.needs.numbers if column]
+    values = {}
     for name, value in spec.downturn_value.items():
-        if (column := find_name(name, list(dict.fromkeys(numbers)))) is None:
-            hint = suggestion(name, numbers) if numbers else "It reads none."
+        column = find_name(name, list(dict.fromkeys(number_columns)))
+        if column is None:
+            hint = suggestion(name, number_columns) if number_columns else "It reads none."
             raise InputError(f"--downturn-value: {quoted(name)} is not a number that the model reads. {hint}")
         values[column] = value
     return values
 
 
-def downturn_lgds(scale: float, add_on: float, chunk: Chunk) -> Floats:
-    return np.minimum(column_of(chunk, RAW_IN_DOWNTURN) * scale + add_on, 1)
+def calibrate_downturn(model: Model, rows: SampleRows, spec: DownturnSpec, levels: CalibrationLevels) -> DownturnLgd:
+    """Raise the LGDs at the downturn values until their mean is the downturn level with its margin.
 
+    Neither method lowers what the model itself says of the downturn.
+    """
+    held_values = downturn_values(model, spec)
+    held_mean = mean_of(rows, partial(downturn_lgds, levels.scale)) / levels.margin_factor
+    downturn_scale = levels.scale
+    add_on = 0.0
+    if levels.downturn > held_mean + _TOLERANCE:
+        wanted = levels.margin_factor * levels.downturn
+        if spec.downturn_method == "add-on":
+            add_on = _solve_for_add_on(rows, levels.scale, wanted)
+        else:
+            downturn_scale = solve_for_scale(rows, downturn_lgds, wanted)
 
-def _is_zero(scale: float, add_on: float, chunk: Chunk) -> Floats:
-    return (downturn_lgds(scale, add_on, chunk) == 0).astype(float)
-
-
-def downturn_of(
-    model: Model, rows: SampleRows, spec: DownturnSpec, *, scale: float, long_run: float, stressed: float, raised: float
-) -> Downturn:
-    """`scale` gives the long-run LGD with its margin, which multiplies a mean by `raised`. Neither method lowers what
-    the model itself says of the downturn."""
-    values = downturn_values(model, spec)
-    held = mean_of(rows, partial(downturn_lgds, scale, 0)) / raised
-    wanted, downturn_scale, add_on = max(long_run, stressed), scale, 0.0
-    if wanted > held + _ROUNDING and spec.downturn_method == "add-on":
-        add_on = solve_for_mean(rows, lambda x: partial(downturn_lgds, scale, x), raised * wanted, reach=1)
-    elif wanted > held + _ROUNDING:
-        scaled_by = solve_for_mean(
-            rows, lambda x: partial(downturn_lgds, math.exp(x), 0), raised * wanted, reach=LARGEST_LOG_SCALE
-        )
-        downturn_scale = math.exp(scaled_by)
-
-    notes, warnings = [], _range_warnings(model, values)
-    if values and held < long_run - _ROUNDING:
-        warnings.append(
-            f"At the --downturn-value the model's mean LGD is {held:.1%}, below the long-run {long_run:.1%}, so that "
-            "is no downturn to it. Check the value, its unit and the driver's sign."
-        )
-    if values and held > stressed > long_run:
-        notes.append("At the downturn values the model is above the stressed LGD already, so nothing is added.")
-    if at_zero := mean_of(rows, partial(_is_zero, downturn_scale, add_on)):
-        warnings.append(
-            f"The downturn LGD is exactly 0 for {at_zero:.2%} of the rows, and such loans would hold no capital. "
-            "Use --downturn-method add-on with a higher stressed LGD, or fit a method that stays above 0."
-        )
     calibration = Calibration.of(
-        scale=scale, downturn_scale=downturn_scale, downturn_add_on=add_on, downturn_values=values
+        scale=levels.scale, downturn_scale=downturn_scale, downturn_add_on=add_on, downturn_values=held_values
     )
-    return Downturn(calibration, max(wanted, held) if values else wanted, held if values else None, notes, warnings)
+    zero_warnings = _zero_lgd_warnings(rows, downturn_scale, add_on)
+    if not held_values:
+        return DownturnLgd(calibration, levels.downturn, None, zero_warnings)
+    notices = _range_warnings(model, held_values) + _held_mean_notices(held_mean, levels) + zero_warnings
+    return DownturnLgd(calibration, max(levels.downturn, held_mean), held_mean, notices)
 
 
-def _range_warnings(model: Model, values: dict[str, float]) -> list[str]:
+def _solve_for_add_on(rows: SampleRows, scale: float, mean: float) -> float:
+    return solve_for_mean(rows, lambda add_on: partial(downturn_lgds, scale, add_on=add_on), mean, bound=1)
+
+
+def _range_warnings(model: Model, held_values: dict[str, float]) -> list[Notice]:
+    """Warn of each downturn value that lies outside the range of the development sample."""
     return [
-        f"--downturn-value {column}={values[column]:g} is outside the development range, {low:g} to {high:g}, so the "
-        "model extrapolates. Check its unit."
+        warning(
+            "downturn_value_outside_range",
+            f"--downturn-value {column}={held_values[column]:g} is outside the development range, {low:g} to "
+            f"{high:g}, so the model extrapolates. Check its unit.",
+        )
         for column, (low, high) in (model.ranges or {}).items()
-        if column in values and not low <= values[column] <= high
+        if column in held_values and not low <= held_values[column] <= high
     ]
+
+
+def _held_mean_notices(held_mean: float, levels: CalibrationLevels) -> list[Notice]:
+    """Say if the mean LGD at the downturn values is below the long-run LGD, or above the stressed LGD."""
+    if held_mean < levels.long_run - _TOLERANCE:
+        text = (
+            f"At the --downturn-value the model's mean LGD is {held_mean:.1%}, below the long-run "
+            f"{levels.long_run:.1%}, so that is no downturn to it. Check the value, its unit and the driver's sign."
+        )
+        return [warning("downturn_value_lowers_lgd", text)]
+    if levels.stressed and held_mean > levels.stressed.level > levels.long_run:
+        text = "At the downturn values the model is above the stressed LGD already, so nothing is added."
+        return [note("downturn_value_exceeds_stressed_lgd", text)]
+    return []
+
+
+def _zero_lgd_warnings(rows: SampleRows, scale: float, add_on: float) -> list[Notice]:
+    share_at_zero = mean_of(rows, partial(_has_zero_downturn_lgd, scale, add_on))
+    if not share_at_zero:
+        return []
+    text = (
+        f"The downturn LGD is exactly 0 for {share_at_zero:.2%} of the rows, and such loans would hold no capital. "
+        "Use --downturn-method add-on with a higher stressed LGD, or fit a method that stays above 0."
+    )
+    return [warning("zero_downturn_lgd", text)]
+
+
+def _has_zero_downturn_lgd(scale: float, add_on: float, chunk: Chunk) -> Floats:
+    return (downturn_lgds(scale, chunk, add_on) == 0).astype(float)

@@ -8,154 +8,215 @@ from functools import partial
 
 import numpy as np
 
-from baselcli.calibration.margin import margin_of
-from baselcli.calibration.means import MONTH, RAW, mean_of, solve_for_mean
-from baselcli.calibration.pd.cohorts import LEAST_YEARS, Cohorts
-from baselcli.calibration.pd.grades import Grades, graded
+from baselcli.calibration.calibrator import Calibrator
+from baselcli.calibration.margin import MarginOfConservatism
+from baselcli.calibration.means import UNCALIBRATED, mean_of, solve_for_mean
+from baselcli.calibration.pd.cohorts import COHORT_MONTH, MIN_YEARS, CohortCounts
+from baselcli.calibration.pd.grades import GradedSample, grade_sample, with_built_grades_renewed
+from baselcli.calibration.pd.result import YearDefaultRate
 from baselcli.calibration.result import CalibrateResult
-from baselcli.calibration.spec import CalibrateSpec
+from baselcli.calibration.spec import PD_KEYS, CalibrateSpec, MarginSpec
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.links import expit
 from baselcli.formulas.pd_tests import jeffreys_quantile
-from baselcli.model import Calibration, Model, Rows, bound, conservative, log_odds, recorded, recorded_figure
+from baselcli.model import Calibration, Model, PdModel, Rows, bound, conservative, log_odds, recorded, recorded_figure
+from baselcli.notices import Notice, warning
 from baselcli.sample import Sample, SampleRows, Values, column_of, level_of, looks_undersampled
 from baselcli.tables import Chunk, Needs, Table, months_of
 
-_USUAL_WINDOW = 12
-_LARGEST_SHIFT = 50
-_LARGEST_LOG_ODDS = 700
-_MATERIAL_SHORTFALL = 0.05
+DEFAULT_WINDOW_MONTHS = 12
+"""The performance window of a model that records none."""
+MAX_GRADE_SHORTFALL = 0.05
+"""Grades whose mean PD is further below that of the scores, as a share of it, get a warning."""
+_MAX_SHIFT = 50
+_MAX_LOG_ODDS = 700
+"""Log-odds are cut off here, so that those of a PD of exactly 0 or 1 are finite."""
 
 
-def calibrate_pd(model: Model, table: Table, sample: Sample, spec: CalibrateSpec) -> CalibrateResult:
-    if sample.outcome is None and (spec.long_run or spec.moc_confidence or spec.low_default is not None):
-        raise InputError("--long-run, --moc-confidence and --low-default need outcomes. Name them with --target COL.")
-    rows = _rows(model, table, sample, spec)
-    if spec.non_default_share:
-        rows = _undoing_undersampling(model, table, rows, spec)
-    window = int(recorded_figure(model, "data", "window") or _USUAL_WINDOW)
-    cohorts = Cohorts.of(rows, spec.frequency) if spec.long_run else None
+class PdCalibrator(Calibrator):
+    """Calibrates a PD model to a long-run default rate, and gives it a master scale."""
 
-    earlier = model.calibration or Calibration()
-    shift = _shift(rows, cohorts, earlier, spec)
-    margin = margin_of(spec, partial(_estimation_error, rows, cohorts, window))
-    floor = earlier.floor if spec.pd_floor is None else spec.pd_floor
-    calibration = Calibration.of(shift=shift, margin=margin.total if margin else earlier.margin, floor=floor)
-    final = partial(_pds, calibration)
-    grades = graded(model, table, rows, final, floor, spec)
+    model: PdModel
+    name_with_article = "a PD"
+    option_keys = PD_KEYS
 
-    mean_final = mean_of(rows, final)
-    by_year = grades.cohorts if grades and grades.cohorts else cohorts
-    return CalibrateResult(
-        model=model.changed(calibration=calibration, master_scale=grades.master_scale if grades else None),
-        n=rows.table.count(),
-        mean_before=mean_of(rows, _shifted(0)),
-        mean_calibrated=mean_of(rows, _shifted(shift)),
-        mean_final=mean_final,
-        mean_grade_pd=grades.mean_pd if grades else None,
-        shift=shift,
-        long_run_pd=cohorts.long_run_rate if cohorts else None,
-        margin=margin,
-        concentration_cv=grades.concentration if grades else None,
-        grades=grades.rows if grades else None,
-        years=by_year.year_rates([each.grade for each in grades.rows] if grades else []) if by_year else None,
-        cohorts=cohorts.cohort_rates() if cohorts else None,
-        warnings=tuple(_warnings(rows, cohorts, window, grades, calibration, mean_final)),
+    @classmethod
+    def check_options(cls, spec: CalibrateSpec) -> None:
+        super().check_options(spec)
+        if not spec.model_fields_set & {*PD_KEYS, "long_run", *MarginSpec.model_fields}:
+            raise InputError(
+                "Say what to calibrate: --long-run, --mean-pd, --non-default-share, --grades, --master-scale, "
+                "--moc-confidence, --margin or --pd-floor."
+            )
+
+    def __init__(self, model: PdModel, table: Table, sample: Sample, spec: CalibrateSpec) -> None:
+        super().__init__(model, table, sample, with_built_grades_renewed(model, table, spec))
+        self.earlier_calibration = model.calibration or Calibration()
+        self.window_months = int(recorded_figure(model, "data", "window") or DEFAULT_WINDOW_MONTHS)
+        self.cohorts = CohortCounts.of(self.rows, spec.frequency) if spec.long_run else None
+
+    def read_rows(self, sample: Sample) -> SampleRows:
+        spec = self.spec
+        if sample.outcome is None and (spec.long_run or spec.moc_confidence or spec.low_default is not None):
+            raise InputError(
+                "--long-run, --moc-confidence and --low-default need outcomes. Name them with --target COL."
+            )
+        rows = self._rows_with_log_odds(sample)
+        return self._undo_undersampling(rows, spec.non_default_share) if spec.non_default_share else rows
+
+    def _rows_with_log_odds(self, sample: Sample) -> SampleRows:
+        """Read the rows. With --long-run only those with outcomes count, so that both means are over the same rows."""
+        table = self.table
+        model = bound(self.model, table).changed(calibration=None)
+        date_column = table.optional_column(self.spec.long_run, "--long-run")
+        columns = partial(_columns, model, date_column)
+        needs = model.needs + Needs(text=[date_column])
+        rows = SampleRows.of(table, sample, columns, needs, width=2, keep_unknown=not date_column)
+        if not rows.table.estimated_rows:
+            raise InputError(f"{table.name} has no rows.")
+        return rows
+
+    def _undo_undersampling(self, rows: SampleRows, non_default_share: float) -> SampleRows:
+        """Weight the non-defaults up, if the data is the undersampled sample and not the population.
+
+        The data's default rate tells which of the two it is.
+        """
+        fit_options = recorded(self.model, "spec")
+        if fit_options.get("sampling_weights") or (fit_options.get("weight") and rows.weights_look_sampled):
+            raise InputError(
+                f"The model was fitted with --weight {fit_options.get('weight')}, which has undone the undersampling "
+                "already. --non-default-share would do it twice: leave it out."
+            )
+        if rows.sample.outcome is None:
+            return rows
+        notices = self.table.runtime.notices
+        if rows.sample.non_default_share == 1:
+            level = level_of(rows.with_outcomes(), _shifted_pds(math.log(non_default_share)), is_pd=True)
+            if not level.n or not looks_undersampled(level, non_default_share):
+                text = f"By its default rate, {self.table.name} is not undersampled, so its rows count as they are."
+                notices.note("not_undersampled", text)
+                return rows
+        text = f"Each non-default of {self.table.name} counts {1 / non_default_share:g} times."
+        notices.note("non_defaults_weighted_up", text)
+        return self._rows_with_log_odds(rows.sample.undersampled(non_default_share))
+
+    def best_estimate(self) -> float:
+        """Return the shift of the log-odds that gives the wanted mean PD, or that undoes the undersampling."""
+        if self.cohorts and not 0 < self.cohorts.long_run_rate < 1:
+            raise InputError(
+                f"{self.rows.table.name} has only one class, so it gives no long-run rate. Pass --mean-pd."
+            )
+        mean_pd = self.cohorts.long_run_rate if self.cohorts else self.spec.mean_pd
+        if mean_pd:
+            return solve_for_mean(self.rows, _shifted_pds, mean_pd, bound=_MAX_SHIFT)
+        if self.spec.non_default_share:
+            return math.log(self.spec.non_default_share)
+        return self.earlier_calibration.shift
+
+    def estimation_error(self, confidence: float) -> float:
+        """Return how far the upper confidence bound of the default rate lies above it, as a share.
+
+        The bound is Jeffreys' or, if that is higher, the one from the spread between the cohorts.
+        """
+        level = level_of(self.rows.with_outcomes(), _shifted_pds(0), is_pd=True)
+        if not level.total_observed:
+            raise InputError(f"{self.rows.table.name} has no defaults to size a margin on. Use --low-default instead.")
+        jeffreys_bound = jeffreys_quantile(level.effective_n, level.effective_defaults, confidence)
+        sampling_error = jeffreys_bound / level.observed - 1
+        if self.cohorts and (cohort_bound := self.cohorts.upper_bound(confidence, self.window_months)):
+            return max(sampling_error, cohort_bound / self.cohorts.long_run_rate - 1)
+        self.table.runtime.notices.note(
+            "margin_without_cycle",
+            "Part C of the margin covers sampling error alone. Over several years, --long-run adds the cycle.",
+        )
+        return sampling_error
+
+    def calibrated(self, best_estimate: float, margin: MarginOfConservatism | None) -> CalibrateResult:
+        earlier = self.earlier_calibration
+        calibration = Calibration.of(
+            shift=best_estimate,
+            margin=margin.total if margin else earlier.margin,
+            floor=earlier.floor if self.spec.pd_floor is None else self.spec.pd_floor,
+        )
+        final_pds = partial(_calibrated_pds, calibration)
+        graded = grade_sample(self.model, self.table, self.rows, final_pds, calibration.floor, self.spec)
+        mean_final = mean_of(self.rows, final_pds)
+        warnings = self._short_history_warnings()
+        warnings += _grade_shortfall_warnings(graded, mean_final) if graded else self._pd_of_one_warnings(calibration)
+        return CalibrateResult(
+            model=self.model.changed(calibration=calibration, master_scale=graded.master_scale if graded else None),
+            n=self.rows.table.count(),
+            mean_before=mean_of(self.rows, _shifted_pds(0)),
+            mean_calibrated=mean_of(self.rows, _shifted_pds(best_estimate)),
+            mean_final=mean_final,
+            mean_grade_pd=graded.mean_pd if graded else None,
+            shift=best_estimate,
+            long_run_pd=self.cohorts.long_run_rate if self.cohorts else None,
+            margin=margin,
+            concentration_cv=graded.concentration if graded else None,
+            grades=graded.grades if graded else None,
+            years=self._default_rate_by_year(graded),
+            cohorts=self.cohorts.cohort_rates() if self.cohorts else None,
+            notices=tuple(warnings),
+        )
+
+    def _default_rate_by_year(self, graded: GradedSample | None) -> list[YearDefaultRate] | None:
+        if graded and graded.cohorts:
+            return graded.cohorts.year_rates([grade.grade for grade in graded.grades])
+        return self.cohorts.year_rates(grade_names=[]) if self.cohorts else None
+
+    def _short_history_warnings(self) -> list[Notice]:
+        if not self.cohorts:
+            return []
+        years = self.cohorts.years_covered(self.window_months)
+        if years >= MIN_YEARS:
+            return []
+        text = f"The cohorts cover {years:.2g} years. A long-run rate takes at least {MIN_YEARS}, both good and bad."
+        return [warning("short_long_run_history", text)]
+
+    def _pd_of_one_warnings(self, calibration: Calibration) -> list[Notice]:
+        """Warn if the margin takes performing loans to a PD of 1."""
+        if not calibration.margin:
+            return []
+        share = mean_of(self.rows, partial(_is_raised_to_one, calibration))
+        if not share:
+            return []
+        text = (
+            f"The margin takes {share:.2%} of the rows to a PD of 1, which `capital` reads as a default. Add --grades."
+        )
+        return [warning("margin_raises_pd_to_one", text)]
+
+
+def _grade_shortfall_warnings(graded: GradedSample, mean_pd: float) -> list[Notice]:
+    """Warn if the PDs that the grades carry are materially lower than the loans' own."""
+    if graded.mean_pd >= (1 - MAX_GRADE_SHORTFALL) * mean_pd:
+        return []
+    text = (
+        f"The grades carry a mean PD of {graded.mean_pd:.2%}, below the {mean_pd:.2%} of the scores, and "
+        "capital uses the grades'. Check the master scale."
     )
+    return [warning("grade_pds_below_scores", text)]
 
 
-def _columns(model: Model, date: str | None, rows: Rows) -> dict[str, Floats]:
-    columns = {RAW: np.clip(log_odds(model, rows), -_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS)}
-    if date:
-        columns[MONTH] = months_of(rows.chunk.required_dates(date)).astype(float)
+def _columns(model: Model, date_column: str | None, rows: Rows) -> dict[str, Floats]:
+    """Return each loan's uncalibrated log-odds of default, and the month of its cohort."""
+    columns = {UNCALIBRATED: np.clip(log_odds(model, rows), -_MAX_LOG_ODDS, _MAX_LOG_ODDS)}
+    if date_column:
+        columns[COHORT_MONTH] = months_of(rows.chunk.required_dates(date_column)).astype(float)
     return columns
 
 
-def _rows(model: Model, table: Table, sample: Sample, spec: CalibrateSpec) -> SampleRows:
-    """With --long-run only those with outcomes, so that the mean PD and the default rate are over the same rows."""
-    plain, date = bound(model, table).changed(calibration=None), table.optional_column(spec.long_run, "--long-run")
-    needs = plain.needs + Needs(text=[date])
-    rows = SampleRows.of(table, sample, partial(_columns, plain, date), needs, width=2, keep_unknown=not date)
-    if not rows.table.estimated_rows:
-        raise InputError(f"{table.name} has no rows.")
-    return rows
+def _calibrated_pds(calibration: Calibration, chunk: Chunk) -> Floats:
+    """Return each loan's PD after the shift, the margin and the floor."""
+    return conservative(expit(column_of(chunk, UNCALIBRATED) + calibration.shift), calibration)
 
 
-def _pds(calibration: Calibration, chunk: Chunk) -> Floats:
-    return conservative(expit(column_of(chunk, RAW) + calibration.shift), calibration)
+def _shifted_pds(shift: float) -> Values:
+    """Return the function that gives each loan's PD after this shift, with no margin and no floor."""
+    return partial(_calibrated_pds, Calibration.of(shift=shift))
 
 
-def _shifted(shift: float) -> Values:
-    return partial(_pds, Calibration.of(shift=shift))
-
-
-def _undoing_undersampling(model: Model, table: Table, rows: SampleRows, spec: CalibrateSpec) -> SampleRows:
-    """The data may be the undersampled sample or the population. Its default rate tells which."""
-    share, fit = spec.non_default_share or 1, recorded(model, "spec")
-    if fit.get("sampling_weights") or (fit.get("weight") and rows.weights_look_sampled):
-        raise InputError(
-            f"The model was fitted with --weight {fit.get('weight')}, which has undone the undersampling already. "
-            "--non-default-share would do it twice: leave it out."
-        )
-    if rows.sample.outcome is None:
-        return rows
-    if rows.sample.non_default_share == 1:
-        level = level_of(rows.with_outcomes(), _shifted(math.log(share)), is_pd=True)
-        if not level.n or not looks_undersampled(level, share):
-            table.runtime.note(f"By its default rate, {table.name} is not undersampled, so its rows count as they are.")
-            return rows
-    table.runtime.note(f"Each non-default of {table.name} counts {1 / share:g} times.")
-    return _rows(model, table, rows.sample.undersampled(share), spec)
-
-
-def _shift(rows: SampleRows, cohorts: Cohorts | None, earlier: Calibration, spec: CalibrateSpec) -> float:
-    if cohorts and not 0 < cohorts.long_run_rate < 1:
-        raise InputError(f"{rows.table.name} has only one class, so it gives no long-run rate. Pass --mean-pd.")
-    if wanted := cohorts.long_run_rate if cohorts else spec.mean_pd:
-        return solve_for_mean(rows, _shifted, wanted, reach=_LARGEST_SHIFT)
-    return math.log(spec.non_default_share) if spec.non_default_share else earlier.shift
-
-
-def _estimation_error(rows: SampleRows, cohorts: Cohorts | None, window: int, confidence: float) -> float:
-    """How far the upper confidence bound of the default rate lies above it, as a share. The bound is Jeffreys' or,
-    if that is higher, the one from the spread between cohorts."""
-    level = level_of(rows.with_outcomes(), _shifted(0), is_pd=True)
-    if not level.total_observed:
-        raise InputError(f"{rows.table.name} has no defaults to size a margin on. Use --low-default instead.")
-    by_sampling = jeffreys_quantile(level.effective_n, level.effective_defaults, confidence) / level.observed - 1
-    if cohorts and (bound := cohorts.upper_bound(confidence, window)):
-        return max(by_sampling, bound / cohorts.long_run_rate - 1)
-    rows.table.runtime.note(
-        "Part C of the margin covers sampling error alone. Over several years, --long-run adds the cycle."
-    )
-    return by_sampling
-
-
-def _reaches_one(calibration: Calibration, chunk: Chunk) -> Floats:
-    return ((_pds(calibration, chunk) >= 1) & (column_of(chunk, RAW) < _LARGEST_LOG_ODDS)).astype(float)
-
-
-def _warnings(
-    rows: SampleRows,
-    cohorts: Cohorts | None,
-    window: int,
-    grades: Grades | None,
-    calibration: Calibration,
-    mean_final: float,
-) -> list[str]:
-    warnings = []
-    if cohorts and (years := cohorts.years_covered(window)) < LEAST_YEARS:
-        warnings.append(
-            f"The cohorts cover {years:.2g} years. A long-run rate takes at least {LEAST_YEARS}, both good and bad."
-        )
-    if grades and grades.mean_pd < (1 - _MATERIAL_SHORTFALL) * mean_final:
-        warnings.append(
-            f"The grades carry a mean PD of {grades.mean_pd:.2%}, below the {mean_final:.2%} of the scores, and "
-            "capital uses the grades'. Check the master scale."
-        )
-    if calibration.margin and not grades and (share := mean_of(rows, partial(_reaches_one, calibration))):
-        warnings.append(
-            f"The margin takes {share:.2%} of the rows to a PD of 1, which `capital` reads as a default. Add --grades."
-        )
-    return warnings
+def _is_raised_to_one(calibration: Calibration, chunk: Chunk) -> Floats:
+    is_performing = column_of(chunk, UNCALIBRATED) < _MAX_LOG_ODDS
+    return (is_performing & (_calibrated_pds(calibration, chunk) >= 1)).astype(float)

@@ -3,93 +3,113 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 from scipy import special
 
-from baselcli.calibration.means import MONTH
-from baselcli.calibration.result import CohortRate, YearRate
+from baselcli.calibration.pd.result import CohortDefaultRate, YearDefaultRate
 from baselcli.errors import InputError
-from baselcli.formulas.arrays import Floats, Mask
+from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.results import whole
-from baselcli.sample import ACTUAL, Codes, SampleRows, codes_of, column_of, one_group, weights_of
-from baselcli.tables import MONTHS_IN, Chunk, Frequency, period_label, sums_by
+from baselcli.sample import ACTUAL, Codes, SampleRows, codes_of, one_group
+from baselcli.tables import MONTHS_IN, Chunk, Frequency, period_label
 
-LEAST_YEARS = 5
-"""CRE36.79 and 36.82."""
+MIN_YEARS = 5
+"""A long-run default rate needs a history of this many years (CRE36.79 and 36.82)."""
+COHORT_MONTH = "month"
+"""The column of a calibration's rows that holds the month of the cohort's date."""
 
 
 @dataclass(frozen=True)
-class Cohorts:
-    """`rows` and `defaults` are (cohorts, grades), in the order of time."""
+class CohortCounts:
+    """The numbers of loans and of defaults, with a row for each cohort in order of time and a column for each grade."""
 
     periods: list[int]
     frequency: Frequency
-    rows: Floats
+    loans: Floats
     defaults: Floats
 
     @classmethod
-    def of(cls, known: SampleRows, frequency: Frequency, grade_of: Codes = one_group, grades: int = 1) -> "Cohorts":
-        by_period = known.sum(partial(_sums, MONTHS_IN[frequency], grade_of, grades), "Counting cohorts")
-        if not by_period:
-            raise InputError(f"--long-run needs outcomes, and no row of {known.table.name} has one.")
-        sums = np.stack([by_period[period] for period in sorted(by_period)])
-        return cls(sorted(by_period), frequency, sums[..., 0], sums[..., 1])
+    def of(cls, rows: SampleRows, frequency: Frequency, grade_of: Codes = one_group, grade_count: int = 1) -> Self:
+        """Count rows that all have outcomes. `grade_of` gives each row's grade, as a number from 0."""
+        totals = rows.totals_by(partial(_cell_of, MONTHS_IN[frequency], grade_of, grade_count), defaults=ACTUAL)
+        if not len(totals.groups):
+            raise InputError(f"--long-run needs outcomes, and no row of {rows.table.name} has one.")
+        periods = np.unique(totals.groups // grade_count)
+        cells = (periods[:, None] * grade_count + np.arange(grade_count)).ravel()
+        loans = totals.at("n", cells).reshape(-1, grade_count)
+        defaults = totals.at("defaults", cells).reshape(-1, grade_count)
+        return cls(periods.tolist(), frequency, loans, defaults)
 
     @property
     def rates(self) -> Floats:
-        return self.defaults.sum(axis=1) / self.rows.sum(axis=1)
+        """The default rate of each cohort, over all grades."""
+        return self.defaults.sum(axis=1) / self.loans.sum(axis=1)
 
     @property
     def long_run_rate(self) -> float:
         return float(self.rates.mean())
 
-    def grade_rates(self, among: Mask | slice = slice(None)) -> list[float | None]:
-        """Each grade's mean rate over the cohorts in which it has rows."""
-        rows, defaults = self.rows[among].T, self.defaults[among].T
-        return [float((d[n > 0] / n[n > 0]).mean()) if n.any() else None for n, d in zip(rows, defaults, strict=True)]
+    def grade_rates(self, cohorts: Mask | slice = slice(None)) -> list[float | None]:
+        """Return each grade's mean default rate over all cohorts, or over the chosen ones."""
+        by_grade = zip(self.loans[cohorts].T, self.defaults[cohorts].T, strict=True)
+        return [_mean_rate(loans, defaults) for loans, defaults in by_grade]
 
-    def years_covered(self, window: int) -> float:
-        """From the first cohort to the end of the last one's window."""
-        return ((self.periods[-1] - self.periods[0]) * MONTHS_IN[self.frequency] + window) / 12
+    def years_covered(self, window_months: int) -> float:
+        """Return the years from the first cohort to the end of the last cohort's performance window."""
+        return ((self.periods[-1] - self.periods[0]) * MONTHS_IN[self.frequency] + window_months) / 12
 
-    def upper_bound(self, confidence: float, window: int) -> float | None:
-        """Of the long-run rate, from the spread between the cohorts. Windows that overlap count as the number of
-        whole windows that they span. None with fewer than two of those."""
-        independent = min(len(self.periods), 12 * self.years_covered(window) / window)
-        if independent < 2:
+    def upper_bound(self, confidence: float, window_months: int) -> float | None:
+        """Return Student's upper confidence bound of the long-run rate, from the spread between the cohorts.
+
+        Cohorts whose windows overlap are not independent, so they count as the number of whole windows that they span.
+        With fewer than two of those, there is no bound.
+        """
+        independent_cohorts = min(len(self.periods), 12 * self.years_covered(window_months) / window_months)
+        if independent_cohorts < 2:
             return None
-        std_error = float(self.rates.std()) / math.sqrt(independent - 1)
-        return self.long_run_rate + float(special.stdtrit(independent - 1, confidence)) * std_error
+        degrees_of_freedom = independent_cohorts - 1
+        std_error = float(self.rates.std()) / math.sqrt(degrees_of_freedom)
+        return self.long_run_rate + float(special.stdtrit(degrees_of_freedom, confidence)) * std_error
 
-    def cohort_rates(self) -> list[CohortRate]:
+    def cohort_rates(self) -> list[CohortDefaultRate]:
         return [
-            CohortRate(period_label(period, self.frequency), whole(rows.sum()), whole(defaults.sum()), float(rate))
-            for period, rows, defaults, rate in zip(self.periods, self.rows, self.defaults, self.rates, strict=True)
+            CohortDefaultRate(
+                period=period_label(period, self.frequency),
+                n=whole(loans.sum()),
+                defaults=whole(defaults.sum()),
+                default_rate=float(rate),
+            )
+            for period, loans, defaults, rate in zip(self.periods, self.loans, self.defaults, self.rates, strict=True)
         ]
 
-    def year_rates(self, grades: list[str]) -> list[YearRate]:
-        """A year's rate is the mean of those of the cohorts that start in it."""
-        years, found = np.array(self.periods) * MONTHS_IN[self.frequency] // 12, []
-        for year in np.unique(years).tolist():
-            within = years == year
-            found.append(
-                YearRate(
+    def year_rates(self, grade_names: list[str]) -> list[YearDefaultRate]:
+        """Return each year's default rate, which is the mean of the rates of the cohorts that start in it."""
+        year_of_cohort = np.array(self.periods) * MONTHS_IN[self.frequency] // 12
+        years = []
+        for year in np.unique(year_of_cohort).tolist():
+            in_year = year_of_cohort == year
+            years.append(
+                YearDefaultRate(
                     period=period_label(year, "year"),
-                    cohorts=int(within.sum()),
-                    n=whole(self.rows[within].sum()),
-                    defaults=whole(self.defaults[within].sum()),
-                    default_rate=float(self.rates[within].mean()),
-                    by_grade=dict(zip(grades, self.grade_rates(within), strict=True)) if grades else None,
+                    cohorts=int(in_year.sum()),
+                    n=whole(self.loans[in_year].sum()),
+                    defaults=whole(self.defaults[in_year].sum()),
+                    default_rate=float(self.rates[in_year].mean()),
+                    by_grade=dict(zip(grade_names, self.grade_rates(in_year), strict=True)) if grade_names else None,
                 )
             )
-        return found
+        return years
 
 
-def _sums(length: int, grade_of: Codes, grades: int, chunk: Chunk) -> dict[int, Floats]:
-    periods, places = np.unique(codes_of(chunk, MONTH) // length, return_inverse=True)
-    weights = weights_of(chunk)
-    sums = sums_by(
-        places * grades + grade_of(chunk), len(periods) * grades, [weights, weights * column_of(chunk, ACTUAL)]
-    )
-    return dict(zip(periods.tolist(), sums.reshape(len(periods), grades, 2), strict=True))
+def _cell_of(months_in_period: int, grade_of: Codes, grade_count: int, chunk: Chunk) -> Integers:
+    """Return one number for each row that stands for both its cohort and its grade."""
+    periods = codes_of(chunk, COHORT_MONTH) // months_in_period
+    return periods * grade_count + grade_of(chunk)
+
+
+def _mean_rate(loans: Floats, defaults: Floats) -> float | None:
+    """Return the simple mean of the default rates of the cohorts that have loans, or None if none has."""
+    has_loans = loans > 0
+    return float((defaults[has_loans] / loans[has_loans]).mean()) if has_loans.any() else None

@@ -1,4 +1,4 @@
-"""A master scale as a bank writes it: under its own headings and in its own unit, with or without bounds."""
+"""Reading a master scale as a bank writes it: under its own headings and in its own unit, with or without bounds."""
 
 import re
 from dataclasses import dataclass
@@ -11,18 +11,22 @@ from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.model import Grade
 from baselcli.tables import Chunk, Needs, Table, natural_order
 
+# A column is known by one of these words in its heading.
 _GRADE_WORDS = ("grade", "rating", "class", "band", "pool")
 _LOWER_WORDS = {"lower", "min", "minimum", "from", "low", "lo", "lb", "floor", "above"}
 _UPPER_WORDS = {"below", "upper", "max", "maximum", "to", "high", "hi", "ub", "cap", "ceiling"}
 _PD_WORDS = {"pd", "mid", "midpoint", "central", "probability"}
-_OTHER_MEASURES = {"score", "points", "lgd", "rw", "weight"}
-_DEFAULT_GRADES = {"d", "def", "default", "defaulted"}
-_ROUNDING = 1.01e-4
+_OTHER_MEASURE_WORDS = {"score", "points", "lgd", "rw", "weight"}
+
+_NAMES_OF_DEFAULT_GRADE = ["d", "def", "default", "defaulted"]
+_MAX_GAP_BETWEEN_GRADES = 1.01e-4
 """An upper bound may stop one basis point, or one part in a hundred, short of the next lower bound."""
 
 
 @dataclass(frozen=True)
-class _Columns:
+class _ScaleColumns:
+    """The headings under which a table has the parts of a master scale."""
+
     grade: str
     pd: str
     lower: str | None
@@ -30,138 +34,200 @@ class _Columns:
 
 
 @dataclass(frozen=True)
-class _Rows:
-    """As fractions; NaN where there is no value."""
+class _ScaleRows:
+    """The grades of a master scale. PDs and bounds are fractions, and NaN where the table has no value."""
 
     names: Array
     pds: Floats
     lower: Floats
     upper: Floats
 
-    def __getitem__(self, kept: Mask | slice) -> "_Rows":
-        return _Rows(self.names[kept], self.pds[kept], self.lower[kept], self.upper[kept])
+    def __getitem__(self, kept: Mask | slice) -> "_ScaleRows":
+        return _ScaleRows(self.names[kept], self.pds[kept], self.lower[kept], self.upper[kept])
+
+    @property
+    def is_default_grade(self) -> Mask:
+        """A grade means default if its PD is 1, or if it has no PD and a name such as D."""
+        has_default_name = np.isin([name.lower() for name in self.names], _NAMES_OF_DEFAULT_GRADE)
+        return (self.pds == 1) | (np.isnan(self.pds) & has_default_name)
 
 
 def read_master_scale(table: Table, *, keep_default_grade: bool = False) -> tuple[Grade, ...]:
-    """Without bounds, one is the geometric mean of two neighbouring PDs. No PD below 1 falls in a default grade."""
-    columns = _columns(table)
-    rows = _read(table, columns)
-    in_default = (rows.pds == 1) | (
-        np.isnan(rows.pds) & np.isin([n.lower() for n in rows.names], list(_DEFAULT_GRADES))
-    )
-    defaults, rows = rows.names[in_default].tolist(), rows[~in_default]
-    is_worst_first = (np.diff(rows.pds) < 0).all() and list(rows.names) != sorted(rows.names, key=natural_order)
-    if is_worst_first:
-        rows = rows[::-1]
-    if (
-        not len(rows.pds)
-        or np.isnan(rows.pds).any()
-        or (np.diff(rows.pds) <= 0).any()
-        or len(set(rows.names)) < len(rows.names)
-    ):
-        raise InputError(f"{table.name} is no master scale. List each grade once, best first, with its PD rising.")
-    edges = _edges(table, columns, rows)
-    outside = (rows.pds < np.append(0, edges)) | (rows.pds > np.append(edges, 1))
-    if outside.any() or (np.diff(edges) <= 0).any():
-        name = rows.names[np.argmax(outside)]
-        raise InputError(
-            f"{table.name}: the PD of grade {name} lies outside its own bounds. Check their columns and unit."
-        )
+    """Return the grades of a table, best first. No PD below 1 falls in a grade that means default.
+
+    If the table has no bounds, each bound is the geometric mean of two neighbouring PDs.
+    """
+    columns = _find_columns(table)
+    all_grades = _read_rows(table, columns)
+    default_grades = all_grades.names[all_grades.is_default_grade].tolist()
+    performing = _best_first(table, all_grades[~all_grades.is_default_grade])
+    edges = _edges(table, columns, performing)
+    _check_pds_within_bounds(table, performing, edges)
+
+    upper_bounds = [*edges.tolist(), None]
     scale = [
         Grade(grade=name, below=below, pd=pd)
-        for name, below, pd in zip(rows.names.tolist(), [*edges.tolist(), None], rows.pds.tolist(), strict=True)
+        for name, below, pd in zip(performing.names.tolist(), upper_bounds, performing.pds.tolist(), strict=True)
     ]
-    if defaults and keep_default_grade:
-        return (*scale[:-1], scale[-1].model_copy(update={"below": 1.0}), Grade(grade=defaults[0], pd=1))
-    if defaults:
-        table.runtime.note(f"Grade {listed(defaults)} means default, so no scored loan is given it.")
+    if default_grades and keep_default_grade:
+        worst_performing = scale[-1].model_copy(update={"below": 1.0})
+        return (*scale[:-1], worst_performing, Grade(grade=default_grades[0], pd=1))
+    if default_grades:
+        text = f"Grade {listed(default_grades)} means default, so no scored loan is given it."
+        table.runtime.notices.note("default_grade_left_out", text)
     return tuple(scale)
 
 
+def _best_first(table: Table, grades: _ScaleRows) -> _ScaleRows:
+    """Return the grades in order of rising PD. They may be listed worst first, unless their names say otherwise."""
+    names_rise = list(grades.names) == sorted(grades.names, key=natural_order)
+    if (np.diff(grades.pds) < 0).all() and not names_rise:
+        grades = grades[::-1]
+    has_all_pds = len(grades.pds) > 0 and not np.isnan(grades.pds).any()
+    pds_rise = (np.diff(grades.pds) > 0).all()
+    names_differ = len(set(grades.names)) == len(grades.names)
+    if not (has_all_pds and pds_rise and names_differ):
+        raise InputError(f"{table.name} is no master scale. List each grade once, best first, with its PD rising.")
+    return grades
+
+
+def _check_pds_within_bounds(table: Table, grades: _ScaleRows, edges: Floats) -> None:
+    is_outside = (grades.pds < np.append(0, edges)) | (grades.pds > np.append(edges, 1))
+    if is_outside.any() or (np.diff(edges) <= 0).any():
+        name = grades.names[np.argmax(is_outside)]
+        raise InputError(
+            f"{table.name}: the PD of grade {name} lies outside its own bounds. Check their columns and unit."
+        )
+
+
 def _words(heading: str) -> set[str]:
-    return set(re.findall(r"[a-z]+|%", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=PD)(?=[A-Za-z])", " ", heading).lower()))
+    """Return the words of a heading in lower case. `PDMin (%)` has the words pd, min and %."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=PD)(?=[A-Za-z])", " ", heading)
+    return set(re.findall(r"[a-z]+|%", spaced.lower()))
 
 
-def _columns(table: Table) -> _Columns:
-    def only(what: str, found: list[str]) -> str | None:
-        if len(found) > 1:
-            raise InputError(f"{table.name}: {listed(map(quoted, found))} could each be the {what}. Keep one of them.")
-        return found[0] if found else None
-
-    words = {name: _words(name) for name in table.columns if not _words(name) & _OTHER_MEASURES}
-    lower = only("lower bound", [name for name in words if words[name] & _LOWER_WORDS])
-    upper = table.find("below") or only("upper bound", [name for name in words if words[name] & _UPPER_WORDS])
-    others = [name for name in words if name not in (lower, upper)]
-    pd = table.find("pd") or only(
-        "PD", [name for name in others if words[name] & _PD_WORDS and name != table.find("pd_grade")]
-    )
-    grades = (name for word in _GRADE_WORDS for name in others if word in words[name] and name != pd)
-    if pd is None or (grade := table.find("grade") or next(grades, None)) is None:
+def _find_columns(table: Table) -> _ScaleColumns:
+    """Find the columns of the grade, the PD and the bounds by the words of their headings."""
+    headings = [heading for heading in table.columns if not _words(heading) & _OTHER_MEASURE_WORDS]
+    lower = _only_heading(table, headings, _LOWER_WORDS, "lower bound")
+    upper = table.find("below") or _only_heading(table, headings, _UPPER_WORDS, "upper bound")
+    other_headings = [heading for heading in headings if heading not in (lower, upper)]
+    pd_headings = [heading for heading in other_headings if heading != table.find("pd_grade")]
+    pd = table.find("pd") or _only_heading(table, pd_headings, _PD_WORDS, "PD")
+    grade = table.find("grade") or _grade_heading([heading for heading in other_headings if heading != pd])
+    if pd is None or grade is None:
         raise InputError(
             f"{table.name} has the columns {listed(map(quoted, table.columns))}, but a master scale needs `grade` and "
             "`pd`, and may have `lower` and `upper`."
         )
-    return _Columns(grade, pd, lower, upper)
+    return _ScaleColumns(grade, pd, lower, upper)
 
 
-def _cells(grade: str, numbers: list[str | None], chunk: Chunk) -> list[Array]:
+def _only_heading(table: Table, headings: list[str], words: set[str], role: str) -> str | None:
+    """Return the heading that has one of these words, if any does. Refuse the table if several do."""
+    matches = [heading for heading in headings if _words(heading) & words]
+    if len(matches) > 1:
+        raise InputError(f"{table.name}: {listed(map(quoted, matches))} could each be the {role}. Keep one of them.")
+    return matches[0] if matches else None
+
+
+def _grade_heading(headings: list[str]) -> str | None:
+    """Return the heading of the grades' names. An earlier word of `_GRADE_WORDS` wins over a later one."""
+    for word in _GRADE_WORDS:
+        for heading in headings:
+            if word in _words(heading):
+                return heading
+    return None
+
+
+def _cells(grade_column: str, number_columns: list[str | None], chunk: Chunk) -> list[Array]:
+    """Return the grades' names, and then each column of numbers. One that the table lacks is all NaN."""
+    names = np.asarray(chunk.required_identifiers(grade_column))
     blank = np.full(len(chunk), np.nan)
-    return [
-        np.asarray(chunk.required_identifiers(grade)),
-        *(chunk.numbers(name) if name else blank for name in numbers),
-    ]
+    return [names, *(chunk.numbers(column) if column else blank for column in number_columns)]
 
 
-def _read(table: Table, columns: _Columns) -> _Rows:
-    """The heading gives the unit; or else any value above 1 means that all are percentages."""
-    names = [columns.pd, columns.lower, columns.upper]
-    grades, *values = table.gather(partial(_cells, columns.grade, names), Needs(names, [columns.grade]))
-    largest, words = np.nanmax(values, initial=0), {word for name in names if name for word in _words(name)}
-    whole, unit = 1, "fractions"
+def _gather(table: Table, grade_column: str, number_columns: list[str | None]) -> list[Array]:
+    return table.gather(partial(_cells, grade_column, number_columns), Needs(number_columns, [grade_column]))
+
+
+def _read_rows(table: Table, columns: _ScaleColumns) -> _ScaleRows:
+    """Read the grades, with their PDs and bounds as fractions."""
+    number_columns = [columns.pd, columns.lower, columns.upper]
+    names, *numbers = _gather(table, columns.grade, number_columns)
+    largest = np.nanmax(numbers, initial=0)
+    certainty, unit = _unit(table, columns, largest)
+    if certainty > 1:
+        table.runtime.notices.note("master_scale_unit", f"The PDs of {table.name} are read as {unit}.")
+    if largest > certainty or np.nanmin(numbers, initial=0) < 0:
+        raise InputError(f"{table.name}: not all of {listed(filter(None, number_columns))} are PDs. Write 0.02 or 2%.")
+    pds, lower, upper = (_as_fractions(values, certainty) for values in numbers)
+    return _ScaleRows(names, pds, lower, upper)
+
+
+def _unit(table: Table, columns: _ScaleColumns, largest: float) -> tuple[int, str]:
+    """Return the number that stands for a PD of 1, and the name of that unit.
+
+    A heading may give the unit. Otherwise any value above 1 means that all are percentages.
+    """
+    words = _words(" ".join(filter(None, [columns.pd, columns.lower, columns.upper])))
     if words & {"bp", "bps"}:
-        whole, unit = 10_000, "basis points"
-    elif largest > 1 or (words & {"%", "pct", "percent"} and not _has_percent_signs(table, columns.pd)):
-        whole, unit = 100, "percentages"
-    if whole > 1:
-        table.runtime.note(f"The PDs of {table.name} are read as {unit}.")
-    if largest > whole or np.nanmin(values, initial=0) < 0:
-        raise InputError(f"{table.name}: not all of {listed(filter(None, names))} are PDs. Write 0.02 or 2%.")
-    return _Rows(
-        grades, *(np.array([float(f"{x / whole:.15g}") for x in each]) if whole > 1 else each for each in values)
-    )
+        return 10_000, "basis points"
+    heading_says_percent = words & {"%", "pct", "percent"}
+    if largest > 1 or (heading_says_percent and not _has_percent_signs(table, columns.pd)):
+        return 100, "percentages"
+    return 1, "fractions"
 
 
 def _has_percent_signs(table: Table, column: str) -> bool:
-    """Such cells are fractions by the time that they are read."""
+    """Say whether cells are written as in `2%`. Such cells are fractions already when they are read."""
     return bool(table.survey([column])[column].numbers.percents)
 
 
-def _edges(table: Table, columns: _Columns, rows: _Rows) -> Floats:
-    """Where each grade but the best begins."""
-    lower, upper = rows.lower[1:], rows.upper[:-1]
+def _as_fractions(values: Floats, certainty: int) -> Floats:
+    """Divide by the unit, and round away the error of that division, so that 0.3% is exactly 0.003."""
+    if certainty == 1:
+        return values
+    return np.array([float(f"{value / certainty:.15g}") for value in values])
+
+
+def _edges(table: Table, columns: _ScaleColumns, grades: _ScaleRows) -> Floats:
+    """Return the PD at which each grade but the best begins."""
     if not (columns.lower or columns.upper):
-        _refuse_unread_bounds(table, columns)
-        table.runtime.note(f"{table.name} has no bounds, so each is the geometric mean of two neighbouring PDs.")
-        return np.sqrt(rows.pds[1:] * rows.pds[:-1])
-    apart = (lower - upper < -1e-12) | (lower - upper > np.maximum(_ROUNDING, 0.01 * lower))
-    edges = np.where(np.isnan(lower), upper, lower)
-    if apart.any() or np.isnan(edges).any():
-        at = int(np.argmax(apart | np.isnan(edges)))
+        _refuse_unrecognised_bounds(table, columns)
+        text = f"{table.name} has no bounds, so each is the geometric mean of two neighbouring PDs."
+        table.runtime.notices.note("master_scale_without_bounds", text)
+        return np.sqrt(grades.pds[1:] * grades.pds[:-1])
+
+    starts = grades.lower[1:]
+    ends_of_better = grades.upper[:-1]
+    gaps = starts - ends_of_better
+    edges = np.where(np.isnan(starts), ends_of_better, starts)
+    overlaps = gaps < -1e-12
+    is_apart = gaps > np.maximum(_MAX_GAP_BETWEEN_GRADES, 0.01 * starts)
+    is_faulty = overlaps | is_apart | np.isnan(edges)
+    if is_faulty.any():
+        first = int(np.argmax(is_faulty))
         raise InputError(
-            f"{table.name}: grade {rows.names[at]} does not end where {rows.names[at + 1]} begins. "
+            f"{table.name}: grade {grades.names[first]} does not end where {grades.names[first + 1]} begins. "
             f"Check {listed(filter(None, [columns.lower, columns.upper]))}."
         )
     return edges
 
 
-def _refuse_unread_bounds(table: Table, columns: _Columns) -> None:
-    """Numbers that fall between the PDs are bounds, under a heading that is not known here."""
-    others = [name for name in table.columns if name not in (columns.grade, columns.pd)]
-    for name, kind in table.kinds(others).items():
-        if kind == "number":
-            _, pds, values = table.gather(
-                partial(_cells, columns.grade, [columns.pd, name]), Needs([columns.pd, name], [columns.grade])
-            )
-            low, high = np.minimum(pds[:-1], pds[1:]), np.maximum(pds[:-1], pds[1:])
-            if len(pds) > 1 and any(((low < each) & (each < high)).all() for each in (values[:-1], values[1:])):
-                raise InputError(f"{table.name}: {quoted(name)} seems to hold bounds. Name it `lower` or `upper`.")
+def _refuse_unrecognised_bounds(table: Table, columns: _ScaleColumns) -> None:
+    """Refuse a column whose numbers fall between the PDs. It holds bounds, under a heading that is not known here."""
+    other_columns = [column for column in table.columns if column not in (columns.grade, columns.pd)]
+    for column, kind in table.kinds(other_columns).items():
+        if kind != "number":
+            continue
+        _, pds, values = _gather(table, columns.grade, [columns.pd, column])
+        if len(pds) > 1 and (_lie_between(values[:-1], pds) or _lie_between(values[1:], pds)):
+            raise InputError(f"{table.name}: {quoted(column)} seems to hold bounds. Name it `lower` or `upper`.")
+
+
+def _lie_between(values: Floats, pds: Floats) -> bool:
+    """Say whether each value lies between two neighbouring PDs. There is one value fewer than there are PDs."""
+    low = np.minimum(pds[:-1], pds[1:])
+    high = np.maximum(pds[:-1], pds[1:])
+    return bool(((low < values) & (values < high)).all())
