@@ -7,5 +7,5 @@ from .checks import (
     report_unseen as report_unseen,
 )
 from .definition import HistorySpec as HistorySpec, Signal as Signal
-from .following import History as History
+from .snapshots import History as History
 from .timeline import NO_ROW as NO_ROW, Timeline as Timeline, as_dates as as_dates, keys_of as keys_of

@@ -1,10 +1,10 @@
-from .ccf_result import CcfResult as CcfResult
-from .cohort_result import CohortResult as CohortResult
+from .ccf.result import CcfResult as CcfResult
+from .cohort.result import CohortResult as CohortResult
 from .convert_result import ConvertResult as ConvertResult
 from .defaults_result import DefaultsResult as DefaultsResult
 from .files_result import FilesResult as FilesResult
-from .lifetime_result import LifetimeRowsResult as LifetimeRowsResult
+from .lifetime.result import LifetimeRowsResult as LifetimeRowsResult
 from .panel_result import PanelResult as PanelResult
-from .profile_result import ProfileResult as ProfileResult
+from .profile.result import ProfileResult as ProfileResult
 from .split_result import SplitResult as SplitResult
-from .workout_result import WorkoutResult as WorkoutResult
+from .workout.result import WorkoutResult as WorkoutResult

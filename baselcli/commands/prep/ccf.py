@@ -10,8 +10,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.ccf import CcfSpec, ccf
-from baselcli.prep.ccf_result import CcfResult
+from baselcli.prep.ccf.job import CcfSpec, ccf
+from baselcli.prep.ccf.result import CcfResult
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Sink, Table
 

@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.cohort import CohortSpec, cohort
-from baselcli.prep.cohort_result import CohortResult
+from baselcli.prep.cohort.job import CohortSpec, cohort
+from baselcli.prep.cohort.result import CohortResult
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 

@@ -8,7 +8,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.convert import ConvertSpec, convert
+from baselcli.prep.convert.job import ConvertSpec, convert
 from baselcli.prep.convert_result import ConvertResult
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table

@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.lifetime import LifetimeRowsSpec, lifetime_rows
-from baselcli.prep.lifetime_result import LifetimeRowsResult
+from baselcli.prep.lifetime.job import LifetimeRowsSpec, lifetime_rows
+from baselcli.prep.lifetime.result import LifetimeRowsResult
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 

@@ -9,7 +9,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.panel import PanelSpec, panel
+from baselcli.prep.panel.job import PanelSpec, panel
 from baselcli.prep.panel_result import PanelResult
 from baselcli.tables import Sink, Table
 

@@ -8,8 +8,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.profile import ProfileSpec, profile
-from baselcli.prep.profile_result import ProfileResult
+from baselcli.prep.profile.job import ProfileSpec, profile
+from baselcli.prep.profile.result import ProfileResult
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
 

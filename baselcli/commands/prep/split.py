@@ -9,7 +9,7 @@ Example:
 from dataclasses import replace
 from typing import Annotated
 
-from baselcli.prep.split import SplitSpec, split
+from baselcli.prep.split.job import SplitSpec, split
 from baselcli.prep.split_result import SplitResult
 from baselcli.running.outputs import OUTPUT, TableFormat
 from baselcli.specs import Text

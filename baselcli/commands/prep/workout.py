@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.workout import WorkoutSpec, workout
-from baselcli.prep.workout_result import WorkoutResult
+from baselcli.prep.workout.job import WorkoutSpec, workout
+from baselcli.prep.workout.result import WorkoutResult
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Sink, Table
 

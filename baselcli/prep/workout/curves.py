@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.prep.recoveries.cases import Cases
-from baselcli.prep.recoveries.ledger import Flows, discount_factor
+from baselcli.prep.workout.defaults import Cases
+from baselcli.prep.workout.ledger import Flows, discount_factor
 from baselcli.tables import add_up, first_days, months_of
 
 ALL_VINTAGES = "all"

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from baselcli.prep.recoveries.curves import ALL_VINTAGES, RecoveryCurve
-from baselcli.prep.recoveries.ledger import Fate, Total
+from baselcli.prep.workout.curves import ALL_VINTAGES, RecoveryCurve
+from baselcli.prep.workout.ledger import Fate, Total
 from baselcli.results import IF_SET, Block, Chart, Facts, Format, Grid, Result, Series, grid_of
 
 _FATES = {

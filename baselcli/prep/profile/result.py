@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from baselcli.errors import listed
-from baselcli.prep.column_profile import FENCE, ColumnProfile
+from baselcli.prep.profile.columns import FENCE, ColumnProfile
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Grid, Result, Series, formatted, grid_of
 
 _BARS = "·▁▂▃▄▅▆▇█"

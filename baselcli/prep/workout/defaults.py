@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
-from baselcli.prep.recoveries.dates import NEVER, Dates, Sightings
+from baselcli.prep.workout.dates import NEVER, Dates, Sightings
 from baselcli.tables import Bucket, Chunk, Needs, Table, add_months, buckets_of, shuffle
 
 LOWEST_RATE, HIGHEST_RATE = -0.1, 1

@@ -14,8 +14,8 @@ from pydantic import model_validator
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.history import History, HistorySpec, check_coverage, check_whole_history
+from baselcli.prep.panel.roll_up import Marks, RollUp, Sums, mark_rows, section_codes
 from baselcli.prep.panel_result import PanelResult
-from baselcli.prep.panel_sums import Marks, RollUp, Sums, mark_rows, section_codes
 from baselcli.scenario import JOINS, MAX_SECTIONS, SeriesSpec
 from baselcli.specs import Names, Pairs, Text, option
 from baselcli.tables import (

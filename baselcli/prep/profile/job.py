@@ -11,9 +11,9 @@ import pyarrow as pa
 from baselcli.book import looks_like_identifier
 from baselcli.errors import InputError, counted, listed
 from baselcli.fit import FitPdSpec, bin_columns
-from baselcli.prep import association
-from baselcli.prep.column_profile import profile_columns
-from baselcli.prep.profile_result import Pair, ProfileResult
+from baselcli.prep.profile import association
+from baselcli.prep.profile.columns import profile_columns
+from baselcli.prep.profile.result import Pair, ProfileResult
 from baselcli.sample import (
     DefaultFlag,
     NumberSummary,

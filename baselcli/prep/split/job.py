@@ -16,7 +16,7 @@ from pydantic import model_validator
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.numerics.hashing import uniform
-from baselcli.prep.out_of_time import TimeSplit
+from baselcli.prep.split.out_of_time import TimeSplit
 from baselcli.prep.split_result import SplitResult
 from baselcli.sample import DefaultFlag
 from baselcli.specs import DEFAULT_SEED, Probability, Seed, Spec, Text, Topic, option

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.prep.recoveries.cases import Clash, Marked, cases_in
-from baselcli.prep.recoveries.checks import CaseFindings, LateFlows, LedgerFindings
-from baselcli.prep.recoveries.curves import Experience, MonthSums, Vintage
-from baselcli.prep.recoveries.dates import NEVER
-from baselcli.prep.recoveries.ledger import Fate, Flows, Ledger, Total
+from baselcli.prep.workout.checks import CaseFindings, LateFlows, LedgerFindings
+from baselcli.prep.workout.curves import Experience, MonthSums, Vintage
+from baselcli.prep.workout.dates import NEVER
+from baselcli.prep.workout.defaults import Clash, Marked, cases_in
+from baselcli.prep.workout.ledger import Fate, Flows, Ledger, Total
 from baselcli.tables import NO_MATCH, Bucket, RowValues
 
 ROUNDING = 1e-12

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
-from baselcli.prep.recoveries.cases import Cases
-from baselcli.prep.recoveries.dates import NEVER, Dates, Sightings
+from baselcli.prep.workout.dates import NEVER, Dates, Sightings
+from baselcli.prep.workout.defaults import Cases
 from baselcli.tables import Bucket, Chunk, Needs, Table, add_months, buckets_of, first_places, months_of, shuffle
 
 DAYS_IN_YEAR = 365

@@ -10,7 +10,7 @@ from baselcli.book import DAYS_IN_MONTH
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.history import NO_ROW, Accounts, History, HistorySpec, Timeline, as_dates, check_coverage, report_unseen
-from baselcli.prep.cohort_result import CohortResult, Waterfall
+from baselcli.prep.cohort.result import CohortResult, Waterfall
 from baselcli.specs import Names, option
 from baselcli.tables import (
     Chunk,

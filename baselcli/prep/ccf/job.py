@@ -23,7 +23,7 @@ from baselcli.history import (
     as_dates,
     check_whole_history,
 )
-from baselcli.prep.ccf_result import CcfCounts, CcfResult, FactorSums
+from baselcli.prep.ccf.result import CcfCounts, CcfResult, FactorSums
 from baselcli.prep.defaults import reference_rows
 from baselcli.specs import Text, option
 from baselcli.tables import Chunk, Needs, RowValues, Sink, Table, add_up, write_extended

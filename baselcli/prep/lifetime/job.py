@@ -11,8 +11,8 @@ from pydantic import model_validator
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.history import History, HistorySpec, check_whole_history
-from baselcli.prep.lifetime_result import LifetimeRowsResult
-from baselcli.prep.lifetime_spells import AgeCounts, Follower, SpellCounts, Standing, Stretch
+from baselcli.prep.lifetime.at_risk import AgeCounts, Follower, SpellCounts, Standing, Stretch
+from baselcli.prep.lifetime.result import LifetimeRowsResult
 from baselcli.scenario import JOINS, MAX_SECTIONS, SeriesSpec
 from baselcli.specs import Names, Text, Topic, option
 from baselcli.tables import (

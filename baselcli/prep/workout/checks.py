@@ -6,9 +6,9 @@ import numpy as np
 
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.prep.recoveries.cases import Cases, Marked
-from baselcli.prep.recoveries.dates import NEVER
-from baselcli.prep.recoveries.ledger import Fate, Flows, Ledger, Total
+from baselcli.prep.workout.dates import NEVER
+from baselcli.prep.workout.defaults import Cases, Marked
+from baselcli.prep.workout.ledger import Fate, Flows, Ledger, Total
 from baselcli.tables import Table, add_months, months_of
 
 MATERIAL_LGD = 0.01

@@ -8,13 +8,13 @@ import numpy as np
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.history import as_dates
-from baselcli.prep.recoveries.cases import HIGHEST_RATE, LOWEST_RATE, DefaultsTable
-from baselcli.prep.recoveries.checks import check_sample
-from baselcli.prep.recoveries.curves import Projection, recovery_curves
-from baselcli.prep.recoveries.dates import last_credible_day
-from baselcli.prep.recoveries.ledger import Fate, LedgerTable
-from baselcli.prep.recoveries.working_out import ROUNDING, Outcomes, Sums, WorkingOut
-from baselcli.prep.workout_result import WorkoutResult, flow_totals
+from baselcli.prep.workout.checks import check_sample
+from baselcli.prep.workout.curves import Projection, recovery_curves
+from baselcli.prep.workout.dates import last_credible_day
+from baselcli.prep.workout.defaults import HIGHEST_RATE, LOWEST_RATE, DefaultsTable
+from baselcli.prep.workout.ledger import Fate, LedgerTable
+from baselcli.prep.workout.realised_lgd import ROUNDING, Outcomes, Sums, WorkingOut
+from baselcli.prep.workout.result import WorkoutResult, flow_totals
 from baselcli.specs import Names, Rate, Spec, Text, Topic, flag_name, option
 from baselcli.tables import (
     Chunk,
