@@ -1,7 +1,13 @@
 """Monthly account history under one definition of default, for every job that reads it.
 
-`definition` reads each row; `timeline` and `accounts` put the rows in order and find defaults, cures, exits and holes;
-`obligors` joins one borrower's accounts; `following` runs a job over them; `checks` says what looks wrong.
+A job opens a `History` (in `snapshots`) and maps a task over its accounts, one bucket of accounts at a time.
+
+- `definition` has the options that define default, and reads what a single row says about it.
+- `spells` has the rules of probation, default and cure, as functions on plain arrays.
+- `timeline` puts rows in order of owner and month. `accounts` adds exits, holes and balances, and `obligors` adds
+  materiality and the default of all of a borrower's accounts together.
+- `routing` sends each row to the bucket of its account or obligor.
+- `checks` looks for faults in the rows, and `coverage` for defaults that the file may hide.
 """
 
 import lazy_loader

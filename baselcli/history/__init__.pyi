@@ -1,11 +1,16 @@
 from .accounts import Accounts as Accounts
-from .checks import (
+from .coverage import (
     MATERIAL_SHARE_OF_DEFAULTS as MATERIAL_SHARE_OF_DEFAULTS,
-    Doubts as Doubts,
+    UncertainDefaults as UncertainDefaults,
     check_coverage as check_coverage,
     check_whole_history as check_whole_history,
-    report_unseen as report_unseen,
+    report_unseen_defaults as report_unseen_defaults,
 )
-from .definition import HistorySpec as HistorySpec, Signal as Signal
+from .definition import DefaultSignal as DefaultSignal, HistorySpec as HistorySpec
 from .snapshots import History as History
-from .timeline import NO_ROW as NO_ROW, Timeline as Timeline, as_dates as as_dates, keys_of as keys_of
+from .spells import NO_ROW as NO_ROW
+from .timeline import (
+    Timeline as Timeline,
+    keys_of as keys_of,  # RENAMED
+    timeline_keys as timeline_keys,
+)

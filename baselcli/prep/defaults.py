@@ -1,19 +1,30 @@
 """`prep defaults`: one row for each default in a history, with the account's columns as they were before it."""
 
+from dataclasses import dataclass
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from baselcli.errors import counted
-from baselcli.formulas.arrays import Array, Floats, Integers
-from baselcli.history import NO_ROW, Accounts, Doubts, History, HistorySpec, as_dates, check_whole_history
-from baselcli.prep.defaults_result import DefaultCounts, DefaultsResult
+from baselcli.formulas.arrays import Array, Floats, Mask
+from baselcli.history import NO_ROW, Accounts, History, HistorySpec, UncertainDefaults, check_whole_history
+from baselcli.prep.added_columns import dates_from_days, default_ids
+from baselcli.results import Block, Facts, Result, figure, shown_as
 from baselcli.specs import option
-from baselcli.tables import Chunk, Needs, RowValues, Sink, Table, add_up, surveyed_columns, write_extended
+from baselcli.tables import (
+    Chunk,
+    Needs,
+    RowValues,
+    Sink,
+    Table,
+    Totals,
+    add_up,
+    sum_all,
+    surveyed_columns,
+    write_extended,
+)
 
 
 class DefaultsSpec(HistorySpec):
@@ -22,8 +33,45 @@ class DefaultsSpec(HistorySpec):
     )
 
 
-class _Facts(NamedTuple):
-    """About each default. Dates are days since 1970, and NaN is a blank."""
+@dataclass(frozen=True, kw_only=True)
+class DefaultsResult(Result):
+    """The defaults that were listed. The last two figures count those that were left out, and are in no other."""
+
+    n: int = figure("Defaults", "count", "The number of defaults that were written.")
+    cured: int = figure("Cured", "count", "The number of defaults that ended in a cure.")
+    left: int = figure("Left the book in default", "count", "The number of defaults whose account left without a cure.")
+    repeat_defaults: int = figure("Repeat defaults", "count", "The number of defaults of an account that had cured.")
+    total_ead: float = figure("Exposure at default", "money", "The sum of the exposures at default.")
+    horizon: int = figure(
+        "Columns from months before", "count", "The months before the default from which the columns are taken."
+    )
+    ead_from_another_month: int = figure(
+        "EAD from another month", "count", "The number of defaults in whose first month the balance is 0 or blank."
+    )
+    younger_than_horizon: int = figure(
+        "Younger than the horizon", "count", "The number of defaults of an account that had performed for less long."
+    )
+    reference_month_missing: int = figure(
+        "Reference month missing", "count", "The number of defaults whose account has no row at the horizon."
+    )
+    already_in_default: int = figure(
+        "Already in default", "count", "The number of accounts that are in default from their first row."
+    )
+    without_exposure: int = figure("Without exposure", "count", "The number of defaults with no balance above 0.")
+
+    @property
+    @shown_as("Still in default", "count")
+    def still_in_default(self) -> int:
+        """The number of defaults that have neither cured nor left the book when the file ends."""
+        return self.n - self.cured - self.left
+
+    def describe(self) -> list[Block]:
+        names = ("n", "cured", "left", "still_in_default", "repeat_defaults", "total_ead", "horizon")
+        return [Facts.of("Defaults", self, *names)]
+
+
+class _DefaultValues(NamedTuple):
+    """The values that are written for each default. Dates are in days since 1970, and NaN is a blank."""
 
     number: Array
     default_date: Array
@@ -33,105 +81,135 @@ class _Facts(NamedTuple):
     exit_date: Floats
 
 
-def defaults(table: Table, spec: DefaultsSpec, sink: Sink) -> DefaultsResult:
-    history = History(table, spec, read_later=[table.find(spec.balance), *surveyed_columns(table, sink, table.columns)])
-    balance = table.column(spec.balance, "--balance")
-    outcomes, _ = history.follow(partial(_list_defaults, spec.horizon, table.runtime.scratch), {"balance": balance})
-    counts, doubts = reduce(add_up, ((counts, doubts) for _, counts, doubts in outcomes))
+def list_defaults(table: Table, spec: DefaultsSpec, sink: Sink) -> DefaultsResult:
+    """Write the reference row of each default, with the date, the exposure and the ending of that default."""
+    read_later = [table.find(spec.balance), *surveyed_columns(table, sink, table.columns)]
+    history = History(table, spec, read_later)
+    columns = {"balance": table.column(spec.balance, "--balance")}
+    outcomes, _ = history.map_accounts(partial(_find_defaults, spec.horizon, table.runtime.scratch), columns)
+    files, bucket_totals, bucket_uncertainties = zip(*outcomes, strict=True)
 
-    verdicts = RowValues([file for file, _, _ in outcomes])
-    references = verdicts.rows_of(table)
-    added = partial(_added_columns, verdicts, history.id)
-    write_extended(references, sink, added, Needs(text=[history.id]), label="Writing")
+    row_values = RowValues(files)
+    add_columns = partial(_added_columns, row_values, history.id_column)
+    write_extended(row_values.rows_of(table), sink, add_columns, Needs(text=[history.id_column]), label="Writing")
 
-    check_whole_history(table, spec, history.rows_by_month, doubts, defaults=counts.n)
-    _remark(table, spec, counts)
-    return DefaultsResult(horizon=spec.horizon, **counts._asdict())
+    totals: Totals = reduce(add_up, bucket_totals)
+    result = DefaultsResult(
+        n=int(totals.kept),
+        cured=int(totals.cured),
+        left=int(totals.left),
+        repeat_defaults=int(totals.repeat_defaults),
+        total_ead=totals.ead,
+        horizon=spec.horizon,
+        ead_from_another_month=int(totals.ead_from_another_month),
+        younger_than_horizon=int(totals.younger_than_horizon),
+        reference_month_missing=int(totals.reference_month_missing),
+        already_in_default=int(totals.already_in_default),
+        without_exposure=int(totals.without_exposure),
+    )
+    check_whole_history(history, reduce(add_up, bucket_uncertainties), defaults=result.n)
+    _report_special_cases(table, result)
+    return result
 
 
-def reference_rows(accounts: Accounts, horizon: int) -> Integers:
-    """For each episode, the last row that is at least `horizon` months before it. An account that has not been
-    performing for so long gives its first performing row."""
-    episodes = accounts.episodes
-    long_enough_before = accounts.span(episodes.start, first=-horizon, last=-horizon).end - 1
-    return np.maximum(long_enough_before, episodes.performing_since)
-
-
-def _list_defaults(horizon: int, folder: Path, accounts: Accounts) -> tuple[str, DefaultCounts, Doubts]:
-    episodes, reported = accounts.episodes, accounts.column("balance")
-    start, balances = episodes.start, accounts.filled(reported)
-    ead = accounts.exposure_at(start, balances)
-    reference = reference_rows(accounts, horizon)
-
-    # Rows that go on without any balance are what is left of a closed account, and no cure.
-    balance_row = accounts.earliest(~np.isnan(reported), np.where(episodes.cure == NO_ROW, start, episodes.cure))
-    cures = (episodes.cure != NO_ROW) & (balance_row != NO_ROW)
+def _find_defaults(horizon: int, folder: Path, accounts: Accounts) -> tuple[str, Totals, UncertainDefaults]:
+    """Write the `_DefaultValues` of one bucket's defaults against their reference rows, and count the defaults."""
+    spells = accounts.default_spells
+    start = spells.start
+    reported_balances = accounts.column("balance")
+    balances = accounts.fill_blanks(reported_balances)
+    ead = accounts.exposure_at_default(start, balances)
+    cures = _ends_in_cure(accounts, reported_balances)
     leaves = ~cures & accounts.has_left(start)
-    facts = _Facts(
-        number=np.arange(len(start)) - np.searchsorted(start, accounts.first_row(start)) + 1,
+    values = _DefaultValues(
+        number=accounts.default_numbers(),
         default_date=accounts.column("day", start),
         ead=ead,
-        cure_date=np.where(cures, accounts.column("day", episodes.cure), np.nan),
-        cure_balance=np.where(cures, np.maximum(balances[episodes.cure], 0), np.nan),
+        cure_date=np.where(cures, accounts.column("day", spells.cure), np.nan),
+        cure_balance=np.where(cures, np.maximum(balances[spells.cure], 0), np.nan),
         exit_date=np.where(leaves, accounts.column("day", accounts.last_row(start)), np.nan),
     )
-    has_date = accounts.continues[start]
-    kept = has_date & (ead > 0)
-    months_before = accounts.months[start] - accounts.months[reference]
-    counts = DefaultCounts(
-        n=int(kept.sum()),
-        cured=int((kept & cures).sum()),
-        left=int((kept & leaves).sum()),
-        repeat_defaults=int((kept & episodes.is_repeat).sum()),
-        total_ead=float(ead[kept].sum()),
-        ead_from_another_month=int((kept & (ead != reported[start])).sum()),
-        younger_than_horizon=int((kept & (months_before < horizon)).sum()),
-        reference_month_missing=int((kept & (months_before > horizon)).sum()),
-        already_in_default=int((~has_date).sum()),
-        without_exposure=int((has_date & ~kept).sum()),
+
+    has_known_start = accounts.continues[start]
+    kept = has_known_start & (ead > 0)
+    reference_rows = accounts.reference_rows(horizon)
+    months_before = accounts.months[start] - accounts.months[reference_rows]
+    totals = sum_all(
+        len(start),
+        kept=kept,
+        cured=kept & cures,
+        left=kept & leaves,
+        repeat_defaults=kept & spells.is_repeat,
+        ead=ead[kept],
+        ead_from_another_month=kept & (ead != reported_balances[start]),
+        younger_than_horizon=kept & (months_before < horizon),
+        reference_month_missing=kept & (months_before > horizon),
+        already_in_default=~has_known_start,
+        without_exposure=has_known_start & ~kept,
     )
-    file = RowValues.write(folder, accounts.column("position", reference[kept]), [each[kept] for each in facts])
-    return file, counts, Doubts.of(accounts)
+    positions = accounts.column("position", reference_rows[kept])
+    file = RowValues.write(folder, positions, [column[kept] for column in values])
+    return file, totals, UncertainDefaults.of(accounts)
 
 
-def _added_columns(verdicts: RowValues, account: str, chunk: Chunk) -> tuple[dict[str, Any], int]:
-    _, values = verdicts.read(chunk, len(_Facts._fields))
-    facts = _Facts(*values)
-    numbers = pa.array(facts.number.astype(np.int64)).cast(pa.string())
+def _ends_in_cure(accounts: Accounts, reported_balances: Floats) -> Mask:
+    """Mark the defaults that cure. Rows that go on without any balance are what is left of a closed account."""
+    spells = accounts.default_spells
+    performs_again = spells.cure != NO_ROW
+    next_balance_row = accounts.earliest(
+        ~np.isnan(reported_balances), np.where(performs_again, spells.cure, spells.start)
+    )
+    return performs_again & (next_balance_row != NO_ROW)
+
+
+def _added_columns(row_values: RowValues, id_column: str, chunk: Chunk) -> tuple[dict[str, Any], int]:
+    _, columns = row_values.read(chunk, len(_DefaultValues._fields))
+    values = _DefaultValues(*columns)
     added = {
-        "default_id": pc.binary_join_element_wise(chunk.identifiers(account), numbers, "-"),
-        "default_date": as_dates(facts.default_date),
-        "ead": facts.ead,
-        "cure_date": as_dates(facts.cure_date),
-        "cure_balance": facts.cure_balance,
-        "exit_date": as_dates(facts.exit_date),
+        "default_id": default_ids(chunk.identifiers(id_column), values.number),
+        "default_date": dates_from_days(values.default_date),
+        "ead": values.ead,
+        "cure_date": dates_from_days(values.cure_date),
+        "cure_balance": values.cure_balance,
+        "exit_date": dates_from_days(values.exit_date),
     }
     return added, len(chunk)
 
 
-def _remark(table: Table, spec: DefaultsSpec, counts: DefaultCounts) -> None:
-    runtime = table.runtime
-    if not counts.n:
-        runtime.warn(f"No account of {table.name} enters default with a balance. Check the definition of default.")
-    if counts.already_in_default:
-        runtime.note(
-            f"Left out {counted(counts.already_in_default, 'account')} in default from the first row, as the date and "
-            "exposure of that default are unknown."
+def _report_special_cases(table: Table, result: DefaultsResult) -> None:
+    """Account for the defaults that were left out, or whose values come from another month."""
+    notices = table.runtime.notices
+    if not result.n:
+        notices.warn(
+            "no_new_defaults",
+            f"No account of {table.name} enters default with a balance. Check the definition of default.",
         )
-    if counts.without_exposure:
-        runtime.note(f"Left out {counted(counts.without_exposure, 'default')} with no balance above 0 to lose.")
-    if counts.ead_from_another_month:
-        runtime.note(
-            f"The balance is 0 or blank at {counted(counts.ead_from_another_month, 'default')}; "
-            "the exposure there is the balance before."
+    if result.already_in_default:
+        notices.note(
+            "in_default_from_first_row",
+            f"Left out {counted(result.already_in_default, 'account')} in default from the first row, as the date and "
+            "exposure of that default are unknown.",
         )
-    if counts.younger_than_horizon:
-        runtime.note(
-            f"The account had not been seen performing for {counted(spec.horizon, 'month')} before "
-            f"{counted(counts.younger_than_horizon, 'default')}; the columns there are of its first performing month."
+    if result.without_exposure:
+        notices.note(
+            "defaults_without_exposure",
+            f"Left out {counted(result.without_exposure, 'default')} with no balance above 0 to lose.",
         )
-    if counts.reference_month_missing:
-        runtime.note(
-            f"The month of the columns is missing for {counted(counts.reference_month_missing, 'default')}; "
-            "they are of the last month before it."
+    if result.ead_from_another_month:
+        notices.note(
+            "ead_from_another_month",
+            f"The balance is 0 or blank at {counted(result.ead_from_another_month, 'default')}; "
+            "the exposure there is the balance before.",
+        )
+    if result.younger_than_horizon:
+        notices.note(
+            "younger_than_horizon",
+            f"The account had not been seen performing for {counted(result.horizon, 'month')} before "
+            f"{counted(result.younger_than_horizon, 'default')}; the columns there are of its first performing month.",
+        )
+    if result.reference_month_missing:
+        notices.note(
+            "reference_month_missing",
+            f"The month of the columns is missing for {counted(result.reference_month_missing, 'default')}; "
+            "they are of the last month before it.",
         )

@@ -10,8 +10,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.ccf.job import CcfSpec, ccf
+from baselcli.prep.ccf.job import build_ccf_sample
 from baselcli.prep.ccf.result import CcfResult
+from baselcli.prep.ccf.spec import CcfSpec
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Sink, Table
 
@@ -26,4 +27,4 @@ def run(
     _charts: Charts,
     _gates: Gates,
 ) -> CcfResult:
-    return ccf(history, spec, sink)
+    return build_ccf_sample(history, spec, sink)

@@ -9,8 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.cohort.job import CohortSpec, cohort
+from baselcli.prep.cohort.job import build_cohorts
 from baselcli.prep.cohort.result import CohortResult
+from baselcli.prep.cohort.spec import CohortSpec
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 
@@ -24,4 +25,4 @@ def run(
     sink: Sink,
     _gates: Gates,
 ) -> CohortResult:
-    return cohort(history, spec, sink)
+    return build_cohorts(history, spec, sink)

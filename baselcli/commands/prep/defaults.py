@@ -9,8 +9,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.defaults import DefaultsSpec, defaults
-from baselcli.prep.defaults_result import DefaultsResult
+from baselcli.prep.defaults import DefaultsResult, DefaultsSpec, list_defaults
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 
@@ -24,4 +23,4 @@ def run(
     sink: Sink,
     _gates: Gates,
 ) -> DefaultsResult:
-    return defaults(history, spec, sink)
+    return list_defaults(history, spec, sink)

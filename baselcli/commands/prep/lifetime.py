@@ -9,8 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.lifetime.job import LifetimeRowsSpec, lifetime_rows
+from baselcli.prep.lifetime.job import build_lifetime_rows
 from baselcli.prep.lifetime.result import LifetimeRowsResult
+from baselcli.prep.lifetime.spec import LifetimeRowsSpec
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 
@@ -24,4 +25,4 @@ def run(
     sink: Sink,
     _gates: Gates,
 ) -> LifetimeRowsResult:
-    return lifetime_rows(history, spec, sink)
+    return build_lifetime_rows(history, spec, sink)

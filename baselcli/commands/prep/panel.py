@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.panel.job import PanelSpec, panel
-from baselcli.prep.panel_result import PanelResult
+from baselcli.prep.panel.job import PanelResult, build_panel
+from baselcli.prep.panel.spec import PanelSpec
 from baselcli.tables import Sink, Table
 
 STAGE = "From loan history"
@@ -20,4 +20,4 @@ ORDER = 28
 def run(
     history: Annotated[Table, "Monthly snapshots: a row for each account and month."], spec: PanelSpec, sink: Sink
 ) -> PanelResult:
-    return panel(history, spec, sink)
+    return build_panel(history, spec, sink)

@@ -1,4 +1,4 @@
-"""Each account's time at risk, and how it ended.
+"""Each account's time at risk and how it ended, or its state in one month.
 
 A loan that is performing at one snapshot is at risk in the month after it. So a row never holds what was known only at
 the default, and no month counts in which a default could not have been seen.
@@ -11,128 +11,137 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.book import DAYS_IN_MONTH
-from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.history import NO_ROW, Accounts, Doubts
+from baselcli.formulas.arrays import Array, Integers, Mask
+from baselcli.history import NO_ROW, Accounts, UncertainDefaults
+from baselcli.prep.lifetime.ages import AgeCounts, origination_months
 from baselcli.sample import Exit
 from baselcli.tables import RowValues
 
 
-class Stretch(NamedTuple):
-    """The months at risk that follow a snapshot, as the table's last pass reads them."""
+class TimeAtRisk(NamedTuple):
+    """The values that are written for each snapshot at risk, or for the first snapshot of each spell."""
 
-    opened: Floats
+    opened: Array
     """The month in which the account's age was 0."""
-    months: Floats
-    event: Floats
+    months: Array
+    """The number of months at risk that follow the snapshot."""
+    event: Array
+    """The `Exit` in the last of those months."""
 
 
-class Standing(NamedTuple):
-    """An account at the reporting date."""
+class LoanStatus(NamedTuple):
+    """The values that are written for each loan on the book at the reporting date."""
 
-    opened: Floats
-    dpd: Floats
-    defaulted: Floats
-
-
-class AgeCounts(NamedTuple):
-    steps: int
-    out_of_step: int
-    """Pairs of rows between which the age does not rise with the calendar."""
-    unknown: int
-    """Accounts that never have an age, or whose age is negative."""
+    opened: Array
+    """The month in which the account's age was 0."""
+    dpd: Array
+    defaulted: Array
 
 
 class SpellCounts(NamedTuple):
+    """The counts behind a `LifetimeRowsResult` and its notices. They add up over buckets."""
+
     spells: int
-    months: int
+    months_at_risk: int
     defaults: int
     prepaid: int
     matured: int
     late_entries: int
-    months_in_holes: int
     never_at_risk: int
     later_defaults: int
+    months_in_holes: int
+    """The number of months at risk for which the account has no snapshot of the month before."""
     ending_at_zero: int
-    doubts: Doubts
+    """The number of performing accounts whose balance is 0 when the file ends."""
+    uncertain_defaults: UncertainDefaults
+
+
+class _Intervals(NamedTuple):
+    """The snapshots that are followed by time at risk, each with the length of that time and its ending."""
+
+    rows: Integers
+    months: Integers
+    event: Integers
+    matured: int
+    """The number of loans that were repaid at maturity, which is no event."""
 
 
 @dataclass(frozen=True)
-class Follower:
-    """`amounts` names those of `age`, `opened`, `months_left` and `balance` that the accounts carry."""
+class LoanLives:
+    """The rules by which a loan's life is read from its snapshots. Each public method is a task for one bucket."""
 
-    amounts: frozenset[str]
+    columns: frozenset[str]
+    """The names, among `age`, `opened`, `months_left` and `balance`, of the columns that the accounts carry."""
     repeat_defaults: bool
     zero_is_repaid: bool
     folder: Path
 
-    def _opened(self, accounts: Accounts) -> tuple[Integers, AgeCounts]:
-        """For each row, its account's month of origination, by the first row that tells it."""
-        first_rows = accounts.first_row(np.arange(len(accounts.keys)))
-        if not self.amounts & {"age", "opened"}:
-            return accounts.months[first_rows], AgeCounts(0, 0, 0)
-        told = accounts.column("opened") if "opened" in self.amounts else accounts.months - accounts.column("age")
-        told = accounts.filled(told)
-        steps = np.diff(told, prepend=0)[accounts.continues]
-        is_unknown = ~(told[first_rows] <= accounts.months[first_rows])
-        counts = AgeCounts(len(steps), int((np.abs(steps) > 0.5).sum()), int(is_unknown[accounts.first_rows].sum()))
-        return np.where(is_unknown, 0, np.rint(told[first_rows])).astype(np.int64), counts
+    def write_time_at_risk(self, as_spells: bool, accounts: Accounts) -> tuple[str, AgeCounts, SpellCounts]:
+        """Write a `TimeAtRisk` for each snapshot at risk or, `as_spells`, for each unbroken run of such snapshots."""
+        opened, age_counts = origination_months(accounts, self.columns)
+        is_at_zero = self._is_at_zero_for_good(accounts)
+        rows, months, event, matured = self._intervals(accounts, is_repaid=is_at_zero & self.zero_is_repaid)
 
-    def _final_zeros(self, accounts: Accounts) -> Mask:
-        """The rows from which an account never has a balance again."""
-        if "balance" not in self.amounts:
+        spell_starts = np.flatnonzero((np.diff(rows, prepend=-2) > 1) | ~accounts.continues[rows])
+        entry_rows = rows[spell_starts]
+        defaults = int((event == Exit.DEFAULT).sum())
+        all_new_defaults = int(accounts.continues[accounts.default_spells.start].sum())
+        counts = SpellCounts(
+            spells=len(spell_starts),
+            months_at_risk=int(months.sum()),
+            defaults=defaults,
+            prepaid=int((event == Exit.PREPAID).sum()),
+            matured=matured,
+            late_entries=int((accounts.months[entry_rows] > opened[entry_rows]).sum()),
+            never_at_risk=len(accounts.first_rows) - len(np.unique(accounts.first_row(entry_rows))),
+            later_defaults=all_new_defaults - defaults,
+            months_in_holes=int((months - 1).sum()),
+            ending_at_zero=int((is_at_zero[accounts.last_rows] & ~accounts.has_left(accounts.last_rows)).sum()),
+            uncertain_defaults=UncertainDefaults.of(accounts),
+        )
+
+        if as_spells and len(rows):
+            rows = entry_rows
+            months = np.add.reduceat(months, spell_starts)
+            event = np.add.reduceat(event, spell_starts)  # Only a spell's last interval can have an event other than 0.
+        file = RowValues.write(self.folder, accounts.column("position", rows), TimeAtRisk(opened[rows], months, event))
+        return file, age_counts, counts
+
+    def write_status(self, month: int, accounts: Accounts) -> tuple[str, AgeCounts, int]:
+        """Write the `LoanStatus` of each account that is on the book in the month, and count those in default."""
+        opened, age_counts = origination_months(accounts, self.columns)
+        is_repaid = self._is_at_zero_for_good(accounts) & self.zero_is_repaid
+        rows = np.flatnonzero((accounts.months == month) & ~is_repaid)
+        status = LoanStatus(opened[rows], accounts.last_known_arrears(rows), accounts.in_default[rows])
+        file = RowValues.write(self.folder, accounts.column("position", rows), status)
+        return file, age_counts, int(status.defaulted.sum())
+
+    def _is_at_zero_for_good(self, accounts: Accounts) -> Mask:
+        """Mark the performing rows from which an account never has a balance again."""
+        if "balance" not in self.columns:
             return np.zeros(len(accounts.keys), bool)
-        owes = accounts.filled(accounts.column("balance")) != 0
-        return accounts.earliest(owes, np.arange(len(owes))) == NO_ROW
+        owes = accounts.fill_blanks(accounts.column("balance")) != 0
+        next_row_owing = accounts.earliest(owes, np.arange(len(owes)))
+        return (next_row_owing == NO_ROW) & ~accounts.in_default
 
-    def spells(self, as_spells: bool, accounts: Accounts) -> tuple[str, AgeCounts, SpellCounts]:
-        """Writes a `Stretch` for each snapshot at risk or, `as_spells`, one for each run of them."""
-        opened, ages = self._opened(accounts)
-        final_zeros = self._final_zeros(accounts) & ~accounts.in_default
-        is_repaid = final_zeros & self.zero_is_repaid
+    def _intervals(self, accounts: Accounts, is_repaid: Mask) -> _Intervals:
+        """Follow each performing snapshot to the next one. A loan that leaves up to date is repaid a month later."""
         rows = np.flatnonzero(~accounts.in_default & ~is_repaid)
         if not self.repeat_defaults:
             rows = rows[accounts.latest(accounts.in_default, rows) == NO_ROW]
 
         is_last = rows == accounts.last_row(rows)
-        following = np.where(is_last, rows, rows + 1)
+        next_rows = np.where(is_last, rows, rows + 1)
         leaves = is_last & accounts.has_left(rows)
-        leaves[leaves] = accounts.last_known_arrears(rows[leaves]) < DAYS_IN_MONTH
-        repays = leaves | is_repaid[following]
-        months = np.where(leaves, 1, accounts.months[following] - accounts.months[rows])
+        leaves_up_to_date = leaves.copy()
+        leaves_up_to_date[leaves] = accounts.last_known_arrears(rows[leaves]) < DAYS_IN_MONTH
+        months = np.where(leaves_up_to_date, 1, accounts.months[next_rows] - accounts.months[rows])
+
+        repays = leaves_up_to_date | is_repaid[next_rows]
         matures = np.zeros(len(rows), bool)
-        if "months_left" in self.amounts:
+        if "months_left" in self.columns:
             matures = repays & (accounts.column("months_left", rows) <= months)
-        event = np.select([accounts.in_default[following], repays & ~matures], [Exit.DEFAULT, Exit.PREPAID], Exit.OPEN)
-        rows, months, event = rows[months > 0], months[months > 0], event[months > 0]
+        event = np.select([accounts.in_default[next_rows], repays & ~matures], [Exit.DEFAULT, Exit.PREPAID], Exit.OPEN)
 
-        starts = np.flatnonzero((np.diff(rows, prepend=-2) > 1) | ~accounts.continues[rows])
-        defaults = int((event == Exit.DEFAULT).sum())
-        counts = SpellCounts(
-            spells=len(starts),
-            months=int(months.sum()),
-            defaults=defaults,
-            prepaid=int((event == Exit.PREPAID).sum()),
-            matured=int(matures.sum()),
-            late_entries=int((accounts.months > opened)[rows[starts]].sum()),
-            months_in_holes=int((months - 1).sum()),
-            never_at_risk=len(accounts.first_rows) - len(np.unique(accounts.first_row(rows[starts]))),
-            later_defaults=int(accounts.continues[accounts.episodes.start].sum()) - defaults,
-            ending_at_zero=int((final_zeros[accounts.last_rows] & ~accounts.has_left(accounts.last_rows)).sum()),
-            doubts=Doubts.of(accounts),
-        )
-        if as_spells and len(rows):
-            rows, months, event = rows[starts], np.add.reduceat(months, starts), np.add.reduceat(event, starts)
-        return (
-            RowValues.write(self.folder, accounts.column("position", rows), [opened[rows], months, event]),
-            ages,
-            counts,
-        )
-
-    def standing(self, month: int, accounts: Accounts) -> tuple[str, AgeCounts, int]:
-        """Writes the `Standing` of each account that is on the book in the month, and counts those in default."""
-        opened, ages = self._opened(accounts)
-        is_repaid = self._final_zeros(accounts) & ~accounts.in_default & self.zero_is_repaid
-        rows = np.flatnonzero((accounts.months == month) & ~is_repaid)
-        values = [opened[rows], accounts.last_known_arrears(rows), accounts.in_default[rows]]
-        file = RowValues.write(self.folder, accounts.column("position", rows), values)
-        return file, ages, int(accounts.in_default[rows].sum())
+        is_at_risk = months > 0
+        return _Intervals(rows[is_at_risk], months[is_at_risk], event[is_at_risk], int(matures.sum()))

@@ -1,42 +1,48 @@
 """What `prep lifetime` found, and how it is shown."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from baselcli.results import IF_SET, Block, Facts, Result
+from baselcli.results import Block, Facts, Result, figure
 
 
 @dataclass(frozen=True, kw_only=True)
 class LifetimeRowsResult(Result):
-    """For the book of one month, `defaults` are the loans in default then, and the figures of spells do not apply."""
+    """The loans' time at risk and how it ended. The book of one month has only the first three figures."""
 
-    n: int
-    accounts: int
-    defaults: int
-    spells: int | None = field(default=None, metadata=IF_SET)
-    months_at_risk: int | None = field(default=None, metadata=IF_SET)
-    prepaid: int | None = field(default=None, metadata=IF_SET)
-    matured: int | None = field(default=None, metadata=IF_SET)
-    late_entries: int | None = field(default=None, metadata=IF_SET)
-    never_at_risk: int | None = field(default=None, metadata=IF_SET)
-    later_defaults: int | None = field(default=None, metadata=IF_SET)
+    n: int = figure("Rows written", "count", "The number of rows in the output.")
+    accounts: int = figure("Accounts read", "count", "The number of accounts in the whole history.")
+    defaults: int = figure(
+        "Defaults", "count", "The number of spells that end in default or, for a book, of the loans in default."
+    )
+    spells: int | None = figure(
+        "Spells at risk", "count", "The number of unbroken runs of months at risk.", optional=True
+    )
+    months_at_risk: int | None = figure("Months at risk", "count", "The total length of the spells.", optional=True)
+    prepaid: int | None = figure("Prepaid", "count", "The number of spells that end in prepayment.", optional=True)
+    matured: int | None = figure("Matured", "count", "The number of loans that were repaid at maturity.", optional=True)
+    late_entries: int | None = figure(
+        "First seen after origination", "count", "The number of spells that start at an age above 0.", optional=True
+    )
+    never_at_risk: int | None = figure(
+        "Never at risk", "count", "The number of accounts without a spell.", optional=True
+    )
+    later_defaults: int | None = figure(
+        "Defaults after a cure, left out", "count", "The number of new defaults that end no spell.", optional=True
+    )
 
     def describe(self) -> list[Block]:
         if self.spells is None:
-            return [Facts("The book", [("Loans", self.n, "count"), ("In default", self.defaults, "count")])]
-        return [
-            Facts.of_known(
-                "Time at risk",
-                [
-                    ("Accounts read", self.accounts, "count"),
-                    ("Never at risk", self.never_at_risk, "count"),
-                    ("Spells at risk", self.spells, "count"),
-                    ("First seen after origination", self.late_entries, "count"),
-                    ("Months at risk", self.months_at_risk, "count"),
-                    ("Defaults", self.defaults, "count"),
-                    ("Prepaid", self.prepaid, "count"),
-                    ("Matured", self.matured, "count"),
-                    ("Defaults after a cure, left out", self.later_defaults or None, "count"),
-                    ("Rows written", self.n, "count"),
-                ],
-            )
+            return [Facts.of("The book", self, "n", "defaults", labels={"n": "Loans", "defaults": "In default"})]
+        names = [
+            "accounts",
+            "never_at_risk",
+            "spells",
+            "late_entries",
+            "months_at_risk",
+            "defaults",
+            "prepaid",
+            "matured",
         ]
+        if self.later_defaults:
+            names.append("later_defaults")
+        return [Facts.of("Time at risk", self, *names, "n")]

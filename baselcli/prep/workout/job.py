@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.history import as_dates
+from baselcli.prep.added_columns import dates_from_days
 from baselcli.prep.workout.checks import check_sample
 from baselcli.prep.workout.curves import Projection, recovery_curves
 from baselcli.prep.workout.dates import last_credible_day
@@ -219,7 +219,7 @@ def _added_columns(
     if spec.project_open:
         added["projected_lgd"] = projected
     if spec.merge_within:
-        added["last_default_date"] = as_dates(cases.last_default_date)
+        added["last_default_date"] = dates_from_days(cases.last_default_date)
     return added, _LgdSums(
         resolved=float(lgd[~is_open].sum()),
         resolved_loss=float(lgd[~is_open] @ cases.exposure[~is_open]),
