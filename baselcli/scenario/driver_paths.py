@@ -9,10 +9,10 @@ import numpy as np
 
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.scenario.changes import MAX_HORIZON, Change, Scenario, driver_named, open_scenario, trend_slopes
-from baselcli.scenario.given_paths import GivenPath, PathGrid, ReadAs
+from baselcli.scenario.scenario_file import MAX_HORIZON, Change, Scenario, driver_named, open_scenario, trend_slopes
+from baselcli.scenario.scenario_table import Layout, ScenarioTable, Variable
 from baselcli.scenario.shocks import Shock
-from baselcli.scenario.tables import Layout, ScenarioTable, Variable
+from baselcli.scenario.table_paths import GivenPath, PathGrid, ReadAs
 from baselcli.specs import CommaPairs, Pairs, Spec, Text, Topic
 from baselcli.tables import MONTHS_IN, Data, Frequency, Table, period_label
 

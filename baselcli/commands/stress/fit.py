@@ -11,9 +11,9 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, ModelOutput
-from baselcli.stress.fit_result import StressFitResult
-from baselcli.stress.fitting import stress_fit
-from baselcli.stress.specification import StressFitSpec
+from baselcli.stress.fit.job import stress_fit
+from baselcli.stress.fit.result import StressFitResult
+from baselcli.stress.fit.spec import StressFitSpec
 from baselcli.tables import Table
 
 STAGE = "By region or segment"

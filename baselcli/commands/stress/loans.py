@@ -10,8 +10,8 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates, Workbook
-from baselcli.stress.loans import StressLoansSpec, stress_loans
-from baselcli.stress.loans_result import StressLoansResult
+from baselcli.stress.loans.job import StressLoansSpec, stress_loans
+from baselcli.stress.loans.result import StressLoansResult
 from baselcli.tables import Sink, Table
 
 STAGE = "Loan by loan"

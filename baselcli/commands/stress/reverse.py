@@ -9,8 +9,8 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
-from baselcli.stress.reverse import ReverseSpec, stress_reverse
-from baselcli.stress.reverse_result import ReverseResult
+from baselcli.stress.forecast.reverse import ReverseSpec, stress_reverse
+from baselcli.stress.forecast.reverse_result import ReverseResult
 from baselcli.tables import Table
 
 STAGE = "By region or segment"

@@ -10,8 +10,8 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Gates
-from baselcli.stress.shock import ShockSpec, stress_shock
-from baselcli.stress.shock_result import ShockResult
+from baselcli.stress.shock.job import ShockSpec, stress_shock
+from baselcli.stress.shock.result import ShockResult
 from baselcli.tables import Sink, Table
 
 STAGE = "By region or segment"

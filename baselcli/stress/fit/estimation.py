@@ -9,8 +9,8 @@ from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.estimation.pooled import PooledFit, PooledRows, fractional_fit
 from baselcli.model import FORMAT, Driver, StressModel
 from baselcli.scenario import Panel
+from baselcli.stress.fit.spec import Slope, StressFitSpec
 from baselcli.stress.projection import driver_values, from_link, to_link
-from baselcli.stress.specification import Slope, StressFitSpec
 
 _NO_SAY = 1e-9
 

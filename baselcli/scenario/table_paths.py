@@ -8,9 +8,9 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers
+from baselcli.scenario.scenario_table import Variable
 from baselcli.scenario.series import aligned
-from baselcli.scenario.sheets import VALUE
-from baselcli.scenario.tables import Variable
+from baselcli.scenario.workbooks import VALUE
 from baselcli.tables import MONTHS_IN, Frequency, period_label
 
 ReadAs = Literal["level", "shift", "index", "inverse-index", "change", "growth", "annual-growth"]

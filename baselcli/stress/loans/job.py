@@ -21,10 +21,10 @@ from baselcli.scenario import (
 )
 from baselcli.scoring import Exposure, ExposureSpec, open_models
 from baselcli.specs import CommaPairs, Names, Repeated, Text, Topic, flag_name, option
-from baselcli.stress.capital_path import CapitalPathSpec, capital_path, opening_capital
-from baselcli.stress.loan_projection import LoanProjection, LoanSums
-from baselcli.stress.loan_scoring import Scorer, responsive_range
-from baselcli.stress.loans_result import CapitalSummary, LoanPeriod, LoanTotals, Migration, StressLoansResult
+from baselcli.stress.loans.capital import CapitalPathSpec, capital_path, opening_capital
+from baselcli.stress.loans.projection import LoanProjection, LoanSums
+from baselcli.stress.loans.result import CapitalSummary, LoanPeriod, LoanTotals, Migration, StressLoansResult
+from baselcli.stress.loans.scoring import Scorer, responsive_range
 from baselcli.tables import (
     EVERYTHING,
     MONTHS_IN,

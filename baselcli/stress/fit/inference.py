@@ -15,10 +15,10 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.persistence import critical_t, ljung_box_test, persistence, unit_root_test, usual_lags
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.scenario import known_mean
-from baselcli.stress.estimation import Estimate
-from baselcli.stress.fit_result import EstimationError, PooledCoefficient
+from baselcli.stress.fit.estimation import Estimate
+from baselcli.stress.fit.result import EstimationError, PooledCoefficient
+from baselcli.stress.fit.spec import Slope
 from baselcli.stress.projection import elasticity, long_run_factor
-from baselcli.stress.specification import Slope
 
 WEAK_T = 2
 FEWEST_PERIODS = 6

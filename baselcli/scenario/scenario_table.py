@@ -12,7 +12,7 @@ from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Mask
 from baselcli.scenario.panel import MAX_SECTIONS
 from baselcli.scenario.series import TimeSeries, period_columns, read_series
-from baselcli.scenario.sheets import VALUE, open_sheets
+from baselcli.scenario.workbooks import VALUE, open_sheets
 from baselcli.tables import MISSING, Chunk, Data, Segments, Table, name_key
 
 _SCENARIO_COLUMNS = ("scenario", "scenario name")

@@ -11,12 +11,12 @@ from baselcli.model import Driver, StressModel
 from baselcli.results import Series
 from baselcli.sample import with_provenance
 from baselcli.scenario import Panel, known_mean
-from baselcli.stress.estimation import estimate, zero_rate_of
-from baselcli.stress.fit_result import BackTest, PooledCoefficient, StressFitResult, fit_chart
-from baselcli.stress.inference import Inference
+from baselcli.stress.fit.estimation import estimate, zero_rate_of
+from baselcli.stress.fit.inference import Inference
+from baselcli.stress.fit.result import BackTest, PooledCoefficient, StressFitResult, fit_chart
+from baselcli.stress.fit.spec import StressFitSpec, named_driver, slopes_of
 from baselcli.stress.projection import Projection, long_run_factor
 from baselcli.stress.rate_checks import mean_ratio, mean_warning, unit_warning
-from baselcli.stress.specification import StressFitSpec, named_driver, slopes_of
 from baselcli.tables import Table
 
 FEW_CLUSTERS = 10

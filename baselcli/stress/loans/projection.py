@@ -15,7 +15,7 @@ from baselcli.model import Audit, Rows
 from baselcli.notices import note
 from baselcli.regulatory_capital import RWA_PER_CAPITAL
 from baselcli.scenario import DriverPaths
-from baselcli.stress.loan_scoring import Scored, Scorer, responsive_range
+from baselcli.stress.loans.scoring import Scored, Scorer, responsive_range
 from baselcli.tables import Chunk, Segments
 
 UNSHOCKED = note("unshocked_values", "not shocked, being missing or a special code")

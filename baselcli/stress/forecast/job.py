@@ -10,8 +10,8 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Floats
 from baselcli.scenario import relief_warnings
 from baselcli.specs import Text, option
-from baselcli.stress.forecast_charts import forecast_charts
-from baselcli.stress.forecast_checks import (
+from baselcli.stress.forecast.charts import forecast_charts
+from baselcli.stress.forecast.checks import (
     band,
     driver_ranges,
     input_warnings,
@@ -19,8 +19,8 @@ from baselcli.stress.forecast_checks import (
     recorded_error,
     worst_stretch,
 )
-from baselcli.stress.forecast_result import Band, ForecastResult, Losses
-from baselcli.stress.forecaster import Forecast, Forecaster, ForecasterSpec
+from baselcli.stress.forecast.forecaster import Forecast, Forecaster, ForecasterSpec
+from baselcli.stress.forecast.result import Band, ForecastResult, Losses
 from baselcli.tables import Sink, Table
 
 _MOST_SHARED_DRIVERS = 12

@@ -11,9 +11,9 @@ from baselcli.formulas.estimation.linear_algebra import square_root, unit_diagon
 from baselcli.model import StressModel, recorded
 from baselcli.results import formatted
 from baselcli.scenario import reversed_warnings
-from baselcli.stress.fit_result import EstimationError
-from baselcli.stress.forecast_result import DriverRange, WorstStretch
-from baselcli.stress.forecaster import Forecast, Forecaster, Paths
+from baselcli.stress.fit.result import EstimationError
+from baselcli.stress.forecast.forecaster import Forecast, Forecaster, Paths
+from baselcli.stress.forecast.result import DriverRange, WorstStretch
 from baselcli.stress.projection import driver_values
 from baselcli.stress.rate_checks import mean_ratio, mean_warning, unit_warning
 

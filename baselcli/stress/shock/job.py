@@ -14,7 +14,7 @@ from baselcli.scenario import Shock, relief_warnings, reversed_warnings
 from baselcli.specs import CommaPairs, Text, option
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
 from baselcli.stress.projection import elasticity, from_link, long_run_factor, model_sections, to_link
-from baselcli.stress.shock_result import ShockedSection, ShockResult
+from baselcli.stress.shock.result import ShockedSection, ShockResult
 from baselcli.tables import Chunk, Needs, Sink, Table
 
 _LIKE_PERCENT = 20

@@ -7,10 +7,10 @@ from baselcli.errors import InputError
 from baselcli.results import formatted
 from baselcli.scenario import relief_warnings
 from baselcli.specs import Rate, option
-from baselcli.stress.forecast_checks import input_warnings, range_warnings
-from baselcli.stress.forecast_result import money_name
-from baselcli.stress.forecaster import Forecaster, ForecasterSpec, Paths
-from baselcli.stress.reverse_result import ReverseResult
+from baselcli.stress.forecast.checks import input_warnings, range_warnings
+from baselcli.stress.forecast.forecaster import Forecaster, ForecasterSpec, Paths
+from baselcli.stress.forecast.result import money_name
+from baselcli.stress.forecast.reverse_result import ReverseResult
 from baselcli.tables import Table
 
 _SEARCH_POINTS = 201

@@ -10,11 +10,11 @@ from baselcli.formulas.arrays import Floats
 from baselcli.model import Basis, Model, ModelSource, StressModel, open_model
 from baselcli.scenario import MAX_HORIZON, Layout, PathSpec, known_mean, read_paths
 from baselcli.specs import Topic, option
-from baselcli.stress.forecast_lgd import LgdSpec, lgd_at_averages, lgd_with_default_rate, open_lgd_model
+from baselcli.stress.forecast.lgd import LgdSpec, lgd_at_averages, lgd_with_default_rate, open_lgd_model
+from baselcli.stress.forecast.starting_point import read_starting_point
 from baselcli.stress.portfolio import PortfolioSpec
 from baselcli.stress.projection import Projection, from_link
 from baselcli.stress.rate_checks import basis_of
-from baselcli.stress.starting_point import read_starting_point
 from baselcli.tables import Data, Table
 
 START = Topic("Where the forecast starts")

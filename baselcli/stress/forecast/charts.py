@@ -5,8 +5,8 @@ from typing import Literal
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.results import Chart, Series
-from baselcli.stress.forecast_result import Band, Losses, WorstStretch
-from baselcli.stress.forecaster import Forecast, Forecaster
+from baselcli.stress.forecast.forecaster import Forecast, Forecaster
+from baselcli.stress.forecast.result import Band, Losses, WorstStretch
 from baselcli.tables import level_key
 
 COLOURS = {"base": 0, "stressed": 1, "mitigated": 2}

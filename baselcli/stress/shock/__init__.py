@@ -1,0 +1,4 @@
+"""`stress shock`: the effect of one lasting shock on a portfolio's default rates and balances.
+
+`job` runs the steps, and `response` finds how far a rate or a balance moves, by an elasticity or along a model's curve.
+"""
