@@ -5,42 +5,51 @@ A variable is a column, some rows that carry its name, or a sheet. A scenario is
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Mask
+from baselcli.scenario.alignment import MacroSeries
 from baselcli.scenario.panel import MAX_SECTIONS
-from baselcli.scenario.series import TimeSeries, period_columns, read_series
+from baselcli.scenario.series import period_columns, read_series
 from baselcli.scenario.workbooks import VALUE, open_sheets
-from baselcli.tables import MISSING, Chunk, Data, Segments, Table, name_key
+from baselcli.tables import MISSING, MONTHS_IN, Chunk, Data, Segments, Table, name_key
 
 _SCENARIO_COLUMNS = ("scenario", "scenario name")
-_HISTORY = re.compile(r"(?i)\b(actuals?|histor(y|ic|ical))\b")
+_NAME_OF_HISTORY = re.compile(r"(?i)\b(actuals?|histor(y|ic|ical))\b")
 
 
 @dataclass(frozen=True)
-class Layout:
+class SectionLayout:
     """The sections that need a path, and the likely names of a table's columns of sections and of periods."""
 
     sections: Sequence[str]
-    section: str | None = None
-    period: str | None = None
+    section_column: str | None = None
+    period_column: str | None = None
 
 
 @dataclass(frozen=True)
-class Variable:
-    """`series` has one column, and includes the table's history. The scenario's own months are `months`."""
+class ScenarioVariable:
+    """One variable of one scenario."""
 
     table: Table
     scenario: str
-    series: TimeSeries
-    is_national: bool
+    series: MacroSeries
+    """The values, in the one column VALUE. The table's history comes before the scenario's own values."""
     months: range
+    """The months from the scenario's first value to its last."""
+
+    @property
+    def end_month(self) -> int:
+        """The first month after the period of the last value."""
+        months_in_period = MONTHS_IN[self.series.frequency]
+        return (self.months[-1] // months_in_period + 1) * months_in_period
 
 
 @dataclass(frozen=True)
-class _Part:
+class _ScenarioRows:
     """The rows of one scenario in one sheet."""
 
     sheet: str
@@ -52,75 +61,97 @@ class _Part:
         return self.scenario or self.sheet
 
 
-def _is_level(levels: Segments, place: int, chunk: Chunk) -> Mask:
-    return levels.codes(chunk) == place
+class _Location(NamedTuple):
+    """The rows and the column that hold a variable's values. In a wide table, the column is only a name for them."""
 
-
-def _rows_of(table: Table, levels: Segments, place: int) -> Table:
-    return table.where(partial(_is_level, levels, place), levels.needs)
-
-
-def _rows_labelled(table: Table, label: str) -> Table | None:
-    """The rows in which some column of text holds the label."""
-    for column, kind in table.kinds(table.columns).items():
-        if kind == "text":
-            levels = Segments.of(table, column, limit=MAX_SECTIONS)
-            for place, name in enumerate(levels.names):
-                if name_key(name) == name_key(label):
-                    return _rows_of(table, levels, place)
-    return None
+    rows: Table
+    column: str
 
 
 class ScenarioTable:
-    def __init__(self, beside: Table, source: Data, layout: Layout, country: str | None = None) -> None:
+    """A table or a workbook of paths, divided by sheet and by scenario."""
+
+    def __init__(self, beside: Table, source: Data, layout: SectionLayout, country: str | None = None) -> None:
         sheets = open_sheets(beside, source)
-        self.layout, self.name = layout, sheets[""].name if "" in sheets else str(source)
+        self.layout = layout
+        self.name = sheets[""].name if "" in sheets else str(source)
         if country is not None:
-            sheets = {title: rows for title, table in sheets.items() if (rows := _rows_labelled(table, country))}
-            if not sheets:
-                raise InputError(f"--country: no row of {self.name} is labelled {quoted(country)}.")
-        self.parts: list[_Part] = []
-        for title, table in sheets.items():
-            column = next(filter(None, map(table.find, _SCENARIO_COLUMNS)), None)
-            scenarios = Segments.of(table, column)
-            for place, name in enumerate(scenarios.names):
-                label = name if column and name != MISSING else ""
-                self.parts.append(_Part(title, label, _rows_of(table, scenarios, place) if column else table))
+            sheets = self._rows_of_country(sheets, country)
+        self._parts = [part for title, table in sheets.items() for part in _split_by_scenario(title, table)]
 
     def names(self) -> list[str]:
-        """What might be a variable, for a suggestion."""
-        return list(dict.fromkeys(name for part in self.parts for name in (*part.table.columns, part.sheet) if name))
+        """Return the names that might be those of variables, for a suggestion."""
+        names = [name for part in self._parts for name in (*part.table.columns, part.sheet)]
+        return list(dict.fromkeys(filter(None, names)))
 
     def has(self, label: str) -> bool:
-        return any(self._locate(part, label, is_only_driver=False) for part in self.parts)
+        """Return whether any scenario has a variable with this label."""
+        return any(self._locate(part, label, is_only_driver=False) for part in self._parts)
 
-    def variable(self, label: str, scenario: str | None, flag: str, is_only_driver: bool = False) -> Variable | None:
-        """None if the table has no such variable. `flag` is the one that chooses the scenario."""
-        import pandas as pd
+    def variable(self, label: str, scenario: str | None, flag: str, is_only_driver: bool) -> ScenarioVariable | None:
+        """Return one scenario's variable, or None if the table lacks it. `flag` is what chooses the scenario.
 
-        holding = [(part, found) for part in self.parts if (found := self._locate(part, label, is_only_driver))]
-        named = {part.name: found for part, found in holding}
-        if len(named) < len(holding):
-            sheets = listed(dict.fromkeys(quoted(part.sheet) for part, _ in holding))
-            raise InputError(f"{self.name} has {quoted(label)} in several sheets: {sheets}. Choose one with --sheet.")
-        past = [name for name in named if _HISTORY.search(name) and len(self.parts) > 1]
-        if not (futures := [name for name in named if name not in past or name_key(name) == name_key(scenario or "")]):
+        If a model has only one driver, a table with only one series need not name it.
+        """
+        locations = self._locations(label, is_only_driver)
+        histories = [name for name in locations if _NAME_OF_HISTORY.search(name) and len(self._parts) > 1]
+        candidates = [name for name in locations if name not in histories or name_key(name) == name_key(scenario or "")]
+        if not candidates:
             return None
-        chosen = self._chosen(futures, scenario, flag)
-        series, is_national = self._read(*named[chosen])
-        frame = series.frame.dropna()
-        if frame.empty:
+        chosen = self._choose_scenario(candidates, scenario, flag)
+        series = self._read(locations[chosen])
+        series = replace(series, frame=series.frame.dropna())
+        if series.frame.empty:
             return None
-        months = frame.index.get_level_values("month")
-        for name in past:
-            earlier = self._read(*named[name])[0].frame
-            frame = pd.concat([earlier[earlier.index.get_level_values("month") < months.min()], frame])
-        table, _ = named[chosen]
+        months = series.frame.index.get_level_values("month")
         own_months = range(months.min(), months.max() + 1)
-        return Variable(table, chosen, TimeSeries(frame, series.frequency), is_national, own_months)
+        for name in histories:
+            series = _with_history(series, self._read(locations[name]), own_months.start)
+        return ScenarioVariable(locations[chosen].rows, chosen, series, own_months)
 
-    def _chosen(self, names: list[str], wanted: str | None, flag: str) -> str:
-        """By its whole name, or by words that only it has."""
+    def _rows_of_country(self, sheets: dict[str, Table], country: str) -> dict[str, Table]:
+        kept = {}
+        for title, table in sheets.items():
+            if rows := _rows_labelled(table, country):
+                kept[title] = rows
+        if not kept:
+            raise InputError(f"--country: no row of {self.name} is labelled {quoted(country)}.")
+        return kept
+
+    def _locations(self, label: str, is_only_driver: bool) -> dict[str, _Location]:
+        """Return where each scenario has the variable, by the scenario's name."""
+        locations = {}
+        sheets = []
+        for part in self._parts:
+            if location := self._locate(part, label, is_only_driver):
+                locations[part.name] = location
+                sheets.append(quoted(part.sheet))
+        if len(locations) < len(sheets):
+            raise InputError(
+                f"{self.name} has {quoted(label)} in several sheets: {listed(dict.fromkeys(sheets))}. "
+                "Choose one with --sheet."
+            )
+        return locations
+
+    def _locate(self, part: _ScenarioRows, label: str, is_only_driver: bool) -> _Location | None:
+        """Look for the variable as a column, then as some labelled rows, and then as the whole sheet."""
+        table = part.table
+        is_wide = bool(period_columns(table))
+        if not is_wide and (column := table.find(label)):
+            return _Location(table, column)
+        value_column = table.find(VALUE)
+        if not (is_wide or value_column):
+            return None
+        if rows := _rows_labelled(table, label):
+            return _Location(rows, value_column or VALUE)
+        has_one_sheet = len({other.sheet for other in self._parts}) == 1
+        is_only_series = has_one_sheet and (is_wide or bool(part.sheet))
+        if (is_only_driver and is_only_series) or name_key(part.sheet) == name_key(label):
+            return _Location(table, value_column or VALUE)
+        return None
+
+    def _choose_scenario(self, names: list[str], wanted: str | None, flag: str) -> str:
+        """Choose a scenario by its whole name, or by words that only its name has."""
         matching = names
         if wanted is not None:
             exact = [name for name in names if name_key(name) == name_key(wanted)]
@@ -132,20 +163,47 @@ class ScenarioTable:
         problem = "several scenarios" if matching else f"no scenario {quoted(wanted)}"
         raise InputError(f"{self.name} has {problem}. Give {flag} one of: {listed(map(quoted, matching or names))}.")
 
-    def _locate(self, part: _Part, label: str, is_only_driver: bool) -> tuple[Table, str] | None:
-        """The rows and the column of the variable's values. A wide table has no one such column."""
-        table = part.table
-        is_wide, value = bool(period_columns(table)), table.find(VALUE)
-        if not is_wide and (column := table.find(label)):
-            return table, column
-        if not (is_wide or value):
-            return None
-        if rows := _rows_labelled(table, label):
-            return rows, value or VALUE
-        is_only_series = is_only_driver and len({each.sheet for each in self.parts}) == 1 and (is_wide or part.sheet)
-        return (table, value or VALUE) if is_only_series or name_key(part.sheet) == name_key(label) else None
-
-    def _read(self, table: Table, column: str) -> tuple[TimeSeries, bool]:
+    def _read(self, location: _Location) -> MacroSeries:
         layout = self.layout
-        series, is_national = read_series(table, column, layout.section, layout.sections, layout.period, [column])
-        return TimeSeries(series.frame.set_axis([VALUE], axis="columns"), series.frequency), is_national
+        rows, column = location
+        series = read_series(rows, column, layout.section_column, layout.sections, layout.period_column, [column])
+        return replace(series, frame=series.frame.set_axis([VALUE], axis="columns"))
+
+
+def _split_by_scenario(sheet: str, table: Table) -> list[_ScenarioRows]:
+    """Divide a sheet by its column of scenarios, if it has one."""
+    column = next(filter(None, map(table.find, _SCENARIO_COLUMNS)), None)
+    if column is None:
+        return [_ScenarioRows(sheet, "", table)]
+    scenarios = Segments.of(table, column)
+    return [
+        _ScenarioRows(sheet, "" if name == MISSING else name, _rows_of_level(table, scenarios, code))
+        for code, name in enumerate(scenarios.names)
+    ]
+
+
+def _with_history(series: MacroSeries, history: MacroSeries, first_month: int) -> MacroSeries:
+    """Return the series with the values of `history` from before `first_month` in front."""
+    import pandas as pd
+
+    is_earlier = history.frame.index.get_level_values("month") < first_month
+    return replace(series, frame=pd.concat([history.frame[is_earlier], series.frame]))
+
+
+def _rows_labelled(table: Table, label: str) -> Table | None:
+    """Return the rows that have the label, in the first column of text that holds it."""
+    for column, kind in table.kinds(table.columns).items():
+        if kind == "text":
+            levels = Segments.of(table, column, limit=MAX_SECTIONS)
+            for code, name in enumerate(levels.names):
+                if name_key(name) == name_key(label):
+                    return _rows_of_level(table, levels, code)
+    return None
+
+
+def _rows_of_level(table: Table, levels: Segments, code: int) -> Table:
+    return table.where(partial(_is_level, levels, code), levels.needs)
+
+
+def _is_level(levels: Segments, code: int, chunk: Chunk) -> Mask:
+    return levels.codes(chunk) == code

@@ -1,21 +1,24 @@
-"""Economic series, long or wide, regional or national, brought to a panel's sections and periods."""
+"""Reading tables of macroeconomic series, which may be regional or national.
+
+A long table has a row for each period, and a column for each series. A wide table holds one series, and has a column
+for each period.
+"""
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import pyarrow as pa
 
-from baselcli.errors import InputError, counted, listed, quoted
-from baselcli.formulas.arrays import Array, Floats, Integers
-from baselcli.scenario.panel import MAX_SECTIONS, dated_rows, refuse_repeats, table_frequency
+from baselcli.errors import InputError, listed, quoted
+from baselcli.formulas.arrays import Array, Floats
+from baselcli.scenario.alignment import NATIONAL, MacroSeries, PeriodGrid
+from baselcli.scenario.panel import MAX_SECTIONS, dated_rows, refuse_repeated_cells, table_frequency
 from baselcli.specs import Repeated, Spec, Text, Topic
 from baselcli.tables import (
-    MONTHS_IN,
     Chunk,
     Data,
     Frequency,
@@ -30,12 +33,16 @@ from baselcli.tables import (
     to_arrow,
 )
 
-NATIONAL = ""
-_PERIOD_NAMES = ("period", "date", "month", "quarter", "year")
 JOINS = Topic("Look-ups and economic series")
+_PERIOD_NAMES = ("period", "date", "month", "quarter", "year")
+# The null character keeps these two names apart from that of any series.
+_MELTED_SECTION = "\0section"
+_MELTED_PERIOD = "\0period"
 
 
 class SeriesSpec(Spec):
+    """The options that join macroeconomic series to a loan history."""
+
     series: Annotated[tuple[Data, ...], Repeated] = JOINS.option(
         (), "Table of economic series, long or wide; NAME=FILE names a wide one. May repeat.", "TABLE"
     )
@@ -49,59 +56,34 @@ class SeriesSpec(Spec):
     def series_grids(
         self, table: Table, section: str | None, date: str, sections: list[str], periods: range, frequency: Frequency
     ) -> list[tuple[str, Floats]]:
-        """Each series, as sections by periods. `section` and `date` are the history's columns."""
+        """Return the name of each series, and its values as sections by periods.
+
+        `section` and `date` are columns of the history `table`. A table of series is likely to use the same names.
+        """
+        grid = PeriodGrid(sections, periods, frequency)
+        section_column = self.series_section or section or "section"
+        period_column = self.series_period or date
         grids: list[tuple[str, Floats]] = []
-        for source in self.series:
-            name = Path(source).name.partition(".")[0] if isinstance(source, str | os.PathLike) else "series"
-            if isinstance(source, str) and "=" in source and not os.path.exists(source):
-                name, _, source = source.partition("=")
-            other = open_beside(table, source)
-            series, is_national = read_series(
-                other, name, self.series_section or section or "section", sections, self.series_period or date
-            )
-            grids += aligned(other, series, is_national, sections, periods, frequency).items()
+        for argument in self.series:
+            name, source = _name_and_source(argument)
+            series_table = open_beside(table, source)
+            series = read_series(series_table, name, section_column, sections, period_column)
+            grids += grid.align(series, series_table).items()
         return grids
 
 
-@dataclass(frozen=True)
-class TimeSeries:
-    """`frame` is a pandas frame with a column for each series. Its index is the section's `level_key`, or NATIONAL, and
-    the month; a daily or weekly series has several rows a month."""
-
-    frame: Any
-    frequency: Frequency
-
-
-def _section_column(table: Table, name: str | None, sections: Sequence[str], others: Sequence[str]) -> str | None:
-    """The column with the panel's name for it or, failing that, the text column that holds most of its sections."""
-    if name and (found := table.find(name)):
-        return found
-    keys, kinds = set(map(level_key, sections)), table.kinds(others)
-    texts = [column for column in others if kinds[column] == "text"]
-    matches = {
-        column: len(keys & set(map(level_key, Segments.of(table, column, limit=MAX_SECTIONS).names)))
-        for column in texts
-    }
-    return max(matches, key=lambda column: matches[column]) if any(matches.values()) else None
-
-
-def _wide_rows(section: str | None, periods: Sequence[str], chunk: Chunk) -> list[Array]:
-    names = np.asarray(chunk.identifiers(section)) if section else np.full(len(chunk), "all", object)
-    return [names, np.stack([chunk.numbers(period) for period in periods], 1)]
-
-
-def _melted(table: Table, name: str, section: str | None, periods: Sequence[str]) -> Table:
-    names, values = table.gather(partial(_wide_rows, section, periods), Needs(periods, [section]))
-    long = {
-        "\0section": pa.array(np.repeat(names, len(periods))),
-        "\0period": [*periods] * len(names),
-        name: to_arrow(values.ravel()),
-    }
-    return open_table(pa.table(long), table.runtime, table.reading, f"{table.name}, read a period to a row")
+def _name_and_source(argument: Data) -> tuple[str, Data]:
+    """Split NAME=FILE. A file that is given no name is named after itself."""
+    if isinstance(argument, str) and "=" in argument and not os.path.exists(argument):
+        name, _, source = argument.partition("=")
+        return name, source
+    if isinstance(argument, str | os.PathLike):
+        return Path(argument).name.partition(".")[0], argument
+    return "series", argument
 
 
 def period_columns(table: Table) -> list[str]:
-    """The columns that are named as periods, if the table is wide."""
+    """Return the columns of a wide table that are named as periods. A long table has none."""
     periods = [column for column in table.columns if any(readings(column))]
     return periods if len(periods) > 1 else []
 
@@ -109,38 +91,88 @@ def period_columns(table: Table) -> list[str]:
 def read_series(
     table: Table,
     name: str,
-    section: str | None,
+    likely_section: str | None,
     sections: Sequence[str],
-    period: str | None,
-    only: Sequence[str] | None = None,
-) -> tuple[TimeSeries, bool]:
-    """A table's series, or `only` those columns, and whether they are national. `name` is for the one series of a wide
-    table. `section` and `period` are the likely names of those columns."""
+    likely_period: str | None,
+    columns: Sequence[str] | None = None,
+) -> MacroSeries:
+    """Read the series of a long or a wide table.
+
+    The one series of a wide table is called `name`. From a long table, `columns` are read, or else every column of
+    numbers. `likely_section` and `likely_period` are the first names to try for those two columns.
+    """
     if periods := period_columns(table):
-        column = _section_column(table, section, sections, [each for each in table.columns if each not in periods])
-        if column is None and table.count() > 1:
-            raise InputError(
-                f"No column of {table.name} holds the panel's sections ({listed(sections, 4)}). "
-                "Name it with --series-section."
-            )
-        long = _melted(table, name, column, periods)
-        return _read(long, "\0section" if column else None, "\0period", [name]), column is None
+        return _read_wide(table, name, likely_section, sections, periods)
     kinds = table.kinds(table.columns)
-    named = (table.find(each) for each in (period, *_PERIOD_NAMES) if each)
-    found = next(filter(None, named), None) or next((column for column in kinds if kinds[column] == "date"), None)
-    if found is None:
+    period = _period_column(table, likely_period, [column for column in kinds if kinds[column] == "date"])
+    others = [column for column in table.columns if column != period]
+    section = _section_column(table, likely_section, sections, others)
+    if columns is None:
+        columns = [column for column in others if kinds[column] in ("integer", "number") and column != section]
+    return _read_long(table, section, period, columns)
+
+
+def _period_column(table: Table, likely_name: str | None, date_columns: Sequence[str]) -> str:
+    """Find the column of periods by its name or, failing that, as the first column of dates."""
+    for name in (likely_name, *_PERIOD_NAMES):
+        if name and (column := table.find(name)):
+            return column
+    if not date_columns:
         raise InputError(
             f"{table.name} has no column of periods, and no columns named as periods. Name it with --series-period."
         )
-    column = _section_column(table, section, sections, [each for each in table.columns if each != found])
-    values = [each for each in table.columns if kinds[each] in ("integer", "number") and each not in (found, column)]
-    return _read(table, column, found, values if only is None else only), column is None
+    return date_columns[0]
 
 
-def _read(table: Table, section: str | None, period: str, columns: Sequence[str]) -> TimeSeries:
+def _section_column(
+    table: Table, likely_name: str | None, sections: Sequence[str], candidates: Sequence[str]
+) -> str | None:
+    """Find the column of sections by its name or, failing that, as the text column that holds most of them."""
+    if likely_name and (named := table.find(likely_name)):
+        return named
+    keys = set(map(level_key, sections))
+    kinds = table.kinds(candidates)
+    matches = {}
+    for column in candidates:
+        if kinds[column] == "text":
+            levels = Segments.of(table, column, limit=MAX_SECTIONS).names
+            matches[column] = len(keys & set(map(level_key, levels)))
+    return max(matches, key=lambda column: matches[column]) if any(matches.values()) else None
+
+
+def _read_wide(
+    table: Table, name: str, likely_section: str | None, sections: Sequence[str], periods: Sequence[str]
+) -> MacroSeries:
+    """Read a wide table, by first melting it into a long one."""
+    others = [column for column in table.columns if column not in periods]
+    section = _section_column(table, likely_section, sections, others)
+    if section is None and table.count() > 1:
+        raise InputError(
+            f"No column of {table.name} holds the panel's sections ({listed(sections, 4)}). "
+            "Name it with --series-section."
+        )
+    row_names, values = table.gather(partial(_wide_rows, section, periods), Needs(periods, [section]))
+    melted = {
+        _MELTED_SECTION: pa.array(np.repeat(row_names, len(periods))),
+        _MELTED_PERIOD: [*periods] * len(row_names),
+        name: to_arrow(values.ravel()),
+    }
+    long_table = open_table(pa.table(melted), table.runtime, table.reading, f"{table.name}, read a period to a row")
+    return _read_long(long_table, _MELTED_SECTION if section else None, _MELTED_PERIOD, [name])
+
+
+def _wide_rows(section: str | None, periods: Sequence[str], chunk: Chunk) -> list[Array]:
+    """Return each row's section, and the values as rows by periods."""
+    names = np.asarray(chunk.identifiers(section)) if section else np.full(len(chunk), "all", object)
+    return [names, np.stack([chunk.numbers(period) for period in periods], 1)]
+
+
+def _read_long(table: Table, section: str | None, period: str, columns: Sequence[str]) -> MacroSeries:
+    """Read a long table, which must have at most one row for each section and date."""
     import pandas as pd
 
-    sections, frequency = Segments.of(table, section, "--section", MAX_SECTIONS), table_frequency(table, period)
+    sections = Segments.of(table, section, "--section", MAX_SECTIONS)
+    frequency = table_frequency(table, period)
     needs = sections.needs + Needs(columns, [period])
     codes, dates, positions, *values = table.gather(partial(dated_rows, sections, period, columns), needs)
     days = dates.view(np.int64) - dates.view(np.int64).min()
@@ -150,50 +182,8 @@ def _read(table: Table, section: str | None, period: str, columns: Sequence[str]
         row = np.argmax(cells == cell)
         return f"{quoted(sections.names[codes[row]])} on {dates[row]}" if section else str(dates[row])
 
-    refuse_repeats(table, cells, positions, cell_name, "Keep one row a date, and a section if there are any.")
+    refuse_repeated_cells(table, cells, positions, cell_name, "Keep one row a date, and a section if there are any.")
     keys = np.array([level_key(name) if section else NATIONAL for name in sections.names])[codes]
     index = pd.MultiIndex.from_arrays([keys, months_of(dates)], names=["section", "month"])
     frame = pd.DataFrame(dict(zip(columns, values, strict=True)), index)
-    return TimeSeries(frame.iloc[np.argsort(cells)], frequency)
-
-
-def aligned(
-    table: Table,
-    series: TimeSeries,
-    is_national: bool,
-    sections: Sequence[str],
-    periods: range,
-    frequency: Frequency,
-    interpolate: bool = False,
-) -> dict[str, Floats]:
-    """Each series as a grid over `sections` and `periods`. Finer periods are averaged. Coarser ones are held or, with
-    `interpolate`, joined by straight lines between their middles."""
-    frame, months = series.frame, series.frame.index.get_level_values("month")
-    length, own_length = MONTHS_IN[frequency], MONTHS_IN[series.frequency]
-    step = max(length, own_length)
-    means = frame.groupby(["section", months // step]).mean()
-    keys = [NATIONAL if is_national else level_key(name) for name in sections]
-    steps = np.array(periods) * length // step
-
-    def grid_of(column: Any, at: Integers) -> Floats:
-        return column.unstack().reindex(index=keys, columns=at).to_numpy(float, copy=True)
-
-    grids = {name: grid_of(means[name], steps) for name in frame.columns}
-    if own_length > length and interpolate:
-        from_middle = (np.array(periods) + 0.5) * length / step - (steps + 0.5)
-        for name, held in grids.items():
-            neighbour = grid_of(means[name], steps + np.sign(from_middle).astype(int))
-            held += np.abs(from_middle) * np.nan_to_num(neighbour - held)
-    if own_length > length:
-        how = "interpolated between" if interpolate else "held through"
-        table.runtime.note(f"{table.name} has a value a {series.frequency}, which is {how} its {frequency}s.")
-    if frame.index.has_duplicates:
-        table.runtime.note(f"{table.name} has several values a month, which are averaged over each {frequency}.")
-
-    seen = frame.notna().groupby(["section", "month"]).any()
-    counts = seen.groupby(["section", seen.index.get_level_values("month") // step]).sum()
-    for name in frame.columns:
-        known = grid_of(counts[name], steps)
-        if in_part := int(((known > 0) & (known < step // own_length)).sum()):
-            table.runtime.note(f"{quoted(name)} averages only part of the {frequency} in {counted(in_part, 'cell')}.")
-    return grids
+    return MacroSeries(frame.iloc[np.argsort(cells)], frequency, is_national=section is None)

@@ -1,4 +1,4 @@
-"""A change to a driver: relative, absolute, or to a level."""
+"""A shock to a driver: a relative change, an absolute change, or a move to a level."""
 
 import math
 import re
@@ -10,27 +10,35 @@ import numpy as np
 
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
+from baselcli.notices import Notice, warning
+from baselcli.results import figure
 
 _SHOCK = re.compile(
     r"(?P<level>=?)\s*(?P<sign>[-+−]?)\s*(?P<size>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\s*(?P<percent>%?)"
 )
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Shock:
-    column: str
-    kind: Literal["relative", "absolute", "level"]
-    size: float
+    """A change to the value of one driver."""
+
+    column: str = figure("Driver", "text", "The driver that is shocked.")
+    kind: Literal["relative", "absolute", "level"] = figure(
+        "Kind", "text", "Whether the size is a share of the value, an amount to add, or the new value."
+    )
+    size: float = figure("Size", "number", "The size of the shock. That of a relative shock is a fraction.")
 
     @classmethod
     def parse(cls, column: str, text: str) -> "Shock":
-        """`+25%` is relative, `+2` absolute, and `9` or `=-1` a level."""
+        """Read a shock: `+25%` is relative, `+2` is absolute, and `9` or `=-1` is a level."""
         match = _SHOCK.fullmatch(text.strip())
-        if not match or not math.isfinite(size := float(match["size"])):
+        if not match or not math.isfinite(float(match["size"])):
             raise InputError(
                 f"The shock {quoted(text)} to {column} cannot be read. "
                 "Write +25% (relative), +2 (absolute) or 9 (a level)."
             )
+        size = float(match["size"])
         if match["sign"] in ("-", "−"):
             size = -size
         if match["percent"]:
@@ -45,6 +53,7 @@ class Shock:
         return cls(column, "relative" if match["percent"] else "absolute", size)
 
     def change(self, current: Floats) -> Floats:
+        """Return the amount that the shock adds to each of the current values."""
         if self.kind == "relative":
             return current * self.size
         if self.kind == "level":
@@ -59,16 +68,21 @@ class Shock:
         return f"{self.column} {self.size:+g} (absolute)"
 
 
-def reversed_warnings(shocks: Iterable[str]) -> list[str]:
-    """For relative shocks that met a negative value."""
+def reversed_shock_warnings(shocks: Iterable[str]) -> list[Notice]:
+    """Warn of relative shocks that met a negative value. For example, −50% raises a growth rate of −2 to −1."""
     return [
-        f"The shock {shock} meets values below 0, which it moves the other way. Write it as a change such as -2, "
-        "or as a level such as =-3."
+        warning(
+            "relative_shock_to_negative_value",
+            f"The shock {shock} meets values below 0, which it moves the other way. Write it as a change such as -2, "
+            "or as a level such as =-3.",
+        )
         for shock in sorted(shocks)
     ]
 
 
-def relief_warnings(base_loss: float, stressed_loss: float) -> list[str]:
-    if not stressed_loss < base_loss - 1e-9 * abs(base_loss):
-        return []
-    return ["Losses are lower under the stress than in the base case. Check its direction, and the models' signs."]
+def relief_warnings(base_loss: float, stressed_loss: float) -> list[Notice]:
+    """Warn if the adverse scenario has lower losses than the baseline."""
+    if stressed_loss < base_loss - _ROUNDING * abs(base_loss):
+        text = "Losses are lower under the stress than in the base case. Check its direction, and the models' signs."
+        return [warning("stress_lowers_losses", text)]
+    return []

@@ -8,7 +8,8 @@ from pytest import approx
 
 import baselcli
 from baselcli import InputError
-from baselcli.scenario import Layout, PathSpec, read_paths
+from baselcli.scenario import PathTables, Scenario, ScenarioReader
+from baselcli.stress.scenario_spec import ScenarioSpec
 from baselcli.tables import Runtime, open_table
 
 FIRST_QUARTER_OF_2025 = 4 * (2025 - 1970)
@@ -26,9 +27,11 @@ NAMES = {"jobless": "Unemployment rate", "prices": "House Price Index (Level)"}
 def paths(source, case="stressed", start=FIRST_QUARTER_OF_2025, **options):
     """Each driver's path in two regions, with no model."""
     with Runtime() as runtime:
-        beside, spec = open_table(pd.DataFrame({"a": [1]}), runtime), PathSpec.of(paths=source, **options)
-        found = read_paths(beside, spec, list(TODAY), Layout(["north", "south"]), "quarter", start)
-    return {name: found.of(name, np.c_[today], np.arange(2), set())[case] for name, today in TODAY.items()}
+        beside = open_table(pd.DataFrame({"a": [1]}), runtime)
+        spec = ScenarioSpec.of(paths=source, **options)
+        reader = ScenarioReader(beside, spec.path_tables, ["north", "south"], "quarter", start, spec.horizon)
+        driver_paths = reader.read(Scenario(), list(TODAY), spec.scenario_name)
+    return {name: driver_paths.by_case(name, np.c_[today], np.arange(2))[case] for name, today in TODAY.items()}
 
 
 def workbook(path, sheets):
@@ -181,3 +184,15 @@ def test_daily_and_weekly_series_are_averaged_over_each_period(frequency):
 def test_a_table_that_may_hold_history_needs_a_start():
     with pytest.raises(InputError, match="--as-of"):
         paths(pd.DataFrame({"year": range(2010, 2028), "jobless": 5}), start=None)
+
+
+def test_one_reader_gives_several_scenarios_and_says_what_its_tables_hold(write):
+    tables = PathTables(paths=write("fed.csv", FED), variable=NAMES, read_as={"prices": "index"})
+    with Runtime() as runtime:
+        reader = ScenarioReader(open_table(pd.DataFrame({"a": [1]}), runtime), tables, ["north"], "quarter")
+        assert reader.has_variable("Real GDP growth")
+        assert not reader.has_variable("Inflation")
+        baseline, adverse = (reader.read(Scenario(), list(TODAY), name) for name in ("baseline", "adverse"))
+    assert baseline.table_levels("jobless").tolist() == [[5, 5.1]]
+    assert adverse.table_levels("jobless").tolist() == [[7, 9]]
+    assert adverse.table_levels("prices") is None

@@ -14,7 +14,7 @@ from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.persistence import critical_t, ljung_box_test, persistence, unit_root_test, usual_lags
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.scenario import known_mean
+from baselcli.scenario import nan_mean
 from baselcli.stress.fit.estimation import Estimate
 from baselcli.stress.fit.result import EstimationError, PooledCoefficient
 from baselcli.stress.fit.spec import Slope
@@ -39,7 +39,7 @@ class Inference:
         weights, residuals = found.as_grid(fit.rows.weights), found.as_grid(fit.residuals)
         if np.abs(fit.residuals).max() <= _ROUNDING * np.abs(fit.rows.y).max():
             residuals = 0 * residuals  # A perfect fit leaves only rounding, whose pattern means nothing.
-        self.shared_residuals = known_mean(weights * residuals, axis=0) / np.sqrt(known_mean(weights, axis=0))
+        self.shared_residuals = nan_mean(weights * residuals, axis=0) / np.sqrt(nan_mean(weights, axis=0))
         self.error_persistence = max(
             persistence(self.shared_residuals, found.periods), persistence(np.sqrt(weights) * residuals, found.periods)
         )
@@ -118,8 +118,7 @@ class Inference:
         }
         has_rows = found.used.any(axis=0)
         tests = {
-            f"unit_root_{name}": unit_root_test(name, known_mean(grid, axis=0)[has_rows])
-            for name, grid in series.items()
+            f"unit_root_{name}": unit_root_test(name, nan_mean(grid, axis=0)[has_rows]) for name, grid in series.items()
         }
         return tests | {"ljung_box": ljung_box_test(self.shared_residuals[has_rows])}
 

@@ -10,7 +10,7 @@ from baselcli.formulas.estimation.persistence import autocorrelation
 from baselcli.model import Driver, StressModel
 from baselcli.results import Series
 from baselcli.sample import with_provenance
-from baselcli.scenario import Panel, known_mean
+from baselcli.scenario import Panel, nan_mean
 from baselcli.stress.fit.estimation import estimate, zero_rate_of
 from baselcli.stress.fit.inference import Inference
 from baselcli.stress.fit.result import BackTest, PooledCoefficient, StressFitResult, fit_chart
@@ -49,7 +49,7 @@ def stress_fit(table: Table, given: StressFitSpec) -> StressFitResult:
         back_test, line = _back_test(panel, estimate(panel, spec, slopes, zero_rate, start).model, start)
         lines.append(line)
 
-    if lost := int(panel.present.sum()) - n:
+    if lost := int(panel.has_row.sum()) - n:
         lacking = "a driver, a lag or a weight" if spec.weight else "a driver or a lag"
         notes.append(f"Left out {counted(lost, 'row')} that lack the target, {lacking}.")
     if 1 < len(model.sections) < FEW_CLUSTERS:
@@ -103,7 +103,7 @@ def _back_test(panel: Panel, model: StressModel, start: int) -> tuple[BackTest, 
         bias=float(errors[known].mean()),
         naive_rmse=float(np.sqrt(np.mean(naive_errors[known] ** 2))),
     )
-    return test, Series("Back-test forecast", panel.labels()[start:], known_mean(forecast, axis=0).tolist(), "dashed")
+    return test, Series("Back-test forecast", panel.labels()[start:], nan_mean(forecast, axis=0).tolist(), "dashed")
 
 
 def _read_panel(table: Table, spec: StressFitSpec, drivers: list[Driver]) -> Panel:
@@ -125,7 +125,7 @@ def _warnings(
     if unfitted := [name for name in panel.sections if name not in model.sections]:
         warnings.append(f"Sections without a usable row, which the model cannot forecast: {listed(unfitted)}.")
     if model.link == "fractional":
-        means = known_mean(panel.columns[model.target], axis=1)
+        means = nan_mean(panel.columns[model.target], axis=1)
         if without := [name for name, mean in zip(panel.sections, means, strict=True) if mean == 0]:
             warnings.append(
                 "Sections that never had a default, which get the mean of one period at --zero-rate: "

@@ -9,7 +9,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model import StressModel
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Grid, Result, Series, grid_of, tests_grid
-from baselcli.scenario import known_mean
+from baselcli.scenario import nan_mean
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def coefficient_grid(coefficients: Mapping[str, PooledCoefficient], section: str
 def fit_chart(model: StressModel, periods: list[str], actual: Floats, fitted: Floats, *others: Series) -> Chart:
     both = np.where(np.isnan(actual + fitted), np.nan, [actual, fitted])
     lines = [
-        Series(label, periods, known_mean(grid, axis=0).tolist())
+        Series(label, periods, nan_mean(grid, axis=0).tolist())
         for label, grid in zip(("Actual", "Fitted"), both, strict=True)
     ]
     return Chart(

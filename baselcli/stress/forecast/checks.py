@@ -10,7 +10,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import square_root, unit_diagonal
 from baselcli.model import StressModel, recorded
 from baselcli.results import formatted
-from baselcli.scenario import reversed_warnings
+from baselcli.scenario import reversed_shock_warnings
 from baselcli.stress.fit.result import EstimationError
 from baselcli.stress.forecast.forecaster import Forecast, Forecaster, Paths
 from baselcli.stress.forecast.result import DriverRange, WorstStretch
@@ -34,7 +34,7 @@ def input_warnings(forecaster: Forecaster) -> list[str]:
         warnings.append(mean_warning(model, mean_ratio(forecaster.past_rates, fitted, weights)))
     if forecaster.spec.unit is None and model.unit == "fraction":
         warnings.append(unit_warning(model.target, forecaster.past_rates, model.frequency, forecaster.basis))
-    return [*filter(None, warnings), *reversed_warnings(forecaster.reversed_shocks)]
+    return [*filter(None, warnings), *reversed_shock_warnings(forecaster.reversed_shocks)]
 
 
 def _jump_warning(forecaster: Forecaster, fitted: Floats) -> str | None:

@@ -8,13 +8,14 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.model import Basis, Model, ModelSource, StressModel, open_model
-from baselcli.scenario import MAX_HORIZON, Layout, PathSpec, known_mean, read_paths
+from baselcli.scenario import MAX_HORIZON, ScenarioReader, nan_mean, open_scenario
 from baselcli.specs import Topic, option
 from baselcli.stress.forecast.lgd import LgdSpec, lgd_at_averages, lgd_with_default_rate, open_lgd_model
 from baselcli.stress.forecast.starting_point import read_starting_point
 from baselcli.stress.portfolio import PortfolioSpec
 from baselcli.stress.projection import Projection, from_link
 from baselcli.stress.rate_checks import basis_of
+from baselcli.stress.scenario_spec import ScenarioSpec
 from baselcli.tables import Data, Table
 
 START = Topic("Where the forecast starts")
@@ -22,7 +23,7 @@ Paths = Mapping[str, Floats]
 _WIDEST_SHIFT = 100.0
 
 
-class ForecasterSpec(PortfolioSpec, LgdSpec, PathSpec):
+class ForecasterSpec(PortfolioSpec, LgdSpec, ScenarioSpec):
     rate_model: ModelSource = option(..., "Stress model of the default rate.", "MODEL")
     balance_model: ModelSource = option(
         None, "Stress model of the average balance. Default: balances stay as they are.", "MODEL"
@@ -75,9 +76,18 @@ class Forecaster:
         self.rate_projection = self.projections[model.target]
         self.balance_scale = self._balance_scale()
 
-        layout = Layout(start.sections, spec.section or model.section, model.period)
-        first_period = start.panel.first + start.panel.length
-        self.scenario = read_paths(table, spec, self.drivers, layout, model.frequency, first_period)
+        first_period = start.panel.first_period + start.panel.length
+        reader = ScenarioReader(
+            table,
+            spec.path_tables,
+            start.sections,
+            model.frequency,
+            first_period,
+            spec.horizon,
+            spec.section or model.section,
+            model.period,
+        )
+        self.scenario = reader.read(open_scenario(spec.scenario, self.runtime), self.drivers, spec.scenario_name)
         self.labels = self.scenario.labels
         self.reversed_shocks: set[str] = set()
         rows = np.arange(len(start.sections))
@@ -175,7 +185,7 @@ class Forecaster:
                 )
             return np.clip(lgd, 0, 1)
         if spec.lgd_mode == "frye-jacobs":
-            long_run = known_mean(self.past_rates, axis=1)
+            long_run = nan_mean(self.past_rates, axis=1)
             long_run[~(long_run > 0)] = self.rate_model.target_mean / self.whole
             return lgd_with_default_rate(spec, rate, long_run, self.rate_model.frequency)
         return None if spec.lgd is None else np.full(rate.shape, spec.lgd)

@@ -58,7 +58,7 @@ def stress_forecast(table: Table, spec: ForecastSpec, sink: Sink | None = None) 
     shares = _shares(forecaster)
     return ForecastResult(
         scenario=forecaster.scenario.name,
-        shocks=forecaster.scenario.in_words,
+        shocks=forecaster.scenario.descriptions,
         basis=forecaster.basis,
         base_loss=totals["base_loss"],
         stressed_loss=totals["stressed_loss"],

@@ -8,7 +8,7 @@ import numpy as np
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model import StressModel
-from baselcli.scenario import Panel, known_mean
+from baselcli.scenario import Panel, nan_mean
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
 from baselcli.tables import Data, Table, level_key, open_beside
 
@@ -33,7 +33,7 @@ class StartingPoint:
     def mean(self, grid: Floats) -> Floats:
         """Each period's mean over the sections that are known in it, weighted by today's exposure."""
         weights = np.where(np.isnan(grid), np.nan, np.maximum(self.exposure, 1e-100)[:, None])
-        return known_mean(grid * weights, axis=0) / known_mean(weights, axis=0)
+        return nan_mean(grid * weights, axis=0) / nan_mean(weights, axis=0)
 
 
 def read_starting_point(

@@ -10,14 +10,13 @@ from baselcli.model import ModelSource, audit_notices
 from baselcli.regulatory_capital import IrbSpec, irb_notices
 from baselcli.scenario import (
     MAX_SECTIONS,
-    Change,
+    DriverChange,
     DriverPaths,
-    Layout,
-    PathSpec,
+    ScenarioReader,
     Shock,
-    read_paths,
+    open_scenario,
     relief_warnings,
-    reversed_warnings,
+    reversed_shock_warnings,
 )
 from baselcli.scoring import Exposure, ExposureSpec, open_models
 from baselcli.specs import CommaPairs, Names, Repeated, Text, Topic, flag_name, option
@@ -25,6 +24,7 @@ from baselcli.stress.loans.capital import CapitalPathSpec, capital_path, opening
 from baselcli.stress.loans.projection import LoanProjection, LoanSums
 from baselcli.stress.loans.result import CapitalSummary, LoanPeriod, LoanTotals, Migration, StressLoansResult
 from baselcli.stress.loans.scoring import Scorer, responsive_range
+from baselcli.stress.scenario_spec import ScenarioSpec
 from baselcli.tables import (
     EVERYTHING,
     MONTHS_IN,
@@ -42,7 +42,7 @@ TIME = Topic("The loans along a scenario")
 MANY_SATURATED = 0.2
 
 
-class StressLoansSpec(IrbSpec, CapitalPathSpec, PathSpec, ExposureSpec):
+class StressLoansSpec(IrbSpec, CapitalPathSpec, ScenarioSpec, ExposureSpec):
     model: Annotated[tuple[ModelSource, ...], Repeated] = option(
         ..., "The PD model, the LGD model and, for credit lines, an EAD model. Repeat it.", "MODEL"
     )
@@ -93,14 +93,14 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
         shocks=[Shock.parse(change.column, change.shock) for change in changes],
         segments=segments,
         scenario=paths.name if periods else None,
-        changes=paths.in_words if periods else None,
+        changes=paths.descriptions if periods else None,
         loss_in_default=total["loss_in_default"] if total["performing"] < total["n"] else None,
         opening_rwa=total["opening_rwa"] if periods and scorer.irb else None,
         periods=periods,
         migration=_migration(scorer.grades, paths, sums, spec) if scorer.grades else None,
         capital=_capital(spec, periods, total["opening_rwa"]) if periods and spec.has_capital else None,
         notes=notes,
-        warnings=(*warnings, *reversed_warnings(sums.reversed_shocks), *relief),
+        warnings=(*warnings, *reversed_shock_warnings(sums.reversed_shocks), *relief),
     )
 
 
@@ -109,15 +109,15 @@ def _check(spec: StressLoansSpec) -> None:
         raise InputError(
             "Give the stress: --shock COL=+25%, --scenario FILE.yaml, or a supervisor's table with --paths."
         )
-    of_paths = {*PathSpec.model_fields, *CapitalPathSpec.model_fields, "as_of", "frequency", "section", "pd_window"}
+    of_paths = {*ScenarioSpec.model_fields, *CapitalPathSpec.model_fields, "as_of", "frequency", "section", "pd_window"}
     if not spec.has_scenario and (idle := sorted(of_paths & spec.model_fields_set)):
         raise InputError(f"{flag_name(idle[0])} needs a path through time: --scenario or --paths.")
     if spec.has_capital and not spec.asset_class:
         raise InputError("A capital ratio needs RWA. Pass --asset-class.")
 
 
-def _shocks_as_changes(table: Table, spec: StressLoansSpec, drivers: list[str]) -> list[Change]:
-    changes = [Change.of(column=table.column(name, "--shock"), shock=text) for name, text in spec.shock.items()]
+def _shocks_as_changes(table: Table, spec: StressLoansSpec, drivers: list[str]) -> list[DriverChange]:
+    changes = [DriverChange.of(column=table.column(name, "--shock"), shock=text) for name, text in spec.shock.items()]
     if idle := [change.column for change in changes if change.column not in drivers]:
         raise InputError(
             f"--shock: {quoted(idle[0])} is no number that the models or the exposure use. "
@@ -127,15 +127,16 @@ def _shocks_as_changes(table: Table, spec: StressLoansSpec, drivers: list[str]) 
 
 
 def _paths(
-    table: Table, spec: StressLoansSpec, drivers: list[str], sections: Segments, changes: list[Change]
+    table: Table, spec: StressLoansSpec, drivers: list[str], sections: Segments, changes: list[DriverChange]
 ) -> DriverPaths:
     """A single shock is a path of one period."""
     start = None
     if spec.as_of is not None:
         [month] = months_of(np.array([last_day(date_option(spec.as_of, "--as-of"))]))
         start = int(month) // MONTHS_IN[spec.frequency] + 1
-    layout, options = Layout(sections.names, sections.column), spec if spec.has_scenario else PathSpec.of(horizon=1)
-    paths = read_paths(table, options, drivers, layout, spec.frequency, start, changes)
+    horizon = spec.horizon if spec.has_scenario else 1
+    reader = ScenarioReader(table, spec.path_tables, sections.names, spec.frequency, start, horizon, sections.column)
+    paths = reader.read(open_scenario(spec.scenario, table.runtime).with_changes(changes), drivers, spec.scenario_name)
     if paths.trends:
         raise InputError("A loan file has no history to take a trend from. Give the base case with --base-paths.")
     return paths

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.model import Driver, ModelSource, StressModel, open_model
-from baselcli.scenario import Shock, relief_warnings, reversed_warnings
+from baselcli.scenario import Shock, relief_warnings, reversed_shock_warnings
 from baselcli.specs import CommaPairs, Text, option
 from baselcli.stress.portfolio import PortfolioSpec, read_portfolio
 from baselcli.stress.projection import elasticity, from_link, long_run_factor, model_sections, to_link
@@ -117,7 +117,9 @@ def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> Sho
         exact_increase=exact / float(base.sum()) - 1 if exact is not None and base.any() else None,
         sections=[ShockedSection(**row) for row in rows.to_pylist()],
         warnings=(
-            *reversed_warnings(str(shock) for shock in shocks if _meets_negative(shock, current.get(shock), models)),
+            *reversed_shock_warnings(
+                str(shock) for shock in shocks if _meets_negative(shock, current.get(shock), models)
+            ),
             *relief_warnings(float(base.sum()), float(stressed.sum())),
             *_unit_warnings(rate_model, rate_column, rate),
         ),
