@@ -1,4 +1,11 @@
-"""The model file: its schema, its terms, and the one path from rows to predictions."""
+"""Models: what a model file holds, and how a model turns rows into predictions.
+
+`kinds/` has a type for each kind of model. All but the stress model are built from the `terms` of a linear predictor,
+which read their rows through `audit`. `scorecard/` turns a PD model into points, reason codes and cut-offs.
+`storage` reads and writes the files, `opening` checks that a model is of the kind that a command needs, `binding`
+matches its columns to a table's, `provenance` reads the record of its fit, and `ranges` finds values far from those
+of development.
+"""
 
 import lazy_loader
 

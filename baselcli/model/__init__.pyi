@@ -1,84 +1,121 @@
+from .audit import (
+    Audit as Audit,
+    AuditedRows as AuditedRows,
+    Rows as Rows,
+    audit_notices as audit_notices,
+    held_at as held_at,
+    with_constant_columns as with_constant_columns,
+)
+from .binding import (
+    bind_to_table as bind_to_table,
+    bound as bound,
+    inherit_missing_codes as inherit_missing_codes,
+    missing_column_error as missing_column_error,
+)
 from .credit_line import (
     LINE as LINE,
     Amounts as Amounts,
     CreditLine as CreditLine,
+    CreditLineAmounts as CreditLineAmounts,
     CreditLineSpec as CreditLineSpec,
     EadFactor as EadFactor,
 )
-from .cutoffs import PdCutoff as PdCutoff, cutoff_blocks as cutoff_blocks, points_of_pd as points_of_pd
-from .hazard import HazardModel as HazardModel
-from .points import (
-    adverse_reasons as adverse_reasons,
-    bin_points as bin_points,
-    calibration_points as calibration_points,
-    check_card_options as check_card_options,
-    has_reasons as has_reasons,
-    points as points,
-    points_at as points_at,
-    scale_of as scale_of,
-    with_loss_ranks as with_loss_ranks,
+from .kinds.base import HELD as HELD, PREDICTION_CAPPED as PREDICTION_CAPPED, Model as Model
+from .kinds.by_name import MODEL_TYPES as MODEL_TYPES, StoredModel as StoredModel, model_types as model_types
+from .kinds.calibration import Calibration as Calibration
+from .kinds.ead import EadModel as EadModel
+from .kinds.fraction import (
+    CensoringLimit as CensoringLimit,
+    FractionModel as FractionModel,
+    LgdMethod as LgdMethod,
+    Limit as Limit,
+)
+from .kinds.hazard import HazardModel as HazardModel
+from .kinds.lgd import DOWNTURN_LGD as DOWNTURN_LGD, LgdModel as LgdModel
+from .kinds.pd import (
+    Grade as Grade,
+    PdModel as PdModel,
+    conservative as conservative,
+    conservative_pd as conservative_pd,
+)
+from .kinds.stress import (
+    Basis as Basis,
+    Driver as Driver,
+    Link as Link,
+    RateBasis as RateBasis,
+    StressDriver as StressDriver,
+    StressLink as StressLink,
+    StressModel as StressModel,
+)
+from .model_file import FORMAT as FORMAT, ModelFile as ModelFile, hundred_percent as hundred_percent
+from .opening import (
+    ModelSource as ModelSource,
+    open_model as open_model,
+    open_model_file as open_model_file,
+    source_name as source_name,
 )
 from .prediction import (
-    HELD as HELD,
     as_seen_by as as_seen_by,
-    conservative as conservative,
     drawdown as drawdown,
     grade_positions as grade_positions,
-    held_at as held_at,
     log_odds as log_odds,
     predict as predict,
     predicted_columns as predicted_columns,
     uncalibrated as uncalibrated,
 )
-from .ranges import count_far_outside as count_far_outside, range_warnings as range_warnings
-from .schema import (
-    FORMAT as FORMAT,
-    Calibration as Calibration,
-    EadModel as EadModel,
-    Grade as Grade,
-    LgdMethod as LgdMethod,
-    LgdModel as LgdModel,
-    Limit as Limit,
-    Model as Model,
-    ModelFile as ModelFile,
-    PdModel as PdModel,
-    Scorecard as Scorecard,
-)
-from .storage import (
-    ModelSource as ModelSource,
-    StoredModel as StoredModel,
-    bound as bound,
+from .provenance import (
     calibration_records as calibration_records,
-    inherit_missing_codes as inherit_missing_codes,
-    load_model as load_model,
     missing_codes as missing_codes,
-    model_content as model_content,
-    model_text as model_text,
-    model_types as model_types,
     non_default_share as non_default_share,
-    open_model as open_model,
-    open_model_file as open_model_file,
     recorded as recorded,
     recorded_figure as recorded_figure,
+    recorded_section as recorded_section,
     recorded_value as recorded_value,
-    save_model as save_model,
-    source_name as source_name,
 )
-from .stress_schema import Basis as Basis, Driver as Driver, Link as Link, StressModel as StressModel
+from .ranges import count_far_outside as count_far_outside, range_warnings as range_warnings
+from .scorecard.cutoffs import PdCutoff as PdCutoff, cutoff_blocks as cutoff_blocks
+from .scorecard.points import (
+    account_points as account_points,
+    bin_points as bin_points,
+    calibration_points as calibration_points,
+    points as points,
+    points_at as points_at,
+    points_of_pd as points_of_pd,
+    points_scale as points_scale,
+    scale_of as scale_of,
+)
+from .scorecard.reasons import (
+    adverse_reasons as adverse_reasons,
+    check_card_options as check_card_options,
+    check_scorecard_options as check_scorecard_options,
+    has_reason_codes as has_reason_codes,
+    has_reasons as has_reasons,
+    reason_codes as reason_codes,
+    with_loss_ranks as with_loss_ranks,
+    with_reason_ranks as with_reason_ranks,
+)
+from .scorecard.scale import Scorecard as Scorecard
+from .storage import (
+    load_model as load_model,
+    model_content as model_content,
+    model_text as model_text,
+    save_model as save_model,
+)
 from .terms import (
     CLIPPED as CLIPPED,
     IMPUTED as IMPUTED,
     AnyTerm as AnyTerm,
-    Audit as Audit,
     Band as Band,
     BandTerm as BandTerm,
+    BinnedTerm as BinnedTerm,
     Factor as Factor,
     LevelTerm as LevelTerm,
+    NumericInput as NumericInput,
     NumericTerm as NumericTerm,
     Predictor as Predictor,
-    Rows as Rows,
-    audit_notices as audit_notices,
     band_edges as band_edges,
     exact as exact,
+    exact_text as exact_text,
+    term_inputs as term_inputs,
     term_needs as term_needs,
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats, Mask
-from baselcli.model.terms import Rows
+from baselcli.model.audit import AuditedRows
 from baselcli.notices import note
 from baselcli.specs import Spec, Text, Topic
 from baselcli.tables import Needs, Table
@@ -24,7 +24,9 @@ class CreditLineSpec(Spec):
     limit: Text | None = LINE.option(None, "Column of the credit limit. Default: the model's, or limit.", "COL")
 
 
-class Amounts(NamedTuple):
+class CreditLineAmounts(NamedTuple):
+    """The drawn amount and the limit of each credit line. Neither is negative."""
+
     drawn: Floats
     limit: Floats
 
@@ -37,33 +39,41 @@ class Amounts(NamedTuple):
         return conversion.utilisation(self.drawn, self.limit)
 
     def by_ccf(self, switch_at: float) -> Mask:
+        """Mark the lines whose EAD comes from a credit conversion factor (CCF)."""
         return self.utilisation < switch_at
 
     def by_limit_factor(self, switch_at: float) -> Mask:
-        """A limit of 0 has neither factor."""
+        """Mark the lines whose EAD comes from a limit factor. A line with a limit of 0 has neither factor."""
         return self.utilisation >= switch_at
 
 
 @dataclass(frozen=True)
 class CreditLine:
+    """The names of the columns of the drawn amount and of the limit."""
+
     drawn: str
     limit: str
 
     @classmethod
     def of(cls, table: Table, drawn: str | None, limit: str | None) -> "CreditLine":
-        """Without a name, the columns are those that `prep ccf` writes, or a loan file's `balance`."""
-        if drawn in (None, "drawn") and not table.find("drawn") and (drawn := table.find("balance")):
-            table.runtime.note(f"The drawn amount is read from {drawn}.")
+        """Find the two columns. Without names, they are those that `prep ccf` writes, or a loan file's `balance`."""
+        if drawn in (None, "drawn") and not table.find("drawn"):
+            drawn = table.find("balance")
+            if drawn:
+                table.runtime.notices.note("drawn_from_balance", f"The drawn amount is read from {drawn}.")
         return cls(table.column(drawn or "drawn", "--drawn"), table.column(limit or "limit", "--limit"))
 
     @property
     def needs(self) -> Needs:
         return Needs([self.drawn, self.limit])
 
-    def amounts(self, rows: Rows) -> Amounts:
-        """The cells must be sound, though a stress may have replaced their values."""
+    def amounts(self, rows: AuditedRows) -> CreditLineAmounts:
+        """Read the amounts. The cells must be sound, even where a stress has replaced their values."""
         rows.chunk.required(self.drawn)
         rows.chunk.required(self.limit, low=0)
         drawn = rows.numbers(self.drawn)
         rows.count(self.drawn, IN_CREDIT, drawn < 0)
-        return Amounts(np.maximum(drawn, 0), np.maximum(rows.numbers(self.limit), 0))
+        return CreditLineAmounts(np.maximum(drawn, 0), np.maximum(rows.numbers(self.limit), 0))
+
+
+Amounts = CreditLineAmounts  # RENAMED

@@ -1,7 +1,6 @@
 """The terms of a linear predictor. Fitting, scoring and validating all encode a row through these methods."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Protocol, Self
@@ -11,80 +10,44 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from baselcli.errors import quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.model.audit import AuditedRows
 from baselcli.notices import Notice, note, warning
 from baselcli.specs import Rate, Spec, Text
-from baselcli.tables import Chunk, Labels, Needs, level_key
-
-Audit = dict[tuple[str, Notice], int]
-"""The number of rows, by column and by what was done to them. The notice's text completes "Rows ...".
-
-Audits add up over chunks.
-"""
+from baselcli.tables import Needs, level_key
 
 IMPUTED = note("imputed_values", "with a missing value, filled in as the model says")
 UNSEEN = warning("unseen_levels", "with an unseen level, given the model's value for those")
 SPECIAL = note("special_codes", "with a special code, treated as the model says")
 CLIPPED = note("capped_values", "held to the model's floor or cap")
-NO_CAPITAL = warning(
-    "zero_downturn_lgd", "at exactly 0, on which no capital would be held (see `calibrate --downturn-method add-on`)"
-)
-_NO_RULE = "and the model has no `{}` value for it. Add one to the term in the model file, or fix the cell."
+
+Rename = Callable[[str], str]
+"""A function that gives the new name of each column."""
 
 
-def audit_notices(audit: Audit) -> list[Notice]:
-    """Return one notice for each thing that was done to rows, with the count in each column."""
-    counts: dict[Notice, list[str]] = {}
-    for (column, what), rows in audit.items():
-        counts.setdefault(what, []).append(f"{column} {rows:,}")
-    return [replace(what, text=f"Rows {what.text}: {', '.join(columns)}.") for what, columns in counts.items()]
+def exact_text(number: float) -> str:
+    """Return the shortest text that reads back as the same number."""
+    return repr(float(number)).removesuffix(".0")
 
 
-@dataclass
-class Rows:
-    """A chunk as terms see it: each column is parsed once, and each replacement is counted."""
+def _count_or_refuse(
+    rows: AuditedRows, term: "NumericInput | AnyTerm", key: Literal["missing", "unseen"], what: Notice, mask: Mask
+) -> bool:
+    """Count the marked rows, which get the term's value for `key`, and return whether there are any.
 
-    chunk: Chunk
-    strict: bool = False
-    audit: Audit = field(default_factory=dict)
-    _numbers: dict[str, Floats] = field(default_factory=dict)
-    _labels: dict[str, Labels] = field(default_factory=dict)
-
-    def numbers(self, column: str) -> Floats:
-        if column not in self._numbers:
-            self._numbers[column] = self.chunk.numbers(column)
-        return self._numbers[column]
-
-    def labels(self, column: str) -> Labels:
-        if column not in self._labels:
-            self._labels[column] = self.chunk.labels(column)
-        return self._labels[column]
-
-    def replace_numbers(self, column: str, values: Floats) -> None:
-        """Score as if the column held these values."""
-        self._numbers[column] = values
-
-    def only(self, kept: Mask) -> "Rows":
-        """Some of the rows, with the values that were replaced, and an audit of their own."""
-        numbers = {column: values[kept] for column, values in self._numbers.items()}
-        return Rows(self.chunk.filter(kept), self.strict, _numbers=numbers)
-
-    def with_numbers(self, column: str, values: Floats) -> "Rows":
-        """A view for one model, in which a column holds these values. It shares the audit."""
-        return Rows(self.chunk, self.strict, self.audit, self._numbers | {column: values}, self._labels)
-
-    def count(self, column: str, what: Notice, mask: Any, rule: float | None = 0, key: str = "") -> bool:
-        """Count the marked rows, or refuse them if the model has no `rule`. Says whether there are any."""
-        if not (rows := int(np.count_nonzero(mask))):
-            return False
-        if rule is None:
-            self.chunk.refuse(mask, column, _NO_RULE.format(key))
-        self.audit[column, what] = max(rows, self.audit.get((column, what), 0))
-        return True
+    The rows are refused if the term has no such value.
+    """
+    if getattr(term, key) is None:
+        problem = f"and the model has no `{key}` value for it. Add one to the term in the model file, or fix the cell."
+        rows.chunk.refuse(mask, term.column, problem)
+    return rows.count(term.column, what, mask)
 
 
-class Factor(Spec):
-    """A column of numbers: missing values and `special` codes are replaced, then it is held to floor and cap, then
-    transformed."""
+class NumericInput(Spec):
+    """A column of numbers, as a term reads it.
+
+    Missing values and `special` codes are first replaced by `missing`. The number is then held between `floor` and
+    `cap`, and last it is transformed.
+    """
 
     column: Text
     transform: Literal["log", "log1p", "square", "is_missing", "is_special"] | None = None
@@ -94,7 +57,7 @@ class Factor(Spec):
     cap: float | None = None
 
     @model_validator(mode="after")
-    def _floor_below_cap(self) -> Self:
+    def _check_settings(self) -> Self:
         if self.floor is not None and self.cap is not None and self.floor > self.cap:
             raise ValueError("its floor is above its cap")
         if self.transform == "is_special" and not self.special:
@@ -103,108 +66,141 @@ class Factor(Spec):
 
     @property
     def label(self) -> str:
+        """The column's name with its transform, such as `log(income)`."""
         if self.transform == "is_special":
-            return f"{self.column}={','.join(map(exact, self.special))}"
+            return f"{self.column}={','.join(map(exact_text, self.special))}"
         patterns = {None: "{}", "square": "{}^2", "is_missing": "missing({})", "log": "log({})", "log1p": "log1p({})"}
         return patterns[self.transform].format(self.column)
 
     def admits(self, value: float) -> bool:
-        """Whether the transform is defined there."""
-        least = {"log": 0.0, "log1p": -1.0}.get(self.transform or "", -np.inf)
-        return value > least or (self.floor is not None and self.floor > least)
+        """Return whether the transform is defined at this value, once the floor is applied."""
+        lower_bound = {"log": 0.0, "log1p": -1.0}.get(self.transform or "", -np.inf)
+        return value > lower_bound or (self.floor is not None and self.floor > lower_bound)
 
-    def numbers(self, rows: Rows) -> Floats:
+    def numbers(self, rows: AuditedRows) -> Floats:
+        """Return each row's number, filled in, held between floor and cap, and transformed."""
         x = rows.numbers(self.column)
-        absent = np.isnan(x)
         if self.transform == "is_missing":
-            return absent.astype(float)
+            return np.isnan(x).astype(float)
         if self.transform == "is_special":
             return np.isin(x, self.special).astype(float)
-        if self.special and rows.count(
-            self.column, SPECIAL, coded := np.isin(x, self.special), self.missing, "missing"
-        ):
-            x = np.where(coded, self.missing or 0.0, x)
-        if rows.count(self.column, IMPUTED, absent, self.missing, "missing"):
-            x = np.where(absent, self.missing or 0.0, x)
-        if self.floor is not None or self.cap is not None:
-            held = np.clip(x, self.floor, self.cap)
-            rows.count(self.column, CLIPPED, held != x)
-            x = held
-        if self.transform in ("log", "log1p"):
-            problem = f"for which {self.transform} is undefined. Give the column a floor, or fix the cell."
-            rows.chunk.refuse(x <= (0 if self.transform == "log" else -1), self.column, problem)
-            return np.log(x) if self.transform == "log" else np.log1p(x)
+        x = self._filled_in(x, rows)
+        x = self._within_floor_and_cap(x, rows)
+        return self._transformed(x, rows)
+
+    def _filled_in(self, x: Floats, rows: AuditedRows) -> Floats:
+        if self.special:
+            is_special = np.isin(x, self.special)
+            if _count_or_refuse(rows, self, "missing", SPECIAL, is_special):
+                x = np.where(is_special, self.missing or 0.0, x)
+        is_missing = np.isnan(x)
+        if _count_or_refuse(rows, self, "missing", IMPUTED, is_missing):
+            x = np.where(is_missing, self.missing or 0.0, x)
+        return x
+
+    def _within_floor_and_cap(self, x: Floats, rows: AuditedRows) -> Floats:
+        if self.floor is None and self.cap is None:
+            return x
+        clipped = np.clip(x, self.floor, self.cap)
+        rows.count(self.column, CLIPPED, clipped != x)
+        return clipped
+
+    def _transformed(self, x: Floats, rows: AuditedRows) -> Floats:
+        undefined = f"for which {self.transform} is undefined. Give the column a floor, or fix the cell."
+        if self.transform == "log":
+            rows.chunk.refuse(x <= 0, self.column, undefined)
+            return np.log(x)
+        if self.transform == "log1p":
+            rows.chunk.refuse(x <= -1, self.column, undefined)
+            return np.log1p(x)
         return x * x if self.transform == "square" else x
 
 
-class NumericTerm(Factor):
+class NumericTerm(NumericInput):
+    """A number with a slope. With `times`, the term is an interaction: the product of two numbers."""
+
     coefficient: float
-    times: Factor | None = None
+    times: NumericInput | None = None
 
     @property
     def name(self) -> str:
-        return self.label + (f"*{self.times.label}" if self.times else "")
+        return f"{self.label}*{self.times.label}" if self.times else self.label
 
-    def values(self, rows: Rows) -> Floats:
-        return self.numbers(rows) * self.times.numbers(rows) if self.times else self.numbers(rows)
+    def values(self, rows: AuditedRows) -> Floats:
+        """Return what the coefficient multiplies in each row."""
+        values = self.numbers(rows)
+        return values * self.times.numbers(rows) if self.times else values
 
 
 class LevelTerm(Spec):
-    """A value for each level: a dummy's coefficient, or a weight of evidence that `coefficient` multiplies."""
+    """A value for each level of a category: a dummy's coefficient, or a weight of evidence (WOE)."""
 
     column: Text
     coefficient: float = 1.0
     levels: dict[Text, float] = Field(min_length=1)
     missing: float | None = None
     unseen: float | None = None
-    times: Factor | None = None
+    times: NumericInput | None = None
 
     @model_validator(mode="after")
-    def _levels_differ(self) -> Self:
+    def _check_levels_differ(self) -> Self:
         if len(self.keys) < len(self.levels):
             raise ValueError("two of its levels differ only in case or spaces")
         return self
 
     @cached_property
     def keys(self) -> dict[str, int]:
+        """The position of each level, under the spelling by which cells are matched to it."""
         return {level_key(level): position for position, level in enumerate(self.levels)}
 
     @property
     def name(self) -> str:
-        return self.column + (f"*{self.times.label}" if self.times else "")
+        return f"{self.column}*{self.times.label}" if self.times else self.column
 
     @property
     def outcomes(self) -> list[tuple[str, float | None]]:
-        """Each level with its value, then missing, then unseen, in the order of `positions`."""
+        """The label and value of each bin: first the levels, then missing, then unseen."""
         return [*self.levels.items(), ("(missing)", self.missing), ("(unseen)", self.unseen)]
 
-    def positions(self, rows: Rows) -> Integers:
-        labels, missing, unseen = rows.labels(self.column), len(self.levels), len(self.levels) + 1
-        positions = labels.lookup((self.keys.get(level_key(value), unseen) for value in labels.values), missing)
+    def positions(self, rows: AuditedRows) -> Integers:
+        """Return the position of each row's bin in `outcomes`."""
+        missing_bin = len(self.levels)
+        unseen_bin = missing_bin + 1
+        labels = rows.labels(self.column)
+        bin_of_label = (self.keys.get(level_key(label), unseen_bin) for label in labels.values)
+        positions = labels.lookup(bin_of_label, missing_bin)
+        is_unseen = positions == unseen_bin
         if rows.strict:
-            rows.chunk.refuse(
-                positions == unseen, self.column, "a level that the model has not seen, which --strict refuses."
-            )
-        rows.count(self.column, IMPUTED, positions == missing, self.missing, "missing")
-        rows.count(self.column, UNSEEN, positions == unseen, self.unseen, "unseen")
+            rows.chunk.refuse(is_unseen, self.column, "a level that the model has not seen, which --strict refuses.")
+        _count_or_refuse(rows, self, "missing", IMPUTED, positions == missing_bin)
+        _count_or_refuse(rows, self, "unseen", UNSEEN, is_unseen)
         return positions
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
+        """Return what the coefficient multiplies in each row."""
         values = np.array([value for _, value in self.outcomes], float)[self.positions(rows)]
         return values * self.times.numbers(rows) if self.times else values
 
     def with_values(self, change: Callable[[float], float]) -> Self:
-        others = {key: change(value) for key in ("missing", "unseen") if (value := getattr(self, key)) is not None}
-        return self.model_copy(update={"levels": {k: change(value) for k, value in self.levels.items()}, **others})
+        """Return the term with `change` applied to the value of each bin."""
+        levels = {level: change(value) for level, value in self.levels.items()}
+        missing = None if self.missing is None else change(self.missing)
+        unseen = None if self.unseen is None else change(self.unseen)
+        return self.model_copy(update={"levels": levels, "missing": missing, "unseen": unseen})
 
 
-class Bounded(Protocol):
+class HasUpperEdge(Protocol):
+    """A band of a term, or a grade of a master scale."""
+
     @property
     def below(self) -> float | None: ...
 
 
-def band_edges(bands: Sequence[Bounded]) -> list[float]:
-    """A band holds the values below its `below`, and from the one before; the last takes the rest."""
+def band_edges(bands: Sequence[HasUpperEdge]) -> list[float]:
+    """Return the edges between the bands, and refuse bands that are out of order.
+
+    A band holds the values from the previous edge to just under its own `below`. The last band takes the rest.
+    """
     edges = [band.below for band in bands if band.below is not None]
     if not bands or bands[-1].below is not None or len(edges) != len(bands) - 1:
         raise ValueError("every band but the last needs `below`, and the last, which takes the rest, has none")
@@ -228,7 +224,7 @@ class BandTerm(Spec):
     missing: float | None = None
 
     @model_validator(mode="after")
-    def _bands_rise(self) -> Self:
+    def _check_bands_rise(self) -> Self:
         band_edges(self.bands)
         return self
 
@@ -238,6 +234,7 @@ class BandTerm(Spec):
 
     @property
     def times(self) -> None:
+        """Bands take part in no interaction."""
         return None
 
     @property
@@ -246,42 +243,40 @@ class BandTerm(Spec):
 
     @property
     def outcomes(self) -> list[tuple[str, float | None]]:
-        """Each band with its value, then the special codes, then missing, in the order of `positions`."""
-        bounds = pairwise(["-inf", *map(exact, self.edges), "inf"])
+        """The label and value of each bin: first the bands, then the special codes, then missing."""
+        bounds = pairwise(["-inf", *map(exact_text, self.edges), "inf"])
         bands = [(f"[{low}, {high})", band.value) for (low, high), band in zip(bounds, self.bands, strict=True)]
-        return [
-            *bands,
-            *((f"= {exact(code)}", value) for code, value in self.special.items()),
-            ("(missing)", self.missing),
-        ]
+        codes = [(f"= {exact_text(code)}", value) for code, value in self.special.items()]
+        return [*bands, *codes, ("(missing)", self.missing)]
 
-    def positions(self, rows: Rows) -> Integers:
+    def positions(self, rows: AuditedRows) -> Integers:
+        """Return the position of each row's bin in `outcomes`."""
         x = rows.numbers(self.column)
-        positions: Array = np.zeros(len(x), np.uint8 if len(self.bands) + len(self.special) < 255 else np.intp)
+        missing_bin = len(self.bands) + len(self.special)
+        positions: Array = np.zeros(len(x), np.uint8 if missing_bin < 255 else np.intp)
         for edge in self.edges:  # For a few edges, comparing beats a binary search several times over.
             positions += x >= edge
         for position, code in enumerate(self.special, len(self.bands)):
             positions[x == code] = position
-        if rows.count(self.column, IMPUTED, absent := np.isnan(x), self.missing, "missing"):
-            positions[absent] = len(self.bands) + len(self.special)
+        is_missing = np.isnan(x)
+        if _count_or_refuse(rows, self, "missing", IMPUTED, is_missing):
+            positions[is_missing] = missing_bin
         return positions
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
+        """Return what the coefficient multiplies in each row."""
         return np.array([value for _, value in self.outcomes], float).take(self.positions(rows))
 
     def with_values(self, change: Callable[[float], float]) -> Self:
+        """Return the term with `change` applied to the value of each bin."""
         bands = tuple(Band(below=band.below, value=change(band.value)) for band in self.bands)
         special = {code: change(value) for code, value in self.special.items()}
         missing = None if self.missing is None else change(self.missing)
         return self.model_copy(update={"bands": bands, "special": special, "missing": missing})
 
 
-def exact(number: float) -> str:
-    """The shortest text that reads back as the same number."""
-    return repr(float(number)).removesuffix(".0")
-
-
 def _term_type(term: Any) -> str:
+    """Tell the type of a term by its keys."""
     keys = term if isinstance(term, dict) else getattr(type(term), "model_fields", ())
     if "levels" in keys:
         return "by level"
@@ -289,16 +284,18 @@ def _term_type(term: Any) -> str:
 
 
 AnyTerm = NumericTerm | LevelTerm | BandTerm
+BinnedTerm = BandTerm | LevelTerm
 Term = Annotated[
     Annotated[NumericTerm, Tag("numeric")]
     | Annotated[LevelTerm, Tag("by level")]
     | Annotated[BandTerm, Tag("by band")],
     Discriminator(_term_type),
 ]
+"""A term as a field of a model file."""
 
 
 class Predictor(Spec):
-    """`intercept + Σ coefficient × value`."""
+    """A linear predictor: `intercept + Σ coefficient × value`."""
 
     intercept: float
     terms: tuple[Term, ...]
@@ -307,25 +304,48 @@ class Predictor(Spec):
     def needs(self) -> Needs:
         return term_needs(self.terms)
 
-    def sum(self, rows: Rows) -> Floats:
+    def sum(self, rows: AuditedRows) -> Floats:
+        """Return the value of the linear predictor in each row. A cell that makes a term overflow is refused."""
         total = np.full(len(rows.chunk), self.intercept)
         with np.errstate(over="ignore", invalid="ignore"):
             for term in self.terms:
                 total += term.coefficient * term.values(rows)
-            if np.isfinite(total).all():
-                return total
-            for term in self.terms:
-                problem = f"which makes the term {quoted(term.name)} overflow. Fix the cell."
-                rows.chunk.refuse(~np.isfinite(term.coefficient * term.values(rows)), term.column, problem)
+            if not np.isfinite(total).all():
+                self._refuse_overflow(rows)
         return total
 
+    def _refuse_overflow(self, rows: AuditedRows) -> None:
+        for term in self.terms:
+            problem = f"which makes the term {quoted(term.name)} overflow. Fix the cell."
+            rows.chunk.refuse(~np.isfinite(term.coefficient * term.values(rows)), term.column, problem)
 
-def renamed_term(term: AnyTerm, rename: Callable[[str], str]) -> AnyTerm:
-    times = {"times": term.times.model_copy(update={"column": rename(term.times.column)})} if term.times else {}
-    return term.model_copy(update={"column": rename(term.column), **times})
+    def renamed(self, rename: Rename) -> "Predictor":
+        """Return the same predictor over columns that are spelt another way."""
+        return Predictor(intercept=self.intercept, terms=renamed_terms(self.terms, rename))
+
+
+def renamed_terms(terms: Sequence[AnyTerm], rename: Rename) -> tuple[AnyTerm, ...]:
+    """Return the same terms over columns that are spelt another way."""
+    renamed = []
+    for term in terms:
+        changes: dict[str, Any] = {"column": rename(term.column)}
+        if term.times:
+            changes["times"] = term.times.model_copy(update={"column": rename(term.times.column)})
+        renamed.append(term.model_copy(update=changes))
+    return tuple(renamed)
+
+
+def term_inputs(terms: Sequence[AnyTerm]) -> list[AnyTerm | NumericInput]:
+    """Return everything that reads a column: each term, and after an interaction its second input."""
+    return [reader for term in terms for reader in (term, term.times) if reader]
 
 
 def term_needs(terms: Sequence[AnyTerm]) -> Needs:
+    """Return the columns that the terms read as numbers, and those that they read as text."""
     numbers = [term.column for term in terms if not isinstance(term, LevelTerm)]
     numbers += [term.times.column for term in terms if term.times]
     return Needs(numbers, [term.column for term in terms if isinstance(term, LevelTerm)])
+
+
+Factor = NumericInput  # RENAMED
+exact = exact_text  # RENAMED

@@ -1,20 +1,19 @@
-"""What a stress model file holds: a pooled regression over sections and periods."""
+"""The stress model: a regression of a loss rate on macroeconomic drivers, pooled over sections and periods."""
 
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from baselcli.model.schema import ModelFile
+from baselcli.model.model_file import ModelFile, Unit, hundred_percent
 from baselcli.specs import Spec, Text
 from baselcli.tables import Frequency
 
-Link = Literal["identity", "log", "logit", "fractional"]
-Basis = Literal["flow", "stock"]
+StressLink = Literal["identity", "log", "logit", "fractional"]
+RateBasis = Literal["flow", "stock"]
 
 
-class Driver(Spec):
-    """`column`, or its change or growth over `span` periods, `lag` periods earlier. `slopes` by section, where given,
-    take the place of `coefficient`."""
+class StressDriver(Spec):
+    """A driver of the regression: `column`, or its change or growth over `span` periods, `lag` periods earlier."""
 
     column: Text
     transform: Literal["change", "growth"] | None = None
@@ -22,16 +21,19 @@ class Driver(Spec):
     lag: int = Field(0, ge=0)
     coefficient: float
     slopes: dict[Text, float] | None = None
+    """The slope of each section. Where they are given, they take the place of `coefficient`."""
     mean: float
+    """The driver's mean over the rows of the estimation. `low` and `high` are its range over them."""
     low: float
     high: float
 
     @property
     def series(self) -> str:
-        """The name without the lag."""
+        """The driver's name without its lag, such as `gdp_growth4`."""
         if self.transform is None:
             return self.column
-        return f"{self.column}_{self.transform}{self.span if self.span > 1 else ''}"
+        span = self.span if self.span > 1 else ""
+        return f"{self.column}_{self.transform}{span}"
 
     @property
     def name(self) -> str:
@@ -39,7 +41,7 @@ class Driver(Spec):
 
     @property
     def reach(self) -> int:
-        """How many periods back it looks."""
+        """The number of earlier periods that the driver needs."""
         return self.lag + self.span if self.transform else self.lag
 
     def slope(self, section: str) -> float:
@@ -47,24 +49,27 @@ class Driver(Spec):
 
 
 class StressModel(ModelFile):
-    """`link(target) = intercept + sections[section] + Σ slope × driver`. Means and ranges are the estimation rows'."""
+    """The regression `link(target) = intercept + sections[section] + Σ slope × driver`."""
 
     kind: Literal["stress"]
-    link: Link = "identity"
-    unit: Literal["fraction", "percent"] = "fraction"
-    basis: Basis = "flow"
+    link: StressLink = "identity"
+    unit: Unit = "fraction"
+    basis: RateBasis = "flow"
     target: Text
     section: Text | None = None
     period: Text
     frequency: Frequency
     target_mean: float
+    """The mean of the target over the rows of the estimation."""
     zero_rate: float | None = Field(None, gt=0)
+    """The rate that stands in for a rate of 0, where the link has no value."""
     intercept: float
-    drivers: tuple[Driver, ...]
+    drivers: tuple[StressDriver, ...]
     sections: dict[Text, float] = Field(min_length=1)
+    """The fixed effect of each section."""
 
     @model_validator(mode="after")
-    def _drivers_are_usable(self) -> Self:
+    def _check_drivers(self) -> Self:
         for driver in self.drivers:
             if driver.slopes and set(driver.slopes) != set(self.sections):
                 raise ValueError(f"the `slopes` of {driver.name} must name the same sections as `sections`")
@@ -74,10 +79,15 @@ class StressModel(ModelFile):
 
     @property
     def whole(self) -> float:
-        """100% in the target's unit."""
-        return 100.0 if self.unit == "percent" else 1.0
+        """The number that stands for 100% in the target's unit."""
+        return hundred_percent(self.unit)
 
     @property
     def driver_columns(self) -> list[str]:
         """The columns that a scenario can move."""
         return list(dict.fromkeys(driver.column for driver in self.drivers if driver.column != self.target))
+
+
+Link = StressLink  # RENAMED
+Basis = RateBasis  # RENAMED
+Driver = StressDriver  # RENAMED
