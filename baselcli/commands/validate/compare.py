@@ -10,8 +10,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
-from baselcli.validate.compare import CompareSpec, validate_compare
-from baselcli.validate.compare_result import CompareResult
+from baselcli.validate.comparison.compare.result import CompareResult
+from baselcli.validate.comparison.compare.validation import CompareSpec, validate_compare
 
 STAGE = "Against outcomes"
 ORDER = 15

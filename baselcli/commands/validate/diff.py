@@ -11,8 +11,8 @@ from typing import Annotated
 from baselcli.model import ModelSource
 from baselcli.running.outputs import Gates
 from baselcli.tables import Runtime, Table
-from baselcli.validate.diff import DiffSpec, validate_diff
-from baselcli.validate.diff_result import DiffResult
+from baselcli.validate.comparison.diff.result import DiffResult
+from baselcli.validate.comparison.diff.validation import DiffSpec, validate_diff
 
 STAGE = "Change control"
 ORDER = 30

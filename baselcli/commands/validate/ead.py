@@ -11,8 +11,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
-from baselcli.validate.ead import ValidateEadSpec, validate_ead
-from baselcli.validate.ead_result import ValidateEadResult
+from baselcli.validate.ead.result import ValidateEadResult
+from baselcli.validate.ead.validation import ValidateEadSpec, validate_ead
 
 STAGE = "Against outcomes"
 ORDER = 12

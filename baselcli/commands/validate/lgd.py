@@ -10,8 +10,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
-from baselcli.validate.lgd import ValidateLgdSpec, validate_lgd
-from baselcli.validate.lgd_result import ValidateLgdResult
+from baselcli.validate.lgd.result import ValidateLgdResult
+from baselcli.validate.lgd.validation import ValidateLgdSpec, validate_lgd
 
 STAGE = "Against outcomes"
 ORDER = 11

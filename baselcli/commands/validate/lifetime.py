@@ -11,8 +11,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
-from baselcli.validate.lifetime import ValidateLifetimeSpec, validate_lifetime
-from baselcli.validate.lifetime_result import ValidateLifetimeResult
+from baselcli.validate.lifetime.result import ValidateLifetimeResult
+from baselcli.validate.lifetime.validation import ValidateLifetimeSpec, validate_lifetime
 
 STAGE = "Against outcomes"
 ORDER = 13

@@ -10,8 +10,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Gates
 from baselcli.tables import Table
-from baselcli.validate.migration import MigrationSpec, migration
-from baselcli.validate.migration_result import MigrationResult
+from baselcli.validate.monitoring.migration.result import MigrationResult
+from baselcli.validate.monitoring.migration.validation import MigrationSpec, migration
 
 STAGE = "Monitoring"
 ORDER = 21

@@ -10,8 +10,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
-from baselcli.validate.pd import ValidatePdSpec, validate_pd
-from baselcli.validate.pd_result import ValidatePdResult
+from baselcli.validate.pd.result import ValidatePdResult
+from baselcli.validate.pd.validation import ValidatePdSpec, validate_pd
 
 STAGE = "Against outcomes"
 ORDER = 10

@@ -10,8 +10,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
-from baselcli.validate.stability import StabilitySpec, validate_stability
-from baselcli.validate.stability_result import StabilityResult
+from baselcli.validate.monitoring.stability.result import StabilityResult
+from baselcli.validate.monitoring.stability.validation import StabilitySpec, validate_stability
 
 STAGE = "Monitoring"
 ORDER = 20

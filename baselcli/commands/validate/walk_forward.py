@@ -10,8 +10,8 @@ from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
-from baselcli.validate.walk_forward import WalkForwardSpec, validate_walk_forward
-from baselcli.validate.walk_forward_result import WalkForwardResult
+from baselcli.validate.monitoring.walk_forward.result import WalkForwardResult
+from baselcli.validate.monitoring.walk_forward.validation import WalkForwardSpec, validate_walk_forward
 
 STAGE = "Against outcomes"
 ORDER = 14

@@ -1,0 +1,6 @@
+"""The steps that the validations of PD, LGD and EAD have in common.
+
+`scoring` opens the model and puts its predictions beside the outcomes, from the `columns` that a validation asks for
+and the `periods` of a date. `checks` runs a kind's checks on the whole sample and on each segment and period, and
+reaches the verdict. `result` and `charts` have the shared parts of the results.
+"""
