@@ -10,7 +10,7 @@ Example:
 from typing import Annotated
 
 from baselcli.exporting.export import ExportSpec, export
-from baselcli.exporting.export_result import ExportResult
+from baselcli.exporting.result import ExportResult
 from baselcli.model import ModelSource
 from baselcli.running.outputs import OUTPUT
 from baselcli.specs import Spec, Text

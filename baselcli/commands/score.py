@@ -10,8 +10,8 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Gates
+from baselcli.scoring.result import ScoreResult
 from baselcli.scoring.score import ScoreSpec, score
-from baselcli.scoring.score_result import ScoreResult
 from baselcli.tables import Sink, Table
 
 STAGE = "Use models"

@@ -1,1 +1,1 @@
-from .export_result import ExportResult as ExportResult
+from .result import ExportResult as ExportResult

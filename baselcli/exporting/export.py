@@ -3,15 +3,15 @@
 from typing import Literal
 
 from baselcli.errors import InputError
-from baselcli.exporting.dialects import DIALECTS, DialectName
-from baselcli.exporting.excel import Excel
-from baselcli.exporting.export_result import ExportResult
-from baselcli.exporting.language import Language, MissingWords, spellings
-from baselcli.exporting.pmml import Pmml, PmmlTranslation
+from baselcli.exporting.languages.excel import Excel
+from baselcli.exporting.languages.language import Language, MissingWords, spellings
+from baselcli.exporting.languages.pmml import Pmml, PmmlTranslation
+from baselcli.exporting.languages.python import Python
+from baselcli.exporting.languages.sas import Sas
+from baselcli.exporting.languages.sql import Sql
+from baselcli.exporting.languages.sql_dialects import DIALECTS, DialectName
 from baselcli.exporting.proof_rows import proof_rows, usual_values
-from baselcli.exporting.python import Python
-from baselcli.exporting.sas import Sas
-from baselcli.exporting.sql import Sql
+from baselcli.exporting.result import ExportResult
 from baselcli.exporting.translation import Translation
 from baselcli.model import Model, ModelSource, check_card_options, missing_codes, open_model
 from baselcli.specs import Names, Spec, Text, option

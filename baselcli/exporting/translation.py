@@ -10,7 +10,7 @@ from functools import partial
 
 import pyarrow as pa
 
-from baselcli.exporting.language import Cases, Language, Step
+from baselcli.exporting.languages.language import Cases, Language, Step
 from baselcli.model import (
     AnyTerm,
     BandTerm,

@@ -1,2 +1,2 @@
 from .replicate import validate_replicate as validate_replicate
-from .replicate_result import ReplicateResult as ReplicateResult
+from .result import ReplicateResult as ReplicateResult

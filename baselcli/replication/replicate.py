@@ -10,7 +10,7 @@ import numpy as np
 from baselcli.errors import InputError, listed
 from baselcli.model import ModelFile, ModelSource, open_model_file, recorded, recorded_figure, source_name
 from baselcli.replication.comparison import Replica
-from baselcli.replication.replicate_result import ReplicateResult
+from baselcli.replication.result import ReplicateResult
 from baselcli.specs import flag_name
 from baselcli.tables import Table
 
@@ -18,10 +18,10 @@ from baselcli.tables import Table
 def _replicator(kind: str) -> Callable[[Any, Table], Replica]:
     """They import statsmodels, which the command's help should not wait for."""
     from baselcli.replication.ead import replicate_ead
-    from baselcli.replication.hazards import replicate_hazards
     from baselcli.replication.lgd import replicate_lgd
-    from baselcli.replication.panel import replicate_panel
+    from baselcli.replication.lifetime import replicate_hazards
     from baselcli.replication.pd import replicate_pd
+    from baselcli.replication.stress import replicate_panel
 
     replicators: dict[str, Callable[[Any, Table], Replica]] = {
         "pd": replicate_pd,

@@ -7,7 +7,7 @@ from .curves import (
 )
 from .exits import Exit as Exit, ExitFlag as ExitFlag, read_exits as read_exits
 from .hazard_settings import bound_hazards as bound_hazards, hazard_sample as hazard_sample
-from .levels import (
+from .means import (
     Codes as Codes,
     Level as Level,
     Values as Values,
@@ -30,7 +30,7 @@ from .outcomes import (
     outcome_of as outcome_of,
     unit_doubt as unit_doubt,
 )
-from .provenance import provenance as provenance, with_provenance as with_provenance
+from .recording import provenance as provenance, with_provenance as with_provenance
 from .rows import (
     ACTUAL as ACTUAL,
     CLUSTER as CLUSTER,

@@ -1,3 +1,3 @@
 from .exposure import Exposure as Exposure, ExposureSpec as ExposureSpec
+from .result import ScoreResult as ScoreResult
 from .score import open_models as open_models
-from .score_result import ScoreResult as ScoreResult

@@ -23,7 +23,7 @@ from baselcli.model import (
     range_warnings,
 )
 from baselcli.scoring.exposure import Exposure, ExposureSpec
-from baselcli.scoring.score_result import ScoreResult
+from baselcli.scoring.result import ScoreResult
 from baselcli.specs import Names, Repeated, option
 from baselcli.tables import Chunk, Needs, Sink, Table, write_extended
 

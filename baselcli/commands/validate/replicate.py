@@ -11,7 +11,7 @@ from typing import Annotated
 
 from baselcli.model import ModelSource
 from baselcli.replication.replicate import validate_replicate
-from baselcli.replication.replicate_result import ReplicateResult
+from baselcli.replication.result import ReplicateResult
 from baselcli.running.outputs import Gates
 from baselcli.tables import Table
 

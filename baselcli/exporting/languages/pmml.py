@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from baselcli.errors import InputError, quoted
-from baselcli.exporting.language import Language, MissingWords, Step
-from baselcli.exporting.pmml_expressions import MISSING, Expressions, element, names_in
+from baselcli.exporting.languages.language import Language, MissingWords, Step
+from baselcli.exporting.languages.pmml_expressions import MISSING, Expressions, element, names_in
 from baselcli.exporting.translation import Translation
 from baselcli.model import BandTerm, LevelTerm, Model, Predictor, bin_points, calibration_points, has_reasons, scale_of
 from baselcli.version import __version__

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from baselcli.errors import InputError, quoted
-from baselcli.exporting.language import Language, MissingWords, Step
+from baselcli.exporting.languages.language import Language, MissingWords, Step
 
 _MOST_NAME_BYTES = 32
 _FUNCTIONS = {

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
-from baselcli.exporting.language import Step
+from baselcli.exporting.languages.language import Step
 
 MISSING = "None"
 _FUNCTIONS: dict[type[ast.AST], str] = {

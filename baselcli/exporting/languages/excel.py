@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 from baselcli.errors import InputError
-from baselcli.exporting.language import Cases, Language, MissingWords, Step
+from baselcli.exporting.languages.language import Cases, Language, MissingWords, Step
 from baselcli.tables import new_workbook, write_cell
 
 _MOST_CASES, _MOST_FORMULA = 62, 8192

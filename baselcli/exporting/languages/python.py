@@ -3,7 +3,7 @@
 from collections.abc import Sequence, Set
 from importlib import resources
 
-from baselcli.exporting.language import Language, Step, spellings
+from baselcli.exporting.languages.language import Language, Step, spellings
 from baselcli.tables import MISSING_WORDS
 
 _FUNCTIONS = {

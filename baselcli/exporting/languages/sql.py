@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence, Set
 
 from baselcli.errors import InputError, quoted
-from baselcli.exporting.dialects import DIALECTS, DialectName
-from baselcli.exporting.language import Language, MissingWords, Step
+from baselcli.exporting.languages.language import Language, MissingWords, Step
+from baselcli.exporting.languages.sql_dialects import DIALECTS, DialectName
 
 _FUNCTIONS = {
     "exp": "EXP({})",

@@ -1,0 +1,1 @@
+"""The target languages. `language` says what each must be able to express, and the other modules do so."""
