@@ -1,4 +1,8 @@
-"""Implementation code: a model as SQL, SAS, Python or an Excel calculator."""
+"""Implementation code: a model as SQL, SAS, PMML, Python or an Excel calculator.
+
+`translation/` turns a model into steps of arithmetic, once for all languages, and `languages/` writes those steps in
+each language. `proof_rows` makes the test rows with which a bank proves its deployment. `export` joins the three.
+"""
 
 import lazy_loader
 

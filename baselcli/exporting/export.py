@@ -1,19 +1,30 @@
-"""`export`: choose the language, and translate."""
+"""`export`: choose the language, and translate the model into it."""
 
 from typing import Literal
 
 from baselcli.errors import InputError
 from baselcli.exporting.languages.excel import Excel
-from baselcli.exporting.languages.language import Language, MissingWords, spellings
-from baselcli.exporting.languages.pmml import Pmml, PmmlTranslation
+from baselcli.exporting.languages.language import Language, MissingWords, level_spellings
+from baselcli.exporting.languages.pmml import Pmml
 from baselcli.exporting.languages.python import Python
 from baselcli.exporting.languages.sas import Sas
 from baselcli.exporting.languages.sql import Sql
-from baselcli.exporting.languages.sql_dialects import DIALECTS, DialectName
-from baselcli.exporting.proof_rows import proof_rows, usual_values
+from baselcli.exporting.languages.sql_dialects import DialectName
+from baselcli.exporting.proof_rows import proof_rows, typical_values
 from baselcli.exporting.result import ExportResult
-from baselcli.exporting.translation import Translation
-from baselcli.model import Model, ModelSource, check_card_options, missing_codes, open_model
+from baselcli.exporting.translation.outputs import translate
+from baselcli.exporting.translation.pmml_scorecard import PmmlScorecardTranslator
+from baselcli.exporting.translation.terms import TermTranslator
+from baselcli.model import (
+    EadModel,
+    Model,
+    ModelSource,
+    check_scorecard_options,
+    has_reason_codes,
+    missing_codes,
+    open_model,
+)
+from baselcli.notices import Notice, note
 from baselcli.specs import Names, Spec, Text, option
 from baselcli.tables import MISSING_WORDS, Runtime, Sink
 
@@ -36,9 +47,47 @@ class ExportSpec(Spec):
     limit: Text | None = option(None, "And that of the credit limit.", "COL")
 
 
-def _language(model: Model, spec: ExportSpec, words: MissingWords) -> Language:
+def export(source: ModelSource, runtime: Runtime, spec: ExportSpec) -> ExportResult:
+    """Translate a PD, LGD or EAD model into code, and write its test rows if they are asked for."""
+    model = _with_names_of_credit_line(open_model(source, runtime, Model), spec)
+    check_scorecard_options(model, spec.points, spec.reasons)
+    for key in ("dialect", "keep"):
+        if key in spec.stated() and spec.to != "sql":
+            raise InputError(f"--{key} applies to --to sql.")
+    code = _language(model, spec)
+    content = translate(_term_translator(model, code), spec.points, spec.reasons)
+    return ExportResult(
+        content=content,
+        to=f"{spec.dialect} SQL" if spec.to == "sql" else code.name,
+        reads=model.columns,
+        test_rows=_write_test_rows(model, spec, runtime),
+        notices=tuple(_untested_notes(code)),
+    )
+
+
+def _with_names_of_credit_line(model: Model, spec: ExportSpec) -> Model:
+    """Return the model with the names that --drawn and --limit give to its columns."""
+    if not (spec.drawn or spec.limit):
+        return model
+    if not isinstance(model, EadModel):
+        raise InputError("--drawn and --limit need an EAD model.")
+    new_names = {model.drawn: spec.drawn, model.limit: spec.limit}
+    return model.renamed(lambda column: new_names.get(column) or column)
+
+
+def _missing_words(model: Model) -> MissingWords:
+    """Return the words that always mean a missing value, and for each column the codes that did so in the fit."""
+    words = {}
+    for column in model.columns:
+        codes = [spelling for code in missing_codes(model, column) for spelling in level_spellings(code)]
+        words[column] = [*MISSING_WORDS, *codes]
+    return words
+
+
+def _language(model: Model, spec: ExportSpec) -> Language:
+    words = _missing_words(model)
     if spec.to == "xlsx":
-        return Excel(words, f"{model.kind.upper()} calculator ({model.method})", usual_values(model))
+        return Excel(words, f"{model.kind.upper()} calculator ({model.method})", typical_values(model))
     if spec.to == "sql":
         return Sql(words, spec.dialect, spec.table, spec.keep)
     if spec.to == "sas":
@@ -48,32 +97,24 @@ def _language(model: Model, spec: ExportSpec, words: MissingWords) -> Language:
     return Python(words)
 
 
-def export(source: ModelSource, runtime: Runtime, spec: ExportSpec) -> ExportResult:
-    model = open_model(source, runtime, Model)
-    if spec.drawn or spec.limit:
-        if model.kind != "ead":
-            raise InputError("--drawn and --limit need an EAD model.")
-        named = {model.drawn: spec.drawn, model.limit: spec.limit}
-        model = model.renamed(lambda column: named.get(column) or column)
-    check_card_options(model, spec.points, spec.reasons)
-    for key in ("dialect", "keep"):
-        if key in spec.stated() and spec.to != "sql":
-            raise InputError(f"--{key} applies to --to sql.")
-    words = {
-        column: [*MISSING_WORDS, *(text for code in missing_codes(model, column) for text in spellings(code))]
-        for column in model.columns
-    }
-    code = _language(model, spec, words)
-    notes = []
-    if spec.to == "sas" or (spec.to == "sql" and not DIALECTS[spec.dialect].was_run):
-        engine = code.name.removesuffix(" SQL")
-        notes.append(f"This code has not been run in {engine}. Prove it there with --test-rows.")
-    target = f"{spec.dialect} SQL" if spec.to == "sql" else code.name
-    content = (PmmlTranslation if spec.to == "pmml" else Translation)(model, code).render(spec.points, spec.reasons)
-    written = None
-    if spec.test_rows is not None:
-        sink = Sink(runtime, spec.test_rows)
-        sink.write(proof_rows(model, spec.points, spec.reasons))
-        sink.close()
-        written = sink.rows
-    return ExportResult(content=content, to=target, reads=model.columns, test_rows=written, notes=tuple(notes))
+def _term_translator(model: Model, code: Language) -> TermTranslator:
+    if isinstance(code, Pmml) and model.method == "logit" and has_reason_codes(model):
+        return PmmlScorecardTranslator(model, code)
+    return TermTranslator(model, code)
+
+
+def _write_test_rows(model: Model, spec: ExportSpec, runtime: Runtime) -> int | None:
+    """Write the test rows and return their number, or return None if none are asked for."""
+    if spec.test_rows is None:
+        return None
+    sink = Sink(runtime, spec.test_rows)
+    sink.write(proof_rows(model, spec.points, spec.reasons))
+    sink.close()
+    return sink.rows
+
+
+def _untested_notes(code: Language) -> list[Notice]:
+    if code.was_run:
+        return []
+    software = code.name.removesuffix(" SQL")
+    return [note("export_not_run", f"This code has not been run in {software}. Prove it there with --test-rows.")]

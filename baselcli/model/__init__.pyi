@@ -91,6 +91,7 @@ from .scorecard.reasons import (
     has_reason_codes as has_reason_codes,
     has_reasons as has_reasons,
     reason_codes as reason_codes,
+    scorecard_columns as scorecard_columns,
     with_loss_ranks as with_loss_ranks,
     with_reason_ranks as with_reason_ranks,
 )

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
-from baselcli.exporting.languages.language import Step
+from baselcli.exporting.languages.language import CodeStep
 
 MISSING = "None"
 _FUNCTIONS: dict[type[ast.AST], str] = {
@@ -22,18 +22,20 @@ _FUNCTIONS: dict[type[ast.AST], str] = {
 
 
 def element(tag: str, *children: Element, **attributes: object) -> Element:
-    made = Element(tag, {key: str(value) for key, value in attributes.items() if value is not None})
-    made.extend(children)
-    return made
+    """Return an XML element. An attribute that is None is left out."""
+    parent = Element(tag, {key: str(value) for key, value in attributes.items() if value is not None})
+    parent.extend(children)
+    return parent
 
 
-def parsed(expression: str) -> ast.expr:
+def _parsed(expression: str) -> ast.expr:
     return ast.parse(f"({expression})", mode="eval").body
 
 
-def names_in(step: Step) -> set[str]:
+def names_in(step: CodeStep) -> set[str]:
+    """Return the names that a step reads."""
     parts = [step.otherwise, *(part for case in step.cases for part in case)]
-    return {node.id for part in parts for node in ast.walk(parsed(part)) if isinstance(node, ast.Name)}
+    return {node.id for part in parts for node in ast.walk(_parsed(part)) if isinstance(node, ast.Name)}
 
 
 def _apply(function: str, *arguments: Element) -> Element:
@@ -42,26 +44,34 @@ def _apply(function: str, *arguments: Element) -> Element:
 
 def _constant(value: object) -> Element:
     if isinstance(value, bool):
-        kind, text = "boolean", str(value).lower()
+        data_type, text = "boolean", str(value).lower()
+    elif isinstance(value, str):
+        data_type, text = "string", value
     else:
-        kind, text = ("string", value) if isinstance(value, str) else ("double", repr(value))
-    constant = element("Constant", dataType=kind)
+        data_type, text = "double", repr(value)
+    constant = element("Constant", dataType=data_type)
     constant.text = text
     return constant
 
 
-class Expressions:
-    def __init__(self, fields: Mapping[str, str]) -> None:
-        """`fields` has the column that each placeholder stands for."""
-        self.fields = fields
+class PmmlExpressions:
+    """Converts steps, and the nodes of their syntax trees, to PMML elements."""
 
-    def of_step(self, step: Step) -> Element:
-        """An `if` without a third argument is missing where its condition fails, which is how a value is left out."""
-        result = None if step.otherwise == MISSING else self.of(parsed(step.otherwise))
+    def __init__(self, placeholders: Mapping[str, str]) -> None:
+        """`placeholders` has the column that each placeholder stands for."""
+        self.placeholders = placeholders
+
+    def of_step(self, step: CodeStep) -> Element:
+        """Return a step as nested `if`s, built from the innermost.
+
+        PMML has no constant for a missing value. An `if` without a third argument is missing where its condition fails.
+        """
+        result = None if step.otherwise == MISSING else self.of(_parsed(step.otherwise))
         for text, value in reversed(step.cases):
-            condition = self.of(parsed(text))
+            condition = self.of(_parsed(text))
             if value != MISSING:
-                result = _apply("if", condition, self.of(parsed(value)), *([] if result is None else [result]))
+                otherwise = [] if result is None else [result]
+                result = _apply("if", condition, self.of(_parsed(value)), *otherwise)
             elif result is not None:
                 result = _apply("if", _apply("not", condition), result)
         assert result is not None
@@ -72,7 +82,7 @@ class Expressions:
             case ast.Constant(value):
                 return _constant(value)
             case ast.Name(name):
-                return element("FieldRef", field=self.fields.get(name, name))
+                return element("FieldRef", field=self.placeholders.get(name, name))
             case ast.UnaryOp(ast.USub(), ast.Constant(float(value))):
                 return _constant(-value)
             case ast.UnaryOp(ast.USub(), operand):
@@ -97,6 +107,7 @@ class Expressions:
 
 
 def _summands(node: ast.expr) -> list[ast.expr]:
+    """Return the operands of a chain of additions, so that they can go into one flat `sum`."""
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
         return [*_summands(node.left), node.right]
     return [node]

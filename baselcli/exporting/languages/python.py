@@ -1,9 +1,9 @@
-"""A Python module on the standard library alone."""
+"""A Python module that needs only the standard library."""
 
 from collections.abc import Sequence, Set
 from importlib import resources
 
-from baselcli.exporting.languages.language import Language, Step, spellings
+from baselcli.exporting.languages.language import CodeStep, Language, level_spellings
 from baselcli.tables import MISSING_WORDS
 
 _FUNCTIONS = {
@@ -17,7 +17,12 @@ _FUNCTIONS = {
 
 
 class Python(Language):
-    name, undefined, missing_number, no_text, equals = "Python", "None", "None", "None", "=="
+    """Writes the body of the function `score` in module.py.jinja."""
+
+    name = "Python"
+    missing_number = "None"
+    no_text = "None"
+    equals = "=="
     functions = _FUNCTIONS
 
     def text(self, value: str) -> str:
@@ -26,41 +31,46 @@ class Python(Language):
     def is_missing(self, name: str) -> str:
         return f"{name} is None"
 
-    def among(self, key: str, texts: Sequence[str]) -> str:
-        return f"{key} in {{{', '.join(map(self.text, texts))}}}"
+    def among(self, value: str, texts: Sequence[str]) -> str:
+        return f"{value} in {{{self.text_list(texts)}}}"
 
     def spellings(self, level: str, levels: Set[str]) -> list[str]:
-        return spellings(level)  # Python lowers a text as `score` does.
-
-    def _cell(self, column: str) -> str:
-        """The arguments that read a column: its cell, and any missing-value codes of its own."""
-        codes = [word for word in self.missing_words[column] if word not in MISSING_WORDS]
-        return f"row[{self.text(column)}], {codes!a}" if codes else f"row[{self.text(column)}]"
+        return level_spellings(level)  # Python lowers a text as `score` does.
 
     def number_input(self, column: str) -> tuple[str, str | None]:
-        return self.let(f"_number({self._cell(column)})", label=column), None
+        return self.let(f"_number({self._reading_arguments(column)})", label=column), None
 
     def level_input(self, column: str, levels: Sequence[str]) -> str:
-        return self.let(f"_level({self._cell(column)})", label=column, is_text=True)
+        return self.let(f"_level({self._reading_arguments(column)})", label=column, is_text=True)
 
-    def _assignment(self, step: Step) -> str:
-        value = f"({step.otherwise})".replace("\n", "\n    ") if "\n" in step.otherwise else step.otherwise
-        if not step.cases:
-            return f"    {step.name} = {value}\n"
-        branches = [
-            f"    {'elif' if at else 'if'} {condition}:\n        {step.name} = {result}\n"
-            for at, (condition, result) in enumerate(step.cases)
-        ]
-        return "".join(branches) + f"    else:\n        {step.name} = {value}\n"
+    def _reading_arguments(self, column: str) -> str:
+        """Return the arguments that read a column: its cell, and any missing-value codes of its own."""
+        cell = f"row[{self.text(column)}]"
+        codes = [word for word in self.missing_words[column] if word not in MISSING_WORDS]
+        return f"{cell}, {codes!a}" if codes else cell
 
-    def render(self, outputs: Sequence[Step], valid: str | None) -> bytes:
+    def render(self, outputs: Sequence[CodeStep], is_usable: str | None) -> bytes:
         from jinja2 import Template
 
-        template = Template(
-            resources.files(__package__).joinpath("module.py.jinja").read_text(), keep_trailing_newline=True
+        source = resources.files(__package__).joinpath("module.py.jinja").read_text()
+        module = Template(source, keep_trailing_newline=True).render(
+            missing=ascii(sorted(MISSING_WORDS)),
+            working="".join(map(_assignment, [*self.steps, *outputs])),
+            valid=is_usable,
+            outputs=[step.name for step in outputs],
         )
-        working = "".join(map(self._assignment, [*self.steps, *outputs]))
-        names = [step.name for step in outputs]
-        return template.render(
-            missing=ascii(sorted(MISSING_WORDS)), working=working, valid=valid, outputs=names
-        ).encode()
+        return module.encode()
+
+
+def _assignment(step: CodeStep) -> str:
+    """Return a step as indented statements."""
+    otherwise = step.otherwise
+    if "\n" in otherwise:
+        otherwise = f"({otherwise})".replace("\n", "\n    ")
+    if not step.cases:
+        return f"    {step.name} = {otherwise}\n"
+    statements = ""
+    for condition, value in step.cases:
+        keyword = "elif" if statements else "if"
+        statements += f"    {keyword} {condition}:\n        {step.name} = {value}\n"
+    return statements + f"    else:\n        {step.name} = {otherwise}\n"

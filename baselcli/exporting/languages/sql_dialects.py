@@ -9,6 +9,7 @@ DialectName = Literal["duckdb", "sqlite", "postgres", "spark", "sqlserver", "ora
 
 
 def _doubled(quote: str, text: str) -> str:
+    """Quote a text, and double each quote within it."""
     return quote + text.replace(quote, 2 * quote) + quote
 
 
@@ -21,28 +22,29 @@ def _standard_name(name: str) -> str | None:
 
 
 def _escaped(quote: str, special: str, text: str) -> str:
-    """With each backslash, quote, control character and `special` character as its code."""
+    """Quote a text, and write each backslash, quote, control character and `special` character as its code."""
     pattern = f"[\\\\\\x00-\\x1f{quote}{special}]"
     return quote + re.sub(pattern, lambda match: f"\\u{ord(match[0]):04x}", text) + quote
 
 
 def _backslashed(quote: str, text: str) -> str:
+    """Quote a text, and escape its quotes, backslashes and line ends with a backslash."""
     escapes = {"\\": "\\\\", quote: "\\" + quote, "\n": "\\n", "\r": "\\r"}
     return quote + text.translate(str.maketrans(escapes)) + quote
 
 
 def _postgres_text(text: str) -> str:
-    """An E string means the same under every server setting."""
+    """Quote a text. One with a backslash becomes an E string, which means the same under every server setting."""
     return "E" + _standard_text(text.replace("\\", "\\\\")) if "\\" in text else _standard_text(text)
 
 
 def _spark_name(name: str) -> str | None:
-    """Spark substitutes ${...} before it parses, even inside quotes."""
+    """Quote a name, unless it has `${`. Spark substitutes that before it parses, even inside quotes."""
     return None if "${" in name else _doubled("`", name)
 
 
 def _upper_if_plain(name: str) -> str:
-    """As a database stores a name that was written without quotes."""
+    """Return a name as a database stores it if it was written without quotes."""
     return name.upper() if re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) else name
 
 
@@ -51,28 +53,30 @@ def _oracle_name(name: str) -> str | None:
 
 
 def _oracle_text(text: str) -> str:
-    """SQL*Plus would ask for a value at each ampersand."""
+    """Quote a text, with each ampersand as its code. SQL*Plus would ask for a value at each of them."""
     return _standard_text(text).replace("&", "' || CHR(38) || '")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dialect:
-    """The templates are filled with SQL. `name` gives None for a name that the database cannot have."""
+class SqlDialect:
+    """The SQL of one database. The fields that hold braces are templates, which are filled with SQL."""
 
     title: str
     was_run: bool = True
     """Whether the tests run it in the database itself."""
     text: Callable[[str], str] = _standard_text
+    """The function that quotes a text."""
     name: Callable[[str], str | None] = _standard_name
+    """The function that quotes a name. It gives None for a name that the database cannot have."""
     number: str = "{}"
     trimmed: str
-    """A column as text, without outer spaces, tabs, line ends and no-break spaces."""
+    """The expression for a column as text, without outer spaces, tabs, line ends and no-break spaces."""
     as_number: str
-    """`column` as a double, and NULL where `absent`."""
+    """The expression for `column` as a double, which is NULL where the condition `absent` holds."""
     readable: str | None = None
-    """Where text does not stop the query: a condition that the `value` was read."""
+    """The condition that the `value` was read, for a database in which text does not stop the query."""
     typed: str = "{}"
-    """Keeps a step's value a double."""
+    """The expression that keeps a step's value a double."""
     functions: Mapping[str, str] = field(default_factory=dict)
     lowers_only_ascii: bool = False
     has_booleans: bool = True
@@ -80,12 +84,13 @@ class Dialect:
     step_prefix: str = "_b"
     table: str = "{} AS t"
     join: str | None = None
-    """Adds a `stage` of steps to each row, under an `alias`."""
+    """The clause that adds a `stage` of steps to each row, under an `alias`."""
     without: str | None = None
-    """Where there is no such join, each stage selects from the last, and this drops the steps at the end."""
+    """The keyword that drops the steps from `t.*`, for a database that has no such join."""
 
 
 def _spaces(character: str = "CHR", join: str = " || ") -> str:
+    """Return the expression for a text of all the characters that are trimmed from a cell."""
     return join.join(["' '", *(f"{character}({code})" for code in (9, 10, 13, 160))])
 
 
@@ -93,14 +98,14 @@ _LATERAL = ",\n  LATERAL (SELECT\n    {stage}) AS {alias}"
 _ORACLE_SPACES = _spaces().replace("CHR(160)", "TO_CHAR(UNISTR('\\00A0'))")
 _WAS_READ = "{value} IS NOT NULL OR {absent}"
 
-DIALECTS: dict[DialectName, Dialect] = {
-    "duckdb": Dialect(
+DIALECTS: dict[DialectName, SqlDialect] = {
+    "duckdb": SqlDialect(
         title="DuckDB",
         trimmed=f"TRIM(CAST({{}} AS VARCHAR), {_spaces()})",
         as_number="CASE WHEN {absent} THEN NULL ELSE CAST({column} AS DOUBLE) END",
         join=_LATERAL,
     ),
-    "sqlite": Dialect(
+    "sqlite": SqlDialect(
         title="SQLite",
         trimmed=f"TRIM(CAST({{}} AS TEXT), {_spaces('CHAR')})",
         as_number="CASE WHEN {absent} THEN NULL ELSE CAST({column} AS REAL) END",
@@ -109,7 +114,7 @@ DIALECTS: dict[DialectName, Dialect] = {
         lowers_only_ascii=True,
         has_booleans=False,
     ),
-    "postgres": Dialect(
+    "postgres": SqlDialect(
         title="PostgreSQL",
         text=_postgres_text,
         trimmed=f"BTRIM(CAST({{}} AS TEXT), {_spaces()})",
@@ -119,7 +124,7 @@ DIALECTS: dict[DialectName, Dialect] = {
         lowers_only_ascii=True,
         join=_LATERAL.replace("{stage}", "{stage} OFFSET 0"),  # This keeps each stage from being pasted into the next.
     ),
-    "spark": Dialect(
+    "spark": SqlDialect(
         title="Spark",
         text=lambda text: _escaped("'", "$", text),
         name=_spark_name,
@@ -128,7 +133,7 @@ DIALECTS: dict[DialectName, Dialect] = {
         readable=_WAS_READ,
         join=_LATERAL,
     ),
-    "sqlserver": Dialect(
+    "sqlserver": SqlDialect(
         title="SQL Server",
         was_run=False,
         text=lambda text: "N" + _standard_text(text),
@@ -141,7 +146,7 @@ DIALECTS: dict[DialectName, Dialect] = {
         has_booleans=False,
         join="\n  CROSS APPLY (SELECT TOP 1\n    {stage}) AS {alias}",
     ),
-    "oracle": Dialect(
+    "oracle": SqlDialect(
         title="Oracle",
         was_run=False,
         text=_oracle_text,
@@ -155,7 +160,7 @@ DIALECTS: dict[DialectName, Dialect] = {
         table="{} t",
         join="\n  CROSS APPLY (SELECT /*+ NO_MERGE */\n    {stage} FROM DUAL) {alias}",
     ),
-    "snowflake": Dialect(
+    "snowflake": SqlDialect(
         title="Snowflake",
         was_run=False,
         text=lambda text: _backslashed("'", text),
@@ -165,7 +170,7 @@ DIALECTS: dict[DialectName, Dialect] = {
         as_number="CAST(CASE WHEN {absent} THEN NULL ELSE {column} END AS DOUBLE)",
         without="EXCLUDE",
     ),
-    "bigquery": Dialect(
+    "bigquery": SqlDialect(
         title="BigQuery",
         was_run=False,
         text=lambda text: _backslashed("'", text),

@@ -1,5 +1,7 @@
 """Reason codes: the features on which an account loses the most points, against the best bin of each."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 
@@ -10,7 +12,7 @@ from baselcli.model.kinds.base import (
     Model,
     Model as PdModel,  # TRANSITION: import PdModel from kinds.pd.
 )
-from baselcli.model.scorecard.points import points_scale
+from baselcli.model.scorecard.points import account_points, points_scale
 from baselcli.model.terms import BinnedTerm
 
 
@@ -28,6 +30,16 @@ def check_scorecard_options(model: Model | None, with_points: bool, reasons: int
         raise InputError("--points and --reasons need a logit PD model.")
     if reasons and not has_reason_codes(model):
         raise InputError("--reasons needs a model in which every feature is binned. Fit it with --bin.")
+
+
+def scorecard_columns(model: PdModel, rows: AuditedRows, with_points: bool, reasons: int) -> dict[str, Any]:
+    """Return the columns that --points and --reasons add."""
+    columns: dict[str, Any] = {}
+    if with_points:
+        columns["points"] = account_points(model, rows)
+    if reasons:
+        columns |= reason_codes(model, rows, reasons)
+    return columns
 
 
 def reason_codes(model: PdModel, rows: AuditedRows, count: int) -> dict[str, pa.Array]:
