@@ -1,2 +1,2 @@
-from .ecl_result import EclResult as EclResult
-from .movement_result import MovementResult as MovementResult
+from .movement.result import MovementResult as MovementResult
+from .result import EclResult as EclResult

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from baselcli.allowance.projection import Projection
+from baselcli.allowance.projection.losses import Projection
 from baselcli.allowance.staging import Staging
 from baselcli.model import Rows
 from baselcli.tables import Chunk, Part, PartWriter

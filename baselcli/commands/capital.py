@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.regulatory_capital.capital import CapitalSpec, capital
-from baselcli.regulatory_capital.capital_result import CapitalResult
+from baselcli.regulatory_capital.job import CapitalSpec, capital
+from baselcli.regulatory_capital.result import CapitalResult
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 

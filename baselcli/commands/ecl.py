@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.allowance.ecl import expected_credit_loss
-from baselcli.allowance.ecl_result import EclResult
+from baselcli.allowance.job import expected_credit_loss
+from baselcli.allowance.result import EclResult
 from baselcli.allowance.spec import EclSpec
 from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.tables import Sink, Table

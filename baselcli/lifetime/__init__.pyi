@@ -1,2 +1,2 @@
-from .curves_result import LifetimeCurvesResult as LifetimeCurvesResult
-from .matrix_result import LifetimeMatrixResult as LifetimeMatrixResult
+from .curves.result import LifetimeCurvesResult as LifetimeCurvesResult
+from .matrix.result import LifetimeMatrixResult as LifetimeMatrixResult

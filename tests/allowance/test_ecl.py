@@ -88,7 +88,7 @@ def test_the_illustrative_examples_of_ifrs_9():
 
 
 def test_lifetime_loss_is_the_balance_less_the_value_of_expected_receipts(monkeypatch):
-    monkeypatch.setattr("baselcli.allowance.projection.BLOCK", 16)
+    monkeypatch.setattr("baselcli.allowance.projection.losses.BLOCK", 16)
     rng, size, yearly = np.random.default_rng(3), 60, [0.02, 0.2, 0.05]
     book = loans(
         balance=rng.uniform(1e3, 1e6, size),

@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.lifetime.matrix import MatrixSpec, lifetime_matrix
-from baselcli.lifetime.matrix_result import LifetimeMatrixResult
+from baselcli.lifetime.matrix.job import MatrixSpec, lifetime_matrix
+from baselcli.lifetime.matrix.result import LifetimeMatrixResult
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Sink, Table
 

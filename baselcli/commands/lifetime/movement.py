@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.allowance.movement import MovementSpec, allowance_movement
-from baselcli.allowance.movement_result import MovementResult
+from baselcli.allowance.movement.job import MovementSpec, allowance_movement
+from baselcli.allowance.movement.result import MovementResult
 from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.tables import Sink, Table
 

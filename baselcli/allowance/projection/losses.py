@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.allowance.hazard_forecast import HazardForecast
-from baselcli.allowance.loss_models import Lgd, modelled_drawing
-from baselcli.allowance.pd_curves import PdCurves
-from baselcli.allowance.repayment import ContractColumns, Contracts, Repayment
-from baselcli.allowance.scenarios import Drivers
+from baselcli.allowance.projection.contracts import ContractColumns, Contracts, Repayment
+from baselcli.allowance.projection.hazard_forecast import HazardForecast
+from baselcli.allowance.projection.lgd import Lgd, modelled_drawing
+from baselcli.allowance.projection.pd_curves import PdCurves
+from baselcli.allowance.scenarios.paths import Drivers
 from baselcli.formulas.arrays import Floats
 from baselcli.model import Audit, Model, Rows
 from baselcli.tables import Chunk, Needs, add_up

@@ -6,7 +6,7 @@ from itertools import repeat
 
 import numpy as np
 
-from baselcli.allowance.scenarios import Economy
+from baselcli.allowance.scenarios.paths import Economy
 from baselcli.allowance.spec import EclSpec
 from baselcli.book import LoanFigure
 from baselcli.errors import InputError, quoted, suggestion

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.allowance.movement_result import LINES, Line, MovementResult, Transfer
+from baselcli.allowance.movement.result import LINES, Line, MovementResult, Transfer
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Spec, Text, option

@@ -9,7 +9,7 @@ import pyarrow as pa
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import AalenJohansen, log_log_interval, share
-from baselcli.lifetime.curves_result import Curve, LifetimeCurvesResult
+from baselcli.lifetime.curves.result import Curve, LifetimeCurvesResult
 from baselcli.sample import Exit, read_exits
 from baselcli.specs import Probability, Spec, Text, option
 from baselcli.tables import Chunk, Needs, Segments, Sink, Table, to_arrow

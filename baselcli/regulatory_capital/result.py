@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from baselcli.regulatory_capital import parameters
+from baselcli.formulas import irb_parameters
 from baselcli.results import IF_SET, Block, Facts, Result, grid_of
 
 FLOORS = {
@@ -27,7 +27,7 @@ class Totals:
 
     @classmethod
     def of(cls, segment: str, n: float, ead: float, rwa: float, loss: float) -> "Totals":
-        return cls(segment, int(n), ead, rwa / ead if ead else None, rwa, rwa / parameters.RWA_PER_CAPITAL, loss)
+        return cls(segment, int(n), ead, rwa / ead if ead else None, rwa, rwa / irb_parameters.RWA_PER_CAPITAL, loss)
 
 
 @dataclass(frozen=True, kw_only=True)

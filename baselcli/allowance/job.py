@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baselcli.allowance.ecl_result import EclResult, ScenarioTotal, Totals
-from baselcli.allowance.hazard_forecast import HazardForecast
-from baselcli.allowance.loss_models import Lgd, best_estimate
-from baselcli.allowance.pd_curves import PdCurves, curves_of_matrix, curves_of_table
-from baselcli.allowance.projection import Losses, Projection
-from baselcli.allowance.repayment import ContractColumns, Repayment
-from baselcli.allowance.scenarios import read_drivers, scenario_weights
+from baselcli.allowance.projection.contracts import ContractColumns, Repayment
+from baselcli.allowance.projection.hazard_forecast import HazardForecast
+from baselcli.allowance.projection.lgd import Lgd, best_estimate
+from baselcli.allowance.projection.losses import Losses, Projection
+from baselcli.allowance.projection.pd_curves import PdCurves, curves_of_matrix, curves_of_table
+from baselcli.allowance.result import EclResult, ScenarioTotal, Totals
+from baselcli.allowance.scenarios.paths import read_drivers, scenario_weights
 from baselcli.allowance.schedule import Schedule
 from baselcli.allowance.spec import BookSpec, EclSpec
 from baselcli.allowance.staging import STAGES, Reason, Staging

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError, quoted, suggestion
+from baselcli.formulas import irb_parameters
 from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.irb_parameters import CLASSES, Regime
 from baselcli.formulas.one_factor import default_rate_quantile
 from baselcli.model import Amounts
-from baselcli.regulatory_capital import parameters
 from baselcli.regulatory_capital.inputs import Input
-from baselcli.regulatory_capital.parameters import CLASSES, Regime
 from baselcli.sample import DefaultFlag
 from baselcli.specs import Spec, Text, Topic, flag_name
 from baselcli.tables import Chunk, Needs, Table
@@ -47,7 +47,7 @@ class IrbSpec(Spec):
     defaulted: Text | None = LOANS.option(None, "Column that flags loans in default, as a PD of 1 also does.", "COL")
     elbe: Text | None = LOANS.option(None, "Column of the best estimate of loss in default. Default: the LGD.", "COL")
     collateral: Text | None = LOANS.option(
-        None, f"Column of the collateral, for LGD floors: {', '.join(parameters.SECURED_LGD_FLOORS)}.", "COL"
+        None, f"Column of the collateral, for LGD floors: {', '.join(irb_parameters.SECURED_LGD_FLOORS)}.", "COL"
     )
     secured_share: Text | None = LOANS.option(
         None, "Column of the share that the collateral covers after haircuts. Default: all.", "COL"
@@ -67,10 +67,10 @@ class IrbSpec(Spec):
 
 def capital_requirement(pd: Floats, lgd: Floats, correlation: Floats, maturity: Floats, has_maturity: Mask) -> Floats:
     """`K = LGD·(cPD − PD)·(1 + (M − 2.5)·b)/(1 − 1.5·b)`, without the last factor for retail."""
-    constant, slope = parameters.MATURITY_SLOPE
-    b = (constant - slope * np.log(np.maximum(pd, parameters.LEAST_MATURITY_PD))) ** 2
+    constant, slope = irb_parameters.MATURITY_SLOPE
+    b = (constant - slope * np.log(np.maximum(pd, irb_parameters.LEAST_MATURITY_PD))) ** 2
     adjustment = np.where(has_maturity, (1 + (maturity - 2.5) * b) / (1 - 1.5 * b), 1)
-    return np.maximum(lgd * (default_rate_quantile(pd, correlation, parameters.CONFIDENCE) - pd) * adjustment, 0)
+    return np.maximum(lgd * (default_rate_quantile(pd, correlation, irb_parameters.CONFIDENCE) - pd) * adjustment, 0)
 
 
 class Weights(NamedTuple):
@@ -131,7 +131,7 @@ class Irb:
 
     @property
     def scaling(self) -> float:
-        return self.spec.scaling or parameters.SCALING[self.spec.regime]
+        return self.spec.scaling or irb_parameters.SCALING[self.spec.regime]
 
     @property
     def needs(self) -> Needs:
@@ -150,22 +150,22 @@ class Irb:
         pd, lgd = np.maximum(pd, pd_floor), np.maximum(lgd, lgd_floor)
 
         has_maturity = (_parameter("has_maturity", classes) == 1) & ~defaulted
-        marks["tiny_pd"] = has_maturity & (pd < parameters.LEAST_MATURITY_PD)
+        marks["tiny_pd"] = has_maturity & (pd < irb_parameters.LEAST_MATURITY_PD)
         correlation, maturity = self._correlation(chunk, classes, pd, marks), self._maturity(chunk, has_maturity, marks)
         performing = self.scaling * capital_requirement(pd, lgd, correlation, maturity, has_maturity)
 
         elbe = self._number(chunk, "elbe")
         marks["no_elbe"], elbe = defaulted & np.isnan(elbe), np.where(np.isnan(elbe), lgd, elbe)
         in_default = np.maximum(lgd - elbe, 0)  # Without the scaling: CRR 153(1)(ii).
-        risk_weight = parameters.RWA_PER_CAPITAL * np.where(defaulted, in_default, performing)
+        risk_weight = irb_parameters.RWA_PER_CAPITAL * np.where(defaulted, in_default, performing)
         counts = {key: int(mark.sum()) for key, mark in marks.items()}
         return Weights(classes, risk_weight, np.where(defaulted, elbe, pd * lgd), counts)
 
     def ead_floor(self, chunk: Chunk, classes: Integers, line: Amounts) -> Floats:
         """Of an own estimate: the drawn amount, and under Basel III half of the standardised conversion of the rest."""
-        usual = np.where(classes == _QRRE, parameters.CANCELLABLE_CCF, parameters.COMMITMENT_CCF)
+        usual = np.where(classes == _QRRE, irb_parameters.CANCELLABLE_CCF, irb_parameters.COMMITMENT_CCF)
         given = self._number(chunk, "standardised_ccf")
-        share = 0.0 if self.spec.no_floors else parameters.EAD_FLOOR_SHARE[self.spec.regime]
+        share = 0.0 if self.spec.no_floors else irb_parameters.EAD_FLOOR_SHARE[self.spec.regime]
         return line.drawn + share * (classes != _SOVEREIGN) * np.where(np.isnan(given), usual, given) * line.undrawn
 
     def _number(self, chunk: Chunk, key: str) -> Floats:
@@ -185,14 +185,14 @@ class Irb:
         if self.spec.regime == "basel2":
             return _parameter("pd_floor_basel2", classes), _parameter("lgd_floor_basel2", classes)
         is_transactor = (classes == _QRRE) & self.flagged(chunk, "transactor")
-        pd_floor = np.where(is_transactor, parameters.TRANSACTOR_PD_FLOOR, _parameter("pd_floor_basel3", classes))
+        pd_floor = np.where(is_transactor, irb_parameters.TRANSACTOR_PD_FLOOR, _parameter("pd_floor_basel3", classes))
         lgd_floor = self._with_collateral(chunk, classes, _parameter("lgd_floor_basel3", classes))
         return pd_floor, np.where((classes == _CORPORATE) & self.spec.foundation, 0, lgd_floor)
 
     def _with_collateral(self, chunk: Chunk, classes: Integers, unsecured_floor: Floats) -> Floats:
         if self.collateral is None:
             return unsecured_floor
-        floors = {**parameters.SECURED_LGD_FLOORS, "none": np.nan, "unsecured": np.nan}
+        floors = {**irb_parameters.SECURED_LGD_FLOORS, "none": np.nan, "unsecured": np.nan}
         secured_floor = np.array(list(floors.values()))[
             _places(chunk, self.collateral, list(floors), "a kind of collateral")
         ]
@@ -203,13 +203,13 @@ class Irb:
         return np.where(applies, share * secured_floor + (1 - share) * unsecured_floor, unsecured_floor)
 
     def _maturity(self, chunk: Chunk, applies: Mask, marks: dict[str, Mask]) -> Floats:
-        maturity, (shortest, longest) = self._number(chunk, "maturity"), parameters.MATURITY_RANGE
+        maturity, (shortest, longest) = self._number(chunk, "maturity"), irb_parameters.MATURITY_RANGE
         marks["usual_maturity"] = applies & np.isnan(maturity)
         marks["with_maturity"] = applies & ~np.isnan(maturity)
         marks["maturity_floor"] = applies & (maturity < shortest)
         marks["maturity_cap"] = applies & (maturity > longest)
         marks["long_maturity"] = applies & (maturity >= LONG_MATURITY)
-        return np.clip(np.nan_to_num(maturity, nan=parameters.USUAL_MATURITY), shortest, longest)
+        return np.clip(np.nan_to_num(maturity, nan=irb_parameters.USUAL_MATURITY), shortest, longest)
 
     def _correlation(self, chunk: Chunk, classes: Integers, pd: Floats, marks: dict[str, Mask]) -> Floats:
         at_0, at_1, decay = (_parameter(name, classes) for name in ("correlation_at_0", "correlation_at_1", "decay"))
@@ -217,11 +217,11 @@ class Irb:
         financial = (
             self.flagged(chunk, "financial") & np.isin(classes, [_CORPORATE, _BANK]) & (self.spec.regime == "basel3")
         )
-        turnover, (least, most) = self._number(chunk, "turnover"), parameters.SME_TURNOVER
+        turnover, (least, most) = self._number(chunk, "turnover"), irb_parameters.SME_TURNOVER
         marks["with_turnover"] = (classes == _CORPORATE) & ~financial & ~np.isnan(turnover)
         marks["sme"] = marks["with_turnover"] & (turnover < most)
         marks["large_turnover"] = marks["with_turnover"] & (turnover >= LARGE_TURNOVER)
         marks["huge_turnover"] = turnover > HUGE_TURNOVER
-        reduction = parameters.SME_REDUCTION * (most - np.maximum(turnover, least)) / (most - least)
+        reduction = irb_parameters.SME_REDUCTION * (most - np.maximum(turnover, least)) / (most - least)
         correlation = np.where(marks["sme"], correlation - reduction, correlation)
-        return np.where(financial, parameters.FINANCIAL_MULTIPLIER * correlation, correlation)
+        return np.where(financial, irb_parameters.FINANCIAL_MULTIPLIER * correlation, correlation)

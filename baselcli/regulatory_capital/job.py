@@ -6,24 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselcli.errors import counted
+from baselcli.formulas import irb_parameters
 from baselcli.formulas.arrays import Floats
 from baselcli.model import LINE, CreditLine, Rows
 from baselcli.notices import Notice, note, warning
-from baselcli.regulatory_capital import parameters
-from baselcli.regulatory_capital.capital_result import FLOORS, CapitalResult, Totals
 from baselcli.regulatory_capital.inputs import Input
-from baselcli.regulatory_capital.risk_weights import LARGE_TURNOVER, LONG_MATURITY, Irb, IrbSpec
+from baselcli.regulatory_capital.irb.calculator import LARGE_TURNOVER, LONG_MATURITY, Irb, IrbSpec
+from baselcli.regulatory_capital.result import FLOORS, CapitalResult, Totals
 from baselcli.specs import Names, Text, option
 from baselcli.tables import Chunk, Needs, Segments, Sink, Table, sums_by, write_extended
 
 _NOTES = {
-    "usual_maturity": f"without a maturity, given {parameters.USUAL_MATURITY} years",
+    "usual_maturity": f"without a maturity, given {irb_parameters.USUAL_MATURITY} years",
     "sme": "given the SME adjustment",
     "defaulted": "in default",
 }
 _WARNINGS = {
     "no_elbe": "in default without --elbe, so the LGD is the expected loss and no capital is held",
-    "tiny_pd": f"with a PD below {parameters.LEAST_MATURITY_PD:g}, where the maturity adjustment breaks down; "
+    "tiny_pd": f"with a PD below {irb_parameters.LEAST_MATURITY_PD:g}, where the maturity adjustment breaks down; "
     "it is taken at that PD",
     "huge_turnover": "with a turnover above a million. It is read in EUR millions; check the unit",
 }
@@ -76,7 +76,7 @@ def capital(table: Table, spec: CapitalSpec, sink: Sink) -> CapitalResult:
     warnings: tuple[str, ...] = ()
     if not total.n:
         warnings += (f"{table.name} has no rows.",)
-    by_class = [Totals.of(name, *row) for name, row in zip(parameters.CLASSES, sums.by_class.tolist(), strict=True)]
+    by_class = [Totals.of(name, *row) for name, row in zip(irb_parameters.CLASSES, sums.by_class.tolist(), strict=True)]
     by_grade = [Totals.of(name, *row) for name, row in zip(grades.names, sums.by_grade.tolist(), strict=True)]
     return CapitalResult(
         regime=spec.regime,
@@ -132,11 +132,11 @@ def _weigh(
     added |= {
         "risk_weight": weights.risk_weight,
         "rwa": rwa,
-        "capital": rwa / parameters.RWA_PER_CAPITAL,
+        "capital": rwa / irb_parameters.RWA_PER_CAPITAL,
         "expected_loss": loss,
     }
     measures = [np.ones(len(chunk)), ead, rwa, loss]
-    by_class = sums_by(weights.classes, len(parameters.CLASSES), measures)
+    by_class = sums_by(weights.classes, len(irb_parameters.CLASSES), measures)
     return added, _Sums(by_class, grades.sums(chunk, measures), counts)
 
 

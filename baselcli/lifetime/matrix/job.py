@@ -11,8 +11,8 @@ from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import conditional_of, share
 from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds
-from baselcli.lifetime.grade_history import GradeHistory, Moves, Periods
-from baselcli.lifetime.matrix_result import GeneratorSummary, LifetimeMatrixResult
+from baselcli.lifetime.matrix.grade_history import GradeHistory, Moves, Periods
+from baselcli.lifetime.matrix.result import GeneratorSummary, LifetimeMatrixResult
 from baselcli.ratings import (
     MOST_GRADES,
     UNNAMED,

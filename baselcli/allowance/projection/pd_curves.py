@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from baselcli.allowance.scenarios import Economy
+from baselcli.allowance.scenarios.paths import Economy
 from baselcli.allowance.spec import LONGEST_LIFE, EclSpec
 from baselcli.book import LoanFigure
 from baselcli.errors import InputError, listed, quoted, suggestion

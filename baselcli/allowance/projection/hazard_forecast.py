@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from baselcli.allowance.scenarios import Economy
+from baselcli.allowance.scenarios.paths import Economy
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import monthly_hazards
 from baselcli.model import AnyTerm, HazardModel, Predictor, Rows, count_far_outside, term_needs
