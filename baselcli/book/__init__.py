@@ -1,4 +1,8 @@
-"""Loans at one date: their identifiers, arrears and amounts."""
+"""Loans at one date.
+
+`identifiers` recognises the columns that name a loan or a borrower. `loan_figures` reads a figure that is given as a
+column or as one number for all loans. `arrears` has the convention for days past due.
+"""
 
 import lazy_loader
 

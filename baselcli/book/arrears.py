@@ -1,3 +1,4 @@
-"""How far a loan is behind with its payments."""
+"""Delinquency: how far a loan is behind with its payments."""
 
 DAYS_IN_MONTH = 30
+"""Where delinquency is counted in months, each month stands for this many days past due."""

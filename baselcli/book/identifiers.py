@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,40 +20,50 @@ _ACCOUNT_IDENTIFIER = re.compile(
     rf"id|account|acct|id[\W_]?{_ACCOUNT}|{_ACCOUNT}[\W_]?(id|identifier|no\.?|nr|nbr|num|number|key|ref)",
     re.IGNORECASE,
 )
-_SAMPLED_ACCOUNTS = 1 << 16
-_MATERIAL_REPEATS = 0.01
+_MAX_SAMPLED_ACCOUNTS = 1 << 16
+_MIN_SHARE_OF_REPEATS = 0.01
 
 
 def looks_like_identifier(column: str) -> bool:
+    """Say whether a column's name is that of an identifier, such as `loan_id` or `CustomerNo`."""
     return bool(_IDENTIFIER.fullmatch(column))
 
 
-def _lowest(hashes: Array, rows: Array) -> tuple[Array, Array]:
-    """The lowest distinct hashes, with their rows: a sample of the accounts that does not depend on row order."""
-    distinct, positions = np.unique(hashes, return_inverse=True)
-    return distinct[:_SAMPLED_ACCOUNTS], np.bincount(positions, rows)[:_SAMPLED_ACCOUNTS]
+def repeated_accounts(table: Table) -> str | None:
+    """Return the first column that by its name identifies accounts, and in which at least 1% of the rows repeat."""
+    for column in table.columns:
+        if _ACCOUNT_IDENTIFIER.fullmatch(column) and not pa.types.is_nested(table.stored_type(column)):
+            task = partial(_sample_accounts, column)
+            sample = table.sum(task, Needs(text=[column]), "Checking accounts", _merge_samples)
+            if sample.has_many_repeats:
+                return column
+    return None
 
 
-def _sampled_accounts(column: str, chunk: Chunk) -> tuple[Array, Array]:
+class _AccountSample(NamedTuple):
+    """The accounts with the lowest hashes, and the number of rows of each. The order of the rows does not affect it."""
+
+    hashes: Array
+    row_counts: Array
+
+    @property
+    def has_many_repeats(self) -> bool:
+        accounts = len(self.hashes)
+        rows = self.row_counts.sum()
+        return accounts > 1 and rows - accounts >= _MIN_SHARE_OF_REPEATS * rows
+
+
+def _sample_accounts(column: str, chunk: Chunk) -> _AccountSample:
     stored = chunk.raw(column)
     if pa.types.is_integer(stored.type):
         hashes = mix(stored.drop_null().to_numpy())
     else:
         hashes = hash_text(chunk.identifiers(column).drop_null())
-    distinct, rows = np.unique(hashes, return_counts=True)
-    return distinct[:_SAMPLED_ACCOUNTS], rows[:_SAMPLED_ACCOUNTS]
+    distinct, row_counts = np.unique(hashes, return_counts=True)
+    return _AccountSample(distinct[:_MAX_SAMPLED_ACCOUNTS], row_counts[:_MAX_SAMPLED_ACCOUNTS])
 
 
-def _merge_samples(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
-    return _lowest(np.concatenate([first[0], second[0]]), np.concatenate([first[1], second[1]]))
-
-
-def repeated_accounts(table: Table) -> str | None:
-    """The first column that by its name identifies accounts, and in which at least 1% of the rows are repeats."""
-    for column in table.columns:
-        if _ACCOUNT_IDENTIFIER.fullmatch(column) and not pa.types.is_nested(table.stored_type(column)):
-            task = partial(_sampled_accounts, column)
-            accounts, rows = table.sum(task, Needs(text=[column]), "Checking accounts", _merge_samples)
-            if len(accounts) > 1 and rows.sum() - len(accounts) >= _MATERIAL_REPEATS * rows.sum():
-                return column
-    return None
+def _merge_samples(first: _AccountSample, second: _AccountSample) -> _AccountSample:
+    distinct, places = np.unique(np.concatenate([first.hashes, second.hashes]), return_inverse=True)
+    row_counts = np.bincount(places, np.concatenate([first.row_counts, second.row_counts]))
+    return _AccountSample(distinct[:_MAX_SAMPLED_ACCOUNTS], row_counts[:_MAX_SAMPLED_ACCOUNTS])
