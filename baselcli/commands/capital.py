@@ -9,8 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.regulatory_capital.job import CapitalSpec, capital
+from baselcli.regulatory_capital.job import capital
 from baselcli.regulatory_capital.result import CapitalResult
+from baselcli.regulatory_capital.spec import CapitalSpec
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 

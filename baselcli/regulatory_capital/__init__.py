@@ -1,4 +1,9 @@
-"""IRB capital."""
+"""Regulatory capital: risk weights, risk-weighted assets (RWA) and expected loss.
+
+`job` runs the `capital` command, with its options in `spec` and its figures in `result`. `irb/` applies the internal
+ratings-based approach to a loan file, for that command and for the stress tests. The formulas themselves are in
+`baselcli.formulas.irb`.
+"""
 
 import lazy_loader
 

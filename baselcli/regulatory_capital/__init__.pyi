@@ -1,5 +1,4 @@
-from baselcli.formulas.irb_parameters import RWA_PER_CAPITAL as RWA_PER_CAPITAL
-
-from .irb.calculator import Irb as Irb, IrbSpec as IrbSpec
-from .job import irb_notices as irb_notices
+from .irb.calculator import RWA_PER_CAPITAL as RWA_PER_CAPITAL, Irb as Irb, IrbCalculator as IrbCalculator
+from .irb.notices import irb_notices as irb_notices
+from .irb.spec import IrbSpec as IrbSpec
 from .result import CapitalResult as CapitalResult

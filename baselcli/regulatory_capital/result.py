@@ -1,74 +1,72 @@
-"""What `capital` finds, and how it is shown."""
+"""What `capital` found, and how it is shown."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Self
 
-from baselcli.formulas import irb_parameters
-from baselcli.results import IF_SET, Block, Facts, Result, grid_of
+from baselcli.formulas.irb_parameters import RWA_PER_CAPITAL
+from baselcli.results import IF_SET, Block, Fact, Facts, Grid, Result, figure
+from baselcli.tables import Totals
 
-FLOORS = {
+FLOOR_LABELS = {
     "pd_floor": "PD floor",
     "lgd_floor": "LGD floor",
     "ead_floor": "EAD floor",
     "maturity_floor": "Maturity floor",
     "maturity_cap": "Maturity cap",
 }
+_REGIME_NAMES = {"basel2": "Basel II", "basel3": "final Basel III"}
 
 
 @dataclass(frozen=True)
-class Totals:
-    segment: str
-    n: int
-    ead: float
-    risk_weight: float | None
-    rwa: float
-    capital: float
-    expected_loss: float
+class CapitalTotals:
+    """The capital of the loans in one asset class or one grade."""
+
+    segment: str = figure("Segment", "text", "The asset class or the grade.")
+    n: int = figure("Loans", "count", "The number of loans.")
+    ead: float = figure("EAD", "money", "The total exposure at default, after any EAD floor.")
+    risk_weight: float | None = figure("Risk weight", "percent", "The RWA over the EAD.")
+    rwa: float = figure("RWA", "money", "The risk-weighted assets: the sum of each loan's risk weight times its EAD.")
+    capital: float = figure("Capital", "money", "The minimum capital, which is 8% of the RWA.")
+    expected_loss: float = figure("Expected loss", "money", "The sum of PD × LGD × EAD, or ELBE × EAD in default.")
 
     @classmethod
-    def of(cls, segment: str, n: float, ead: float, rwa: float, loss: float) -> "Totals":
-        return cls(segment, int(n), ead, rwa / ead if ead else None, rwa, rwa / irb_parameters.RWA_PER_CAPITAL, loss)
+    def of(cls, segment: str, totals: Totals) -> Self:
+        """Build the record from the sums `ead`, `rwa` and `expected_loss`."""
+        return cls(
+            segment=segment,
+            n=int(totals.n),
+            ead=totals.ead,
+            risk_weight=totals.rwa / totals.ead if totals.ead else None,
+            rwa=totals.rwa,
+            capital=totals.rwa / RWA_PER_CAPITAL,
+            expected_loss=totals.expected_loss,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class CapitalResult(Result):
-    regime: str
-    scaling: float
-    n: int
-    ead: float
-    risk_weight: float | None
-    rwa: float
-    capital: float
-    expected_loss: float
+    """The IRB capital of a loan file: in total, by asset class and by grade."""
+
+    regime: str = figure("Regime", "text", "The rules that were applied: basel3 or basel2.")
+    scaling: float = figure("Scaling factor", "number", "The factor on the risk weights of performing loans.")
+    n: int = figure("Loans", "count", "The number of loans.")
+    ead: float = figure("EAD", "money", "The total exposure at default, after any EAD floor.")
+    risk_weight: float | None = figure("Average risk weight", "percent", "The RWA over the EAD.")
+    rwa: float = figure("RWA", "money", "The risk-weighted assets: the sum of each loan's risk weight times its EAD.")
+    capital: float = figure("Capital (8% of RWA)", "money", "The minimum capital, which is 8% of the RWA.")
+    expected_loss: float = figure("Expected loss", "money", "The sum of PD × LGD × EAD, or ELBE × EAD in default.")
     floors: dict[str, int]
-    classes: list[Totals]
-    grades: list[Totals] | None = field(metadata=IF_SET)
+    """The number of loans on which each floor or cap binds."""
+    classes: list[CapitalTotals]
+    grades: list[CapitalTotals] | None = field(metadata=IF_SET)
 
     def describe(self) -> list[Block]:
-        def totals(head: str, rows: list[Any]) -> Block:
-            columns = {"ead": "EAD", "rwa": "RWA", "capital": "Capital", "expected_loss": "Expected loss"}
-            return grid_of(
-                f"By {head.lower()}",
-                rows,
-                {
-                    "segment": (head, "text"),
-                    "n": ("Loans", "count"),
-                    "risk_weight": ("Risk weight", "percent"),
-                    **{key: (name, "money") for key, name in columns.items()},
-                },
-            )
+        floors: list[Fact] = [(f"{FLOOR_LABELS[key]} binds on", loans, "count") for key, loans in self.floors.items()]
+        names = ("n", "ead", "scaling", "risk_weight", "rwa", "capital", "expected_loss")
+        summary = Facts.of(f"IRB capital under {_REGIME_NAMES[self.regime]}", self, *names, *floors, keep_blank=True)
+        return [_totals_grid("Class", self.classes), _totals_grid("Grade", self.grades or []), summary]
 
-        summary = Facts(
-            f"IRB capital under {'Basel II' if self.regime == 'basel2' else 'final Basel III'}",
-            [
-                ("Loans", self.n, "count"),
-                ("EAD", self.ead, "money"),
-                ("Scaling factor", self.scaling, "number"),
-                ("Average risk weight", self.risk_weight, "percent"),
-                ("RWA", self.rwa, "money"),
-                ("Capital (8% of RWA)", self.capital, "money"),
-                ("Expected loss", self.expected_loss, "money"),
-                *((f"{FLOORS[key]} binds on", loans, "count") for key, loans in self.floors.items()),
-            ],
-        )
-        return [totals("Class", self.classes), totals("Grade", self.grades or []), summary]
+
+def _totals_grid(heading: str, totals: list[CapitalTotals]) -> Grid:
+    names = ("segment", "n", "risk_weight", "ead", "rwa", "capital", "expected_loss")
+    return Grid.of(f"By {heading.lower()}", totals, *names, labels={"segment": heading})
