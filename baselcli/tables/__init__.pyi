@@ -22,10 +22,30 @@ from .cells.periods import (
     months_of_days as months_of_days,
     period_label as period_label,
 )
-from .described import Description as Description
-from .execution.row_values import RowValues as RowValues
 from .execution.runtime import Resources as Resources, Runtime as Runtime
-from .execution.shuffle import (
+from .expressions.conditions import Condition as Condition, evaluate as evaluate, truth as truth
+from .expressions.selection import Selection as Selection, select as select
+from .expressions.sql_columns import View as View, views_of as views_of
+from .expressions.syntax import Expression as Expression
+from .formats.frames import defer_pandas as defer_pandas
+from .formats.partition import Source as Source, single_batch as single_batch
+from .inputs.file_search import find_files as find_files
+from .inputs.named_columns import check_named_columns as check_named_columns
+from .inputs.opening import Data as Data, open_beside as open_beside, open_table as open_table
+from .inputs.yaml_source import Description as Description
+from .operations.grouping import (
+    Duplicate as Duplicate,
+    Groups as Groups,
+    KeyedTable as KeyedTable,
+    RepeatedRow as RepeatedRow,
+    first_repeated_row as first_repeated_row,
+    group_by as group_by,
+)
+from .operations.joining import NO_MATCH as NO_MATCH, Join as Join, first_places as first_places, join as join
+from .operations.quantiles import column_quantiles as column_quantiles, quantiles as quantiles
+from .operations.row_values import RowValues as RowValues
+from .operations.segments import EVERYTHING as EVERYTHING, MISSING as MISSING, Segments as Segments, sums_by as sums_by
+from .operations.shuffle import (
     MAX_BUCKETS as MAX_BUCKETS,
     Bucket as Bucket,
     Keyed as Keyed,
@@ -35,24 +55,8 @@ from .execution.shuffle import (
     shuffle as shuffle,
     shuffle_by_key as shuffle_by_key,
 )
-from .execution.working_table import working_table as working_table
-from .expressions.syntax import Expression as Expression
-from .expressions.views import View as View, views_of as views_of
-from .finding import find_files as find_files
-from .formats.frames import defer_pandas as defer_pandas
-from .formats.partition import Source as Source, single_batch as single_batch
-from .grouping import (
-    Duplicate as Duplicate,
-    Groups as Groups,
-    KeyedTable as KeyedTable,
-    RepeatedRow as RepeatedRow,
-    first_repeated_row as first_repeated_row,
-    group_by as group_by,
-)
-from .joining import NO_MATCH as NO_MATCH, Join as Join, first_places as first_places, join as join
-from .named_columns import check_named_columns as check_named_columns
-from .opening import Data as Data, open_beside as open_beside, open_table as open_table
-from .quantiles import column_quantiles as column_quantiles, quantiles as quantiles
+from .operations.totals import GroupTotals as GroupTotals, Totals as Totals, sum_all as sum_all, sum_by as sum_by
+from .operations.working_table import working_table as working_table
 from .reading import (
     MAX_LEVELS as MAX_LEVELS,
     MISSING_WORDS as MISSING_WORDS,
@@ -61,11 +65,7 @@ from .reading import (
     is_source as is_source,
     name_key as name_key,
 )
-from .segments import EVERYTHING as EVERYTHING, MISSING as MISSING, Segments as Segments, sums_by as sums_by
-from .selection import Selection as Selection, select as select
-from .sql import Condition as Condition, evaluate as evaluate, truth as truth
 from .table import Table as Table, add_up as add_up
-from .totals import GroupTotals as GroupTotals, Totals as Totals, sum_all as sum_all, sum_by as sum_by
 from .writing.added_columns import write_extended as write_extended
 from .writing.carried_columns import Carrier as Carrier, surveyed_columns as surveyed_columns, to_arrow as to_arrow
 from .writing.one_pass import write_carried as write_carried

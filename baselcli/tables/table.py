@@ -19,9 +19,9 @@ from baselcli.tables.cells.column_types import Kind, Survey, stored_kind, survey
 from baselcli.tables.cells.conventions import Conventions, Doubt, NeedsSurvey
 from baselcli.tables.cells.events import MAX_STATUSES, find_event
 from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.fingerprint import FileDigests, frame_digest
+from baselcli.tables.formats.csv.column_cache import Stashed, write_stash
 from baselcli.tables.formats.partition import Partition, Source
-from baselcli.tables.formats.stash import Stashed, write_stash
+from baselcli.tables.inputs.fingerprint import FileDigests, frame_digest
 from baselcli.tables.reading import Reading, find_name
 
 Outcome = TypeVar("Outcome")

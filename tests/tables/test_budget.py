@@ -7,9 +7,9 @@ from pytest import approx
 
 import baselcli
 from baselcli.tables.cells.chunk import Needs
-from baselcli.tables.execution.row_values import RowValues
 from baselcli.tables.execution.runtime import Resources, Runtime
-from baselcli.tables.opening import open_table
+from baselcli.tables.inputs.opening import open_table
+from baselcli.tables.operations.row_values import RowValues
 
 SMALL = {"memory": "512KB", "threads": 2}
 ROWS = 4000

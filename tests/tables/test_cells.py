@@ -13,7 +13,7 @@ from baselcli import InputError
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.cells.stored_types import as_floats
 from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.opening import open_table
+from baselcli.tables.inputs.opening import open_table
 from baselcli.tables.reading import Reading
 
 

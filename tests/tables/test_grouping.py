@@ -5,8 +5,8 @@ import pytest
 from baselcli import InputError
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.execution.runtime import Resources, Runtime
-from baselcli.tables.grouping import KeyedTable, group_by
-from baselcli.tables.opening import open_table
+from baselcli.tables.inputs.opening import open_table
+from baselcli.tables.operations.grouping import KeyedTable, group_by
 
 
 def read_month(chunk):

@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import baselcli
-from baselcli.tables.formats.csv_partition import CsvPartition
+from baselcli.tables.formats.csv.partition import CsvPartition
 
 ROWS = 1200
 MANY_PARTITIONS = {"memory": "256KB", "threads": 2}

@@ -16,7 +16,7 @@ from baselcli.scenario import Shock
 from baselcli.tables.cells.dates import date_option, parse_date, readings
 from baselcli.tables.cells.labels import identifiers
 from baselcli.tables.cells.numbers import NumberEvidence, WrittenNumbers
-from baselcli.tables.formats.csv_source import _says_total
+from baselcli.tables.formats.csv.source import _says_total
 from baselcli.tables.reading import MISSING_WORDS
 
 

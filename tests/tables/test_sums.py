@@ -6,8 +6,8 @@ from pytest import approx
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.tables.cells.chunk import Needs
 from baselcli.tables.execution.runtime import Resources, Runtime
-from baselcli.tables.opening import open_table
-from baselcli.tables.quantiles import column_quantiles, quantiles
+from baselcli.tables.inputs.opening import open_table
+from baselcli.tables.operations.quantiles import column_quantiles, quantiles
 
 
 @pytest.mark.parametrize("limit", [None, 50])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from baselcli.tables.totals import sum_all, sum_by
+from baselcli.tables.operations.totals import sum_all, sum_by
 
 
 @pytest.mark.parametrize("spread", [5, 10**9])

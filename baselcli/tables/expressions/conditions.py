@@ -10,8 +10,8 @@ from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.expressions import engine
+from baselcli.tables.expressions.sql_columns import View, views_of
 from baselcli.tables.expressions.syntax import Expression
-from baselcli.tables.expressions.views import View, views_of
 from baselcli.tables.table import Table
 
 Values = Mapping[str, pa.Array]

@@ -11,11 +11,11 @@ import pyarrow as pa
 
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.finding import Found, find_files
-from baselcli.tables.formats.files import Opener
 from baselcli.tables.formats.frames import frame_to_arrow
 from baselcli.tables.formats.partition import Source, check_names, memory_source
-from baselcli.tables.named_columns import by_new_names, check_named_columns, renamed
+from baselcli.tables.inputs.file_opener import Opener
+from baselcli.tables.inputs.file_search import Found, find_files
+from baselcli.tables.inputs.named_columns import by_new_names, check_named_columns, renamed
 from baselcli.tables.reading import Reading, is_source
 from baselcli.tables.table import Table
 from baselcli.tables.writing.staging import STANDARD_STREAM
@@ -110,8 +110,8 @@ def _check_columns(source: Source, first: Source) -> None:
 
 def _open_source(path: str, runtime: Runtime, flags: Reading) -> Table:
     """In order: the files are read, columns are renamed, `where` chooses rows, and `keep` chooses columns."""
-    from baselcli.tables.described import Description
     from baselcli.tables.formats.subset import with_columns
+    from baselcli.tables.inputs.yaml_source import Description
 
     described = Description.load(path)
     runtime.reads(path)
@@ -135,8 +135,8 @@ def _open_source(path: str, runtime: Runtime, flags: Reading) -> Table:
 
 
 def _rows_where(table: Table, conditions: Sequence[str]) -> Table:
-    from baselcli.tables.selection import select
-    from baselcli.tables.sql import Condition
+    from baselcli.tables.expressions.conditions import Condition
+    from baselcli.tables.expressions.selection import select
 
     chosen = select(table, [Condition.on(table, text, f"{table.name}: `where`") for text in conditions])
     unknown = f" In {chosen.unknown:,} of the others it is unknown, as a value is missing." if chosen.unknown else ""

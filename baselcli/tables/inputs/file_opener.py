@@ -8,10 +8,10 @@ from typing import BinaryIO
 
 from baselcli.errors import InputError
 from baselcli.tables.execution.runtime import Runtime
-from baselcli.tables.finding import Found, chosen_members, path_columns
-from baselcli.tables.formats.csv_source import TextFile
+from baselcli.tables.formats.csv.source import TextFile
 from baselcli.tables.formats.partition import Source
 from baselcli.tables.formats.signatures import format_of
+from baselcli.tables.inputs.file_search import Found, chosen_members, path_columns
 from baselcli.tables.reading import Reading
 
 BATCH_BYTES = 24 << 20

@@ -15,8 +15,8 @@ import pyarrow as pa
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.execution.shuffle import Bucket, bucket_count, buckets_of, shuffle
 from baselcli.tables.formats.partition import single_batch
+from baselcli.tables.operations.shuffle import Bucket, bucket_count, buckets_of, shuffle
 from baselcli.tables.table import Table, add_up
 
 Outcome = TypeVar("Outcome")

@@ -13,7 +13,7 @@ from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.cells.labels import with_nulls
-from baselcli.tables.formats.csv_layout import Record, records
+from baselcli.tables.formats.csv.layout import Record, records
 from baselcli.tables.formats.partition import single_batch
 from baselcli.tables.reading import MISSING_WORDS
 

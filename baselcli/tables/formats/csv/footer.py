@@ -14,8 +14,8 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Floats
 from baselcli.tables.cells.labels import trimmed
 from baselcli.tables.cells.numbers import WrittenNumbers, plain_numbers
-from baselcli.tables.formats.csv_layout import Layout, Record, is_number, records
-from baselcli.tables.formats.csv_partition import CsvPartition
+from baselcli.tables.formats.csv.layout import Layout, Record, is_number, records
+from baselcli.tables.formats.csv.partition import CsvPartition
 
 _FOOT_BYTES = 1 << 15
 _FOOT_LINES = 50

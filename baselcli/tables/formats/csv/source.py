@@ -13,9 +13,10 @@ import pyarrow as pa
 from baselcli.errors import InputError, counted, quoted
 from baselcli.tables.cells.labels import trimmed
 from baselcli.tables.cells.numbers import NumberEvidence
-from baselcli.tables.formats import csv_layout, csv_subtotals, csv_totals, decoding
-from baselcli.tables.formats.csv_layout import Layout, Record
-from baselcli.tables.formats.csv_partition import CsvPartition, lines_before
+from baselcli.tables.formats.csv import decoding, footer
+from baselcli.tables.formats.csv.layout import Layout, Record, detect_layout
+from baselcli.tables.formats.csv.partition import CsvPartition, lines_before
+from baselcli.tables.formats.csv.subtotals import find_subtotals, without
 from baselcli.tables.formats.partition import Source, check_names
 from baselcli.tables.reading import MAX_LINE_BYTES, MISSING_WORDS, Reading
 
@@ -110,7 +111,7 @@ class TextFile:
     def _open_utf8(self) -> Source:
         above, offset, head = self._head()
         text, lines_above = self._decoded(head, offset), (self.reading.header_row or 1) - 1
-        layout = csv_layout.detect_layout(text, self.name, self.reading)
+        layout = detect_layout(text, self.name, self.reading)
         check_names(layout.names, self.name)
         lines = io.StringIO(text, newline="").readlines()
         remarks = _Remarks()
@@ -202,9 +203,9 @@ class TextFile:
 
     def _rows_alone(self, start: int, layout: Layout, mark: str, remarks: _Remarks) -> list[CsvPartition]:
         """The partitions, without totals, footnotes and subtotals."""
-        foot = csv_totals.find_foot(self.path, start, layout)
+        foot = footer.find_foot(self.path, start, layout)
         partitions = self._cut(start, foot.end, layout)
-        subtotals, doubtful = csv_subtotals.find_subtotals(partitions, layout, mark)
+        subtotals, doubtful = find_subtotals(partitions, layout, mark)
         skipped, last = foot.skipped, foot.last_row
         if subtotals:
             first = subtotals[0]
@@ -212,10 +213,10 @@ class TextFile:
                 f"{partitions[first.partition].place(first.record.line)}: skipped "
                 f"{counted(len(subtotals), 'subtotal')}, of which this is the first: {_shown(first.record, layout)}."
             )
-            partitions = csv_subtotals.without(partitions, subtotals)
+            partitions = without(partitions, subtotals)
             if last and last.record.cells == subtotals[-1].record.cells:
                 last = None
-        if last and csv_totals.is_unlabelled_total(last.record, layout, partitions):
+        if last and footer.is_unlabelled_total(last.record, layout, partitions):
             skipped.append((last, "a totals line"))
             partitions[-1] = replace(partitions[-1], end=last.offset)
         for each in doubtful[:1]:

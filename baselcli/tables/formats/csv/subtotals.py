@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Floats
-from baselcli.tables.formats.csv_layout import Layout, Record, is_number
-from baselcli.tables.formats.csv_partition import CsvPartition
-from baselcli.tables.formats.csv_totals import TOTAL, TOTAL_IN_PROSE, Sums, has_gap, summands, whole_record
+from baselcli.tables.formats.csv.footer import TOTAL, TOTAL_IN_PROSE, Sums, has_gap, summands, whole_record
+from baselcli.tables.formats.csv.layout import Layout, Record, is_number
+from baselcli.tables.formats.csv.partition import CsvPartition
 
 _SUBTOTAL = r"(?i)(?:grand |sub[- ]?)?totals?\b.*|.*\b(?:sub-?)?totals?:?"
 _LEAST_TELLING_SUM = 20

@@ -25,8 +25,8 @@ from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.column_types import fits_format
 from baselcli.tables.cells.dates import UnknownDayOrder, readings, time_of_day
 from baselcli.tables.cells.parsing import moment_of
-from baselcli.tables.execution.shuffle import Bucket, bucket_count, buckets_of, shuffle
 from baselcli.tables.formats.partition import single_batch
+from baselcli.tables.operations.shuffle import Bucket, bucket_count, buckets_of, shuffle
 from baselcli.tables.table import Table
 
 Content = Callable[[Chunk], pa.RecordBatch]

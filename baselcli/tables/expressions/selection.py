@@ -15,9 +15,9 @@ import numpy as np
 from baselcli.errors import counted, quoted
 from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.expressions.views import View
+from baselcli.tables.expressions.conditions import Condition
+from baselcli.tables.expressions.sql_columns import View
 from baselcli.tables.formats.subset import SomeRows
-from baselcli.tables.sql import Condition
 from baselcli.tables.table import Table
 
 
