@@ -16,6 +16,7 @@ MAX_LEVELS = 1_000
 MAX_HEADER_ROW = 10_000
 
 MISSING_WORDS = ("", "NA", "N/A", "n/a", "NULL", "null", "Null", "#N/A", "#N/D", "NaN", "nan", "<NA>", "\\N", ".", "-")
+"""These texts always mean a missing value."""
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 READING = Topic("Reading tables")
 
@@ -80,44 +81,51 @@ class Reading(Spec):
 
     @property
     def is_headerless(self) -> bool:
-        """With --header-row, --names replace those of that line."""
+        """Whether the first line is data. With --header-row, --names replace the names of that line."""
         return self.no_header or (bool(self.names) and not self.header_row)
 
     def codes_by_column(self) -> dict[str, tuple[str, str]]:
-        """Each `--na` that has the form COL=VALUE, with its two parts. In `<=0`, what stands before `=` is no name."""
-        found = {}
+        """Return each `--na` of the form COL=VALUE with its two parts. In `<=0`, what stands before `=` is no name."""
+        pairs = {}
         for code in self.na:
             name, _, value = code.partition("=")
             if value and any(map(str.isalnum, name)):
-                found[code.strip()] = (name, value.strip())
-        return found
+                pairs[code.strip()] = (name, value.strip())
+        return pairs
 
-    def own_codes(self, column: str) -> tuple[str, ...]:
-        """What `--na COL=VALUE` makes missing in this column."""
+    def column_missing_codes(self, column: str) -> tuple[str, ...]:
+        """Return the values that `--na COL=VALUE` makes missing in this column."""
         return tuple(value for name, value in self.codes_by_column().values() if name_key(name) == name_key(column))
 
     def missing_codes(self, column: str) -> tuple[str, ...]:
-        """What `--na` makes missing in this column: each plain VALUE, and its own COL=VALUE."""
+        """Return all that `--na` makes missing in this column: each plain VALUE, and the column's own COL=VALUE."""
         by_column = self.codes_by_column()
-        return (*(code.strip() for code in self.na if code.strip() not in by_column), *self.own_codes(column))
+        return (
+            *(code.strip() for code in self.na if code.strip() not in by_column),
+            *self.column_missing_codes(column),
+        )
 
     def is_numeric(self, column: str) -> bool:
+        """Say whether --numeric names this column."""
         return any(name_key(name) == name_key(column) for name in self.numeric)
 
 
 def name_key(name: str) -> list[str]:
-    """Column names match apart from case, spaces and underscores."""
+    """Return the key by which column names match apart from case, spaces and underscores."""
     return normalize("NFC", name).lower().replace("_", " ").split()
 
 
 def find_name(name: str, columns: Sequence[str]) -> str | None:
-    """The column with this name, or the only one that has it apart from case, spaces and underscores."""
+    """Return the column with this name, or the only one that has it apart from case, spaces and underscores."""
     if name in columns:
         return name
     alike = [column for column in columns if name_key(column) == name_key(name)]
     return alike[0] if len(alike) == 1 else None
 
 
-def is_source(data: object) -> bool:
-    """Whether a table is given by a YAML file that describes it."""
+def is_yaml_source(data: object) -> bool:
+    """Say whether a table is given by a YAML file that describes it."""
     return isinstance(data, str | os.PathLike) and os.fspath(data).lower().endswith((".yaml", ".yml"))
+
+
+is_source = is_yaml_source  # RENAMED

@@ -86,7 +86,8 @@ def test_workouts_with_every_warning(write, rng, defaults, options):
     flows = flows.assign(recovery=rng.integers(0, 20, ROWS), cost=rng.integers(0, 3, ROWS))
     options = options | {"cashflows": write("flows.csv", flows), "id": "id", "rate": "rate", "cured": "cure"}
     result = same_under_a_budget(baselcli.prep_workout, write("cases.csv", cases), **options, project_open=True)
-    assert sum(each.n for each in result.cash_flows) == ROWS and len(result.warnings) > 1
+    assert sum(flow.n for flow in result.cash_flows) == ROWS
+    assert len(result.warnings) > 1
 
 
 def test_a_workbook_in_many_parts_has_every_row_and_the_same_bytes(write, tmp_path):
@@ -113,4 +114,5 @@ def test_a_view_of_a_few_rows_has_them_wherever_its_batches_end(tmp_path, row):
 def test_text_keeps_its_cells_in_every_slice_of_a_frame_when_a_code_is_blanked():
     frame = pd.DataFrame({"job": ["clerk", "unknown", "trader", "manager"] * ROWS})
     result = same_under_a_budget(baselcli.prep_convert, frame, na="job=unknown")
-    assert result.frame.job.fillna("unknown").tolist() == frame.job.tolist() and result.frame.job.count() == 3 * ROWS
+    assert result.frame.job.fillna("unknown").tolist() == frame.job.tolist()
+    assert result.frame.job.count() == 3 * ROWS

@@ -15,6 +15,7 @@ from baselcli.tables.cells.stored_types import as_floats
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.inputs.opening import open_table
 from baselcli.tables.reading import Reading
+from tests.notices import text_of
 
 
 @pytest.fixture
@@ -24,7 +25,7 @@ def dates(write):
         with Runtime() as runtime:
             table = open_table(data, runtime, Reading.of(**options))
             [days] = table.gather(lambda chunk: [chunk.dates("d")], Needs(text=["d"]))
-        return [str(day) for day in days], [notice.text for notice in runtime.notices if notice.is_warning]
+        return [str(day) for day in days], [notice for notice in runtime.notices if notice.is_warning]
 
     return read
 
@@ -62,7 +63,10 @@ def test_the_advice_on_a_date_fits_it(dates, cells, advice):
 
 def test_a_two_digit_year_decades_ahead_is_warned_of(dates):
     days, [warning] = dates(["18-May-99", "18-May-68"])
-    assert days == ["1999-05-18", "2068-05-18"] and "18-May-68" in warning and "--latest-year" in warning
+    assert days == ["1999-05-18", "2068-05-18"]
+    assert warning.code == "two_digit_year_in_future"
+    assert "18-May-68" in warning.text
+    assert "--latest-year" in warning.text
 
 
 def test_int96_holds_the_end_of_time(tmp_path):
@@ -130,8 +134,9 @@ def statuses(loans):
 def test_several_statuses_can_be_a_default(statuses):
     plain = baselcli.fit_pd(statuses, target="bad", features="ltv")
     fit = baselcli.fit_pd(statuses, target="status", event="charged off, Default", features="ltv")
-    assert fit.model.terms == plain.model.terms and not fit.warnings
-    assert any('non-defaults: "Current", "Fully Paid"' in note for note in fit.notes)
+    assert fit.model.terms == plain.model.terms
+    assert not fit.warnings
+    assert 'non-defaults: "Current", "Fully Paid"' in text_of(fit, "non_default_statuses")
     checked = baselcli.validate_pd(statuses, target="status", event="Charged Off,Default", model=fit.model)
     assert checked.defaults == statuses.bad.sum()
 
@@ -140,7 +145,7 @@ def test_a_misspelt_status_is_not_passed_over(statuses):
     def fit(event):
         return baselcli.fit_pd(statuses, target="status", event=event, features="ltv")
 
-    assert 'never holds "Defalt"' in fit("Charged Off,Defalt").warnings[0]
+    assert 'never holds "Defalt"' in text_of(fit("Charged Off,Defalt"), "absent_event_status")
     assert fit("Default,").defaults == (statuses.status == "Default").sum()
     for event, message in (("Bad,Worse", "and never"), ("Default", "--event 'A,B'")):
         with pytest.raises(InputError, match=message):

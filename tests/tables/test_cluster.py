@@ -135,8 +135,10 @@ def test_a_worker_killed_mid_job_loses_and_doubles_no_row(cluster, pd_model, wri
 
     threading.Thread(target=kill_one, daemon=True).start()
     there = run(**options | {"memory": "512KB" if job == "score" else "8MB", "threads": 1 if job == "score" else 8})
-    assert killed and workers[0].wait() == -signal.SIGKILL
-    assert there.n == rows and numbers(there.as_json()) == approx(numbers(run().as_json()), rel=1e-9, abs=1e-12)
+    assert killed
+    assert workers[0].wait() == -signal.SIGKILL
+    assert there.n == rows
+    assert numbers(there.as_json()) == approx(numbers(run().as_json()), rel=1e-9, abs=1e-12)
     assert job == "fit" or there.frame.id.tolist() == list(range(rows))
 
 

@@ -17,10 +17,11 @@ import pytest
 import baselcli
 from baselcli import InputError
 from baselcli.tables.formats import compressed
+from tests.notices import codes, text_of, warning_codes
 
 
 def part(*ids):
-    return "id,ead\n" + "".join(f"{each},{100 * each}\n" for each in ids)
+    return "id,ead\n" + "".join(f"{loan},{100 * loan}\n" for loan in ids)
 
 
 def frame(*ids):
@@ -29,7 +30,7 @@ def frame(*ids):
 
 def read(path, **options):
     result = baselcli.prep_convert(path, **options)
-    return result.frame.id.tolist(), " ".join(result.notes), " ".join(result.warnings)
+    return result.frame.id.tolist(), codes(result)
 
 
 def zipped(files, method=zipfile.ZIP_DEFLATED):
@@ -46,14 +47,16 @@ def here(tmp_path, monkeypatch):
 
 def test_a_zip_of_one_file_is_that_table(write):
     write("f.zip", zipped({"export/loans": part(1, 2), "__MACOSX/._loans": "x"}))
-    assert read("f.zip") == ([1, 2], "", "")
+    assert read("f.zip") == ([1, 2], [])
 
 
 def test_a_zip_of_several_is_a_folder_whose_files_can_be_named(write):
     write("f.zip", zipped({"a1.csv": part(1), "a2.csv": part(2), "guide.pdf": "%PDF-"}))
-    assert read("f.zip") == ([1, 2], "f.zip: passed over guide.pdf.", "")
+    assert read("f.zip") == ([1, 2], ["files_skipped"])
+    assert "guide.pdf" in text_of(baselcli.prep_convert("f.zip"), "files_skipped")
     write("g.zip", zipped({"a1.csv": part(1), "a2.csv": part(2), "other.csv": "x,y\n1,2\n"}))
-    assert read("g.zip/a*.csv")[0] == [1, 2] and read("g.zip/a2.csv")[0] == [2]
+    assert read("g.zip/a*.csv")[0] == [1, 2]
+    assert read("g.zip/a2.csv")[0] == [2]
     for path, message in (("g.zip", "name it: g.zip/other.csv"), ("g.zip/b.csv", "It holds: a1.csv")):
         with pytest.raises(InputError, match=message):
             read(path)
@@ -110,7 +113,7 @@ def test_stata_data_sets(write, monkeypatch, version):
         ["008", 2, -1, "2019-12-31"],
         ["Köln", -1, 1, "2019-12-31"],
     ]
-    assert "value labels" in result.notes[0]
+    assert "stata_value_labels" in codes(result)
     whole = Path("f.dta").read_bytes()
     for size in range(20, whole.index(b"008"), 97):
         with pytest.raises(InputError, match="truncated"):
@@ -146,27 +149,29 @@ def test_a_folder_is_read_through_links_and_whatever_its_tables_are_called(write
     parts = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "META-INF/manifest.xml": "<a/>"}
     write("book/e.ods", zipped(parts | {"content.xml": sheet}))
     write("book/_SUCCESS", "")
-    assert read("book") == (
-        [3, 1, 2, 4, 5],
-        "book/latest.csv is a link to the same file as book/a.csv, which is read once.",
-        "",
-    )
+    assert read("book") == ([3, 1, 2, 4, 5], ["linked_file_read_once"])
+    link_note = text_of(baselcli.prep_convert("book"), "linked_file_read_once")
+    assert "book/latest.csv is a link to the same file as book/a.csv" in link_note
 
 
 def test_what_a_folder_holds_besides_is_named(write):
     for name in ("a.csv", "README.md", "b.bak", "_old.csv", "backup.zip"):
         write(f"book/{name}", part(1))
-    ids, notes, warnings = read("book")
-    assert ids == [1] and "README.md" in notes and "_old.csv" in notes and "b.bak, backup.zip" in warnings
+    result = baselcli.prep_convert("book")
+    assert result.frame.id.tolist() == [1]
+    assert "README.md" in text_of(result, "files_skipped")
+    assert "_old.csv" in text_of(result, "files_skipped")
+    assert warning_codes(result) == ["unknown_files_not_read"]
+    assert "b.bak, backup.zip" in text_of(result, "unknown_files_not_read")
 
 
 @pytest.mark.parametrize(("name", "content"), [("a (1).csv", part(1, 2)), ("a.parquet", frame(1, 2))])
 def test_a_copy_beside_its_original_is_warned_of(write, name, content):
     write("book/a.csv", part(1, 2))
     write("book/b.csv", part(3, 4))
-    assert not read("book")[2]
+    assert not baselcli.prep_convert("book").warnings
     write(f"book/{name}", content)
-    assert "look like copies" in read("book")[2]
+    assert "files_look_like_copies" in warning_codes(baselcli.prep_convert("book"))
 
 
 @pytest.mark.parametrize("given", ["book", "book/**/*.csv", "book/*/*.csv"])
@@ -192,8 +197,10 @@ def test_a_pattern_does_not_descend_into_work_in_progress_unless_told(write):
     write("book/year=1/a.csv", part(1))
     write("book/_temporary/0/year=1/a.csv", part(2))
     for pattern in ("book/**/*.csv", "book/**", "book/**/**/a.csv", "book/*"):
-        ids, notes, warnings = read(pattern)
-        assert ids == [1] and "_temporary" in notes and not warnings
+        result = baselcli.prep_convert(pattern)
+        assert result.frame.id.tolist() == [1]
+        assert "_temporary" in text_of(result, "files_skipped")
+        assert not result.warnings
     assert read("book/_temporary/**/*.csv")[0] == [2]
 
 
@@ -202,7 +209,7 @@ def delta(write):
     """Written once, overwritten, and added to."""
 
     def commit(version, *actions):
-        write(f"lake/_delta_log/{version:020}.json", "".join(json.dumps(each) + "\n" for each in actions))
+        write(f"lake/_delta_log/{version:020}.json", "".join(json.dumps(action) + "\n" for action in actions))
 
     def add(name, *ids):
         write(f"lake/{name}.parquet", frame(*ids))
@@ -222,7 +229,8 @@ def test_a_delta_table_is_read_by_its_log(delta):
     kind = pa.struct({"path": pa.string(), "partitionValues": pa.map_(pa.string(), pa.string())})
     added = pa.array([{"path": "new%20b.parquet", "partitionValues": [("region", "b")]}, None], kind)
     pq.write_table(pa.table({"add": added}), f"lake/_delta_log/{1:020}.checkpoint.parquet")
-    assert read("lake") == ([3, 1, 2], "lake is a Delta table: read the 2 files of version 2.", "")
+    assert read("lake") == ([3, 1, 2], ["delta_table_version"])
+    assert "the 2 files of version 2" in text_of(baselcli.prep_convert("lake"), "delta_table_version")
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,8 @@ def clear(job):
     try:
         return job()
     except InputError as error:
-        assert len(str(error)) > 15 and "Binder Error" not in str(error)
+        assert len(str(error)) > 15
+        assert "Binder Error" not in str(error)
 
 
 @st.composite
@@ -142,7 +143,8 @@ def test_any_sql(write, tmp_path, text, flag):
     | st.from_regex(r"[0-9]{4}-[0-9]{2} [0-9]{2}:[0-9]{2}", fullmatch=True)
 )
 def test_any_period_in_any_format(date_format, text):
-    assert format_advice(text, [text]).startswith("--date-format") and time_of_day(text).days < 5
+    assert format_advice(text, [text]).startswith("--date-format")
+    assert time_of_day(text).days < 5
     with suppress(UnknownDayOrder):
         if moment := parse_date(text, date_format):
             assert frequency_of([moment]) == ("month" if moment.grain == "day" else moment.grain)

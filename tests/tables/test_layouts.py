@@ -6,6 +6,7 @@ import pytest
 
 import baselcli
 from baselcli import InputError
+from tests.notices import text_of, warning_codes
 
 TWO_HEADERS = ",X1,X2,Y\nID,LIMIT,AGE,default\n1,200,24,1\n2,300,30,0\n"
 LOANS = "id,amount,rate\n1,100,5\n2,200,6\n"
@@ -17,12 +18,14 @@ def read(write):
 
 
 def test_a_second_header_row_is_pointed_out_and_can_be_chosen(read, cli):
-    [warning] = read(TWO_HEADERS).warnings
-    assert "--header-row 2" in warning
+    result = read(TWO_HEADERS)
+    assert warning_codes(result) == ["row_looks_like_header"]
+    assert "--header-row 2" in text_of(result, "row_looks_like_header")
     assert "--header-row 2" in cli("fit-pd f.csv --target default", status=2).err
     chosen = read(TWO_HEADERS, header_row=2)
     assert chosen.frame.to_dict("list") == {"ID": [1, 2], "LIMIT": [200, 300], "AGE": [24, 30], "default": [1, 0]}
-    assert not chosen.warnings and "skipped 1 line above" in chosen.notes[0]
+    assert not chosen.warnings
+    assert "skipped 1 line above" in text_of(chosen, "title_skipped")
 
 
 def test_a_first_row_of_missing_values_is_no_header(read):
@@ -41,9 +44,10 @@ def test_header_row_counts_lines_and_errors_keep_their_numbers(read):
 def test_names_are_given_to_the_first_columns(read):
     text = "|7|082009|||||\n|8|092009|a|b|c|d|\n|9|102009|a|b|c|d|\n"
     result = read(text, names=",loan,month")
-    assert result.n == 3 and result.columns[:4] == ["column1", "loan", "month", "column4"]
+    assert result.n == 3
+    assert result.columns[:4] == ["column1", "loan", "month", "column4"]
     assert read(LOANS, names="loan,sum", header_row=1).columns == ["loan", "sum", "rate"]
-    assert "--header-row 1" in read(LOANS, names="loan,sum").warnings[0]
+    assert "--header-row 1" in text_of(read(LOANS, names="loan,sum"), "row_looks_like_header")
     with pytest.raises(InputError, match="has 3 columns, but --names gives 4"):
         read(LOANS, names="a,b,c,d")
     with pytest.raises(InputError, match="--names"):
@@ -66,7 +70,9 @@ def test_without_a_header_a_column_may_be_empty_for_a_long_while(read, options):
 )
 def test_several_foot_lines_are_skipped_and_noted(read, foot):
     result = read(LOANS + foot)
-    assert result.frame.amount.tolist() == [100, 200] and len(result.notes) == 2 and not result.warnings
+    assert result.frame.amount.tolist() == [100, 200]
+    assert len(result.notes) == 2
+    assert not result.warnings
 
 
 @pytest.mark.parametrize(
@@ -84,7 +90,8 @@ def test_subtotals_are_skipped_and_noted(read, pattern, size):
         lines.append(pattern.format(group.sum(), region=region))
     result = read("\n".join([*lines, f"Grand total,,{amounts.sum()},\n"]), memory="64KB")
     assert result.frame.amount.tolist() == amounts.ravel().tolist()
-    assert f"line {size + 2}: skipped" in result.notes[0] and not result.warnings
+    assert f"line {size + 2}: skipped" in text_of(result, "subtotals_skipped")
+    assert not result.warnings
 
 
 def test_nested_subtotals_with_decimal_commas_leave_the_line_numbers_true(read):
@@ -99,10 +106,13 @@ def test_total_as_an_ordinary_value_is_kept(read):
     frame = pd.DataFrame({"id": range(1, 301), "loss": rng.choice(["Partial", "Total"], 300), "bad": 1})
     frame.loc[:2, "loss"] = ["Partial", "Partial", "Total"]  # 1 + 2 = 3
     result = read(frame.to_csv(index=False))
-    assert result.n == 300 and not result.notes and not result.warnings
+    assert result.n == 300
+    assert not result.notes
+    assert not result.warnings
     assert read("name,x,y\na,10,5\nTotal Energies,90,\nb,2,6\n").n == 3
 
 
 def test_a_total_that_does_not_add_up_is_kept_with_a_warning(read):
     result = read("id,job,amount\na,x,100\nb,x,200\nTotal,,999\nc,x,5\n")
-    assert result.n == 4 and "line 4 looks like a subtotal" in result.warnings[0]
+    assert result.n == 4
+    assert "line 4 looks like a subtotal" in text_of(result, "row_looks_like_subtotal")

@@ -84,7 +84,7 @@ def in_random_types(cells, rng):
 def answers(data, rules, by_id, by_day):
     fit = baselcli.fit_pd(data, target="bad", features="ltv,amount,term,job", categorical="term", select="none")
     return {
-        "fit": {name: approx(each.estimate, rel=1e-9) for name, each in fit.coefficients.items()},
+        "fit": {name: approx(coefficient.estimate, rel=1e-9) for name, coefficient in fit.coefficients.items()},
         "score": baselcli.score(data, model=rules).frame.predicted_pd.tolist(),
         "mean": approx(baselcli.score(data, model=fit.model).mean_pd, rel=1e-9),
         "by id": baselcli.prep_convert(data, join=by_id, on="id").frame.row.tolist(),
@@ -126,7 +126,7 @@ def test_one_table_gives_one_answer(write, tmp_path, set_zone, seed):
     forms = {"frame": frame, "workbook": tmp_path / "f.xlsx"}
     for number in range(5):
         table, path = in_random_types(cells, rng), tmp_path / f"{number}.parquet"
-        has_zones = any(getattr(each.type, "tz", None) for each in table.schema)
+        has_zones = any(getattr(field.type, "tz", None) for field in table.schema)
         pq.write_table(table, path, row_group_size=40, use_deprecated_int96_timestamps=not has_zones)
         forms[str(table.schema)] = path
     for name, data in forms.items():

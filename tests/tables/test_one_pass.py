@@ -57,7 +57,7 @@ def test_a_model_reads_its_feature_as_the_whole_column_is_written(write, usual, 
         "m.yaml", "format: 1\nkind: pd\nmethod: logit\nintercept: 0\nterms: [{column: x, coefficient: 0.001}]"
     )
     path = book(write, usual, odd, [600, 700])
-    guessed, whole = (outcome(baselcli.score, path, model=model, **each) for each in (MANY_PARTITIONS, {}))
+    guessed, whole = (outcome(baselcli.score, path, model=model, **budget) for budget in (MANY_PARTITIONS, {}))
     assert guessed == whole if isinstance(whole, str) else guessed[0] == whole[0]
 
 
@@ -71,7 +71,7 @@ def test_the_first_broken_row_is_the_one_named(write, lines):
 def test_a_clean_file_is_parsed_once_apart_from_its_ends(write, monkeypatch):
     starts, read = [], CsvPartition.read
     monkeypatch.setattr(CsvPartition, "read", lambda self, *names: starts.append(self.start) or read(self, *names))
-    monkeypatch.setattr("baselcli.tables.table.write_stash", pytest.fail)
+    monkeypatch.setattr("baselcli.tables.storage.write_column_cache", pytest.fail)
     table, _ = outcome(baselcli.prep_convert, book(write, "1.5", "", [600]), **MANY_PARTITIONS)
     assert (table["x"].type, table["x"].null_count) == ("double", 1)
     assert len(starts) == len(set(starts)) + 2 > 8

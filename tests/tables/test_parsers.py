@@ -13,10 +13,10 @@ import baselcli
 from baselcli import InputError
 from baselcli.gates import Gate
 from baselcli.scenario import Shock
-from baselcli.tables.cells.dates import date_option, parse_date, readings
+from baselcli.tables.cells.dates import parse_both_orders, parse_date, parse_date_option
 from baselcli.tables.cells.labels import identifiers
 from baselcli.tables.cells.numbers import NumberEvidence, WrittenNumbers
-from baselcli.tables.formats.csv.source import _says_total
+from baselcli.tables.formats.csv.subtotals import mentions_total
 from baselcli.tables.reading import MISSING_WORDS
 
 
@@ -72,13 +72,13 @@ def test_dates_and_periods(text, start, grain):
     st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%Y", "%m/%d/%Y", "%d%b%Y", "%d %B %Y"]),
 )
 def test_a_formatted_date_reads_back(day, pattern):
-    assert readings(day.strftime(pattern))[pattern.startswith("%m")].start == day
+    assert parse_both_orders(day.strftime(pattern))[pattern.startswith("%m")].start == day
 
 
 @given(junk("0123456789-/. QTdec"))
 def test_any_text_is_a_date_or_a_clear_error(text):
     try:
-        assert date_option(text, "--as-of").start.year >= 1800
+        assert parse_date_option(text, "--as-of").start.year >= 1800
     except InputError as error:
         assert "--as-of" in str(error)
 
@@ -155,7 +155,7 @@ def test_identifiers_are_the_same_by_the_quick_way_as_one_by_one(cells):
 @given(st.text("toTOalAL,", max_size=9), st.sampled_from(["", "Total", "OTAL"]), st.text("toal\n", max_size=2))
 def test_the_word_total_is_found_at_any_place(before, word, after):
     line = before + word + after
-    assert _says_total(line.encode()) == ("otal" in line.lower())
+    assert mentions_total(line.encode()) == ("otal" in line.lower())
 
 
 PLAIN_PARTS = (["", "-", "+"], ["0", "1", "07", "123", "1" * 19], ["", ".", ".5", ".234"], ["", "", "e5"])
@@ -164,6 +164,6 @@ PLAIN_PARTS = (["", "-", "+"], ["0", "1", "07", "123", "1" * 19], ["", ".", ".5"
 @given(st.lists(st.tuples(*map(st.sampled_from, PLAIN_PARTS)).map("".join), min_size=1))
 def test_plain_numbers_are_counted_by_their_bytes_as_by_patterns(cells):
     found = NumberEvidence.of(pa.array(cells))
-    assert found.point_only + found.unsure_point == sum("." in cell for cell in cells)
+    assert found.point_only + found.ambiguous_point == sum("." in cell for cell in cells)
     assert found.not_integers == sum(not re.fullmatch("-?[0-9]+", cell) for cell in cells)
     assert found.codes == sum(bool(re.fullmatch("0[0-9]+|[0-9]{19,}", cell)) for cell in cells)

@@ -13,6 +13,7 @@ import pytest
 
 import baselcli
 from baselcli import InputError
+from tests.notices import codes, text_of
 
 CLEAN = "id,city,amount,rate\n007,São Paulo,1200.5,0.135\n008,Lyon,,0.02\n009,Köln,-30.25,0.5\n010,Lyon,7,0.25\n"
 ROWS = [line.split(",") for line in CLEAN.splitlines()]
@@ -67,13 +68,16 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_a_form_reads_as_the_clean_file(write, form):
     clean = read(write("clean.csv", CLEAN))
-    assert clean.id.tolist() == ["007", "008", "009", "010"] and clean.amount[0] == 1200.5
+    assert clean.id.tolist() == ["007", "008", "009", "010"]
+    assert clean.amount[0] == 1200.5
     pd.testing.assert_frame_equal(read(write("other.csv", FORMS[form])), clean)
 
 
 def test_what_is_skipped_is_reported(write):
-    notes = baselcli.prep_convert(write("f.csv", "My title\n" + FORMS["totals"])).notes
-    assert "My title" in notes[0] and "line 7: skipped a totals line" in notes[1]
+    result = baselcli.prep_convert(write("f.csv", "My title\n" + FORMS["totals"]))
+    assert codes(result)[:2] == ["title_skipped", "totals_line_skipped"]
+    assert "My title" in text_of(result, "title_skipped")
+    assert "line 7: skipped a totals line" in text_of(result, "totals_line_skipped")
 
 
 def test_a_last_loan_that_only_resembles_a_total_is_kept(write):
@@ -249,7 +253,8 @@ def test_text_stays_text_in_workbooks_and_in_excel_safe_csv(cli, write):
     write("f.csv", pd.DataFrame({"=head": cells, "n": -1.5}))
     cli("prep convert f.csv -o f.xlsx")
     stored = list(openpyxl.load_workbook("f.xlsx").active["A"])
-    assert [cell.value for cell in stored] == ["=head", *cells] and {cell.data_type for cell in stored} == {"s"}
+    assert [cell.value for cell in stored] == ["=head", *cells]
+    assert {cell.data_type for cell in stored} == {"s"}
     assert cli("prep convert f.csv --excel-safe").out.splitlines()[:5] == [
         "\ufeff'=head,n",
         "'=1+1,-1.5",

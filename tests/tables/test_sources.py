@@ -12,6 +12,7 @@ import pytest
 
 import baselcli
 from baselcli import InputError
+from tests.notices import text_of
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +54,9 @@ def test_two_sheets_of_one_workbook(write):
     write("open.yaml", "path: f.xlsx\n")
     assert rows("f.xlsx", sheet="loans", join="more.yaml", on="id") == {"id": [7], "x": [1], "y": [2]}
     assert rows("open.yaml", sheet="more") == {"id": [7], "y": [2]}
-    assert "--sheet does not apply" in baselcli.prep_convert("more.yaml", sheet="loans").warnings[0]
+    assert "--sheet does not apply" in text_of(
+        baselcli.prep_convert("more.yaml", sheet="loans"), "flag_overridden_by_source"
+    )
 
 
 @pytest.mark.parametrize("name", ["all.csv", "all.parquet"])
@@ -63,9 +66,10 @@ def test_a_fit_through_a_source_is_the_fit_on_its_rows(write, loans, name):
     write("train.yaml", source + "where: [ead > 30000, noise < 1]\n")
     plain = baselcli.fit_pd(loans.query("ead > 30000 and noise < 1")[["bad", "ltv", "income"]], target="bad")
     fit = baselcli.fit_pd("train.yaml", target="bad", memory="256KB")
-    assert fit.n == plain.n and f"`where` keeps {plain.n:,} of 3,000 rows" in fit.notes[0]
-    assert {key: each.estimate for key, each in fit.coefficients.items()} == pytest.approx(
-        {key: each.estimate for key, each in plain.coefficients.items()}
+    assert fit.n == plain.n
+    assert f"`where` keeps {plain.n:,} of 3,000 rows" in text_of(fit, "source_filters_rows")
+    assert {key: coefficient.estimate for key, coefficient in fit.coefficients.items()} == pytest.approx(
+        {key: coefficient.estimate for key, coefficient in plain.coefficients.items()}
     )
     assert fit.model.provenance["reading"] == {
         "rename": {"INC": "income", "y": "bad"},
@@ -132,9 +136,10 @@ def test_a_source_and_its_data_are_never_overwritten(cli, write):
 def test_a_flag_may_name_a_column_of_any_input_but_not_of_none(write):
     data, other = write("a.csv", "id,x\n7,9\n"), write("b.csv", "key,y\n7,9\n")
     joined = baselcli.prep_convert(data, join=other, on="id", rename="key=id", na="y=9")
-    assert joined.frame.isna().to_numpy().tolist() == [[False, False, True]] and not joined.warnings
+    assert joined.frame.isna().to_numpy().tolist() == [[False, False, True]]
+    assert not joined.warnings
     for options in ({}, {"join": other, "on": "id", "rename": "key=id"}):
-        assert 'no column "z"' in baselcli.prep_convert(data, na="z=9", **options).warnings[0]
+        assert 'no column "z"' in text_of(baselcli.prep_convert(data, na="z=9", **options), "unused_missing_code")
         with pytest.raises(InputError, match='--numeric: there is no column "z"'):
             baselcli.prep_convert(data, numeric="z", **options)
     with pytest.raises(InputError, match="--names is for text files"):

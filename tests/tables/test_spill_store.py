@@ -13,11 +13,11 @@ def rows(count):
 
 
 def test_rows_take_up_room_until_they_are_dropped(tmp_path):
-    shelf, first = SpillStore(tmp_path, room=1000), rows(100)
-    assert shelf.holds(first)
-    assert not shelf.holds(rows(100))
+    spill_store, first = SpillStore(tmp_path, room=1000), rows(100)
+    assert spill_store.holds(first)
+    assert not spill_store.holds(rows(100))
     del first
-    assert shelf.holds(rows(100))
+    assert spill_store.holds(rows(100))
 
 
 def test_a_shelf_that_is_sent_to_a_worker_holds_nothing(tmp_path):
@@ -27,8 +27,8 @@ def test_a_shelf_that_is_sent_to_a_worker_holds_nothing(tmp_path):
 @pytest.mark.parametrize("count", [0, 3, 300_000])
 @pytest.mark.parametrize("room", [0, 1 << 30])
 def test_a_part_is_the_same_from_memory_and_from_a_file(tmp_path, room, count):
-    shelf = SpillStore(tmp_path, room)
-    columns, lines = (PartWriter(shelf, as_csv, excel_safe=False)(rows(count)) for as_csv in (False, True))
+    spill_store = SpillStore(tmp_path, room)
+    columns, lines = (PartWriter(spill_store, as_csv, excel_safe=False)(rows(count)) for as_csv in (False, True))
     assert isinstance(columns.content, str) == (room == 0)
     assert columns.read() == pa.table(rows(count))
     assert b"".join(map(bytes, lines.text())).decode() == "".join(f"{number}\n" for number in range(count))

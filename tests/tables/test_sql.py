@@ -12,6 +12,7 @@ import pytest
 
 import baselcli
 from baselcli import InputError
+from tests.notices import text_of, warning_codes
 
 STRAY = "id,amount\n1,100\n2,200\nLoans outside the credit policy,\n3,300\n4,400\n"
 ARREARS = "id,late\n" + "".join(f"a{row},{late}\n" for row, late in enumerate([0, 1, 2, 3, 10, 0, 0, 0, "XX", "RA"]))
@@ -86,8 +87,11 @@ def test_unsigned_numbers_past_the_signed_range_are_identifiers(write):
 )
 def test_a_filter_can_drop_a_row_of_stray_text(convert, where, is_warned):
     result = convert(STRAY, where=where, derive="twice=2*id")
-    assert result.frame.to_numpy().tolist() == [[n, 100 * n, 2 * n] for n in (1, 2, 3, 4)] and result.rows_read == 5
-    assert ["line 4" in warning for warning in result.warnings] == ([True] if is_warned else [])
+    assert result.frame.to_numpy().tolist() == [[n, 100 * n, 2 * n] for n in (1, 2, 3, 4)]
+    assert result.rows_read == 5
+    assert warning_codes(result) == (["stray_text_rows_left_out"] if is_warned else [])
+    if is_warned:
+        assert "line 4" in text_of(result, "stray_text_rows_left_out")
 
 
 @pytest.mark.parametrize("options", [{"derive": "y=2*id"}, {"where": "coalesce(id, 0) < 9"}])
@@ -106,7 +110,8 @@ def test_padded_numbers_need_numeric_and_the_error_says_so(convert):
     for where in ("term > 6", "term + 1 > 7", "term > '6'"):
         with pytest.raises(InputError, match="--numeric term") as refusal:
             convert(text, where=where)
-        assert "Error" not in str(refusal.value) and "VARCHAR" not in str(refusal.value)
+        assert "Error" not in str(refusal.value)
+        assert "VARCHAR" not in str(refusal.value)
         assert convert(text, where=where, numeric="term").n == 2
     assert convert("id,zip\na,02134\nb,10001\n", where="zip < '10000'").n == 1
 
@@ -133,7 +138,7 @@ def test_a_failure_is_explained(convert, where, message):
 )
 def test_any_spelling_of_a_month_compares_with_months_and_quarters(convert, cells):
     text = "id,m\n" + "".join(f"a,{cell}\n" for cell in cells)
-    assert [convert(text, where=each).n for each in ("m <= '2019-12'", "m = '2020Q1'", "m >= '2019-12-01'")] == [
+    assert [convert(text, where=where).n for where in ("m <= '2019-12'", "m = '2020Q1'", "m >= '2019-12-01'")] == [
         2,
         1,
         2,
@@ -156,7 +161,8 @@ def test_day_counts_become_dates(convert):
 def test_periods_and_dates_join_however_they_are_spelt(convert, ours, theirs):
     other = pd.DataFrame({"region": "N", "when": theirs, "rate": [2, 1]})
     result = convert("region,when\n" + "".join(f"N,{cell}\n" for cell in ours), join=other, on="region,when")
-    assert result.frame.rate.fillna(0).tolist() == [1, 2, 0] and result.unmatched == 1
+    assert result.frame.rate.fillna(0).tolist() == [1, 2, 0]
+    assert result.unmatched == 1
 
 
 def test_identifiers_that_resemble_periods_stay_apart(convert):

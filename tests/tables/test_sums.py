@@ -17,7 +17,8 @@ def test_a_tally_is_the_same_however_its_rows_are_divided(limit):
     whole = Tally.of_counts(values, limit=limit)
     parts = [Tally.of(part, [np.ones(len(part))], limit) for part in np.split(rng.permutation(values), [0, 10, 1500])]
     merged = sum(parts[1:], parts[0])
-    assert len(whole.low) <= (limit or 4000) and whole.sums.sum() == len(values)
+    assert len(whole.low) <= (limit or 4000)
+    assert whole.sums.sum() == len(values)
     assert np.array_equal([merged.low, merged.high, merged.sums[0]], [whole.low, whole.high, whole.sums[0]])
 
 

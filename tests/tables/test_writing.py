@@ -40,7 +40,7 @@ def test_a_write_that_fails_in_the_background_keeps_the_old_output(write, monkey
             output.file.write(b"0123456789")
         staging.commit_together([output])
     output.discard()
-    assert [each.read_text() for each in path.parent.iterdir()] == ["old"]
+    assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
 
 
 @given(st.lists(st.none() | st.floats() | st.sampled_from([0.0, -0.0, 1e12]), min_size=1, max_size=4))

@@ -12,6 +12,7 @@ from baselcli.errors import InputError, quoted
 Grain = Literal["day", "month", "quarter", "year"]
 
 LATEST_YEAR = 2068
+"""Without --latest-year, a year of two digits lies in the century that ends with this one."""
 _DAY_ZERO = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}
 _MONTH_NAMES = (
     "january janeiro|february fevereiro|march março|april abril|may maio|june junho|july julho|august agosto|"
@@ -27,8 +28,15 @@ _TIME = re.compile(
     r"(?:t|:|,? +)(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}(?:\.[0-9]+)?))?"
     r" *(?:(?P<half>[ap]m)|z|utc|[-+][0-9:]{2,5})?$"
 )
-_Y, _YY, _NAME = r"(?P<y>[0-9]{4})", r"(?P<y>[0-9]{4}|[0-9]{2})", r"(?P<name>[a-zç]{3,9})\.?"
-_M, _D, _Q = r"(?P<m>[0-9]{1,2})", r"(?P<d>[0-9]{1,2})", r"(?P<q>[1-4])"
+_MAX_DATE_LENGTH = 60
+
+# These are the parts of a date: a year of four digits, or of four or two; a month's name or number; a day; a quarter.
+_Y = r"(?P<y>[0-9]{4})"
+_YY = r"(?P<y>[0-9]{4}|[0-9]{2})"
+_NAME = r"(?P<name>[a-zç]{3,9})\.?"
+_M = r"(?P<m>[0-9]{1,2})"
+_D = r"(?P<d>[0-9]{1,2})"
+_Q = r"(?P<q>[1-4])"
 _FORMS = [
     re.compile(form)
     for form in (
@@ -50,8 +58,8 @@ _FORMS = [
 ]
 
 
-class Moment(NamedTuple):
-    """A day, or the first day of the month, quarter or year that was written."""
+class ParsedDate(NamedTuple):
+    """A date or a period, as it was written: its first day, and whether it is a day, month, quarter or year."""
 
     start: date
     grain: Grain
@@ -62,31 +70,43 @@ class UnknownDayOrder(Exception):
 
 
 @lru_cache(maxsize=1 << 16)
-def parse_date(text: str, date_format: str | None = None, latest_year: int = LATEST_YEAR) -> Moment | None:
-    """None if `text` is no date. `date_format` is a strptime pattern, `dmy`, `mdy`, `excel` or `sas`. A year of two
-    digits lies in the century that ends with `latest_year`."""
+def parse_date(text: str, date_format: str | None = None, latest_year: int = LATEST_YEAR) -> ParsedDate | None:
+    """Parse a date or a period, or return None if `text` is neither.
+
+    `date_format` is a strptime pattern, `dmy`, `mdy`, `excel` or `sas`. Text that does not fit it is tried in the usual
+    forms. A year of two digits lies in the century that ends with `latest_year`.
+    """
     text = text.strip()
-    if date_format and (moment := _by_format(text, date_format, latest_year)):
-        return moment
-    bare = _TIME.sub("", text.lower()) if len(text) <= 60 else ""
-    match = next((match for form in _FORMS if (match := form.fullmatch(bare))), None)
-    if match is None:
+    parsed = _by_format(text, date_format, latest_year) if date_format else None
+    if parsed:
+        return parsed
+    parts = _date_parts(text)
+    if parts is None:
         return None
-    parts = {key: value for key, value in match.groupdict().items() if value}
     if "first" in parts:
-        if _day_order(date_format) == "dmy":
-            parts["d"], parts["m"] = parts["first"], parts["second"]
-        else:
-            parts["m"], parts["d"] = parts["first"], parts["second"]
+        is_day_first = _day_order(date_format) == "dmy"
+        parts["d"] = parts["first" if is_day_first else "second"]
+        parts["m"] = parts["second" if is_day_first else "first"]
     year = int(parts["y"])
     if len(parts["y"]) == 2:
         year = _in_century(year, latest_year)
     if not _is_credible(year):
         return None
     try:
-        return _moment(year, parts)
+        return _from_parts(year, parts)
     except ValueError:
         return None
+
+
+def _date_parts(text: str) -> dict[str, str] | None:
+    """Return the named parts of the first form that fits the text without its time of day."""
+    if len(text) > _MAX_DATE_LENGTH:
+        return None
+    without_time = _TIME.sub("", text.lower())
+    for form in _FORMS:
+        if match := form.fullmatch(without_time):
+            return {name: part for name, part in match.groupdict().items() if part}
+    return None
 
 
 def _in_century(year: int, latest_year: int) -> int:
@@ -97,18 +117,19 @@ def _is_credible(year: int) -> bool:
     return 1800 <= year <= 2300 or year == 9999
 
 
-def _moment(year: int, parts: dict[str, str]) -> Moment:
+def _from_parts(year: int, parts: dict[str, str]) -> ParsedDate:
     if "q" in parts:
-        return Moment(date(year, 3 * int(parts["q"]) - 2, 1), "quarter")
+        return ParsedDate(date(year, 3 * int(parts["q"]) - 2, 1), "quarter")
     if "m" not in parts and "name" not in parts:
-        return Moment(date(year, 1, 1), "year")
+        return ParsedDate(date(year, 1, 1), "year")
     month = int(parts["m"]) if "m" in parts else _MONTHS.get(parts["name"], 0)
     if "d" in parts:
-        return Moment(date(year, month, int(parts["d"])), "day")
-    return Moment(date(year, month, 1), "month")
+        return ParsedDate(date(year, month, int(parts["d"])), "day")
+    return ParsedDate(date(year, month, 1), "month")
 
 
 def _day_order(date_format: str | None) -> str:
+    """Return `dmy` or `mdy`, as the format implies, or raise UnknownDayOrder."""
     if date_format in ("dmy", "mdy"):
         return date_format
     if date_format and "%d" in date_format and "%m" in date_format and not date_format.lower().startswith("%y"):
@@ -116,28 +137,29 @@ def _day_order(date_format: str | None) -> str:
     raise UnknownDayOrder
 
 
-def _by_format(text: str, date_format: str, latest_year: int) -> Moment | None:
+def _by_format(text: str, date_format: str, latest_year: int) -> ParsedDate | None:
+    """Parse text under a strptime pattern, or as a count of days in Excel or SAS. Return None if it does not fit."""
     try:
         if first_day := _DAY_ZERO.get(date_format):
             day = first_day + timedelta(days=math.floor(float(text)))
-            return Moment(day, "day") if _is_credible(day.year) else None
+            return ParsedDate(day, "day") if _is_credible(day.year) else None
         day = datetime.strptime(text, date_format).date()
         if "%y" in date_format:
             day = day.replace(year=_in_century(day.year, latest_year))
     except (ValueError, OverflowError, re.error):
         return None
     if re.search("%[dj]", date_format):
-        return Moment(day, "day")
-    return Moment(day, "month" if re.search("%[mbB]", date_format) else "year")
+        return ParsedDate(day, "day")
+    return ParsedDate(day, "month" if re.search("%[mbB]", date_format) else "year")
 
 
-def readings(text: str) -> tuple[Moment | None, Moment | None]:
-    """`text` read day first, and month first."""
+def parse_both_orders(text: str) -> tuple[ParsedDate | None, ParsedDate | None]:
+    """Return the text parsed with the day first, and with the month first. Each is None if it gives no date."""
     return parse_date(text, "dmy"), parse_date(text, "mdy")
 
 
 def time_of_day(text: str) -> timedelta:
-    """The time that follows a date, as it is written: a zone after it shifts nothing."""
+    """Return the time that follows a date, as it is written. A zone after it shifts nothing."""
     match = _TIME.search(text.strip().lower())
     if not match:
         return timedelta()
@@ -148,20 +170,31 @@ def time_of_day(text: str) -> timedelta:
 
 
 def format_advice(cell: str, column: Sequence[str]) -> str:
-    """The --date-format that would make a likely date of `cell`, to end a sentence. `column` is the cells around it."""
-    if all(re.fullmatch(r"(0?[1-9]|1[0-2])(19|20)[0-9]{2}", each) for each in column):
+    """Return the end of a sentence that names the --date-format which would make a likely date of `cell`.
+
+    `column` is the cells around it.
+    """
+    if all(re.fullmatch(r"(0?[1-9]|1[0-2])(19|20)[0-9]{2}", other) for other in column):
         formats = ["%m%Y"]
     else:
         formats = list(_DAY_ZERO)
-    moments = {each: _by_format(cell, each, LATEST_YEAR) for each in formats}
-    likely = {each: moment.start for each, moment in moments.items() if moment and 1965 <= moment.start.year <= 2070}
-    return " or ".join(f"--date-format {each} to read it as {day}" for each, day in likely.items()) or "--date-format"
+    options = []
+    for date_format in formats:
+        parsed = _by_format(cell, date_format, LATEST_YEAR)
+        if parsed and 1965 <= parsed.start.year <= 2070:
+            options.append(f"--date-format {date_format} to read it as {parsed.start}")
+    return " or ".join(options) or "--date-format"
 
 
-def date_option(text: str, flag: str) -> Moment:
-    """A date typed in a flag or a spec."""
-    found = {moment for moment in readings(str(text)) if moment}
-    if len(found) != 1:
-        problem = "could have the day or the month first" if found else "is not a date"
+def parse_date_option(text: str, flag: str) -> ParsedDate:
+    """Parse a date that was typed in a flag or a spec. One whose day and month could be swapped is refused."""
+    candidates = {parsed for parsed in parse_both_orders(str(text)) if parsed}
+    if len(candidates) != 1:
+        problem = "could have the day or the month first" if candidates else "is not a date"
         raise InputError(f"{flag} {quoted(text)} {problem}. Write it as 2019-12-31, 2019-12 or 2019Q4.")
-    return found.pop()
+    return candidates.pop()
+
+
+Moment = ParsedDate  # RENAMED
+readings = parse_both_orders  # RENAMED
+date_option = parse_date_option  # RENAMED

@@ -8,18 +8,21 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 
 _TRIAL_ROWS = (1 << 9, 1 << 13)
+_MAX_INT16_CODES = 1 << 15
 
 
-class Distinct(NamedTuple):
-    """Row i holds `cells[codes[i]]`. Every cell occurs, `counts` times, and may be null."""
+class DistinctCells(NamedTuple):
+    """A column in which row i holds `cells[codes[i]]`. Every cell occurs, `counts` times, and may be null."""
 
     cells: pa.Array
     codes: Integers
     counts: Integers
 
     @classmethod
-    def of(cls, column: pa.DictionaryArray) -> "Distinct":
-        cells, indices = column.dictionary, column.indices
+    def of(cls, column: pa.DictionaryArray) -> "DistinctCells":
+        """Take a dictionary column apart. Entries that no row uses are dropped."""
+        cells = column.dictionary
+        indices = column.indices
         if indices.null_count:
             indices = indices.cast(pa.int32()).fill_null(len(cells))
             cells = pa.concat_arrays([cells, pa.nulls(1, cells.type)])
@@ -31,46 +34,57 @@ class Distinct(NamedTuple):
         return cls(cells.filter(occurs), (np.cumsum(occurs) - 1).take(codes), counts[occurs])
 
     def spread(self, by_cell: Array | pa.Array) -> Array | pa.Array:
-        """From one item for each distinct cell to one for each row."""
+        """Turn one item for each distinct cell into one item for each row."""
         return by_cell.take(self.codes)
 
 
-class Counted(NamedTuple):
+class CountedNumbers(NamedTuple):
     """Numbers, each of which stands for `counts` rows or, without those, for one. A number may come more than once."""
 
     values: Floats
     counts: Floats | None
 
-    def where(self, marks: Mask) -> "Counted":
-        return Counted(self.values[marks], None if self.counts is None else self.counts[marks])
+    def where(self, marks: Mask) -> "CountedNumbers":
+        return CountedNumbers(self.values[marks], None if self.counts is None else self.counts[marks])
 
 
 def merged_counts(cells: pa.Array, counts: Integers) -> tuple[pa.Array, Integers]:
-    """Each cell once, with the sum of its counts. None is null."""
+    """Return each distinct cell once, with the sum of its counts. No cell may be null."""
     encoded = cells.dictionary_encode()
     return encoded.dictionary, np.bincount(encoded.indices.to_numpy(), counts).astype(np.int64)
 
 
+def _buffers(text: pa.Array) -> tuple[Array, Array]:
+    """Return the bytes of the cells of a non-empty array of strings, and the bounds of each in Arrow's buffer."""
+    _, offsets, data = text.buffers()
+    bounds = np.frombuffer(offsets, np.int32)[text.offset : text.offset + len(text) + 1]
+    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds
+
+
+def joined_bytes(text: pa.Array) -> Array:
+    """Return the bytes of all the cells of an array of strings, end to end, without copying them."""
+    return _buffers(text)[0] if len(text) else np.zeros(0, np.uint8)
+
+
 def string_bytes(text: pa.Array) -> tuple[Array, Integers]:
-    """Cell i of an array of strings is `data[offsets[i]:offsets[i + 1]]`."""
+    """Return `joined_bytes` and the cells' offsets in them. Cell i is `data[offsets[i]:offsets[i + 1]]`."""
     if not len(text):
         return np.zeros(0, np.uint8), np.zeros(1, np.intp)
-    _, offsets, data = text.buffers()
-    bounds = np.frombuffer(offsets, np.int32)[text.offset : text.offset + len(text) + 1].astype(np.intp)
-    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
+    data, bounds = _buffers(text)
+    return data, bounds.astype(np.intp) - bounds[0]
 
 
 def repeats(column: pa.Array) -> bool:
-    """Whether its first rows repeat enough for a dictionary to pay."""
+    """Say whether a column's first rows repeat enough for a dictionary to pay."""
     trials = (column[:rows] for rows in _TRIAL_ROWS)
     return any(2 * len(trial.unique()) <= len(trial) for trial in trials)
 
 
 def compacted(column: pa.Array) -> pa.Array:
-    """Text as a dictionary of its distinct cells, if it repeats."""
+    """Return text that repeats as a dictionary of its distinct cells, and any other column as it is."""
     if not pa.types.is_string(column.type) or not repeats(column):
         return column
     encoded = column.dictionary_encode("encode")
-    if len(encoded.dictionary) >= 1 << 15:
+    if len(encoded.dictionary) >= _MAX_INT16_CODES:
         return encoded
     return pa.DictionaryArray.from_arrays(encoded.indices.cast(pa.int16(), safe=False), encoded.dictionary, safe=False)

@@ -1,4 +1,4 @@
-"""A column of text as numbers or dates, under the conventions of its table; or the first cell that is neither."""
+"""Parsing a column of text as numbers or dates under its table's conventions, and refusing the first bad cell."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,8 +11,16 @@ import pyarrow.compute as pc
 
 from baselcli.errors import quoted
 from baselcli.formulas.arrays import Array, Floats, Mask
-from baselcli.tables.cells.conventions import AMBIGUOUS, MIXED_PERCENT, TRUE_OR_FALSE, Conventions, Doubt, NeedsSurvey
-from baselcli.tables.cells.dates import LATEST_YEAR, Moment, UnknownDayOrder, format_advice, parse_date
+from baselcli.notices import warning
+from baselcli.tables.cells.conventions import (
+    AMBIGUOUS,
+    MIXED_PERCENT,
+    TRUE_OR_FALSE,
+    ColumnWarning,
+    Conventions,
+    NeedsColumnScan,
+)
+from baselcli.tables.cells.dates import LATEST_YEAR, ParsedDate, UnknownDayOrder, format_advice, parse_date
 from baselcli.tables.cells.labels import Labels
 from baselcli.tables.cells.numbers import WrittenNumbers, matches, plain_numbers
 
@@ -22,50 +30,60 @@ _ISO_DATE = r"^(?:1[89]|2[012])[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2
 
 
 @dataclass(frozen=True)
-class Cells:
+class ColumnContext:
+    """What a parser needs beside the cells: the column's name, the conventions, and a way to refuse a cell."""
+
     column: str
     conventions: Conventions
     fail: Callable[[int, str], NoReturn]
-    """Refuses a row's cell with a clause that says what is wrong."""
+    """This refuses a row's cell, with a clause that says what is wrong."""
 
     def refuse(self, mask: Mask, problem: str) -> None:
+        """Refuse the first cell that the mask marks, if there is one."""
         if mask.any():
             self.fail(int(np.argmax(mask)), problem)
 
 
-def parse_numbers(text: pa.Array, cells: Cells) -> Floats:
-    """`text` is trimmed, and null where missing."""
-    if cells.conventions.may_be_plain(cells.column) and (values := plain_numbers(text)) is not None:
-        return values
-    mark = cells.conventions.marks.get(cells.column)
+def parse_numbers(text: pa.Array, context: ColumnContext) -> Floats:
+    """Return the cells as numbers, with NaN where they are missing. `text` is trimmed, and null where missing."""
+    if context.conventions.may_be_plain(context.column):
+        plain = plain_numbers(text)
+        if plain is not None:
+            return plain
+    mark = context.conventions.marks.get(context.column)
     if mark is None:
-        raise NeedsSurvey(cells.column)
+        raise NeedsColumnScan(context.column)
     if mark == TRUE_OR_FALSE:
         return pc.equal(pc.ascii_lower(text), "true").cast(pa.float64()).to_numpy(zero_copy_only=False)
     written = WrittenNumbers(text)
     values = written.read("," if mark == "," else ".")
     if mark == AMBIGUOUS:
         advice = "Pass --decimal . if a point is the decimal mark, or --decimal , if a comma is."
-        unsure = ~np.isnan(values) & (values != written.read(","))
-        cells.refuse(unsure, f"which is ambiguous: its separator may mark thousands or decimals. {advice}")
+        is_ambiguous = ~np.isnan(values) & (values != written.read(","))
+        context.refuse(is_ambiguous, f"which is ambiguous: its separator may mark thousands or decimals. {advice}")
     if mark == MIXED_PERCENT:
-        problem = "but other cells of the column have a % sign. Write them all one way."
-        cells.refuse(~written.percent & (np.fmin(np.abs(values), np.abs(written.read(","))) > 1), problem)
-        return np.where(np.isnan(values), written.read(","), values)
-    unread = np.isnan(values) & text.is_valid().to_numpy(zero_copy_only=False)
-    if unread.any():
-        row = int(np.argmax(unread))
-        if not np.isnan(written.read("." if mark == "," else ",")[row]):
-            cells.fail(
-                row, f'but the column is read with "{mark}" as its decimal mark. Fix the cell, or check --decimal.'
-            )
-        what = "infinite" if matches(text[row : row + 1], "(?i)^[-+]?inf")[0] else "not a number"
-        cells.fail(row, f"which is {what}. Fix the cell, or pass --na {quoted(text[row])} to read it as missing.")
+        with_comma = written.read(",")
+        lacks_percent_sign = ~written.percent & (np.fmin(np.abs(values), np.abs(with_comma)) > 1)
+        context.refuse(lacks_percent_sign, "but other cells of the column have a % sign. Write them all one way.")
+        return np.where(np.isnan(values), with_comma, values)
+    is_unread = np.isnan(values) & text.is_valid().to_numpy(zero_copy_only=False)
+    if is_unread.any():
+        row = int(np.argmax(is_unread))
+        context.fail(row, _why_not_a_number(text[row : row + 1], mark))
     return values
 
 
+def _why_not_a_number(cell: pa.Array, mark: str) -> str:
+    """Return the clause that explains why this one cell cannot be read under the decimal mark."""
+    other_mark = "." if mark == "," else ","
+    if not np.isnan(WrittenNumbers(cell).read(other_mark)[0]):
+        return f'but the column is read with "{mark}" as its decimal mark. Fix the cell, or check --decimal.'
+    problem = "infinite" if matches(cell, "(?i)^[-+]?inf")[0] else "not a number"
+    return f"which is {problem}. Fix the cell, or pass --na {quoted(cell[0])} to read it as missing."
+
+
 def iso_days(text: pa.Array) -> Array | None:
-    """The fast path: every cell is null or a date as a program writes it, with or without a time. Otherwise None."""
+    """Return the dates quickly if every cell is null or an ISO date, with or without a time. Otherwise return None."""
     if not pa.types.is_string(text.type):
         return None
     for cells in (text[:_TRIAL_CELLS], text):
@@ -78,52 +96,61 @@ def iso_days(text: pa.Array) -> Array | None:
     return days.to_numpy(zero_copy_only=False)
 
 
-def moment_of(value: str, column: str, conventions: Conventions, latest_year: int | None = None) -> Moment | None:
-    """None if the cell is no date. Raises UnknownDayOrder if not even its whole column tells day from month."""
-    date_format = conventions.reading.date_format or conventions.day_orders.get(column)
+def parse_cell_date(
+    cell: str, column: str, conventions: Conventions, latest_year: int | None = None
+) -> ParsedDate | None:
+    """Parse one cell of a column, or return None if it is no date.
+
+    Raise UnknownDayOrder if not even the whole column tells the day from the month.
+    """
+    date_format = conventions.date_format(column)
     latest_year = latest_year or conventions.reading.latest_year or LATEST_YEAR
     try:
-        return parse_date(value, date_format, latest_year)
+        return parse_date(cell, date_format, latest_year)
     except UnknownDayOrder:
         if date_format is None:
-            raise NeedsSurvey(column) from None
-        day_first, month_first = (parse_date(value, order, latest_year) for order in ("dmy", "mdy"))
-        if (day_first or month_first) and (day_first != month_first or date_format != AMBIGUOUS):
-            raise
-        return day_first
+            raise NeedsColumnScan(column) from None
+        day_first = parse_date(cell, "dmy", latest_year)
+        month_first = parse_date(cell, "mdy", latest_year)
+        if day_first is None and month_first is None:
+            return None
+        if day_first == month_first and date_format == AMBIGUOUS:
+            return day_first
+        raise
 
 
-def parse_moments(labels: Labels, cells: Cells) -> list[Moment]:
-    """One for each of the labels' values."""
-    column, conventions = cells.column, cells.conventions
-    moments = []
-    for code, value in enumerate(labels.values):
+def parse_dates(labels: Labels, context: ColumnContext) -> list[ParsedDate]:
+    """Return the date or period of each of the labels' distinct values."""
+    column = context.column
+    conventions = context.conventions
+    dates = []
+    for code, cell in enumerate(labels.values):
         try:
-            moment = moment_of(value, column, conventions)
+            parsed = parse_cell_date(cell, column, conventions)
         except UnknownDayOrder:
             advice = "Pass --date-format %d/%m/%Y or --date-format %m/%d/%Y."
-            cells.fail(int(np.argmax(labels.codes == code)), f"and day and month cannot be told apart. {advice}")
-        if moment is None:
-            date_format = conventions.reading.date_format or conventions.day_orders.get(column, "")
+            context.fail(int(np.argmax(labels.codes == code)), f"and day and month cannot be told apart. {advice}")
+        if parsed is None:
+            date_format = conventions.date_format(column) or ""
             order = {"dmy": " with the day first", "mdy": " with the month first"}.get(date_format, "")
-            advice = f"Fix the cell, or pass {format_advice(value, labels.values)}."
-            cells.fail(int(np.argmax(labels.codes == code)), f"which is not a date{order}. {advice}")
-        moments.append(moment)
-    if not conventions.reading.latest_year and column not in conventions.doubted:
-        _doubt_the_century(labels.values, moments, cells)
-    return moments
+            advice = f"Fix the cell, or pass {format_advice(cell, labels.values)}."
+            context.fail(int(np.argmax(labels.codes == code)), f"which is not a date{order}. {advice}")
+        dates.append(parsed)
+    if not conventions.reading.latest_year and column not in conventions.warned_columns:
+        _check_century(labels.values, dates, context)
+    return dates
 
 
-def _doubt_the_century(values: list[str], moments: list[Moment], cells: Cells) -> None:
-    """`18-May-66` is more likely a birth in 1966 than anything in 2066."""
-    this_year = date.today().year
-    horizon = this_year + _LIKELY_YEARS_AHEAD
-    for value, moment in zip(values, moments, strict=True):
-        year = moment.start.year
-        if year > horizon and moment_of(value, cells.column, cells.conventions, horizon) != moment:
-            raise Doubt(
-                cells.column,
-                f"column {quoted(cells.column)} holds {quoted(value)}, which is read as {year}, decades ahead. "
+def _check_century(cells: list[str], dates: list[ParsedDate], context: ColumnContext) -> None:
+    """Warn of a two-digit year that lies decades ahead: `18-May-66` is more likely a birth in 1966 than in 2066."""
+    horizon = date.today().year + _LIKELY_YEARS_AHEAD
+    for cell, parsed in zip(cells, dates, strict=True):
+        year = parsed.start.year
+        if year > horizon and parse_cell_date(cell, context.column, context.conventions, horizon) != parsed:
+            notice = warning(
+                "two_digit_year_in_future",
+                f"column {quoted(context.column)} holds {quoted(cell)}, which is read as {year}, decades ahead. "
                 f"Pass --latest-year {year - 1} or less to read it as {year - 100}, "
                 f"or --latest-year {LATEST_YEAR} if it is right.",
             )
+            raise ColumnWarning(context.column, notice)

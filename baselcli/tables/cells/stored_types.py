@@ -10,20 +10,20 @@ _FILLING_ZEROS = r"\.0*$|(\.[0-9]*[1-9])0+$"
 _EXACT_POWERS_OF_TEN = 10.0 ** np.arange(23)
 
 
-def is_number_type(kind: pa.DataType) -> bool:
-    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+def is_number_type(stored: pa.DataType) -> bool:
+    return pa.types.is_floating(stored) or pa.types.is_integer(stored) or pa.types.is_decimal(stored)
 
 
-def is_bytes_type(kind: pa.DataType) -> bool:
-    return pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_fixed_size_binary(kind)
+def is_bytes_type(stored: pa.DataType) -> bool:
+    return pa.types.is_binary(stored) or pa.types.is_large_binary(stored) or pa.types.is_fixed_size_binary(stored)
 
 
-def is_string_type(kind: pa.DataType) -> bool:
-    return pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind)
+def is_string_type(stored: pa.DataType) -> bool:
+    return pa.types.is_string(stored) or pa.types.is_large_string(stored) or pa.types.is_string_view(stored)
 
 
 def as_floats(stored: pa.Array) -> Floats:
-    """Numbers or booleans, NaN where null. Each is the float that its digits would be read as."""
+    """Return numbers or booleans as floats, with NaN for null. Each is the float that its digits would be read as."""
     if pa.types.is_float64(stored.type):
         return stored.to_numpy(zero_copy_only=False)
     if pa.types.is_decimal(stored.type):
@@ -36,7 +36,7 @@ def as_floats(stored: pa.Array) -> Floats:
 
 
 def _widened(singles: Array) -> Floats:
-    """A 32-bit 0.7 is 0.7, and not 0.699999988, which lies on the other side of a band's edge.
+    """Widen 32-bit floats so that 0.7 stays 0.7. As 0.699999988 it would lie on the other side of a band's edge.
 
     This finds the fewest digits that round to each value, as printing it would, but several times faster.
     """
@@ -50,21 +50,23 @@ def _widened(singles: Array) -> Floats:
         rounded = np.rint(values[rows] * scale) / scale
         fits = rounded.astype(np.float32) == singles[rows]
         values[rows[fits]] = rounded[fits]
-        rows, whole_digits = rows[~fits], whole_digits[~fits]
+        rows = rows[~fits]
+        whole_digits = whole_digits[~fits]
     is_exact = (sizes <= 2**24) & (values == np.floor(values))
-    if (rest := ~is_moderate & ~is_exact & np.isfinite(values)).any():
-        values[rest] = pa.array(singles[rest]).cast(pa.string()).cast(pa.float64()).to_numpy()
+    is_extreme = ~is_moderate & ~is_exact & np.isfinite(values)
+    if is_extreme.any():
+        values[is_extreme] = pa.array(singles[is_extreme]).cast(pa.string()).cast(pa.float64()).to_numpy()
     return values
 
 
 def decimal_text(stored: pa.Array) -> pa.Array:
-    """Without the zeros that only fill the type's scale: `7.0000000000` is `7`."""
+    """Return decimals as text without the zeros that only fill the type's scale, so `7.0000000000` is `7`."""
     text = pc.replace_substring_regex(stored.cast(pa.string()), r"^0E[-+][0-9]+$", "0")
     return pc.replace_substring_regex(text, _FILLING_ZEROS, r"\1")
 
 
 def wall_clock(stored: pa.Array) -> pa.Array:
-    """Timestamps as the clocks of their own zone showed them, whatever this machine's zone is."""
+    """Return timestamps as the clocks of their own zone showed them, whatever this machine's zone is."""
     plain = pa.timestamp(stored.type.unit)
     if stored.type.tz in (None, "UTC"):
         return stored.cast(plain)
@@ -75,6 +77,6 @@ def wall_clock(stored: pa.Array) -> pa.Array:
 
 
 def timestamp_text(stored: pa.Array) -> pa.Array:
-    """Without the zeros that only fill the type's unit, and a bare date at midnight."""
+    """Return timestamps as text without the zeros that only fill the type's unit. Midnight gives a bare date."""
     text = pc.replace_substring_regex(wall_clock(stored).cast(pa.string()), _FILLING_ZEROS, r"\1")
     return pc.replace_substring_regex(text, " 00:00:00$", "")

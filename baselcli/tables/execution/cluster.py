@@ -17,8 +17,8 @@ WORKER_SECONDS = 30
 _POLL_SECONDS = 0.5
 
 
-class Cluster:
-    """Dask recomputes what a lost worker held, from the partition on shared storage."""
+class ClusterExecutor:
+    """The executor on a Dask cluster. Dask recomputes what a lost worker held, from the partition on shared storage."""
 
     def __init__(self, address: str, scratch: Path) -> None:
         try:
@@ -26,7 +26,8 @@ class Cluster:
         except ImportError as error:
             raise InputError("--scheduler needs the cluster extra. Install with: pip install '.[cluster]'") from error
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        self._address, self._dask = address, distributed
+        self._address = address
+        self._dask = distributed
         try:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -41,6 +42,7 @@ class Cluster:
             raise
 
     def _check_workers(self, scratch: Path) -> None:
+        """Check that every worker has this version of baselcli and sees the scratch folder. Add up their resources."""
         try:
             self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError as error:
@@ -71,26 +73,28 @@ class Cluster:
             if not report["sees_scratch"]:
                 raise InputError(f"Worker {worker} cannot see {scratch.parent}. Pass --scratch DIR on shared storage.")
         self.workers = sum(report["threads"] for report in reports.values())
-        self.memory: int | None = sum(report["memory"] for report in reports.values()) // 2 or None
+        memory_limit = sum(report["memory"] for report in reports.values())
+        self.memory: int | None = memory_limit // 2 or None
 
     def _submit(self, task: Callable[[Any], Any], item: Any) -> Any:
         return self._client.submit(task, item, key=f"baselcli-{uuid.uuid4().hex}")
 
     def _wait(self, future: Any) -> None:
-        """Dask would wait for ever for workers to come back."""
-        deserted_for = 0.0
+        """Wait for a task to end, but give up once no workers are left. Dask would wait for them for ever."""
+        seconds_without_workers = 0.0
         while not future.done():
             try:
                 future.exception(timeout=_POLL_SECONDS)
             except TimeoutError:
-                deserted_for = 0 if self._client.nthreads() else deserted_for + _POLL_SECONDS
-            if deserted_for >= WORKER_SECONDS:
+                seconds_without_workers = 0 if self._client.nthreads() else seconds_without_workers + _POLL_SECONDS
+            if seconds_without_workers >= WORKER_SECONDS:
                 raise InputError(
                     f"The scheduler at {self._address} has lost all its workers, and none came back in "
                     f"{WORKER_SECONDS} seconds. Look in their logs, start them again, and repeat the command."
                 )
 
     def _result(self, future: Any, *, fetch: bool = True) -> Any:
+        """Wait for a task, and raise its error if it failed. Its outcome is brought here only with `fetch`."""
         try:
             self._wait(future)
             while fetch or future.status != "finished":

@@ -9,23 +9,23 @@ Outcome = TypeVar("Outcome")
 
 
 class Executor(Protocol):
-    """A task may run on another machine, and more than once: it must pickle, and be safe to repeat."""
+    """Runs tasks. A task may run on another machine, and more than once, so it must pickle and be safe to repeat."""
 
     workers: int
     memory: int | None
-    """Bytes that the workers can hold in all, where they are not this process."""
+    """The workers can hold this many bytes in all. It is None if they are threads of this process."""
 
     def map(self, task: Callable[[Any], Outcome], items: Sequence[Any]) -> Iterator[Outcome]:
-        """Results in the order of `items`, which may be handles from `keep`."""
+        """Yield the task's outcomes in the order of `items`, which may be handles from `keep`."""
 
     def keep(self, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        """Like `map`, but results stay where they were computed, and handles to them come back."""
+        """Run the task as `map` does, but leave the outcomes where they were computed, and yield handles to them."""
 
     def close(self) -> None: ...
 
 
-class Threads:
-    """NumPy and Arrow release the interpreter lock, so threads scale without copying data."""
+class ThreadExecutor:
+    """The executor on threads. NumPy and Arrow release the interpreter lock, so threads scale without copying data."""
 
     memory: int | None = None
 

@@ -15,7 +15,7 @@ def cores() -> int:
 
 
 def memory() -> int:
-    """In bytes: the machine's, or its container's if that is less."""
+    """Return the machine's memory in bytes, or its container's limit if that is less."""
     sizes = [_physical_memory() or _ASSUMED_MEMORY]
     for limit in _CONTAINER_LIMITS:
         with suppress(ValueError, OSError):
@@ -38,7 +38,7 @@ def _windows_memory() -> int | None:
     import ctypes
 
     class MemoryStatus(ctypes.Structure):
-        """MEMORYSTATUSEX."""
+        """This is the MEMORYSTATUSEX structure of the Windows API."""
 
         _fields_ = (
             ("length", ctypes.c_uint32),
@@ -47,7 +47,8 @@ def _windows_memory() -> int | None:
             ("other_sizes", ctypes.c_uint64 * 6),
         )
 
-    status, libraries = MemoryStatus(length=ctypes.sizeof(MemoryStatus)), getattr(ctypes, "windll", None)
+    status = MemoryStatus(length=ctypes.sizeof(MemoryStatus))
+    libraries = getattr(ctypes, "windll", None)
     if libraries and libraries.kernel32.GlobalMemoryStatusEx(ctypes.byref(status)):
         return status.total_physical
     return None

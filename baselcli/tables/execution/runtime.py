@@ -1,4 +1,4 @@
-"""What one run owns: its executor, memory budget, scratch folder, staged outputs and remarks."""
+"""What one run owns: its executor, memory budget, scratch folder, staged outputs and notices."""
 
 import atexit
 import gc
@@ -22,30 +22,33 @@ from baselcli.notices import Notice, NoticeLog
 from baselcli.results import Result
 from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.execution import machine
-from baselcli.tables.execution.executor import Executor, Threads
+from baselcli.tables.execution.executor import Executor, ThreadExecutor
 from baselcli.tables.execution.spill_store import SpillStore
 from baselcli.tables.writing.staging import STANDARD_STREAM, Staged, commit_together, is_standard_output, stage
 
 Outcome = TypeVar("Outcome")
 AnyResult = TypeVar("AnyResult", bound=Result)
 Progress = Callable[[str, int, int], None]
-"""Called with a label, the steps done and the steps in all."""
+"""A progress callback gets a label, the number of steps done and the number of steps in all."""
 RESOURCES = Topic("Resources")
-_LARGEST_SHELF = 400 << 20
+_MAX_SPILL_MEMORY = 400 << 20
 
 
-def _bytes(size: Any) -> Any:
+def _parse_size(size: Any) -> Any:
+    """Turn text such as 500MB into a number of bytes. A kilobyte is 1,024 bytes."""
     if not isinstance(size, str):
         return size
     match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) *([kmgt]?)i?b?", size.strip().lower())
     if not match:
         raise ValueError("write a size such as 500MB or 4GB")
-    return int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
+    number, prefix = match.groups()
+    power = ["", "k", "m", "g", "t"].index(prefix)
+    return int(float(number) * 1024**power)
 
 
 class Resources(Spec):
     threads: int | None = RESOURCES.option(None, "Threads to use. Default: one a core.", "N", ge=1, le=1024)
-    memory: Annotated[int, BeforeValidator(_bytes)] | None = RESOURCES.option(
+    memory: Annotated[int, BeforeValidator(_parse_size)] | None = RESOURCES.option(
         None, "Memory for data, such as 2GB; the rest goes to disk. Default: half of the machine's.", "SIZE", ge=1 << 16
     )
     scheduler: Text | None = RESOURCES.option(None, "Run on this Dask scheduler (needs the cluster extra).", "ADDRESS")
@@ -55,7 +58,10 @@ class Resources(Spec):
 
 
 class Runtime:
-    """A context manager. Outputs are committed together when it ends without an error, and discarded otherwise."""
+    """One run of a command, as a context manager.
+
+    Its outputs are committed together when it ends without an error, and are discarded otherwise.
+    """
 
     def __init__(self, resources: Resources | None = None, progress: Progress | None = None) -> None:
         self.resources = resources or Resources()
@@ -64,10 +70,10 @@ class Runtime:
         self.notices = NoticeLog()
         """Every note and warning of the run passes through this log."""
         self.tables: list[Any] = []
-        """Each Table that the run has opened."""
+        """This lists each Table that the run has opened."""
         self.has_plain_tables = False
-        """Whether the command has an input that is not a YAML source."""
-        self._suspicions: list[str] = []
+        """This says whether the command has an input that is not a YAML source."""
+        self._suspicions: list[Notice] = []
         self._inputs: list[str] = []
         self._outputs: list[Staged] = []
         self._cleanup = ExitStack()
@@ -86,17 +92,17 @@ class Runtime:
             if error is None:
                 commit_together(self._outputs)
             elif isinstance(error, InputError) and self._suspicions:
-                error.args = (f"{error} {self._suspicions[0]}",)
+                error.args = (f"{error} {self._suspicions[0].text}",)
 
     @cached_property
     def executor(self) -> Executor:
         executor: Executor
         if self.resources.scheduler:
-            from baselcli.tables.execution.cluster import Cluster
+            from baselcli.tables.execution.cluster import ClusterExecutor
 
-            executor = Cluster(self.resources.scheduler, self.scratch)
+            executor = ClusterExecutor(self.resources.scheduler, self.scratch)
         else:
-            executor = Threads(self.threads)
+            executor = ThreadExecutor(self.threads)
         self._cleanup.callback(executor.close)
         return executor
 
@@ -111,7 +117,7 @@ class Runtime:
         return self.resources.memory or self.executor.memory or self.memory
 
     def holds(self, size: float) -> bool:
-        """Whether this many bytes may be gathered in this process. On a cluster, rows stay with the workers."""
+        """Say whether this many bytes may be gathered in this process. On a cluster, rows stay with the workers."""
         return size <= self.memory and not self.resources.scheduler
 
     @property
@@ -131,8 +137,10 @@ class Runtime:
         return folder
 
     @cached_property
-    def shelf(self) -> SpillStore:
-        return SpillStore(self.scratch, 0 if self.resources.scheduler else min(self.memory // 8, _LARGEST_SHELF))
+    def spill_store(self) -> SpillStore:
+        """The store in which tasks leave rows for later tasks. On a cluster it keeps none in memory."""
+        room = 0 if self.resources.scheduler else min(self.memory // 8, _MAX_SPILL_MEMORY)
+        return SpillStore(self.scratch, room)
 
     def _remove_scratch(self, folder: Path) -> None:
         if "executor" in self.__dict__:
@@ -142,11 +150,11 @@ class Runtime:
             atexit.register(_remove_once_unmapped, folder)
 
     def map(self, task: Callable[[Any], Outcome], items: Sequence[Any], label: str = "") -> Iterator[Outcome]:
-        """`task` over `items` on the executor, in order, with progress under `label`."""
+        """Run the task on each item, and yield the outcomes in order. Progress is shown under `label`."""
         return self._tracked(self.executor.map(task, items), len(items), label)
 
     def keep(self, task: Callable[[Any], Any], items: Sequence[Any], label: str = "") -> list[Any]:
-        """Handles to results that stay with the workers, to be passed to `map` as items."""
+        """Run the task on each item, and leave the outcomes with the workers. Return handles to pass to `map`."""
         return list(self._tracked(self.executor.keep(task, items), len(items), label))
 
     def _tracked(self, results: Iterator[Outcome], total: int, label: str) -> Iterator[Outcome]:
@@ -160,10 +168,10 @@ class Runtime:
     def warn(self, text: str) -> None:  # TRANSITION: use `notices.warn(code, text)`.
         self.notices.add(text if isinstance(text, Notice) else Notice("uncoded", "warning", text))
 
-    def suspect(self, text: str) -> None:
+    def suspect(self, notice: Notice) -> None:
         """Warn that an input may be misread. If the run then fails, that is a likely cause, so the error says it."""
-        self.warn(text)
-        self._suspicions.append(text)
+        self.notices.add(notice)
+        self._suspicions.append(notice)
 
     @contextmanager
     def holding_back_notices(self) -> Iterator[list[Notice]]:
@@ -186,7 +194,7 @@ class Runtime:
             _refuse_overwrite(output.name, str(path))
 
     def create(self, path: str | Path) -> BinaryIO:
-        """A file to write, which appears at `path` (or on standard output, for `-`) when the run succeeds."""
+        """Return a file to write, which appears at `path` (or on standard output, for `-`) when the run succeeds."""
         for source in self._inputs:
             _refuse_overwrite(str(path), source)
         if str(path) != os.devnull and any(_destination(path) == _destination(other.name) for other in self._outputs):
@@ -207,14 +215,12 @@ def _remove_once_unmapped(folder: Path) -> None:
 
 
 def _destination(path: str | Path) -> str:
+    """Return a text that is equal for two paths if they lead to the same output."""
     return STANDARD_STREAM if is_standard_output(path) else os.path.normcase(os.path.realpath(path))
 
 
 def _refuse_overwrite(output: str, source: str) -> None:
-    if (
-        output != STANDARD_STREAM
-        and os.path.isfile(output)
-        and os.path.exists(source)
-        and os.path.samefile(output, source)
-    ):
+    if output == STANDARD_STREAM or not os.path.isfile(output):
+        return
+    if os.path.exists(source) and os.path.samefile(output, source):
         raise InputError(f"{output} is an input of this command, and an input is never overwritten. Name another file.")

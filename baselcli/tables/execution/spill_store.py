@@ -9,17 +9,33 @@ from typing import Any
 import pyarrow as pa
 
 
+def new_scratch_path(folder: Path) -> str:
+    """Return a path that no other task uses. A repeated task leaves a file that nothing names, so no row is doubled."""
+    return str(folder / uuid.uuid4().hex)
+
+
+def write_scratch_batch(batch: pa.RecordBatch, folder: Path) -> str:
+    """Write a batch to a new Arrow file in the folder, and return its path."""
+    path = new_scratch_path(folder)
+    with open(path, "wb") as file, pa.ipc.new_file(file, batch.schema) as writer:
+        writer.write(batch)
+    return path
+
+
 class SpillStore:
+    """A budget of `room` bytes for rows in memory, and a folder for the rows that do not fit."""
+
     def __init__(self, folder: Path, room: int = 0) -> None:
-        self.folder, self._room = folder, room
+        self.folder = folder
+        self._room = room
         self._lock = threading.RLock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """On another machine there is no room, as rows must never travel with a task's result."""
+        """Pickle the store without room, as rows must never travel from another machine with a task's outcome."""
         return SpillStore, (self.folder,)
 
     def holds(self, rows: pa.RecordBatch | pa.Table | pa.Buffer) -> bool:
-        """Whether these may stay in memory. If so, they take up room until they are dropped."""
+        """Say whether these rows may stay in memory. If so, they take up room until they are dropped."""
         size = rows.size if isinstance(rows, pa.Buffer) else rows.get_total_buffer_size()
         with self._lock:
             if size >= self._room:
@@ -33,5 +49,4 @@ class SpillStore:
             self._room += size
 
     def new_path(self) -> str:
-        """A task that is repeated leaves a file that nothing names, so no row is doubled."""
-        return str(self.folder / uuid.uuid4().hex)
+        return new_scratch_path(self.folder)

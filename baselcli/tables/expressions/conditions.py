@@ -1,4 +1,4 @@
-"""A user's SQL, bound to the tables whose columns it uses."""
+"""Evaluating a user's SQL expressions and conditions on the rows of a chunk."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,30 +10,33 @@ from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.expressions import engine
-from baselcli.tables.expressions.sql_columns import View, views_of
+from baselcli.tables.expressions.sql_columns import SqlColumn, sql_columns_of
 from baselcli.tables.expressions.syntax import Expression
 from baselcli.tables.table import Table
 
 Values = Mapping[str, pa.Array]
-"""For each alias of an expression."""
+"""These are the cells of the column behind each alias of an expression."""
 
 
-def evaluate(expression: Expression, values: Values, rows: int) -> pa.Array:
+def evaluate_expression(expression: Expression, values: Values, rows: int) -> pa.Array:
+    """Return the expression's value for each row, or explain why it cannot be computed."""
     try:
         return engine.evaluate(expression.sql, values, rows)
     except engine.SqlFailure as failure:
-        advice = _kinds_of_columns(expression, values) if isinstance(failure, engine.KindsDiffer) else ""
+        advice = _kinds_of_columns(expression, values) if isinstance(failure, engine.SqlTypeMismatch) else ""
         raise InputError(f"{expression.label} cannot be computed: {failure}.{advice}") from failure
 
 
 def _kinds_of_columns(expression: Expression, values: Values) -> str:
-    kinds = {each.column: _kind_in_words(values[alias].type) for alias, each in expression.references.items()}
+    """Return sentences that say what each column holds, and what to do about a mismatch of types."""
+    references = expression.references
+    kinds = {reference.column: _kind_in_words(values[alias].type) for alias, reference in references.items()}
     if not kinds:
         return ""
-    said = " " + ", ".join(f"{quoted(column)} holds {kind}" for column, kind in kinds.items()) + "."
+    holdings = " " + ", ".join(f"{quoted(column)} holds {kind}" for column, kind in kinds.items()) + "."
     if text := [column for column, kind in kinds.items() if kind == "text"]:
-        return f"{said} If it is meant as a number, pass --numeric {text[0]}; if as text, put values in 'quotes'."
-    return f"{said} Write a date as '2019-12-31'." if "dates" in kinds.values() else said
+        return f"{holdings} If it is meant as a number, pass --numeric {text[0]}; if as text, put values in 'quotes'."
+    return f"{holdings} Write a date as '2019-12-31'." if "dates" in kinds.values() else holdings
 
 
 def _kind_in_words(kind: pa.DataType) -> str:
@@ -44,10 +47,10 @@ def _kind_in_words(kind: pa.DataType) -> str:
     return "text" if pa.types.is_string(kind) else "numbers"
 
 
-def truth(expression: Expression, values: Values, rows: int) -> tuple[Mask, Mask]:
-    """Where the condition is true, and where it is unknown because of a missing value."""
+def evaluate_condition(expression: Expression, values: Values, rows: int) -> tuple[Mask, Mask]:
+    """Mark the rows where the condition is true, and those where it is unknown because of a missing value."""
     try:
-        answers = evaluate(expression, values, rows).cast(pa.bool_())
+        answers = evaluate_expression(expression, values, rows).cast(pa.bool_())
     except pa.ArrowException as error:
         raise InputError(f"{expression.label} must be a condition, such as 'ltv > 0.8'.") from error
     return np.asarray(answers.fill_null(False)), np.asarray(answers.is_null())
@@ -55,20 +58,26 @@ def truth(expression: Expression, values: Values, rows: int) -> tuple[Mask, Mask
 
 @dataclass(frozen=True)
 class Condition:
-    """An expression over one table."""
+    """An SQL condition, with the way to read each of its columns from one table."""
 
     expression: Expression
-    views: Mapping[str, View]
+    sql_columns: Mapping[str, SqlColumn]
 
     @classmethod
     def on(cls, table: Table, text: str, flag: str) -> "Condition":
+        """Parse the text that was given with `flag` as a condition on this table."""
         expression = Expression.parse(text, flag, table.columns)
-        return cls(expression, views_of(table, expression, set(table.columns)))
+        return cls(expression, sql_columns_of(table, expression, set(table.columns)))
 
     @property
     def needs(self) -> Needs:
         return Needs(text=self.expression.columns)
 
     def test(self, chunk: Chunk) -> tuple[Mask, Mask]:
-        """Where the condition is true, and where it is unknown because of a missing value."""
-        return truth(self.expression, {alias: view.read(chunk) for alias, view in self.views.items()}, len(chunk))
+        """Mark the rows where the condition is true, and those where it is unknown because of a missing value."""
+        values = {alias: sql_column.read(chunk) for alias, sql_column in self.sql_columns.items()}
+        return evaluate_condition(self.expression, values, len(chunk))
+
+
+evaluate = evaluate_expression  # RENAMED
+truth = evaluate_condition  # RENAMED

@@ -1,4 +1,4 @@
-"""DuckDB, set up so that it can reach no file; and its errors in our words."""
+"""DuckDB, set up so that it can reach no file, with its errors put into plain words."""
 
 import json
 import re
@@ -23,14 +23,15 @@ _local = threading.local()
 
 
 class SqlFailure(Exception):
-    """`args[0]` is a clause that says why."""
+    """An expression cannot be computed. The message is a clause that says why."""
 
 
-class KindsDiffer(SqlFailure):
+class SqlTypeMismatch(SqlFailure):
     """Text is used as a number, a number as a date, or the like."""
 
 
 def _connection() -> Any:
+    """Return this thread's connection, which is opened on first use."""
     if not hasattr(_local, "connection"):
         import duckdb
 
@@ -46,14 +47,17 @@ def _call(function: str, argument: str) -> str:
 
 
 def tree_of(query: str) -> dict[str, Any]:
+    """Return DuckDB's syntax tree of a query, without running it."""
     return json.loads(_call("json_serialize_sql", query))
 
 
 def query_of(tree: dict[str, Any]) -> str:
+    """Return the SQL text of a syntax tree."""
     return _call("json_deserialize_sql", json.dumps(tree))
 
 
 def evaluate(sql: str, columns: Mapping[str, pa.Array], rows: int) -> pa.Array:
+    """Return an expression's value for each of so many rows. Decimals come as floats."""
     import duckdb
 
     connection = _connection()
@@ -70,19 +74,20 @@ def evaluate(sql: str, columns: Mapping[str, pa.Array], rows: int) -> pa.Array:
 
 
 def _explained(message: str) -> Exception:
+    """Return the exception that says in plain words what DuckDB's message means."""
     if "Out of Memory" in message:
         return MemoryError(message)
-    if found := re.search(r"Function with name (\S+) does not exist", message):
-        return SqlFailure(f"there is no function {quoted(found[1])}")
+    if match := re.search(r"Function with name (\S+) does not exist", message):
+        return SqlFailure(f"there is no function {quoted(match[1])}")
     if "WHERE clause" in message or "UNNEST" in message:
         return SqlFailure("it must be about one row, and cannot sum or spread rows")
-    if found := re.search(r"""Could not convert string ['"](.*)['"] to (BOOL)?""", message):
-        return KindsDiffer(f"{quoted(found[1])} is not {'true or false' if found[2] else 'a number'}")
-    if found := re.search(r'(?:date|timestamp) field (?:format|value out of range): "([^"]*)"', message):
-        return SqlFailure(f"{quoted(found[1])} is not a date in the form '2019-12-31'")
-    if found := re.search(r"No function matches .* types '(.*?)\(", message):
-        return KindsDiffer(f"{quoted(found[1])} cannot be applied to these values")
+    if match := re.search(r"""Could not convert string ['"](.*)['"] to (BOOL)?""", message):
+        return SqlTypeMismatch(f"{quoted(match[1])} is not {'true or false' if match[2] else 'a number'}")
+    if match := re.search(r'(?:date|timestamp) field (?:format|value out of range): "([^"]*)"', message):
+        return SqlFailure(f"{quoted(match[1])} is not a date in the form '2019-12-31'")
+    if match := re.search(r"No function matches .* types '(.*?)\(", message):
+        return SqlTypeMismatch(f"{quoted(match[1])} cannot be applied to these values")
     if re.search("Cannot (compare|mix|deduce)|Unimplemented type for cast|Could not choose", message):
-        return KindsDiffer("it mixes values of different kinds")
+        return SqlTypeMismatch("it mixes values of different kinds")
     reason = re.sub(r"^([A-Za-z ]+ Error: )+", "", message).rstrip(".!")
     return SqlFailure(reason[:1].lower() + reason[1:])

@@ -14,79 +14,126 @@ import numpy as np
 
 from baselcli.errors import counted, quoted
 from baselcli.formulas.arrays import Mask
+from baselcli.notices import Notice, warning
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.expressions.conditions import Condition
-from baselcli.tables.expressions.sql_columns import View
-from baselcli.tables.formats.subset import SomeRows
+from baselcli.tables.expressions.sql_columns import SqlColumn
+from baselcli.tables.formats.subset import FilteredPartition
 from baselcli.tables.table import Table
 
 
-class _Marks(NamedTuple):
-    """What the conditions say of one chunk."""
-
-    partition: int
-    kept: Mask
-    unknown: int
-    strays: dict[str, tuple[int, int, str]]
-    """By column, of the rows dropped with stray text: their number, and the position and the text of the first."""
-
-
 @dataclass(frozen=True)
-class Selection:
+class RowSelection:
+    """The table of the chosen rows, and how many rows they were chosen from."""
+
     table: Table
     rows_read: int
     unknown: int
-    """Rows that are left out because a value is missing."""
+    """This many rows are left out because a value is missing."""
 
 
-def _mark(conditions: Sequence[Condition], unguarded: Sequence[View], chunk: Chunk) -> _Marks:
-    kept, unknown = np.ones(len(chunk), bool), 0
-    for condition in conditions:  # In turn, so that one can guard the next.
-        holds, is_unknown = condition.test(chunk.filter(kept))
-        kept[kept] = holds
-        unknown += int(is_unknown.sum())
-    strays = {}
-    for view in unguarded:
-        view.read(chunk.filter(kept))  # Refuses stray text that was taken for a missing value, and kept.
-        if len(rows := np.flatnonzero(view.strays(chunk))):
-            strays[view.column] = (len(rows), chunk.positions[rows[0]], chunk.text(view.column)[rows[0]].as_py())
-    return _Marks(chunk.partition_number, kept, unknown, strays)
+class _StrayText(NamedTuple):
+    """How many rows of a chunk were dropped with stray text in a column, and where and what the first was."""
+
+    column: str
+    rows: int
+    first_position: int
+    first_text: str
 
 
-def select(table: Table, conditions: Sequence[Condition]) -> Selection:
-    """`table` is as it was opened, and not a view."""
-    surveys = table.written(column for condition in conditions for column in condition.expression.columns)
-    with_strays = {column for column, survey in surveys.items() if survey.has_strays}
-    views = [view for condition in conditions for view in condition.views.values() if view.column in with_strays]
-    guarded = {view.column for view in views if view.hides_strays or view.form == "text"}
-    unguarded = list({view.column: view for view in views if view.column not in guarded}.values())
+class _ChunkSelection(NamedTuple):
+    """What the conditions say of one chunk."""
 
-    def lenient(view: View) -> View:
-        return replace(view, hides_strays=view.column in with_strays and view.form != "text")
+    partition: int
+    is_kept: Mask
+    unknown: int
+    stray_text: list[_StrayText]
 
-    conditions = [replace(each, views={a: lenient(view) for a, view in each.views.items()}) for each in conditions]
+
+def select_rows(table: Table, conditions: Sequence[Condition]) -> RowSelection:
+    """Select the rows that meet all the conditions. `table` must be as it was opened, and not a view.
+
+    Stray text in a column of numbers or dates counts as missing while the conditions are tested. Unless a condition
+    allows for it, a row with such text is then refused if it is kept, and warned of if it is dropped.
+    """
+    scans = table.scan_untyped_columns(column for condition in conditions for column in condition.expression.columns)
+    with_stray_text = {column for column, scan in scans.items() if scan.has_stray_text}
+    unguarded = _unguarded_columns(conditions, with_stray_text)
+    conditions = [_hiding_stray_text(condition, with_stray_text) for condition in conditions]
     needs = sum((condition.needs for condition in conditions), Needs())
-    return table.consume(partial(_mark, conditions, unguarded), needs, partial(_selection, table), "Selecting rows")
+    task = partial(_select_in_chunk, conditions, unguarded)
+    return table.consume(task, needs, partial(_collect, table), "Selecting rows")
 
 
-def _selection(table: Table, outcomes: Iterator[_Marks]) -> Selection:
-    by_partition = groupby(outcomes, lambda marks: marks.partition)
-    sources, strays = [], []
+def _unguarded_columns(conditions: Sequence[Condition], with_stray_text: set[str]) -> list[SqlColumn]:
+    """Return the columns whose stray text no condition allows for, by reading them as text or with try_cast."""
+    uses = [use for condition in conditions for use in condition.sql_columns.values() if use.column in with_stray_text]
+    guarded = {use.column for use in uses if use.hides_stray_text or use.form == "text"}
+    return list({use.column: use for use in uses if use.column not in guarded}.values())
+
+
+def _hiding_stray_text(condition: Condition, with_stray_text: set[str]) -> Condition:
+    sql_columns = {
+        alias: replace(use, hides_stray_text=use.column in with_stray_text and use.form != "text")
+        for alias, use in condition.sql_columns.items()
+    }
+    return replace(condition, sql_columns=sql_columns)
+
+
+def _select_in_chunk(conditions: Sequence[Condition], unguarded: Sequence[SqlColumn], chunk: Chunk) -> _ChunkSelection:
+    is_kept = np.ones(len(chunk), bool)
+    unknown = 0
+    for condition in conditions:  # They are tested in turn, so that one can guard the next.
+        holds, is_unknown = condition.test(chunk.filter(is_kept))
+        is_kept[is_kept] = holds
+        unknown += int(is_unknown.sum())
+    stray_text = []
+    for sql_column in unguarded:
+        sql_column.read(chunk.filter(is_kept))  # This refuses stray text in a row that is kept.
+        rows = np.flatnonzero(sql_column.is_stray_text(chunk))
+        if len(rows):
+            first_text = chunk.text(sql_column.column)[rows[0]].as_py()
+            stray_text.append(_StrayText(sql_column.column, len(rows), chunk.positions[rows[0]], first_text))
+    return _ChunkSelection(chunk.partition_number, is_kept, unknown, stray_text)
+
+
+def _collect(table: Table, outcomes: Iterator[_ChunkSelection]) -> RowSelection:
+    """Build the table of the kept rows from the chunks' outcomes, which come in row order."""
+    by_partition = groupby(outcomes, lambda outcome: outcome.partition)
+    sources = []
+    stray_text = []
     rows_read = unknown = 0
     for source in table.sources:
-        partitions, rows = [], 0
-        for whole, (_, group) in zip(source.partitions, by_partition, strict=False):
+        partitions = []
+        rows_kept = 0
+        for partition, (_, group) in zip(source.partitions, by_partition, strict=False):
             chunks = list(group)
-            kept = np.concatenate([marks.kept for marks in chunks])
-            partitions.append(SomeRows(whole, np.packbits(kept), table.columns[0]))
-            rows, rows_read = rows + int(kept.sum()), rows_read + len(kept)
-            unknown += sum(marks.unknown for marks in chunks)
-            strays += [marks.strays for marks in chunks if marks.strays]
-        sources.append(replace(source, partitions=partitions, rows=rows))
-    for column in dict.fromkeys(column for found in strays for column in found):
-        counts, positions, texts = zip(*(found[column] for found in strays if column in found), strict=True)
-        table.runtime.warn(
-            f"Left out {counted(sum(counts), 'row')} in which {quoted(column)} holds stray text, the first at "
-            f"{table.locate(positions[0])}: {quoted(texts[0])}. If that is meant, pass it to --na."
+            is_kept = np.concatenate([chunk.is_kept for chunk in chunks])
+            partitions.append(FilteredPartition(partition, np.packbits(is_kept), table.columns[0]))
+            rows_kept += int(is_kept.sum())
+            rows_read += len(is_kept)
+            unknown += sum(chunk.unknown for chunk in chunks)
+            stray_text += [stray for chunk in chunks for stray in chunk.stray_text]
+        sources.append(replace(source, partitions=partitions, rows=rows_kept))
+    table.runtime.notices.extend(_stray_text_warnings(table, stray_text))
+    return RowSelection(table.with_sources(sources), rows_read, unknown)
+
+
+def _stray_text_warnings(table: Table, stray_text: Sequence[_StrayText]) -> list[Notice]:
+    by_column: dict[str, list[_StrayText]] = {}
+    for stray in stray_text:
+        by_column.setdefault(stray.column, []).append(stray)
+    notices = []
+    for column, strays in by_column.items():
+        rows = sum(stray.rows for stray in strays)
+        first = strays[0]
+        text = (
+            f"Left out {counted(rows, 'row')} in which {quoted(column)} holds stray text, the first at "
+            f"{table.locate(first.first_position)}: {quoted(first.first_text)}. If that is meant, pass it to --na."
         )
-    return Selection(table.with_sources(sources), rows_read, unknown)
+        notices.append(warning("stray_text_rows_left_out", text))
+    return notices
+
+
+Selection = RowSelection  # RENAMED
+select = select_rows  # RENAMED

@@ -11,17 +11,17 @@ import pyarrow as pa
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.column_types import Kind, Survey, fits_format
-from baselcli.tables.cells.dates import readings, time_of_day
+from baselcli.tables.cells.column_types import ColumnKind, ColumnScan, is_date_text
+from baselcli.tables.cells.dates import parse_both_orders, time_of_day
 from baselcli.tables.cells.labels import with_nulls
 from baselcli.tables.cells.numbers import WrittenNumbers, matches
 from baselcli.tables.cells.periods import MONTHS_IN, month_of, period_label
 from baselcli.tables.cells.stored_types import wall_clock
-from baselcli.tables.expressions.syntax import Expression, Reference
+from baselcli.tables.expressions.syntax import ColumnReference, Expression
 from baselcli.tables.table import Table
 from baselcli.tables.writing.carried_columns import to_arrow
 
-Form = Kind | Literal["boolean", "timestamp", "month", "quarter", "period"]
+Form = ColumnKind | Literal["boolean", "timestamp", "month", "quarter", "period"]
 """A `month` or `quarter` is text such as 2019-12 or 2019Q4; a `period` is whichever of these the cell is."""
 
 _DATE_LITERALS: dict[Form, str] = {
@@ -35,16 +35,19 @@ _HAS_DURATION = re.compile(r"(?i)\b(interval|epoch|extract|date_?part)\b")
 
 
 @dataclass(frozen=True)
-class View:
+class SqlColumn:
+    """A column, and the form in which one place in an expression reads it."""
+
     column: str
     form: Form
-    hides_strays: bool = False
-    """Whether text in a column of numbers or dates is missing. Otherwise it is refused."""
+    hides_stray_text: bool = False
+    """If this is true, text in a column of numbers or dates is missing. Otherwise it is refused."""
 
     def read(self, chunk: Chunk) -> pa.Array:
+        """Return the chunk's cells in this form, with null where they are missing."""
         column = self.column
-        if self.hides_strays:
-            cells = with_nulls(chunk.text(column), self.strays(chunk))
+        if self.hides_stray_text:
+            cells = with_nulls(chunk.text(column), self.is_stray_text(chunk))
             chunk = replace(chunk, batch=pa.record_batch({column: cells}))
         match self.form:
             case "empty":
@@ -63,16 +66,16 @@ class View:
                 return _timestamps(chunk, column)
         return _periods(chunk, column, self.form)
 
-    def strays(self, chunk: Chunk) -> Mask:
+    def is_stray_text(self, chunk: Chunk) -> Mask:
+        """Mark the cells that are filled, but are not the numbers or dates that this form needs."""
         text = chunk.text(self.column)
         if self.form in ("integer", "number"):
             written = WrittenNumbers(text)
             is_number = ~np.isnan(written.read(".")) | ~np.isnan(written.read(","))
             return np.asarray(text.is_valid()) & ~is_number
-        labels, date_format = chunk.labels(self.column), chunk.conventions.reading.date_format
-        return labels.lookup(
-            (not (any(readings(each)) or fits_format(each, date_format)) for each in labels.values), False
-        )
+        labels = chunk.labels(self.column)
+        date_format = chunk.conventions.reading.date_format
+        return labels.lookup((not is_date_text(label, date_format) for label in labels.values), False)
 
 
 def _timestamps(chunk: Chunk, column: str) -> pa.Array:
@@ -85,9 +88,10 @@ def _timestamps(chunk: Chunk, column: str) -> pa.Array:
 
 
 def _periods(chunk: Chunk, column: str, form: Form) -> pa.Array:
-    codes, moments = chunk.moments(column)
+    """Return the cells as text such as 2019-12 or 2019Q4."""
+    codes, dates = chunk.parsed_dates(column)
     labels = []
-    for start, grain in moments:
+    for start, grain in dates:
         if form == "month" or form == "quarter":
             grain = form
         labels.append(str(start) if grain == "day" else period_label(month_of(start) // MONTHS_IN[grain], grain))
@@ -95,7 +99,7 @@ def _periods(chunk: Chunk, column: str, form: Form) -> pa.Array:
 
 
 def _cells_with_times(column: str, chunk: Chunk) -> int:
-    """At least 1 if any cell has a time other than midnight."""
+    """Return at least 1 if any cell has a time other than midnight, and otherwise 0."""
     stored = chunk.raw(column)
     if pa.types.is_timestamp(stored.type):
         clock = wall_clock(stored).drop_null().to_numpy()
@@ -104,76 +108,103 @@ def _cells_with_times(column: str, chunk: Chunk) -> int:
     return int(any(map(time_of_day, text.filter(matches(text, "[0-9]:[0-9]")).to_pylist())))
 
 
-def views_of(table: Table, expression: Expression, columns: set[str]) -> dict[str, View]:
-    """For each alias that stands for one of these columns of the table.
+def sql_columns_of(table: Table, expression: Expression, columns: set[str]) -> dict[str, SqlColumn]:
+    """Decide how to read each alias of the expression that stands for one of these columns of the table.
 
     An expression that also looks at a column's text, or uses try_cast on it, allows for stray text in it.
     """
-    references = {alias: each for alias, each in expression.references.items() if each.column in columns}
-    used = [each.column for each in references.values()]
-    kinds, surveys = table.kinds(used), table.written(used)
-    forms = {
-        alias: _asked_form(each, kinds[each.column], surveys.get(each.column, Survey()), expression)
-        or _own_form(table, each.column, expression)
-        for alias, each in references.items()
-    }
-    guarded = {each.column for alias, each in references.items() if forms[alias] == "text" or each.use == "try_cast"}
-    hidden = {column for column in guarded if column in surveys and surveys[column].has_strays}
+    references = {alias: reference for alias, reference in expression.references.items() if reference.column in columns}
+    used = [reference.column for reference in references.values()]
+    kinds = table.kinds(used)
+    scans = table.scan_untyped_columns(used)
+    forms = {}
+    guarded = set()
+    for alias, reference in references.items():
+        column = reference.column
+        form = _required_form(reference, kinds[column], scans.get(column, ColumnScan()), expression)
+        forms[alias] = form or _natural_form(table, column, expression)
+        if forms[alias] == "text" or reference.use == "try_cast":
+            guarded.add(column)
+    hidden = {column for column in guarded if column in scans and scans[column].has_stray_text}
     return {
-        alias: View(each.column, forms[alias], hides_strays=each.column in hidden and forms[alias] != "text")
-        for alias, each in references.items()
+        alias: SqlColumn(reference.column, forms[alias], reference.column in hidden and forms[alias] != "text")
+        for alias, reference in references.items()
     }
 
 
-def _asked_form(reference: Reference, kind: Kind, survey: Survey, expression: Expression) -> Form | None:
-    """The form that this place in the expression calls for, if it calls for one."""
-    use, literals, found = reference.use, reference.literals, survey.numbers
-    if use == "text" or (use == "cast to text" and survey.has_strays):
+def _required_form(
+    reference: ColumnReference, kind: ColumnKind, scan: ColumnScan, expression: Expression
+) -> Form | None:
+    """Return the form that this place in the expression calls for, or None if it calls for none."""
+    literals = reference.literals
+    if reference.use == "text" or (reference.use == "cast to text" and scan.has_stray_text):
         return "text"
     is_number = kind in ("integer", "number")
-    is_digits = is_number or (kind == "text" and found.numbers > 0 and found.mostly_numbers)
-    if use == "cast to date" and is_digits:
+    is_digits = is_number or (kind == "text" and scan.numbers.numbers > 0 and scan.numbers.mostly_numbers)
+    if reference.use == "cast to date" and is_digits:
         return "date"
     if not literals:
         return None
     for form, pattern in _DATE_LITERALS.items():
-        if all(re.fullmatch(pattern, each) for each in literals) and (is_digits or (kind == "date" and form != "date")):
+        may_take_form = is_digits or (kind == "date" and form != "date")
+        if may_take_form and all(re.fullmatch(pattern, literal) for literal in literals):
             return form
     are_numbers = all(map(_NUMBER.fullmatch, literals))
     if is_number and not are_numbers:
         return "text"
-    if kind == "date" and not all(any(readings(each)) for each in literals):
+    if kind == "date" and not all(any(parse_both_orders(literal)) for literal in literals):
         return "text"
-    if survey.is_boolean and not {each.lower() for each in literals} <= {"true", "false"}:
+    if scan.is_boolean and not {literal.lower() for literal in literals} <= {"true", "false"}:
         return "text"
-    orders_digits = use == "ordered" and kind == "text" and are_numbers and 2 * found.numbers > found.filled
-    if orders_digits and any(len(each) != found.common_width for each in literals):
+    if reference.use == "ordered" and kind == "text" and are_numbers:
+        _check_order_of_digits(reference, scan, expression)
+    return None
+
+
+def _check_order_of_digits(reference: ColumnReference, scan: ColumnScan, expression: Expression) -> None:
+    """Refuse to order a column of mostly numbers as text, unless its cells and the literals all have one width."""
+    evidence = scan.numbers
+    widths_differ = any(len(literal) != evidence.common_width for literal in reference.literals)
+    if 2 * evidence.numbers > evidence.filled and widths_differ:
         raise InputError(
             f"{expression.label} would compare {quoted(reference.column)} as text, in which '10' comes before '9'. "
             f"Pass --numeric {reference.column}, and --na for any codes that are not numbers; or use try_cast."
         )
-    return None
 
 
-def _own_form(table: Table, column: str, expression: Expression) -> Form:
-    """Dates are timestamps if any has a time of day. Beside text such as '2019-12', months and quarters are text."""
-    kind, stored = table.kinds([column])[column], table.stored_type(column)
-    if pa.types.is_boolean(stored) or any(survey.is_boolean for survey in table.written([column]).values()):
+def _natural_form(table: Table, column: str, expression: Expression) -> Form:
+    """Return the form of a column at a place that calls for no particular one."""
+    kind = table.kinds([column])[column]
+    if pa.types.is_boolean(table.stored_type(column)):
         return "boolean"
-    if kind != "date":
-        return kind
+    if any(scan.is_boolean for scan in table.scan_untyped_columns([column]).values()):
+        return "boolean"
+    return _date_form(table, column, expression) if kind == "date" else kind
+
+
+def _date_form(table: Table, column: str, expression: Expression) -> Form:
+    """Return the form of a column of dates.
+
+    They are timestamps if any has a time of day. Beside text such as '2019-12', months and quarters are text.
+    """
+    stored = table.stored_type(column)
     if pa.types.is_date(stored):
         return "date"
     if pa.types.is_timestamp(stored) and _HAS_DURATION.search(expression.text):
         return "timestamp"
     if table.sum(partial(_cells_with_times, column), Needs(text=[column]), "Checking dates"):
         return "timestamp"
-    is_text = not pa.types.is_timestamp(stored)
-    references = [each for each in expression.references.values() if each.column == column]
-    if is_text and _HAS_PERIOD.search(expression.text) and not any(each.literals for each in references):
-        return "period" if table.sum(partial(_periods_among, column), Needs(text=[column])) else "date"
-    return "date"
+    if pa.types.is_timestamp(stored) or not _HAS_PERIOD.search(expression.text):
+        return "date"
+    if any(reference.literals for reference in expression.references.values() if reference.column == column):
+        return "date"
+    return "period" if table.sum(partial(_periods_among, column), Needs(text=[column])) else "date"
 
 
 def _periods_among(column: str, chunk: Chunk) -> int:
-    return sum(moment.grain != "day" for moment in chunk.moments(column)[1])
+    """Count the distinct cells that are months, quarters or years, and not days."""
+    return sum(parsed.grain != "day" for parsed in chunk.parsed_dates(column)[1])
+
+
+View = SqlColumn  # RENAMED
+views_of = sql_columns_of  # RENAMED

@@ -1,4 +1,4 @@
-"""An expression over one row, checked as a syntax tree; and how it uses each column."""
+"""Checking the syntax tree of an expression over one row, and finding how it uses each column."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ _TEXT_FUNCTION = re.compile(
 )
 
 
-class Reference(NamedTuple):
+class ColumnReference(NamedTuple):
     """A column at one place in an expression. `literals` are the quoted texts that it is compared with there."""
 
     column: str
@@ -30,11 +30,13 @@ class Reference(NamedTuple):
 
 @dataclass(frozen=True)
 class Expression:
+    """A checked SQL expression: the `text` that the user gave with `flag`, and the `sql` that is run."""
+
     text: str
     flag: str
     sql: str
-    """With an alias for each reference: SQL cannot tell `LTV` from `ltv`, nor see one column in two ways."""
-    references: dict[str, Reference]
+    """This has an alias for each reference, because SQL cannot tell `LTV` from `ltv`, nor see a column in two ways."""
+    references: dict[str, ColumnReference]
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -45,21 +47,24 @@ class Expression:
         return f"{self.flag} {quoted(self.text)}"
 
     @classmethod
-    def parse(cls, text: str, flag: str, known: Sequence[str]) -> "Expression":
+    def parse(cls, text: str, flag: str, columns: Sequence[str]) -> "Expression":
+        """Check an expression over these columns. A bare `default` is taken for a column, and not for the keyword."""
         label = f"{flag} {quoted(text)}"
         tree = _checked_tree(_BARE_DEFAULT.sub(lambda match: match[1] or f'"{match[0]}"', text), label)
-        aliases: dict[Reference, str] = {}
+        aliases: dict[ColumnReference, str] = {}
         for node, parent in list(_nodes(tree, {})):
             if node["class"] == "COLUMN_REF":
-                reference = _reference(_column(node["column_names"][0], known, label), node, parent)
+                reference = _reference(_column(node["column_names"][0], columns, label), node, parent)
                 node["column_names"][0] = aliases.setdefault(reference, f"column_{len(aliases)}")
         sql = engine.query_of(tree).removeprefix("SELECT ")
         return cls(text, flag, sql, {alias: reference for reference, alias in aliases.items()})
 
 
 def _checked_tree(text: str, label: str) -> Node:
+    """Return the syntax tree, and refuse text that is anything but one expression about one row."""
     try:
-        bare, wrapped = engine.tree_of(f"SELECT {text}"), engine.tree_of(f"SELECT ({text}\n)")
+        bare = engine.tree_of(f"SELECT {text}")
+        wrapped = engine.tree_of(f"SELECT ({text}\n)")
         classes = {node["class"] for node, _ in _nodes(wrapped, {})}
     except RecursionError:
         raise InputError(f"{label} is nested too deeply. Split it, or use IN for a long list.") from None
@@ -72,7 +77,7 @@ def _checked_tree(text: str, label: str) -> Node:
 
 
 def _nodes(tree: Any, parent: Node) -> Iterator[tuple[Node, Node]]:
-    """Each part of an expression, with the part that holds it."""
+    """Yield each part of an expression, with the part that holds it."""
     if isinstance(tree, dict):
         if "class" in tree:
             yield tree, parent
@@ -83,33 +88,37 @@ def _nodes(tree: Any, parent: Node) -> Iterator[tuple[Node, Node]]:
             yield from _nodes(child, parent)
 
 
-def _column(name: str, known: Sequence[str], label: str) -> str:
-    if name in known:
+def _column(name: str, columns: Sequence[str], label: str) -> str:
+    """Return the one column that a name in an expression stands for."""
+    if name in columns:
         return name
-    alike = [column for column in known if column.lower() == name.lower()]
+    alike = [column for column in columns if column.lower() == name.lower()]
     if len(alike) > 1:
         raise InputError(f"{label}: {quoted(name)} could be {listed(map(quoted, alike))}. Write it in that case.")
-    if (found := alike[0] if alike else find_name(name, known)) is None:
-        hint = f"{suggestion(name, known)} Text goes in 'single quotes'."
+    column = alike[0] if alike else find_name(name, columns)
+    if column is None:
+        hint = f"{suggestion(name, columns)} Text goes in 'single quotes'."
         raise InputError(f"{label}: there is no column {quoted(name)}. {hint}")
-    return found
+    return column
 
 
-def _reference(column: str, node: Node, parent: Node) -> Reference:
-    operands = [each for each, holder in _nodes(parent, {}) if holder is parent]
-    function, operation = parent.get("function_name", ""), parent.get("type", "")
+def _reference(column: str, node: Node, parent: Node) -> ColumnReference:
+    """Work out how a column is used, from the operation that holds it."""
+    operands = [operand for operand, holder in _nodes(parent, {}) if holder is parent]
+    function = parent.get("function_name", "")
+    operation = parent.get("type", "")
     if operation == "OPERATOR_CAST":
         target = parent["type_expr"]["type_name"].upper()
         if target in ("VARCHAR", "TEXT", "STRING"):
-            return Reference(column, "cast to text")
+            return ColumnReference(column, "cast to text")
         if parent["try_cast"]:
-            return Reference(column, "try_cast")
-        return Reference(column, "cast to date" if target == "DATE" else "value")
+            return ColumnReference(column, "try_cast")
+        return ColumnReference(column, "cast to date" if target == "DATE" else "value")
     if _TEXT_FUNCTION.fullmatch(function) and operands[0] is node:
-        return Reference(column, "text")
+        return ColumnReference(column, "text")
     if operation.startswith("COMPARE_") or function == "nullif":
-        constants = [each["literal"] for each in operands if each["class"] == "CONSTANT"]
-        literals = tuple(each["text"] for each in constants if each["kind"] == "STRING")
+        constants = [operand["literal"] for operand in operands if operand["class"] == "CONSTANT"]
+        literals = tuple(constant["text"] for constant in constants if constant["kind"] == "STRING")
         is_ordered = literals and re.search("THAN|BETWEEN", operation)
-        return Reference(column, "ordered" if is_ordered else "value", literals)
-    return Reference(column)
+        return ColumnReference(column, "ordered" if is_ordered else "value", literals)
+    return ColumnReference(column)

@@ -20,6 +20,7 @@ _IS_ENCRYPTED = 0x1
 
 
 def check_expansion(name: str, packed: int, unpacked: int) -> None:
+    """Refuse a file that expands so far that it could fill the disk."""
     if unpacked > max(UNCHECKED_BYTES, MAX_EXPANSION * packed):
         raise InputError(
             f"{name} expands to over {UNCHECKED_BYTES >> 20} MB and over {MAX_EXPANSION} times its size, which is the "
@@ -28,7 +29,8 @@ def check_expansion(name: str, packed: int, unpacked: int) -> None:
 
 
 @contextmanager
-def _sound(name: str, kind: str) -> Iterator[None]:
+def _explaining_damage(name: str, kind: str) -> Iterator[None]:
+    """Turn the errors of a damaged archive into an InputError. Those of the system, such as a full disk, pass."""
     try:
         yield
     except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
@@ -49,23 +51,23 @@ def _copy(source: IO[bytes], copy: Path, name: str, packed: int) -> Path:
 
 def decompress(path: Path, name: str, kind: str, copy: Path) -> Path:
     opener: Any = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}[kind]
-    with _sound(name, f"{kind} file"), opener(path) as source:
+    with _explaining_damage(name, f"{kind} file"), opener(path) as source:
         return _copy(source, copy, name, path.stat().st_size)
 
 
 def archive_members(path: Path, name: str) -> list[str] | None:
-    """The files in a zip; None if it is a workbook, which is a zip too."""
-    with _sound(name, "zip file or workbook"), zipfile.ZipFile(path) as archive:
-        members = [each for each in archive.infolist() if not each.filename.endswith("/")]
-    check_expansion(name, path.stat().st_size, sum(each.file_size for each in members))
-    names = [each.filename for each in members]
+    """Return the names of the files in a zip, or None if it is a workbook, which is a zip too."""
+    with _explaining_damage(name, "zip file or workbook"), zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if not member.filename.endswith("/")]
+    check_expansion(name, path.stat().st_size, sum(member.file_size for member in members))
+    names = [member.filename for member in members]
     if len(set(names)) < len(names):
         raise InputError(f"{name} holds two files of one name. Unpack it, and keep the right one.")
     return None if _WORKBOOK_PARTS & set(names) else names
 
 
 def unzip(path: Path, name: str, member: str, copy: Path) -> Path:
-    with _sound(name, "zip file"), zipfile.ZipFile(path) as archive:
+    with _explaining_damage(name, "zip file"), zipfile.ZipFile(path) as archive:
         if archive.getinfo(member).flag_bits & _IS_ENCRYPTED:
             raise InputError(f"{name}: {quoted(member)} is locked with a password. Unpack it first.")
         with archive.open(member) as source:

@@ -20,11 +20,11 @@ _LOG_FILE = re.compile(
     r"(?P<version>[0-9]{20})\.(?:json|(?P<checkpoint>checkpoint)(?:\.[0-9]+\.(?P<parts>[0-9]+))?\.parquet)"
 )
 _HARMLESS_FEATURES = {"timestampNtz", "vacuumProtocolCheck", "deletionVectors", "columnMapping"}
-"""The last two are refused where they are in use."""
+"""These features of a table do not change how it is read. The last two are refused where they are in use."""
 
 
 def live_files(folder: Path) -> tuple[int, dict[Path, dict[str, str | None]]]:
-    """The latest version; and each of its files, with the values of its partition columns."""
+    """Return the latest version, and each of its files with the values of its partition columns."""
     try:
         version, log = _log_files(folder)
         return version, _replay(folder, log)
@@ -37,20 +37,24 @@ def _refusal(folder: Path, reason: str) -> InputError:
 
 
 def _log_files(folder: Path) -> tuple[int, list[Path]]:
-    """The last whole checkpoint, if there is one, and the commits after it."""
+    """Return the latest version and the log files to replay: the last whole checkpoint, and the commits after it."""
     commits: dict[int, Path] = {}
     checkpoints: dict[tuple[int, int], list[Path]] = {}
     for path in sorted((folder / "_delta_log").iterdir()):
-        if (match := _LOG_FILE.fullmatch(path.name)) and match["checkpoint"]:
+        match = _LOG_FILE.fullmatch(path.name)
+        if match is None:
+            continue
+        if match["checkpoint"]:
             checkpoints.setdefault((int(match["version"]), int(match["parts"] or 1)), []).append(path)
-        elif match:
+        else:
             commits[int(match["version"])] = path
-    whole = {version: paths for (version, parts), paths in checkpoints.items() if len(paths) == parts}
-    start, latest = max(whole, default=-1), max([*whole, *commits], default=0)
+    whole_checkpoints = {version: paths for (version, parts), paths in checkpoints.items() if len(paths) == parts}
+    start = max(whole_checkpoints, default=-1)
+    latest = max([*whole_checkpoints, *commits], default=0)
     later = sorted(version for version in commits if version > start)
     if len(later) < latest - start:
         raise _refusal(folder, "commits are missing from its log")
-    return latest, [*whole.get(start, []), *(commits[version] for version in later)]
+    return latest, [*whole_checkpoints.get(start, []), *(commits[version] for version in later)]
 
 
 def _actions(path: Path) -> Iterator[Action]:
@@ -60,11 +64,12 @@ def _actions(path: Path) -> Iterator[Action]:
         with pq.ParquetFile(path) as file:
             wanted = [name for name in ("add", "metaData", "protocol") if name in file.schema_arrow.names]
             actions = file.read(wanted).to_pylist()
-    # A commit may remove a file and add it again.
+    # Removals go first, because a commit may remove a file and add it again.
     return iter(sorted(actions, key=lambda action: not action.get("remove")))
 
 
 def _replay(folder: Path, log: list[Path]) -> dict[Path, dict[str, str | None]]:
+    """Apply the log's actions in order, and return the live files. Refuse a table that needs more than reading them."""
     live: dict[str, Action] = {}
     protocol: Action = {}
     settings: Action = {}
@@ -73,8 +78,8 @@ def _replay(folder: Path, log: list[Path]) -> dict[Path, dict[str, str | None]]:
             live[unquote(added["path"])] = added
         if removed := action.get("remove"):
             live.pop(unquote(removed["path"]), None)
-        if described := action.get("metaData"):
-            settings = dict(described.get("configuration") or {})
+        if metadata := action.get("metaData"):
+            settings = dict(metadata.get("configuration") or {})
         protocol = action.get("protocol") or protocol
     if unknown := set(protocol.get("readerFeatures") or ()) - _HARMLESS_FEATURES:
         raise _refusal(folder, f"it uses {listed(sorted(unknown))}")

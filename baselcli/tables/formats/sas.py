@@ -6,20 +6,22 @@ from baselcli.errors import InputError
 from baselcli.tables.formats.frames import frame_to_arrow
 
 
-def sas_to_parquet(path: Path, name: str, kind: str, encoding: str | None, copy: Path) -> Path:
+def sas_to_parquet(path: Path, name: str, file_format: str, encoding: str | None, copy: Path) -> Path:
+    """Copy a data set, and check that all its rows were there. `file_format` is `sas7bdat` or `xport`."""
     import pandas as pd
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    writer, rows = None, 0
-    encoding = encoding or ("infer" if kind == "sas7bdat" else "cp1252")
+    writer = None
+    rows = 0
+    encoding = encoding or ("infer" if file_format == "sas7bdat" else "cp1252")
     try:
-        with pd.read_sas(path, format=kind, encoding=encoding, chunksize=1 << 16) as reader:
-            expected = reader.row_count if kind == "sas7bdat" else reader.nobs
+        with pd.read_sas(path, format=file_format, encoding=encoding, chunksize=1 << 16) as reader:
+            expected = reader.row_count if file_format == "sas7bdat" else reader.nobs
             for frame in reader:
                 text = frame.select_dtypes(exclude=["number", "datetime"]).columns
                 frame = frame.astype(dict.fromkeys(text, "string"))
-                if kind == "xport":  # pandas decodes a transport file's zero as the smallest IBM float.
+                if file_format == "xport":  # pandas decodes a transport file's zero as the smallest IBM float.
                     frame = frame.replace(16.0**-65, 0.0)
                 table = frame_to_arrow(frame.reset_index(drop=True))
                 writer = writer or pq.ParquetWriter(copy, table.schema)
@@ -30,6 +32,6 @@ def sas_to_parquet(path: Path, name: str, kind: str, encoding: str | None, copy:
     finally:
         if writer:
             writer.close()
-    if not rows or rows != expected or (kind == "xport" and path.stat().st_size % 80):
+    if not rows or rows != expected or (file_format == "xport" and path.stat().st_size % 80):
         raise InputError(f"{name} is an empty or truncated SAS data set. Copy it again.")
     return copy

@@ -35,15 +35,15 @@ _UNREADABLE = {
 
 
 def format_of(path: Path, name: str) -> str:
-    """One of the keys of `_READABLE`, or `text`. A format that is known and cannot be read is refused by name."""
+    """Return one of the keys of `_READABLE`, or `text`. A known format that cannot be read is refused by name."""
     try:
         with open(path, "rb") as file:
             head = file.read(272)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}.") from error
-    for kind, signature in _READABLE.items():
+    for file_format, signature in _READABLE.items():
         if head and re.match(signature, head):
-            return kind
+            return file_format
     if b"\0" in head or not head.isascii() or head.startswith((b"%PDF", b"ORC", b"$FL", b"Obj")):
         for signature, (what, remedy) in _UNREADABLE.items():
             if re.match(signature, head):

@@ -7,12 +7,13 @@ from pathlib import Path
 import pyarrow as pa
 
 from baselcli.errors import InputError
+from baselcli.notices import Notice, note
 
 _CHUNK_ROWS = 1 << 16
 
 
-def stata_to_parquet(path: Path, name: str, copy: Path) -> list[str]:
-    """Cells keep their stored codes, because a set of value labels may cover only some of them. Returns notes."""
+def stata_to_parquet(path: Path, name: str, copy: Path) -> list[Notice]:
+    """Copy a data set. Cells keep their stored codes, because a set of value labels may cover only some of them."""
     import pandas as pd
     import pyarrow.parquet as pq
 
@@ -36,7 +37,9 @@ def stata_to_parquet(path: Path, name: str, copy: Path) -> list[str]:
             writer.close()
     if writer is None:
         raise InputError(f"{name} is an empty or truncated Stata data set. Copy it again.")
-    return [f"{name} has value labels. Its cells are read as the codes behind them."] if has_labels else []
+    if not has_labels:
+        return []
+    return [note("stata_value_labels", f"{name} has value labels. Its cells are read as the codes behind them.")]
 
 
 def _widest(column: pa.Field) -> pa.Field:

@@ -18,26 +18,14 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})([0-9]{1,7})"[^>/]*>')
 
 
 def workbook_to_csv(path: Path, name: str, sheet: str | None, copy: Path) -> Path:
-    """Line n of the copy is row n of the sheet, so titles and totals are found as in any text file."""
+    """Copy a sheet so that its row n is line n. Titles and totals are then found as in any text file."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     _check_size(path, name)
     try:
         with open(path, "rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        names = book.sheet_names
-        if sheet is None:
-            filled = [each for each in names if book.get_sheet_by_name(each).height] or names
-            if len(filled) > 1:
-                raise InputError(f"{name} has several sheets: {listed(map(quoted, filled))}. Choose one with --sheet.")
-            sheet = filled[0]
-        elif (found := find_name(sheet, names)) is not None:
-            sheet = found
-        elif sheet.isdecimal() and 1 <= int(sheet) <= len(names):
-            sheet = names[int(sheet) - 1]
-        else:
-            raise InputError(f"{name} has no sheet {quoted(sheet)}. {suggestion(sheet, names)}")
-        cells = book.get_sheet_by_name(sheet)
+        cells = book.get_sheet_by_name(_choose_sheet(book, name, sheet))
         margin = cells.start[1] if cells.start else 0
         rows = cells.to_python(skip_empty_area=False)
     except CalamineError as error:
@@ -49,23 +37,47 @@ def workbook_to_csv(path: Path, name: str, sheet: str | None, copy: Path) -> Pat
     return copy
 
 
+def _choose_sheet(book: Any, name: str, sheet: str | None) -> str:
+    """Return the sheet that --sheet gives by name or number or, without that flag, the only one that is filled."""
+    titles = book.sheet_names
+    if sheet is None:
+        filled = [title for title in titles if book.get_sheet_by_name(title).height] or titles
+        if len(filled) > 1:
+            raise InputError(f"{name} has several sheets: {listed(map(quoted, filled))}. Choose one with --sheet.")
+        return filled[0]
+    title = find_name(sheet, titles)
+    if title is not None:
+        return title
+    if sheet.isdecimal() and 1 <= int(sheet) <= len(titles):
+        return titles[int(sheet) - 1]
+    raise InputError(f"{name} has no sheet {quoted(sheet)}. {suggestion(sheet, titles)}")
+
+
 def _check_size(path: Path, name: str) -> None:
-    """A sheet is held in memory as a full rectangle, so one stray cell in its far corner could exhaust any machine."""
+    """Refuse a sheet that spans too many cells.
+
+    A sheet is held in memory as a full rectangle, so one stray cell in its far corner could exhaust any machine.
+    """
     with suppress(zipfile.BadZipFile, zlib.error), zipfile.ZipFile(path) as book:
-        for part in (part for part in book.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part)):
-            with book.open(part) as sheet:
-                declared = _DECLARED_CORNER.search(sheet.read(4096))
-            if not declared or _area([declared.groups()]) > MAX_CELLS:  # Formats alone may stretch what is declared.
-                with book.open(part) as sheet:
-                    if _area(_far_cells(sheet)) > MAX_CELLS:
-                        raise InputError(
-                            f"{name} has a sheet that spans more than the limit of {MAX_CELLS:,} cells. "
-                            "Clear any stray cells far from the table, or save it as CSV."
-                        )
+        sheets = [part for part in book.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part)]
+        if any(_is_too_large(book, part) for part in sheets):
+            raise InputError(
+                f"{name} has a sheet that spans more than the limit of {MAX_CELLS:,} cells. "
+                "Clear any stray cells far from the table, or save it as CSV."
+            )
+
+
+def _is_too_large(book: zipfile.ZipFile, part: str) -> bool:
+    with book.open(part) as sheet:
+        declared = _DECLARED_CORNER.search(sheet.read(4096))
+    if declared and _area([declared.groups()]) <= MAX_CELLS:
+        return False
+    with book.open(part) as sheet:  # Formats alone may stretch what is declared, so the filled cells decide.
+        return _area(_far_cells(sheet)) > MAX_CELLS
 
 
 def _far_cells(sheet: IO[bytes]) -> list[tuple[bytes, ...]]:
-    """The letters and the row of the last filled cell, and of the one furthest right, in each block."""
+    """Return the column letters and the row of the last filled cell, and of the one furthest right, in each block."""
     far = []
     while block := sheet.read(1 << 22):
         if cells := _FILLED_CELL.findall(block):
@@ -74,6 +86,8 @@ def _far_cells(sheet: IO[bytes]) -> list[tuple[bytes, ...]]:
 
 
 def _area(cells: list[tuple[bytes, ...]]) -> int:
+    """Return the size of the rectangle from A1 that holds these cells."""
+
     def column_number(letters: bytes) -> int:
         return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 

@@ -5,202 +5,163 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
-from pathlib import Path, PurePath, PurePosixPath
-from urllib.parse import unquote
+from pathlib import Path
 
 from baselcli.errors import InputError, counted, listed
+from baselcli.notices import NoticeLog
 from baselcli.tables.execution.runtime import Runtime
-
-_TABLE_ENDING = r"(?i)\.(csv|[tp]sv|txt|data?|parquet|pq|gz|bz2|xz|xls[xmb]?|ods|sas7bdat|xpt|dta)"
-_DOCUMENT_ENDING = r"(?i)\.(md|pdf|docx?|html|ya?ml|log|png|jpg|svg|sql|sas|py|r|sh|md5|sha256)"
-_ENGINE_OUTPUT = r"[0-9]{6}_[0-9]+(_copy_[0-9]+)?|part-[0-9a-z_-]+|[0-9]{8}_[0-9]{6}_[0-9]{5}_[0-9a-z_-]+"
-"""Hive, Hadoop and Trino give their files no ending."""
-_BOOKKEEPING = (
-    r"_SUCCESS|_(common_)?metadata|_(committed|started)_.*|.*\.crc|"
-    r"\.DS_Store|\._.*|__MACOSX|Thumbs\.db|desktop\.ini|~\$.*|\.git.*|\.baselcli-.*"
+from baselcli.tables.inputs.file_names import (
+    choose_tables,
+    is_bookkeeping,
+    is_hidden,
+    likely_copies,
+    note_skipped,
+    path_columns,
 )
+
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
 
 
 @dataclass(frozen=True)
-class Found:
+class InputFile:
+    """One file of a table."""
+
     path: Path
     name: str
-    """As messages call it."""
+    """Messages call the file by this name, which stays when `path` is a scratch copy."""
     constants: Mapping[str, str | None] = field(default_factory=dict)
-    """Columns that its folders give, as in `region=North/`."""
+    """The file's folders give these columns, as in `region=North/`."""
     member: str | None = None
-    """In a zip: the file, or a pattern of files."""
+    """If the file is a zip, this may name the file to read in it, or a pattern of files."""
 
 
-def find_files(given: str, runtime: Runtime, base: Path = Path()) -> list[Found]:
-    """`given` is relative to `base`, in whose name nothing is a wildcard."""
-    path = base / given
-    name = given if base == Path() else str(path)
-    if not given or "\0" in given:
+def find_files(location: str, runtime: Runtime, base: Path = Path()) -> list[InputFile]:
+    """Return the files that a path, folder or pattern stands for. It is relative to `base`, which has no wildcards."""
+    path = base / location
+    name = location if base == Path() else str(path)
+    if not location or "\0" in location:
         raise InputError("A table's path is empty, or is not text.")
     if os.path.isdir(path):
-        return _Search(name, runtime).folder(path)
+        return _FileSearch(name, runtime.notices).in_folder(path)
     if os.path.exists(path):
-        return [Found(path, name)]
+        return [InputFile(path, name)]
     for archive in path.parents:
         if archive.suffix.lower() == ".zip" and os.path.isfile(archive):
-            return [Found(archive, str(archive), member=path.relative_to(archive).as_posix())]
-    if not _WILDCARD.search(given):
+            return [InputFile(archive, str(archive), member=path.relative_to(archive).as_posix())]
+    if not _WILDCARD.search(location):
         try:
             path.stat()
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(f"Cannot read {name}: no such file.") from None
         except OSError as error:
             raise InputError(f"Cannot read {name}: {error.strerror}.") from error
-    return _Search(name, runtime).pattern(base, Path(given).parts)
+    return _FileSearch(name, runtime.notices).by_pattern(base, Path(location).parts)
 
 
-def path_columns(path: PurePath) -> dict[str, str | None]:
-    pairs = (unquote(part).split("=", 1) for part in path.parent.parts if "=" in part)
-    return {key: None if value == "__HIVE_DEFAULT_PARTITION__" else value for key, value in pairs}
+class _FileSearch:
+    """One search of a folder or a pattern. It remembers the hidden files that it meets, to note them at the end."""
 
+    def __init__(self, name: str, notices: NoticeLog) -> None:
+        self._name = name
+        self._notices = notices
+        self._hidden: list[Path] = []
 
-def _is_hidden(name: str) -> bool:
-    return name.startswith((".", "_")) and "=" not in name
-
-
-def _is_bookkeeping(name: str) -> bool:
-    return re.fullmatch(_BOOKKEEPING, name) is not None
-
-
-def _tables_among(paths: Sequence[PurePath], where: str, runtime: Runtime) -> list[PurePath]:
-    """By their names. A zip beside other tables is more likely their copy than more rows."""
-    tables = [
-        path for path in paths if re.fullmatch(_TABLE_ENDING, path.suffix) or re.fullmatch(_ENGINE_OUTPUT, path.name)
-    ] or [path for path in paths if path.suffix.lower() == ".zip"]
-    others = sorted(set(paths) - set(tables))
-    if documents := [path for path in others if re.fullmatch(_DOCUMENT_ENDING, path.suffix)]:
-        runtime.note(f"{where}: passed over {listed(documents)}.")
-    if unknown := [path for path in others if path not in documents]:
-        message = f"{listed(unknown)}: the name does not show a table. To read every file, give a pattern ending in *."
-        if not tables:
-            raise InputError(f"{where} holds only {message}")
-        runtime.warn(f"{where}: did not read {message}")
-    if not tables:
-        raise InputError(f"{where} holds no CSV, Parquet, Excel, SAS or Stata files.")
-    return tables
-
-
-def chosen_members(members: Iterable[str], pattern: str | None, where: str, runtime: Runtime) -> list[str]:
-    """A zip is read as a folder is; but if it holds one file, that is the table, whatever its name."""
-    visible = sorted(each for each in members if not any(map(_is_bookkeeping, each.split("/"))))
-    if pattern is not None:
-        inside = [each for each in visible if fnmatch(each, pattern) or each.startswith(f"{pattern}/")]
-        if chosen := [pattern] if pattern in visible else inside:
-            return chosen
-        raise InputError(f"{where} has no file {pattern}. It holds: {listed(visible)}.")
-    if len(visible) == 1:
-        return visible
-    paths = {PurePosixPath(each): each for each in visible}
-    if any(
-        part in ("_delta_log", ".hoodie") or part.endswith(".metadata.json") for path in paths for part in path.parts
-    ):
-        raise InputError(f"{where} holds a Delta, Iceberg or Hudi table. Unpack it first.")
-    if hidden := [path for path in paths if any(map(_is_hidden, path.parts))]:
-        runtime.note(f"{where}: passed over {listed(hidden)}.")
-    return [paths[PurePosixPath(path)] for path in _tables_among(sorted(set(paths) - set(hidden)), where, runtime)]
-
-
-def _lake_format(folder: Path) -> str | None:
-    if os.path.isdir(folder / "_delta_log"):
-        return "Delta"
-    if os.path.isdir(folder / ".hoodie"):
-        return "Hudi"
-    metadata = folder / "metadata"
-    return "Iceberg" if os.path.isdir(metadata) and any(metadata.glob("*.metadata.json*")) else None
-
-
-class _Search:
-    def __init__(self, name: str, runtime: Runtime) -> None:
-        self.name, self.runtime = name, runtime
-        self.hidden: list[Path] = []
-
-    def folder(self, top: Path) -> list[Found]:
+    def in_folder(self, top: Path) -> list[InputFile]:
+        """Return the tables in a folder and in all the folders below it."""
         if _lake_format(top) == "Delta":
-            from baselcli.tables.formats.delta import live_files
+            return self._in_delta_table(top)
+        files = [path for folder in self._folders(top) for path in _entries(folder) if not path.is_dir()]
+        _refuse_lake_tables([top, *(path.parent for path in files)])
+        self._hidden += [path for path in files if is_hidden(path.name)]
+        visible = [path.relative_to(top) for path in files if not is_hidden(path.name)]
+        tables = [top / path for path in choose_tables(visible, f"The folder {self._name}", self._notices)]
+        return [InputFile(path, str(path), path_columns(path.relative_to(top))) for path in self._finish(tables)]
 
-            version, files = live_files(top)
-            self.runtime.note(
-                f"{self.name} is a Delta table: read the {counted(len(files), 'file')} of version {version}."
-            )
-            return [Found(path, str(path), constants) for path, constants in files.items()]
-        inside = [path for folder in self._folders(top) for path in self._entries(folder) if not path.is_dir()]
-        self._refuse_lakes([top, *(path.parent for path in inside)])
-        self.hidden += [path for path in inside if _is_hidden(path.name)]
-        visible = [path.relative_to(top) for path in inside if not _is_hidden(path.name)]
-        tables = [top / path for path in _tables_among(visible, f"The folder {self.name}", self.runtime)]
-        return [Found(path, str(path), path_columns(path.relative_to(top))) for path in self._each_once(tables)]
+    def _in_delta_table(self, folder: Path) -> list[InputFile]:
+        from baselcli.tables.formats.delta import live_files
 
-    def pattern(self, base: Path, parts: Sequence[str]) -> list[Found]:
+        version, files = live_files(folder)
+        self._notices.note(
+            "delta_table_version",
+            f"{self._name} is a Delta table: read the {counted(len(files), 'file')} of version {version}.",
+        )
+        return [InputFile(path, str(path), constants) for path, constants in files.items()]
+
+    def by_pattern(self, base: Path, parts: Sequence[str]) -> list[InputFile]:
+        """Return the files that match a pattern's parts or, if only folders match, the tables in those."""
         matches = set(self._matches(base, parts))
-        files, folders = [path for path in matches if not path.is_dir()], sorted(filter(Path.is_dir, matches))
         if not matches:
-            raise InputError(f"Cannot read {self.name}: no such file.")
+            raise InputError(f"Cannot read {self._name}: no such file.")
+        files = [path for path in matches if not path.is_dir()]
+        folders = sorted(filter(Path.is_dir, matches))
         if not files:
-            inside = [each for folder in folders for each in _Search(str(folder), self.runtime).folder(folder)]
-            constants = {each.path: {**path_columns(each.path), **each.constants} for each in inside}
-            return [Found(path, str(path), constants[path]) for path in self._each_once(list(constants))]
-        self._refuse_lakes([path.parent for path in files])
+            return self._in_folders(folders)
+        _refuse_lake_tables([path.parent for path in files])
         if folders and "**" not in parts:
-            self.runtime.warn(f"{self.name}: did not read the folders {listed(folders)}. A pattern with **/ would.")
+            self._notices.warn(
+                "folders_not_read",
+                f"{self._name}: did not read the folders {listed(folders)}. A pattern with **/ would.",
+            )
         return [
-            Found(path, str(path), path_columns(path.relative_to(base) if path.is_relative_to(base) else path))
-            for path in self._each_once(files)
+            InputFile(path, str(path), path_columns(path.relative_to(base) if path.is_relative_to(base) else path))
+            for path in self._finish(files)
         ]
 
-    def _entries(self, folder: Path) -> list[Path]:
-        try:
-            with os.scandir(folder) as entries:
-                return sorted(folder / entry.name for entry in entries if not _is_bookkeeping(entry.name))
-        except OSError as error:
-            raise InputError(f"Cannot read the folder {folder}: {error.strerror}. Rows could be missing.") from error
+    def _in_folders(self, folders: Sequence[Path]) -> list[InputFile]:
+        constants = {}
+        for folder in folders:
+            for file in _FileSearch(str(folder), self._notices).in_folder(folder):
+                constants[file.path] = {**path_columns(file.path), **file.constants}
+        return [InputFile(path, str(path), constants[path]) for path in self._finish(list(constants))]
 
-    def _folders(self, top: Path, above: frozenset[str] = frozenset()) -> Iterator[Path]:
-        """`top` and all below it, through links too, but not round in a circle."""
-        if (real := os.path.realpath(top)) not in above:
-            yield top
-            for folder in filter(Path.is_dir, self._entries(top)):
-                if _is_hidden(folder.name):
-                    self.hidden.append(folder)
-                else:
-                    yield from self._folders(folder, above | {real})
+    def _folders(self, top: Path, ancestors: frozenset[str] = frozenset()) -> Iterator[Path]:
+        """Yield `top` and every visible folder below it, through links too, but not round in a circle."""
+        real_path = os.path.realpath(top)
+        if real_path in ancestors:
+            return
+        yield top
+        for folder in filter(Path.is_dir, _entries(top)):
+            if is_hidden(folder.name):
+                self._hidden.append(folder)
+            else:
+                yield from self._folders(folder, ancestors | {real_path})
 
     def _matches(self, folder: Path, parts: Sequence[str]) -> Iterator[Path]:
-        """Unlike `glob`, this does not hide a folder that it cannot read."""
+        """Yield the paths that match a pattern. Unlike `glob`, this does not hide a folder that it cannot read."""
         first, *rest = parts
         if first == "**":
-            found, rest = list(self._folders(folder)), rest or ["*"]
-        elif os.path.lexists(folder / first) or not _WILDCARD.search(first):
-            found = [folder / first] if os.path.lexists(folder / first) else []
+            paths = list(self._folders(folder))
+            rest = rest or ["*"]
         else:
-            found = [path for path in self._entries(folder) if fnmatch(path.name, first)]
-            hidden = [
-                p for p in found if p.name[0] != first[0] and _is_hidden(p.name) and (p.is_dir() or p.name[0] == ".")
-            ]
-            found, self.hidden = [path for path in found if path not in hidden], self.hidden + hidden
-        for path in found:
+            paths = self._matches_in(folder, first)
+        for path in paths:
             if not rest:
                 yield path
             elif path.is_dir():
                 yield from self._matches(path, rest)
 
-    def _refuse_lakes(self, folders: Iterable[Path]) -> None:
-        """The folder of such a table also holds the files of its earlier versions."""
-        around = {each for folder in set(folders) for each in (folder.absolute(), *folder.absolute().parents)}
-        for folder in sorted(around):
-            if kind := _lake_format(folder):
-                remedy = "Name that folder itself" if kind == "Delta" else "Export it to plain Parquet"
-                raise InputError(
-                    f"{folder} holds a table in the {kind} format, whose files include old rows. {remedy}."
-                )
+    def _matches_in(self, folder: Path, part: str) -> list[Path]:
+        """Return the entries of one folder that match one part of a pattern.
 
-    def _each_once(self, paths: Sequence[Path]) -> list[Path]:
+        Hidden folders, and files that start with a dot, match only if the part starts with the same character.
+        """
+        if os.path.lexists(folder / part):
+            return [folder / part]
+        if not _WILDCARD.search(part):
+            return []
+        paths = []
+        for path in _entries(folder):
+            if not fnmatch(path.name, part):
+                continue
+            is_skipped = is_hidden(path.name) and (path.is_dir() or path.name.startswith("."))
+            if is_skipped and path.name[0] != part[0]:
+                self._hidden.append(path)
+            else:
+                paths.append(path)
+        return paths
+
+    def _finish(self, paths: Sequence[Path]) -> list[Path]:
+        """Return the files in order and each only once, with notices of links, hidden files and likely copies."""
         by_identity: dict[object, Path] = {}
         sizes = {}
         for path in sorted(paths):
@@ -212,32 +173,41 @@ class _Search:
             if first == path:
                 sizes[path] = status.st_size
             else:
-                self.runtime.note(f"{path} is a link to the same file as {first}, which is read once.")
-        if self.hidden:
-            self.runtime.note(f"{self.name}: passed over {listed(sorted(set(self.hidden)))}.")
-        if twins := next(_likely_copies(sizes), None):
-            self.runtime.warn(f"{twins[0]} and {twins[1]} look like copies, and both are read. Is that meant?")
+                self._notices.note(
+                    "linked_file_read_once", f"{path} is a link to the same file as {first}, which is read once."
+                )
+        note_skipped(sorted(set(self._hidden)), self._name, self._notices)
+        if pair := next(likely_copies(sizes), None):
+            self._notices.warn(
+                "files_look_like_copies", f"{pair[0]} and {pair[1]} look like copies, and both are read. Is that meant?"
+            )
         return list(sizes)
 
 
-def _likely_copies(sizes: Mapping[Path, int]) -> Iterator[tuple[Path, Path]]:
-    """One name in two formats; or, in one folder, the same bytes at both ends of two files of one size."""
-    by_stem: dict[Path, Path] = {}
-    by_size: dict[tuple[Path, int], list[Path]] = {}
-    for path, size in sizes.items():
-        stem = path
-        while re.fullmatch(_TABLE_ENDING, stem.suffix):
-            stem = stem.with_suffix("")
-        if (first := by_stem.setdefault(stem, path)) != path:
-            yield first, path
-        if not re.match(_ENGINE_OUTPUT, path.name):  # Their empty parts are all alike.
-            by_size.setdefault((path.parent, size), []).append(path)
-    for alike in (paths for paths in by_size.values() if len(paths) > 1):
-        by_ends: dict[int, Path] = {}
-        for path in filter(Path.is_file, alike):
-            with open(path, "rb") as file:
-                start = file.read(1 << 16)
-                file.seek(max(0, sizes[path] - (1 << 16)))
-                first = by_ends.setdefault(hash(start + file.read()), path)
-            if first != path and start.count(b"\n") != 1:
-                yield first, path
+def _entries(folder: Path) -> list[Path]:
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(folder / entry.name for entry in entries if not is_bookkeeping(entry.name))
+    except OSError as error:
+        raise InputError(f"Cannot read the folder {folder}: {error.strerror}. Rows could be missing.") from error
+
+
+def _lake_format(folder: Path) -> str | None:
+    """Return Delta, Hudi or Iceberg if the folder holds a table in that data lake format."""
+    if os.path.isdir(folder / "_delta_log"):
+        return "Delta"
+    if os.path.isdir(folder / ".hoodie"):
+        return "Hudi"
+    metadata = folder / "metadata"
+    return "Iceberg" if os.path.isdir(metadata) and any(metadata.glob("*.metadata.json*")) else None
+
+
+def _refuse_lake_tables(folders: Iterable[Path]) -> None:
+    """Refuse folders that lie in a data lake table, because it also holds the files of its earlier versions."""
+    enclosing = {path for folder in set(folders) for path in (folder.absolute(), *folder.absolute().parents)}
+    for folder in sorted(enclosing):
+        if lake_format := _lake_format(folder):
+            remedy = "Name that folder itself" if lake_format == "Delta" else "Export it to plain Parquet"
+            raise InputError(
+                f"{folder} holds a table in the {lake_format} format, whose files include old rows. {remedy}."
+            )

@@ -22,17 +22,19 @@ def _combined(digests: Sequence[str]) -> str:
 
 
 class FileDigests:
-    """Of each of a table's files, worked out once."""
+    """The SHA-256 of each of a table's files. They are computed once."""
 
     def __init__(self, runtime: Runtime, files: Sequence[Path]) -> None:
-        self._runtime, self._files = runtime, files
+        self._runtime = runtime
+        self._files = files
         self._started: Future[str] | None = None
 
     def start(self) -> None:
-        """One file cannot be hashed in parts, so a further thread does it while the job runs, if threads are free."""
+        """Hash a lone file on a further thread while the job runs, if threads are free. It cannot be done in parts."""
         resources = self._runtime.resources
         if len(self._files) == 1 and not (resources.threads or resources.scheduler):
-            thread, has_ended = ThreadPoolExecutor(1), Event()
+            thread = ThreadPoolExecutor(1)
+            has_ended = Event()
             self._runtime.on_exit(thread.shutdown)
             self._runtime.on_exit(has_ended.set)
             self._started = thread.submit(_file_digest, str(self._files[0]), has_ended)
@@ -44,19 +46,25 @@ class FileDigests:
         return list(self._runtime.map(_file_digest, [str(file.resolve()) for file in self._files], "Fingerprinting"))
 
     def with_choices(self, choices: Sequence[str]) -> str:
+        """Return one digest of the files and of the choices that pick a table out of them."""
         parts = [*self._digests, *(f"\n{choice}" for choice in choices)]
         return parts[0] if len(parts) == 1 else _combined(parts)
 
 
 def _file_digest(path: str, abandoned: Event | None = None) -> str:
-    digest, block = hashlib.sha256(), memoryview(bytearray(_BLOCK_BYTES))
+    """Return a file's SHA-256. If the run sets `abandoned`, this stops early with a digest that nobody reads."""
+    digest = hashlib.sha256()
+    block = memoryview(bytearray(_BLOCK_BYTES))
     with open(path, "rb") as file:
-        while (size := file.readinto(block)) and not (abandoned and abandoned.is_set()):
+        while size := file.readinto(block):
+            if abandoned and abandoned.is_set():
+                break
             digest.update(block[:size])
     return digest.hexdigest()
 
 
 def frame_digest(runtime: Runtime, frame: pa.Table) -> str:
+    """Return a digest of a frame's column names and values."""
     size = rows_per_batch(frame.num_columns, _SLICE_BYTES)
     slices = [frame.slice(start, size) for start in range(0, max(len(frame), 1), size)]
     return _combined(list(runtime.map(_values_digest, slices, "Fingerprinting")))

@@ -1,4 +1,4 @@
-"""A source: a small YAML file that stands for a table, and says where it is and how to read it."""
+"""A YAML source: a small file that stands for a table, and says where it is and how to read it."""
 
 import os
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ from pydantic import Field
 from baselcli.documents import Document, read_document
 from baselcli.errors import InputError, quoted
 from baselcli.specs import Names, Repeated, Text
-from baselcli.tables.reading import Reading, is_source
+from baselcli.tables.reading import Reading, is_yaml_source
 
-_LAYOUT = ("delimiter", "encoding", "sheet", "no_header", "names", "header_row")
-_HEADER = ("no_header", "names", "header_row")
+_LAYOUT_KEYS = ("delimiter", "encoding", "sheet", "no_header", "names", "header_row")
+_HEADER_KEYS = ("no_header", "names", "header_row")
 
 
 class SourceReading(Reading):
@@ -28,41 +28,57 @@ class _SourceFile(SourceReading):
 
 
 @dataclass(frozen=True)
-class Description:
+class YamlSource:
+    """The paths that a YAML source names, and what it says about reading them."""
+
     document: Document
     paths: list[str]
     folder: Path
-    """The paths are relative to this."""
-    own: SourceReading
+    """The paths are relative to this folder."""
+    reading: SourceReading
 
     @classmethod
-    def load(cls, path: str) -> "Description":
+    def load(cls, path: str) -> "YamlSource":
+        """Read and check a source file. It may not name another source."""
         document = read_document(path)
         content = dict(document.content)
         if "path" not in content:
             what = "a model file" if "format" in content else "a YAML file without `path`"
             raise InputError(f"{path} is {what}, but a table is needed here: a data file, or a source that names one.")
         if isinstance(content.get("na"), dict):
-            content["na"] = _codes_by_column(content["na"])
+            content["na"] = _codes_as_flags(content["na"])
         parsed = Document(document.name, content, document.lines).parse(_SourceFile)
-        if inner := next(filter(is_source, parsed.path), None):
+        if inner := next(filter(is_yaml_source, parsed.path), None):
             raise InputError(f"{document.place(('path',))} is {quoted(inner)}, another source. Name the data itself.")
-        own = SourceReading.model_construct(**{key: getattr(parsed, key) for key in parsed.model_fields_set - {"path"}})
-        return cls(document, [os.path.expanduser(each) for each in parsed.path], Path(path).parent, own)
+        stated = {key: getattr(parsed, key) for key in parsed.model_fields_set - {"path"}}
+        paths = [os.path.expanduser(data_path) for data_path in parsed.path]
+        return cls(document, paths, Path(path).parent, SourceReading.model_construct(**stated))
 
     def with_flags(self, flags: Reading, *, layout_too: bool) -> SourceReading:
-        """The command's flags fill in what the source leaves open, and add to its lists. Those about a file's layout
-        are left out where the command has a plain file that they could be meant for."""
-        given = {key: getattr(flags, key) for key in flags.stated() if key in Reading.model_fields}
-        own = self.own
-        left_out = set(own.model_fields_set) | set(() if layout_too else _LAYOUT)
-        if own.model_fields_set & set(_HEADER):
-            left_out |= set(_HEADER)
-        added = {"na": own.na + flags.na, "numeric": own.numeric + flags.numeric, "rename": flags.rename | own.rename}
-        return own.model_copy(update={key: value for key, value in given.items() if key not in left_out} | added)
+        """Return the source's reading, with the command's flags filling what it leaves open and adding to its lists.
+
+        Flags about a file's layout count only with `layout_too`. Leave that off if the command also has a plain file,
+        for which they could be meant.
+        """
+        reading = self.reading
+        ignored = set(reading.model_fields_set)
+        if not layout_too:
+            ignored.update(_LAYOUT_KEYS)
+        if reading.model_fields_set & set(_HEADER_KEYS):
+            ignored.update(_HEADER_KEYS)
+        keys = [key for key in flags.stated() if key in Reading.model_fields and key not in ignored]
+        lists = {
+            "na": reading.na + flags.na,
+            "numeric": reading.numeric + flags.numeric,
+            "rename": flags.rename | reading.rename,
+        }
+        return reading.model_copy(update={key: getattr(flags, key) for key in keys} | lists)
 
 
-def _codes_by_column(codes: dict[str, Any]) -> list[str]:
-    """`na: {fico: 9999, dti: [998, 999]}` as COL=VALUE."""
-    listed = {column: values if isinstance(values, list) else [values] for column, values in codes.items()}
-    return [f"{column}={value}" for column, values in listed.items() for value in values]
+def _codes_as_flags(codes: dict[str, Any]) -> list[str]:
+    """Turn `na: {fico: 9999, dti: [998, 999]}` into a list of COL=VALUE."""
+    lists = {column: values if isinstance(values, list) else [values] for column, values in codes.items()}
+    return [f"{column}={value}" for column, values in lists.items() for value in values]
+
+
+Description = YamlSource  # RENAMED

@@ -15,9 +15,10 @@ import pyarrow as pa
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Integers
 from baselcli.tables.cells.chunk import Chunk, Needs
+from baselcli.tables.execution.passes import add_up
 from baselcli.tables.formats.partition import single_batch
 from baselcli.tables.operations.shuffle import Bucket, bucket_count, buckets_of, shuffle
-from baselcli.tables.table import Table, add_up
+from baselcli.tables.table import Table
 
 Outcome = TypeVar("Outcome")
 DEFAULT_BYTES_PER_ROW = 200
@@ -47,7 +48,7 @@ class KeyedTable:
     read: Callable[[Chunk], Mapping[str, Any]]
     needs: Needs
     unique: tuple[str, ...] | None = None
-    """The columns, of `id` and those that are read, in which no two rows may agree. None lets rows repeat."""
+    """No two rows may agree in all these columns, which are `id` or among those read. None lets rows repeat."""
     duplicate_error: Callable[[Duplicate], str] = _one_row_per_account
 
 
@@ -80,8 +81,8 @@ class Groups:
     def _outcomes(self, task: Callable[..., Outcome], label: str) -> Iterator[Outcome]:
         work = partial(_run_unless_repeated, task, [keyed.unique for keyed in self.tables])
         repeats: list[tuple[int, RepeatedRow]] = []
-        for outcome, found in self.tables[0].table.runtime.map(work, self.buckets, label):
-            repeats += found
+        for outcome, bucket_repeats in self.tables[0].table.runtime.map(work, self.buckets, label):
+            repeats += bucket_repeats
             if not repeats:
                 yield outcome
         if repeats:

@@ -1,4 +1,4 @@
-"""Regrouping rows into buckets on the shelf, so that each bucket can be handled alone and in memory."""
+"""Dealing rows into buckets in the spill store, so that each bucket can be handled alone and in memory."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,20 +21,24 @@ from baselcli.tables.formats.partition import single_batch
 from baselcli.tables.table import Table
 
 MAX_BUCKETS = 4096
-_LARGEST_BUCKET = 96 << 20
-"""In working bytes. A larger one outgrows the processor's cache, and is slower."""
+_MAX_BUCKET_BYTES = 96 << 20
+"""A bucket that takes more working memory than this outgrows the processor's cache, and is slower."""
+_MIN_BUCKET_BYTES = 8 << 20
+"""A bucket is not split below this size merely to keep workers busy."""
 _CODE = "\0code"
 Route = Callable[[Chunk], tuple[pa.RecordBatch, Integers]]
-"""Gives the rows to pass on, with the same schema from every chunk, and the bucket of each."""
+"""A route gives the rows to pass on, with the same schema from every chunk, and the bucket of each row."""
 
 
 @dataclass(frozen=True)
 class Bucket:
+    """A picklable pointer to the rows that all the chunks of a table sent to one bucket."""
+
     number: int
     spills: Sequence[str | pa.RecordBatch]
-    """Each chunk's rows in the order of their buckets, or the file that has them."""
+    """For each chunk, this has its rows in the order of their buckets, or the path of the file that has them."""
     spans: Integers
-    """(spills, 2): where this bucket starts and ends in each, in rows or in bytes."""
+    """This array of shape (spills, 2) says where the bucket starts and ends in each spill, in rows or in bytes."""
     schema: pa.Schema
 
     @property
@@ -42,7 +46,7 @@ class Bucket:
         return bool((self.spans[:, 0] == self.spans[:, 1]).all())
 
     def pieces(self) -> list[pa.RecordBatch]:
-        """One from each chunk that had rows for this bucket."""
+        """Return a batch from each chunk that had rows for this bucket."""
         spans = zip(self.spills, self.spans.tolist(), strict=True)
         return [self._piece(spill, start, end) for spill, (start, end) in spans if end > start]
 
@@ -54,11 +58,11 @@ class Bucket:
             return pa.ipc.read_record_batch(file.read_buffer(end - start), self.schema)
 
     def read(self) -> pa.Table:
-        """The bucket's rows, in the table's order."""
+        """Return the bucket's rows, in the table's order."""
         return pa.Table.from_batches(self.pieces(), self.schema)
 
 
-class Keyed(NamedTuple):
+class KeyedRows(NamedTuple):
     """Rows to be grouped by key. Row i has the key `keys[codes[i]]`: text or a whole number, and never null."""
 
     keys: pa.Array
@@ -74,79 +78,97 @@ class KeyedBucket:
     rows: Bucket
 
     def read(self) -> pa.Table:
-        """The rows in the table's order. Their column `id` is a dictionary of the distinct keys."""
-        keys, rows = self.keys.pieces(), self.rows.pieces()
-        encoded = single_batch(pa.Table.from_batches(keys, self.keys.schema))[0].dictionary_encode()
-        numbers = np.split(encoded.indices.to_numpy(), np.cumsum([len(piece) for piece in keys]))
-        codes = [each.take(piece[_CODE].to_numpy()) for each, piece in zip(numbers, rows, strict=False)]
-        ids = pa.DictionaryArray.from_arrays(np.concatenate([numbers[-1], *codes]), encoded.dictionary, safe=False)
-        return pa.Table.from_batches(rows, self.rows.schema).drop_columns(_CODE).append_column("id", ids)
+        """Return the rows in the table's order. Their column `id` is a dictionary of the distinct keys."""
+        key_pieces = self.keys.pieces()
+        row_pieces = self.rows.pieces()
+        encoded = single_batch(pa.Table.from_batches(key_pieces, self.keys.schema))[0].dictionary_encode()
+        # The split ends with an empty part, which gives the codes their type even if there are no pieces.
+        *key_codes, empty = np.split(encoded.indices.to_numpy(), np.cumsum([len(piece) for piece in key_pieces]))
+        row_codes = [codes.take(piece[_CODE].to_numpy()) for codes, piece in zip(key_codes, row_pieces, strict=False)]
+        ids = pa.DictionaryArray.from_arrays(np.concatenate([empty, *row_codes]), encoded.dictionary, safe=False)
+        return pa.Table.from_batches(row_pieces, self.rows.schema).drop_columns(_CODE).append_column("id", ids)
 
 
 def bucket_count(runtime: Runtime, working_bytes: float) -> int:
-    """Enough buckets to keep every worker busy, and each task's share of `working_bytes` within its budget."""
-    by_memory = working_bytes / min(runtime.task_memory, _LARGEST_BUCKET)
-    return min(MAX_BUCKETS, math.ceil(max(1, by_memory, min(runtime.executor.workers, working_bytes / (8 << 20)))))
+    """Return enough buckets to keep every worker busy, and each task's share of `working_bytes` within its budget."""
+    for_memory = working_bytes / min(runtime.task_memory, _MAX_BUCKET_BYTES)
+    for_workers = min(runtime.executor.workers, working_bytes / _MIN_BUCKET_BYTES)
+    return min(MAX_BUCKETS, math.ceil(max(1, for_memory, for_workers)))
 
 
 class _Spilled(NamedTuple):
+    """One chunk's rows in the order of their buckets, or their file, with the offsets between the buckets."""
+
     content: str | pa.RecordBatch
     offsets: Integers
     schema: pa.Schema
 
 
-def _spilled(batch: pa.RecordBatch, buckets: Integers, count: int, shelf: SpillStore) -> _Spilled:
+def _spill_batch(batch: pa.RecordBatch, buckets: Integers, count: int, spill_store: SpillStore) -> _Spilled:
+    """Sort rows by bucket, and leave them in memory or in a scratch file."""
     buckets = buckets.astype(np.uint8 if count <= 256 else np.uint16, copy=False)
     order = np.argsort(buckets, kind="stable")
     starts = np.searchsorted(buckets, np.arange(count, dtype=buckets.dtype), sorter=order)
-    batch, bounds = pc.take(batch, order, boundscheck=False), np.append(starts, len(batch))
-    if shelf.holds(batch):
+    batch = pc.take(batch, order, boundscheck=False)
+    bounds = np.append(starts, len(batch))
+    if spill_store.holds(batch):
         return _Spilled(batch, bounds, batch.schema)
-    path, offsets = shelf.new_path(), [0]
+    path = spill_store.new_path()
+    offsets = [0]
     with open(path, "wb") as file:
         for start, end in pairwise(bounds.tolist()):
-            offsets.append(offsets[-1] + (file.write(batch[start:end].serialize()) if end > start else 0))
+            size = file.write(batch[start:end].serialize()) if end > start else 0
+            offsets.append(offsets[-1] + size)
     return _Spilled(path, np.array(offsets), batch.schema)
 
 
 def _buckets(spills: Sequence[_Spilled], count: int) -> list[Bucket]:
-    contents, bounds = [each.content for each in spills], np.stack([each.offsets for each in spills])
+    contents = [spill.content for spill in spills]
+    bounds = np.stack([spill.offsets for spill in spills])
     return [Bucket(number, contents, bounds[:, number : number + 2], spills[0].schema) for number in range(count)]
 
 
-def _spill(route: Route, count: int, shelf: SpillStore, chunk: Chunk) -> _Spilled:
-    return _spilled(*route(chunk), count, shelf)
+def _spill_chunk(route: Route, count: int, spill_store: SpillStore, chunk: Chunk) -> _Spilled:
+    return _spill_batch(*route(chunk), count, spill_store)
 
 
 def shuffle(table: Table, route: Route, needs: Needs, count: int, label: str = "Grouping rows") -> list[Bucket]:
-    """`count` buckets, to be passed to `Runtime.map`. The routed columns cannot be dictionary arrays."""
-    return _buckets(table.map(partial(_spill, route, count, table.runtime.shelf), needs, label), count)
+    """Deal the rows into `count` buckets, to be passed to `Runtime.map`. No routed column may be a dictionary."""
+    return _buckets(table.map(partial(_spill_chunk, route, count, table.runtime.spill_store), needs, label), count)
 
 
 def buckets_of(keys: pa.Array, count: int) -> Array:
-    """A key's bucket is the same in every chunk and table."""
+    """Return the bucket of each key, which is the same in every chunk and table."""
     hashes = mix(keys.to_numpy()) if pa.types.is_integer(keys.type) else hash_words(*string_bytes(keys))
     return (hashes % np.uint64(count)).astype(np.uint16)
 
 
 def _spill_keyed(
-    route: Callable[[Chunk], Keyed], count: int, shelf: SpillStore, chunk: Chunk
+    route: Callable[[Chunk], KeyedRows], count: int, spill_store: SpillStore, chunk: Chunk
 ) -> tuple[_Spilled, _Spilled]:
+    """Spill a chunk's keys and its rows apart. A row notes its key's place among the chunk's keys of that bucket."""
     keys, codes, rows = route(chunk)
     buckets = buckets_of(keys, count)
-    order, sizes = np.argsort(buckets, kind="stable"), np.bincount(buckets, minlength=count)
+    order = np.argsort(buckets, kind="stable")
+    sizes = np.bincount(buckets, minlength=count)
     place_in_bucket = np.empty(len(keys), np.int32)
     place_in_bucket[order] = np.arange(len(keys)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     rows = rows.append_column(_CODE, pa.array(place_in_bucket.take(codes)))
     return (
-        _spilled(pa.record_batch({"id": keys}), buckets, count, shelf),
-        _spilled(rows, buckets.take(codes), count, shelf),
+        _spill_batch(pa.record_batch({"id": keys}), buckets, count, spill_store),
+        _spill_batch(rows, buckets.take(codes), count, spill_store),
     )
 
 
 def shuffle_by_key(
-    table: Table, route: Callable[[Chunk], Keyed], needs: Needs, count: int, label: str = "Grouping rows"
+    table: Table, route: Callable[[Chunk], KeyedRows], needs: Needs, count: int, label: str = "Grouping rows"
 ) -> list[KeyedBucket]:
-    spills = table.map(partial(_spill_keyed, route, count, table.runtime.shelf), needs, label)
-    keys, rows = (_buckets(each, count) for each in zip(*spills, strict=True))
+    """Deal the rows into buckets by key. This is faster than `shuffle` where a key has many rows in a chunk."""
+    spills = table.map(partial(_spill_keyed, route, count, table.runtime.spill_store), needs, label)
+    key_spills, row_spills = zip(*spills, strict=True)
+    keys = _buckets(key_spills, count)
+    rows = _buckets(row_spills, count)
     return [KeyedBucket(*pair) for pair in zip(keys, rows, strict=True)]
+
+
+Keyed = KeyedRows  # RENAMED

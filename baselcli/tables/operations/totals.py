@@ -43,9 +43,9 @@ class GroupTotals:
     """The sums for each group that has rows. A group is known by a whole number, such as a year or a segment's code."""
 
     groups: Integers
-    """The groups' numbers, in rising order."""
+    """These are the groups' numbers, in rising order."""
     sums: Mapping[str, Floats]
-    """Each sum, with an entry for each of `groups`."""
+    """Each sum has an entry for each of `groups`."""
 
     def __add__(self, other: "GroupTotals") -> "GroupTotals":
         if np.array_equal(self.groups, other.groups):
@@ -67,9 +67,9 @@ class GroupTotals:
         places = np.searchsorted(self.groups, groups)
         has_rows = places < len(self.groups)
         has_rows[has_rows] = self.groups[places[has_rows]] == groups[has_rows]
-        found = np.zeros(len(groups))
-        found[has_rows] = self.sums[name][places[has_rows]]
-        return found
+        sums_of_groups = np.zeros(len(groups))
+        sums_of_groups[has_rows] = self.sums[name][places[has_rows]]
+        return sums_of_groups
 
     def column(self, name: str, size: int) -> Floats:
         """Return one sum for each of the groups 0 to `size` − 1."""

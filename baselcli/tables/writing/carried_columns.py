@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.tables.cells.chunk import Chunk, Needs
-from baselcli.tables.cells.column_types import Survey
+from baselcli.tables.cells.column_types import ColumnScan
 from baselcli.tables.cells.labels import as_text, with_nulls
 from baselcli.tables.cells.stored_types import as_floats, is_number_type
 from baselcli.tables.table import Table
@@ -16,9 +16,9 @@ from baselcli.tables.writing.sink import Sink
 
 
 def to_arrow(values: Any) -> pa.Array:
-    """NaN becomes null."""
+    """Return NumPy or Python values as an Arrow array, in which NaN becomes null."""
     if isinstance(values, np.ndarray) and values.dtype == np.float64 and values.ndim == 1:
-        # From buffers, because pa.array imports numpy.ma, which costs a short command more than its arithmetic.
+        # This avoids pa.array, whose import of numpy.ma costs a short command more than its arithmetic.
         present = ~np.isnan(values)
         validity = None if present.all() else pa.py_buffer(np.packbits(present, bitorder="little"))
         return pa.Array.from_buffers(pa.float64(), len(values), [validity, pa.py_buffer(np.ascontiguousarray(values))])
@@ -28,7 +28,7 @@ def to_arrow(values: Any) -> pa.Array:
 
 
 def _as_type(stored: pa.Array, kind: pa.DataType) -> pa.Array:
-    """For files that are read together, and store a column in different types."""
+    """Cast cells to the output's type. Files that are read together may store a column in different types."""
     if stored.type == kind:
         return stored
     if pa.types.is_string(kind):
@@ -36,68 +36,74 @@ def _as_type(stored: pa.Array, kind: pa.DataType) -> pa.Array:
     return to_arrow(as_floats(stored)) if pa.types.is_float64(kind) else stored.cast(kind)
 
 
-def _is_parsed(survey: Survey, mark: str, always: bool) -> bool:
-    """Whether a column goes out as numbers, and not as it was written."""
-    if survey.is_declared_numeric and survey.kind != "empty":
+def _is_parsed(scan: ColumnScan, mark: str, is_typed_output: bool) -> bool:
+    """Say whether a column goes out as numbers, and not as it was written."""
+    if scan.is_declared_numeric and scan.kind != "empty":
         return True
-    found = survey.numbers
-    has_codes = (found.codes or found.overlong) and not found.own_mark
-    if survey.kind not in ("integer", "number") or found.numbers < found.filled or has_codes:
+    evidence = scan.numbers
+    has_codes = (evidence.codes or evidence.overlong) and not evidence.proven_mark
+    if scan.kind not in ("integer", "number") or evidence.numbers < evidence.filled or has_codes:
         return False
-    if (found.point_only and found.comma_only) or mark not in (".", ",") or found.infinite:
-        return found.unsure_point > 0  # An ambiguous 1.234 is refused here; further on it would be misread.
-    is_plain = mark == "." or not found.not_integers
-    return always or not is_plain
+    has_both_marks = evidence.point_only and evidence.comma_only
+    if has_both_marks or mark not in (".", ",") or evidence.infinite:
+        return evidence.ambiguous_point > 0  # An ambiguous 1.234 is refused here; further on it would be misread.
+    is_plain = mark == "." or not evidence.not_integers
+    return is_typed_output or not is_plain
 
 
-def parsed_type(survey: Survey, mark: str, always: bool) -> pa.DataType | None:
-    """None for a column that goes out as it was written."""
-    if not _is_parsed(survey, mark, always):
+def parsed_type(scan: ColumnScan, mark: str, is_typed_output: bool) -> pa.DataType | None:
+    """Return the type of number in which a column goes out, or None if it goes out as it was written."""
+    if not _is_parsed(scan, mark, is_typed_output):
         return None
-    return pa.int64() if survey.kind == "integer" else pa.float64()
+    return pa.int64() if scan.kind == "integer" else pa.float64()
 
 
 def wants_types(sink: Sink, normalise: bool) -> bool:
+    """Say whether every column of numbers must go out as numbers."""
     return normalise or sink.format != "csv"
 
 
-def surveyed_columns(table: Table, sink: Sink, columns: Sequence[str], normalise: bool = False) -> list[str]:
-    """Those that may go out as numbers though they are stored as text, so that all their cells must be seen first."""
-    mark = table.reading.decimal or table.conventions.file_mark
+def columns_to_scan(table: Table, sink: Sink, columns: Sequence[str], normalise: bool = False) -> list[str]:
+    """Return the columns that are stored as text but may go out as numbers. All their cells must be seen first."""
+    mark = table.reading.decimal or table.conventions.file_decimal_mark
     if table.is_text and (wants_types(sink, normalise) or mark != "."):
         return list(columns)
-    return [each for each in columns if table.reading.is_numeric(each) and not is_number_type(table.stored_type(each))]
+    declared_numeric = [column for column in columns if table.reading.is_numeric(column)]
+    return [column for column in declared_numeric if not is_number_type(table.stored_type(column))]
 
 
 @dataclass(frozen=True)
-class Carrier:
+class CarriedColumns:
     """Columns on their way from a table to a sink, with one type each whichever chunk they come from."""
 
     types: Mapping[str, pa.DataType]
     parsed: frozenset[str]
+    """These columns are stored as text, and go out as numbers."""
     blanked: frozenset[str]
-    """Columns whose missing-value codes are written as blanks, as the next command will not know them."""
+    """These columns have their missing-value codes written as blanks, as the next command will not know the codes."""
 
     @classmethod
-    def plan(cls, table: Table, sink: Sink, columns: Sequence[str], normalise: bool = False) -> "Carrier":
-        """From CSV to CSV, cells go out as they came in.
+    def plan(cls, table: Table, sink: Sink, columns: Sequence[str], normalise: bool = False) -> "CarriedColumns":
+        """Decide the type of each column. From CSV to CSV, cells go out as they came in.
 
         Columns of numbers are parsed where the sink has types, where `normalise` asks, and where the file may have
         decimal commas: 1.234 must not turn from thousands into units on its way into a comma-separated file.
         Codes such as 00123, and columns with any cell that is not a number, stay text.
         """
         types = {column: table.stored_type(column) for column in columns}
-        reading, always = table.reading, wants_types(sink, normalise)
-        surveys = table.survey(surveyed_columns(table, sink, columns, normalise))
+        scans = table.scan_columns(columns_to_scan(table, sink, columns, normalise))
         marks = table.conventions.marks
-        found = {column: parsed_type(survey, marks[column], always) for column, survey in surveys.items()}
-        parsed = {column: kind for column, kind in found.items() if kind is not None}
-        types |= parsed
+        parsed = set()
+        for column, scan in scans.items():
+            number_type = parsed_type(scan, marks[column], wants_types(sink, normalise))
+            if number_type is not None:
+                types[column] = number_type
+                parsed.add(column)
         blanked = frozenset(
             column
             for column in columns
-            if reading.own_codes(column)
-            or (normalise and is_number_type(types[column]) and reading.missing_codes(column))
+            if table.reading.column_missing_codes(column)
+            or (normalise and is_number_type(types[column]) and table.reading.missing_codes(column))
         )
         return cls(types, frozenset(parsed), blanked)
 
@@ -117,7 +123,11 @@ class Carrier:
         return values
 
     def __call__(self, chunk: Chunk, added: Mapping[str, Any] | None = None) -> pa.RecordBatch:
-        """The carried columns, then the added ones. An added column takes the place of a carried one of its name."""
+        """Return the carried columns and then the added ones. An added column replaces a carried one of its name."""
         added = added or {}
         columns = {name: self._column(chunk, name) for name in self.types if name not in added}
         return pa.record_batch(columns | {name: to_arrow(values) for name, values in added.items()})
+
+
+Carrier = CarriedColumns  # RENAMED
+surveyed_columns = columns_to_scan  # RENAMED

@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from baselcli.errors import InputError
+from baselcli.tables.execution.passes import add_up
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.execution.spill_store import SpillStore
-from baselcli.tables.table import add_up
 from baselcli.tables.writing import workbook
 from baselcli.tables.writing.csv_text import csv_header, csv_rows
 from baselcli.tables.writing.staging import is_standard_output
@@ -36,23 +36,23 @@ _GZIP_FRAME = 16 + zlib.MAX_WBITS
 
 
 @dataclass(frozen=True)
-class Part:
-    """Rows that a worker has left on the shelf."""
+class OutputPart:
+    """Rows that a worker has left in the spill store, for a Sink to add."""
 
     content: str | pa.Table | pa.Buffer
-    """The path of a scratch file; or the rows themselves, or their lines of CSV."""
+    """This is the path of a scratch file, or else the rows themselves, or their lines of CSV."""
     schema: pa.Schema
     rows: int
 
     def read(self) -> pa.Table:
-        """For a part that is not CSV."""
+        """Return the rows of a part that is not CSV."""
         if not isinstance(self.content, str):
             return self.content
         with pa.OSFile(self.content) as file:
             return pa.ipc.open_stream(file).read_all()
 
     def text(self) -> Iterator[bytes | pa.Buffer]:
-        """For a part that is CSV."""
+        """Yield the bytes of a part that is CSV."""
         if not isinstance(self.content, str):
             yield self.content
             return
@@ -67,51 +67,59 @@ class Part:
 
 @dataclass(frozen=True)
 class PartWriter:
-    """The picklable half of a Sink."""
+    """The half of a Sink that a task can take to a worker. It turns rows into an OutputPart."""
 
-    shelf: SpillStore
+    spill_store: SpillStore
     as_csv: bool
     excel_safe: bool
 
-    def __call__(self, rows: pa.RecordBatch | pa.Table) -> Part:
+    def __call__(self, rows: pa.RecordBatch | pa.Table) -> OutputPart:
         table = pa.table(rows)
         content = self._lines(table) if self.as_csv else self._columns(table)
-        return Part(content, rows.schema, rows.num_rows)
+        return OutputPart(content, rows.schema, rows.num_rows)
 
     def _lines(self, table: pa.Table) -> str | pa.Buffer:
         blocks = (csv_rows(batch, self.excel_safe) for batch in table.to_batches(_ROW_GROUP_ROWS))
         first = pa.py_buffer(next(blocks, b""))
         second = next(blocks, None)
-        if second is None and self.shelf.holds(first):
+        if second is None and self.spill_store.holds(first):
             return first
-        with open(path := self.shelf.new_path(), "wb") as file:
+        path = self.spill_store.new_path()
+        with open(path, "wb") as file:
             file.writelines(chain([first, second or b""], blocks))
         return path
 
     def _columns(self, table: pa.Table) -> str | pa.Table:
-        if self.shelf.holds(table):
+        if self.spill_store.holds(table):
             return table
-        with open(path := self.shelf.new_path(), "wb") as file, pa.ipc.new_stream(file, table.schema) as stream:
+        path = self.spill_store.new_path()
+        with open(path, "wb") as file, pa.ipc.new_stream(file, table.schema) as stream:
             stream.write(table)
         return path
 
 
-class Sink:
-    """Feed it with `write`, or with `add` for parts from workers. The first rows fix the schema, and may be none.
+def _check_suffix(path: str | Path | None) -> str:
+    """Return the ending of an output's name, and refuse one that shows no format which can be written."""
+    name = Path(path or "")
+    suffix = name.suffix.lower()
+    is_other_gzip = suffix == ".gz" and Path(name.stem).suffix.lower() not in (".csv", ".txt", "")
+    if suffix not in _FORMATS or is_other_gzip:
+        raise InputError(f"Cannot tell the format of {path} from its name. End it in .csv, .csv.gz, .parquet or .xlsx.")
+    return suffix
 
-    Whoever makes a Sink calls `close`; jobs do not. With no path the rows stay in memory.
+
+class Sink:
+    """An output table. Feed it with `write`, or with `add` for parts from workers.
+
+    The first rows fix the schema, and may be none. With no path the rows stay in memory. Whoever makes a Sink calls
+    `close`; jobs do not.
     """
 
     def __init__(self, runtime: Runtime, path: str | Path | None = None, excel_safe: bool = False) -> None:
-        self._runtime, self._excel_safe = runtime, excel_safe
+        self._runtime = runtime
+        self._excel_safe = excel_safe
         self.name = "standard output" if is_standard_output(path) else str(path or "memory")
-        suffix = Path(path or "").suffix.lower()
-        if suffix not in _FORMATS or (
-            suffix == ".gz" and Path(Path(path or "").stem).suffix.lower() not in (".csv", ".txt", "")
-        ):
-            raise InputError(
-                f"Cannot tell the format of {path} from its name. End it in .csv, .csv.gz, .parquet or .xlsx."
-            )
+        suffix = _check_suffix(path)
         self.format = "memory" if path is None else _FORMATS[suffix]
         self._zipped = suffix == ".gz"
         self._file: Any = None if path is None else runtime.create(path)
@@ -126,23 +134,26 @@ class Sink:
         self._schema: pa.Schema | None = None
         self._held: list[pa.Table] = []
         self._held_rows = self._held_bytes = 0
-        self._sheet_parts: list[Part] = []
+        self._sheet_parts: list[OutputPart] = []
         self._gzip = zlib.compressobj(level=3, wbits=_GZIP_FRAME) if self._zipped else None
         if self._file is not None:
             self._file.seek(0)
             self._file.truncate()
 
     def _abandon(self) -> None:
+        """Drop the Parquet writer, so that it does not try to finish a discarded file when it is collected."""
         if self._parquet is not None:
             with suppress(OSError, ValueError):
                 self._parquet.close()
-            self._parquet.is_open, self._parquet = False, None
+            self._parquet.is_open = False
+            self._parquet = None
 
     @property
     def part_writer(self) -> PartWriter:
-        return PartWriter(self._runtime.shelf, self.format == "csv", self._excel_safe)
+        return PartWriter(self._runtime.spill_store, self.format == "csv", self._excel_safe)
 
-    def add(self, part: Part) -> None:
+    def add(self, part: OutputPart) -> None:
+        """Append the rows of a worker's part, and remove its scratch file."""
         if self.format == "csv":
             self._begin(part.schema, part.rows)
             for block in part.text():
@@ -152,6 +163,7 @@ class Sink:
         part.discard()
 
     def write(self, rows: pa.RecordBatch | pa.Table) -> None:
+        """Append rows. CSV is written at once, Parquet when a row group is full, and a workbook on `close`."""
         table = pa.table(rows)
         self._begin(table.schema, table.num_rows)
         if self.format == "csv":
@@ -174,6 +186,7 @@ class Sink:
                 self._flush_parquet()
 
     def _begin(self, schema: pa.Schema, rows: int) -> None:
+        """Count new rows. The first ones fix the schema, and give a CSV file its header."""
         if self._schema is None:
             self._schema = schema.remove_metadata()
             if self.format == "csv":
@@ -186,14 +199,15 @@ class Sink:
     def _flush_parquet(self) -> None:
         import pyarrow.parquet as pq
 
-        table, self._held = self.table, []
+        table = self.table
+        self._held = []
         self._held_rows = self._held_bytes = 0
         if self._parquet is None:
             # Dictionaries pay for levels; on amounts, identifiers and scores they only cost time.
             levels = [
-                each.name
-                for each in table.schema
-                if not (pa.types.is_floating(each.type) or pa.types.is_integer(each.type))
+                field.name
+                for field in table.schema
+                if not (pa.types.is_floating(field.type) or pa.types.is_integer(field.type))
             ]
             self._parquet = pq.ParquetWriter(self._file, table.schema, use_dictionary=levels, write_page_checksum=True)
         self._parquet.write_table(table, 2 * _ROW_GROUP_ROWS)
@@ -205,6 +219,7 @@ class Sink:
 
     @property
     def table(self) -> pa.Table:
+        """The rows that are held in memory, which are all of them for a Sink without a path."""
         return pa.concat_tables(self._held)
 
     def close(self) -> Any:
@@ -223,8 +238,8 @@ class Sink:
         return None
 
 
-def drain(sinks: Sequence[Sink], outcomes: Iterator[tuple[Sequence[Part], Summary]]) -> Summary:
-    """For `Table.consume`: give each sink its part of each outcome, and add up the summaries."""
+def write_parts(sinks: Sequence[Sink], outcomes: Iterator[tuple[Sequence[OutputPart], Summary]]) -> Summary:
+    """Give each sink its part of each outcome, and return the sum of the summaries. This is for `Table.consume`."""
 
     def summaries() -> Iterator[Summary]:
         for parts, summary in outcomes:
@@ -235,3 +250,7 @@ def drain(sinks: Sequence[Sink], outcomes: Iterator[tuple[Sequence[Part], Summar
     for sink in sinks:
         sink.restart()
     return reduce(add_up, summaries())
+
+
+Part = OutputPart  # RENAMED
+drain = write_parts  # RENAMED

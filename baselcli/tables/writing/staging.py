@@ -34,8 +34,10 @@ def _is_stream(path: str) -> bool:
 
 
 class StagedStream:
-    """Standard output, a pipe or a device. It is staged too: the next command of a pipeline must never take half a
-    table for a whole one."""
+    """An output to standard output, a pipe or a device.
+
+    It is staged too, because the next command of a pipeline must never take half a table for a whole one.
+    """
 
     def __init__(self, name: str, folder: Path | None) -> None:
         self.name = name
@@ -59,7 +61,7 @@ class StagedStream:
 
 
 class _SyncedFile(io.BufferedRandom):
-    """A large output goes to the disk while it is being written, so that `sync` has little to wait for."""
+    """A file that goes to the disk while it is being written, so that `sync` has little to wait for."""
 
     def __init__(self, file: int | Path, mode: str) -> None:
         self._background = ThreadPoolExecutor(1)
@@ -72,11 +74,12 @@ class _SyncedFile(io.BufferedRandom):
         self._unsynced += size
         if self._unsynced >= _SYNC_BYTES and (self._syncing is None or self._syncing.done()):
             self._wait()
-            self._syncing, self._unsynced = self._background.submit(os.fsync, self.fileno()), 0
+            self._syncing = self._background.submit(os.fsync, self.fileno())
+            self._unsynced = 0
         return size
 
     def _wait(self) -> None:
-        """The system reports a failed write only once, so no outcome may be passed over."""
+        """Wait for the last sync. The system reports a failed write only once, so no outcome may be passed over."""
         if self._syncing:
             self._syncing.result()
 
@@ -91,7 +94,7 @@ class _SyncedFile(io.BufferedRandom):
 
 
 class StagedFile:
-    """Bytes go to `file`, and reach `name` on `commit`.
+    """An output whose bytes go to `file`, and reach `name` on `commit`.
 
     On Linux the file has no name until then, so not even SIGKILL leaves anything behind.
     """
@@ -129,7 +132,7 @@ class StagedFile:
             _copy_permissions(self._target, self._new)
 
     def keep_old(self) -> None:
-        """For `roll_back`. Without hard links, the old file is moved aside."""
+        """Keep the file that is to be replaced, for `roll_back`. Without hard links, it is moved aside."""
         if self._target.exists():
             try:
                 os.link(self._target, self._old)
@@ -166,7 +169,7 @@ Staged = StagedFile | StagedStream
 
 
 def _copy_permissions(old: Path, new: Path) -> None:
-    """The group, the owner and the access list as far as this user may set them, and the mode."""
+    """Copy a file's mode and, as far as this user may set them, its group, owner and access list."""
     status = old.stat()
     if hasattr(os, "chown"):
         with suppress(OSError):
@@ -179,7 +182,7 @@ def _copy_permissions(old: Path, new: Path) -> None:
 
 
 def stage(name: str, scratch: Callable[[], Path | None]) -> Staged:
-    """`scratch` gives the folder in which a stream waits."""
+    """Open an output that appears only on commit. `scratch` gives the folder in which a stream waits."""
     if name != STANDARD_STREAM and os.path.isdir(name):
         raise InputError(f"{name} is a folder. Name a file to write.")
     if is_standard_output(name) and sys.__stdout__ is None:
@@ -191,7 +194,7 @@ def stage(name: str, scratch: Callable[[], Path | None]) -> Staged:
 
 
 def commit_together(outputs: Sequence[Staged]) -> None:
-    """If one output cannot be put in place, the others are taken back. Streams go last, as they cannot be."""
+    """Put all outputs in place. If one fails, the others are taken back. Streams go last, as they cannot be."""
     for output in outputs:
         output.seal()
     files = [output for output in outputs if isinstance(output, StagedFile)]
@@ -218,7 +221,7 @@ def commit_together(outputs: Sequence[Staged]) -> None:
 
 
 def _take_back(files: list[StagedFile]) -> str:
-    """Empties the list, and returns a sentence on what now stands."""
+    """Roll back the files and empty the list. Return a sentence on what the outputs hold afterwards."""
     stuck = []
     while files:
         file = files.pop()

@@ -1,6 +1,5 @@
-"""Columns of a text file that have been parsed once, and wait in a scratch file for the passes to come."""
+"""Columns of a text file that have been parsed once, and wait in a scratch file for later passes."""
 
-import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,43 +7,41 @@ from pathlib import Path
 import pyarrow as pa
 
 from baselcli.tables.cells.distinct import compacted
-from baselcli.tables.formats.partition import Partition
+from baselcli.tables.execution.spill_store import write_scratch_batch
+from baselcli.tables.formats.partition import Partition, columns_by_name
 
 
 @dataclass(frozen=True)
-class Stashed:
-    """Gives the same cells as `whole`, a partition of a text file, which comes in one batch."""
+class CachedPartition:
+    """A partition of a text file whose `columns` come from the cache at `path`, and the others from the original."""
 
-    whole: Partition
+    original: Partition
+    """This must give its rows in one batch, as the partitions of text files do."""
     path: str
     columns: Sequence[str]
 
     def read(self, numbers: Sequence[str], text: Sequence[str]) -> Iterator[pa.RecordBatch]:
-        places = {name: place for place, name in enumerate(self.columns)}
-        held = [places[name] for name in (*numbers, *text) if name in places]
-        numbers, text = ([name for name in names if name not in places] for names in (numbers, text))
+        indices = {name: index for index, name in enumerate(self.columns)}
+        cached = [indices[name] for name in (*numbers, *text) if name in indices]
+        other_numbers = [name for name in numbers if name not in indices]
+        other_text = [name for name in text if name not in indices]
+        needs_original = bool(other_numbers or other_text)
         columns: dict[str, pa.Array] = {}
-        if held or not (numbers or text):
+        if cached or not needs_original:
             with pa.OSFile(self.path) as file:
-                options = pa.ipc.IpcReadOptions(use_threads=False, included_fields=held or [0])
-                columns |= _by_name(pa.ipc.open_file(file, options=options).get_batch(0))
-        if numbers or text:
-            [batch] = self.whole.read(numbers, text)
-            columns |= _by_name(batch)
+                # If no column is asked for, the first one serves to count the rows.
+                options = pa.ipc.IpcReadOptions(use_threads=False, included_fields=cached or [0])
+                columns |= columns_by_name(pa.ipc.open_file(file, options=options).get_batch(0))
+        if needs_original:
+            [batch] = self.original.read(other_numbers, other_text)
+            columns |= columns_by_name(batch)
         yield pa.record_batch(columns)
 
     def locate(self, row: int) -> str:
-        return self.whole.locate(row)
+        return self.original.locate(row)
 
 
-def _by_name(batch: pa.RecordBatch) -> dict[str, pa.Array]:
-    return dict(zip(batch.schema.names, batch.columns, strict=True))
-
-
-def write_stash(columns: Sequence[str], folder: Path, partition: Partition) -> str:
+def write_column_cache(columns: Sequence[str], folder: Path, partition: Partition) -> str:
+    """Write these columns of a partition to a scratch file, and return its path."""
     [batch] = partition.read((), columns)
-    batch = pa.record_batch({name: compacted(batch[name]) for name in columns})
-    path = str(folder / uuid.uuid4().hex)
-    with open(path, "wb") as file, pa.ipc.new_file(file, batch.schema) as writer:
-        writer.write(batch)
-    return path
+    return write_scratch_batch(pa.record_batch({name: compacted(batch[name]) for name in columns}), folder)

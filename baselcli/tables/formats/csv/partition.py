@@ -13,8 +13,8 @@ from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Mask
 from baselcli.tables.cells.distinct import string_bytes
 from baselcli.tables.cells.labels import with_nulls
-from baselcli.tables.formats.csv.layout import Record, records
-from baselcli.tables.formats.partition import single_batch
+from baselcli.tables.formats.csv.records import CsvRecord, parse_records
+from baselcli.tables.formats.partition import single_batch, with_constants
 from baselcli.tables.reading import MISSING_WORDS
 
 _BLOCK_BYTES = 1 << 18
@@ -24,6 +24,8 @@ _QUICK_MISSING_WORDS = [word for word in MISSING_WORDS if word != "-"]
 
 @dataclass(frozen=True)
 class CsvPartition:
+    """The whole records from byte `start` to byte `end` of a file, with the layout that is needed to parse them."""
+
     name: str
     path: str
     start: int
@@ -34,12 +36,16 @@ class CsvPartition:
     padded: bool
     has_quotes: bool
     constants: Mapping[str, str | None]
+    """The file's path gives these columns, as in `region=North/`."""
     unit: str = "line"
-    says_total: bool = False
+    """Messages call a line by this word, which is `row` for a workbook."""
+    mentions_total: bool = False
+    """This says whether the word "total" may occur in these bytes. If not, they have no subtotal."""
     skipped_lines: tuple[int, ...] = ()
-    """Subtotals, counted from the partition's first line."""
+    """These lines are subtotals. They are counted from the partition's first line."""
 
     def content(self) -> pa.Buffer:
+        """Return the partition's bytes, with the skipped lines left blank."""
         with pa.OSFile(self.path) as file:
             file.seek(self.start)
             data = file.read_buffer(self.end - self.start)
@@ -47,41 +53,43 @@ class CsvPartition:
             return data
         lines = data.to_pybytes().splitlines(keepends=True)
         for line in self.skipped_lines:
-            lines[line] = b"\n"  # So that the others keep their numbers.
+            lines[line] = b"\n"  # The other lines keep their numbers.
         return pa.py_buffer(b"".join(lines))
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[CsvRecord]:
         line = 0
         try:
-            for record in records(self.content().to_pybytes().decode(), self.delimiter, self.padded):
+            for record in parse_records(self.content().to_pybytes().decode(), self.delimiter, self.padded):
                 line = record.next_line
                 yield record
         except csv.Error as error:
             raise InputError(f"{self.place(line)}: this is not valid CSV ({error}). Check its quotes.") from error
 
     def read(self, numbers: Sequence[str], text: Sequence[str]) -> Iterator[pa.RecordBatch]:
+        """Yield one batch, by the fastest way that works: Arrow with numbers, Arrow with text, or the csv module."""
         wanted = [name for name in (*numbers, *text) if name not in self.constants] or [self.names[0]]
         data = self.content()
-        batch = self._parse(data, wanted, numbers) if numbers else None
+        batch = self._parse_with_arrow(data, wanted, numbers) if numbers else None
         if batch is None:
-            batch = self._parse(data, wanted, ())
+            batch = self._parse_with_arrow(data, wanted, ())
         if batch is None or self._may_hold_other_lines(batch, data):
-            rows = [record.cells for record in self._rows()]
-            positions = [self.names.index(name) for name in wanted]
-            columns = [pa.array([row[i] or None for row in rows], pa.string()) for i in positions]
-            batch = pa.record_batch(columns, wanted)
-        for name in (name for name in (*numbers, *text) if name in self.constants):
-            batch = batch.append_column(name, pa.repeat(pa.scalar(self.constants[name], pa.string()), len(batch)))
-        yield batch
+            batch = self._parse_with_csv_module(wanted)
+        yield with_constants(batch, (*numbers, *text), self.constants)
 
-    def _parse(self, data: pa.Buffer, wanted: list[str], numbers: Sequence[str]) -> pa.RecordBatch | None:
+    def _parse_with_csv_module(self, wanted: list[str]) -> pa.RecordBatch:
+        rows = [record.cells for record in self._rows()]
+        indices = [self.names.index(name) for name in wanted]
+        columns = [pa.array([row[index] or None for row in rows], pa.string()) for index in indices]
+        return pa.record_batch(columns, wanted)
+
+    def _parse_with_arrow(self, data: pa.Buffer, wanted: list[str], numbers: Sequence[str]) -> pa.RecordBatch | None:
+        """Return the wanted columns, with `numbers` as floats, or None if Arrow cannot parse them so."""
         if self.padded:
             return None
         # Fields after a trailing separator are read as the null type, which fails unless they are empty.
         spare = [f"\0{number}" for number in range(self.width - len(self.names))]
-        types = {name: pa.float64() if name in numbers else pa.string() for name in wanted} | dict.fromkeys(
-            spare, pa.null()
-        )
+        types = {name: pa.float64() if name in numbers else pa.string() for name in wanted}
+        types |= dict.fromkeys(spare, pa.null())
         try:
             table = arrow_csv.read_csv(
                 data,
@@ -105,27 +113,29 @@ class CsvPartition:
             return None
         columns = single_batch(table).columns
         if numbers:
-            columns = [_blank_as_null(each) if pa.types.is_string(each.type) else each for each in columns]
+            columns = [_blank_as_null(column) if pa.types.is_string(column.type) else column for column in columns]
         return pa.record_batch(columns, wanted)
 
     def _may_hold_other_lines(self, batch: pa.RecordBatch, data: pa.Buffer) -> bool:
-        """Whether a row could be one of separators alone, or a repeated header."""
+        """Say whether a row of the batch could be a line of separators alone, or a repeated header."""
         suspects = np.ones(len(batch), bool)
         for name, column in zip(batch.column_names, batch.columns, strict=True):
             suspects &= _is_blank_or(name, column) if pa.types.is_string(column.type) else np.asarray(column.is_null())
             if not suspects.any():
                 return False
-        bare = data.to_pybytes().translate(None, f'{self.delimiter} \t\r"'.encode())
-        header = "".join(self.names).encode().translate(None, f'{self.delimiter} \t\r"'.encode())
+        punctuation = f'{self.delimiter} \t\r"'.encode()
+        bare = data.to_pybytes().translate(None, punctuation)
+        header = "".join(self.names).encode().translate(None, punctuation)
         return len(self.names) > 1 and (bare.startswith(b"\n") or b"\n\n" in bare or header in bare)
 
-    def _rows(self) -> Iterator[Record]:
+    def _rows(self) -> Iterator[CsvRecord]:
+        """Yield the records that are data, without blank lines and repeated headers. Refuse one of the wrong width."""
         count = len(self.names)
         for record in self.records():
             cells = record.cells
             if not record.filled:
                 if count == 1:
-                    yield Record([""], record.line, record.next_line)  # In a lone column, it is a missing value.
+                    yield CsvRecord([""], record.line, record.next_line)  # In a lone column, it is a missing value.
             elif len(cells) < count or any(cell.strip() for cell in cells[count:]):
                 remedy = "Is the file truncated?" if len(cells) < count else "Quote a cell that holds the separator."
                 raise InputError(
@@ -137,10 +147,14 @@ class CsvPartition:
                 yield record
 
     def place(self, line: int) -> str:
+        """Return the file's name and line number for a line that is counted from the partition's start."""
         return f"{self.name}, {self.unit} {lines_before(self.path, self.start) + line + 1}"
 
     def locate(self, row: int) -> str:
-        return next((self.place(each.line) for i, each in enumerate(self._rows()) if i == row), self.name)
+        for number, record in enumerate(self._rows()):
+            if number == row:
+                return self.place(record.line)
+        return self.name
 
 
 def _blank_as_null(text: pa.Array) -> pa.Array:
@@ -149,7 +163,7 @@ def _blank_as_null(text: pa.Array) -> pa.Array:
 
 
 def _is_blank_or(name: str, text: pa.Array) -> Mask:
-    """Apart from spaces. The first byte of each cell rules out most columns."""
+    """Mark the cells that are blank or equal `name`, apart from spaces. Their first bytes rule out most columns."""
     data, offsets = string_bytes(text)
     if len(data) and np.diff(offsets).all():
         first = data.take(offsets[:-1])
@@ -159,6 +173,7 @@ def _is_blank_or(name: str, text: pa.Array) -> Mask:
 
 
 def lines_before(path: str, offset: int) -> int:
+    """Count the lines of a file that end before this byte."""
     lines = 0
     with open(path, "rb") as file:
         while block := file.read(min(1 << 22, offset - file.tell())):

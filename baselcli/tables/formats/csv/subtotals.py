@@ -10,108 +10,149 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Floats
-from baselcli.tables.formats.csv.footer import TOTAL, TOTAL_IN_PROSE, Sums, has_gap, summands, whole_record
-from baselcli.tables.formats.csv.layout import Layout, Record, is_number
+from baselcli.tables.formats.csv.column_sums import CsvColumnSums, summands
+from baselcli.tables.formats.csv.footer import TOTAL, TOTAL_IN_PROSE, has_gap
+from baselcli.tables.formats.csv.layout import CsvLayout
 from baselcli.tables.formats.csv.partition import CsvPartition
+from baselcli.tables.formats.csv.records import CsvRecord, is_number, whole_record
 
 _SUBTOTAL = r"(?i)(?:grand |sub[- ]?)?totals?\b.*|.*\b(?:sub-?)?totals?:?"
-_LEAST_TELLING_SUM = 20
+_MIN_TELLING_SUM = 20
 """Smaller sums, as of flags and row numbers, agree by chance."""
-_MOST_MISSES = 20
-_MOST_GROUPS = 200
-_LINES_TRIED = 500
+_MAX_MISSES = 20
+"""The search ends after this many labelled rows in a row that do not add up."""
+_MAX_GROUPS = 200
+_MAX_LINES_TRIED = 500
 
 
 class Subtotal(NamedTuple):
+    """A row whose label suggests a subtotal, with the number of its partition."""
+
     partition: int
-    record: Record
+    record: CsvRecord
     label: str
     stands_out: bool
-    """It has a gap where rows have none, or its label is in a column of numbers."""
+    """A row stands out if it has a gap where others have none, or if its label is in a column of numbers."""
     adds_up: bool
 
 
 def find_subtotals(
-    partitions: Sequence[CsvPartition], layout: Layout, mark: str
+    partitions: Sequence[CsvPartition], layout: CsvLayout, mark: str
 ) -> tuple[list[Subtotal], list[Subtotal]]:
-    """Those to skip, and rows that look like subtotals but do not add up.
+    """Return the subtotals to skip, and the rows that look like subtotals but do not add up.
 
     A subtotal has a label such as `Total North`, and its numbers are the sums of the rows since an earlier subtotal.
     `Total` may also be an ordinary value, so a row that does not stand out counts only if all with its label add up.
     """
     if len(layout.names) == 1:
         return [], []
-    found, misses = [], 0
-    for candidate in _candidates(partitions, layout, mark):
-        found.append(candidate)
-        misses = 0 if candidate.adds_up else misses + 1
-        if misses == _MOST_MISSES:
+    rows = []
+    misses = 0
+    for row in _labelled_rows(partitions, layout, mark):
+        rows.append(row)
+        misses = 0 if row.adds_up else misses + 1
+        if misses == _MAX_MISSES:
             break
-    missed = {each.label for each in found if not each.adds_up}
-    ordinary = {each.label for each in found if not each.stands_out} & missed
-    found = [each for each in found if each.label not in ordinary]
-    doubtful = [each for each in found if not each.adds_up and re.fullmatch(TOTAL, each.label)]
-    return [each for each in found if each.adds_up], doubtful
+    missed_labels = {row.label for row in rows if not row.adds_up}
+    ordinary_labels = {row.label for row in rows if not row.stands_out} & missed_labels
+    rows = [row for row in rows if row.label not in ordinary_labels]
+    unconfirmed = [row for row in rows if not row.adds_up and re.fullmatch(TOTAL, row.label)]
+    return [row for row in rows if row.adds_up], unconfirmed
 
 
-def _label(record: Record) -> str | None:
+def _label(record: CsvRecord) -> str | None:
     return next((cell for cell in record.filled if re.fullmatch(_SUBTOTAL, cell)), None)
 
 
 def _has_labels(partition: CsvPartition) -> bool:
-    if not partition.says_total:
+    """Say, without parsing all of a partition, whether a row in it has the label of a subtotal."""
+    if not partition.mentions_total:
         return False
     lines = (line for line in partition.content().to_pybytes().splitlines() if b"otal" in line or b"OTAL" in line)
-    return any(
-        (record := whole_record(line, partition.delimiter)) and _label(record) for line in islice(lines, _LINES_TRIED)
-    )
+    records = (whole_record(line, partition.delimiter) for line in islice(lines, _MAX_LINES_TRIED))
+    return any(record and _label(record) for record in records)
 
 
-def _candidates(partitions: Sequence[CsvPartition], layout: Layout, mark: str) -> Iterator[Subtotal]:
+def _labelled_rows(partitions: Sequence[CsvPartition], layout: CsvLayout, mark: str) -> Iterator[Subtotal]:
+    """Yield each row with the label of a subtotal, checked against the running sums of the rows above it."""
     width = len(layout.names)
-    usual = [row for row in layout.sample if len(row) >= width and not _label(Record(row, 0, 0))]
-    running, summed = Sums.zero(width), 0
-    starts = [running]
+    ordinary_rows = [row for row in layout.sample if len(row) >= width and not _label(CsvRecord(row, 0, 0))]
+    running = CsvColumnSums.zero(width)
+    group_starts = [running]
+    next_partition = 0  # The running sums cover the partitions before this one.
     for number, partition in enumerate(partitions):
         if not _has_labels(partition):
             continue
-        running = sum((Sums.of_partition(each, layout.names, mark) for each in partitions[summed:number]), running)
-        rows = [each for each in partition.records() if each.filled]
-        cells = [[*each.cells, *[""] * width][:width] for each in rows]
+        for earlier in partitions[next_partition:number]:
+            running += CsvColumnSums.of_partition(earlier, layout.names, mark)
+        next_partition = number + 1
+        records = [record for record in partition.records() if record.filled]
+        cells = [[*record.cells, *[""] * width][:width] for record in records]
         values = np.stack([summands(pa.array(column, pa.string()), mark) for column in zip(*cells, strict=True)], 1)
-        first, summed = 0, number + 1
-        for at, record in enumerate(rows):
-            if (label := _label(record)) is None or tuple(cells[at]) == partition.names:
+        next_row = 0  # The running sums cover the rows before this one, apart from subtotals.
+        for row, record in enumerate(records):
+            label = _label(record)
+            if label is None or tuple(cells[row]) == partition.names:
                 continue
-            running, first = running + Sums.of(values[first:at]), at
-            stands_out = _stands_out(cells[at], label, usual)
-            is_declared = re.match("(?i)sub[- ]?total", label) or (
-                len(record.filled) == 1 and re.fullmatch(TOTAL_IN_PROSE, label)
-            )
-            adds_up = bool(is_declared) or _adds_up(values[at], running, starts, stands_out)
+            running += CsvColumnSums.of(values[next_row:row])
+            stands_out = _stands_out(cells[row], label, ordinary_rows)
+            adds_up = _is_declared(record, label) or _adds_up(values[row], running, group_starts, stands_out)
             if adds_up:
-                starts, first = [starts[0], *starts[1:][-_MOST_GROUPS:], running], at + 1
+                group_starts = [group_starts[0], *group_starts[1:][-_MAX_GROUPS:], running]
+            next_row = row + 1 if adds_up else row
             yield Subtotal(number, record, label, stands_out, adds_up)
-        running += Sums.of(values[first:])
+        running += CsvColumnSums.of(values[next_row:])
 
 
-def _stands_out(cells: Sequence[str], label: str, usual: Sequence[Sequence[str]]) -> bool:
-    column = [cell.strip() for cell in cells].index(label) if label in map(str.strip, cells) else 0
-    return bool(usual) and (has_gap(cells, usual) or all(is_number(row[column].strip()) for row in usual))
+def _is_declared(record: CsvRecord, label: str) -> bool:
+    """Say whether a row needs no check: it says "subtotal", or it is one cell such as `Total for March: 1,200`."""
+    if re.match("(?i)sub[- ]?total", label):
+        return True
+    return len(record.filled) == 1 and re.fullmatch(TOTAL_IN_PROSE, label) is not None
 
 
-def _adds_up(stated: Floats, running: Sums, starts: Sequence[Sums], stands_out: bool) -> bool:
-    """Whether, for the rows since one of the `starts`, the stated numbers are sums."""
+def _stands_out(cells: Sequence[str], label: str, ordinary_rows: Sequence[Sequence[str]]) -> bool:
+    if not ordinary_rows:
+        return False
+    trimmed_cells = [cell.strip() for cell in cells]
+    column = trimmed_cells.index(label) if label in trimmed_cells else 0
+    return has_gap(cells, ordinary_rows) or all(is_number(row[column].strip()) for row in ordinary_rows)
+
+
+def _adds_up(stated: Floats, running: CsvColumnSums, starts: Sequence[CsvColumnSums], stands_out: bool) -> bool:
+    """Say whether the stated numbers are the sums of the rows since one of the `starts`."""
     sums = running.sums - np.array([start.sums for start in starts])
     terms = running.terms - np.array([start.terms for start in starts])
     agree = np.isclose(sums, stated, rtol=1e-5, atol=0) & (stated != 0)
     most_agree = agree.any(1) & (2 * agree.sum(1) >= np.count_nonzero(stated))
-    is_no_chance = (agree & (terms >= 2) & (np.abs(stated) >= _LEAST_TELLING_SUM)).any(1)
+    is_no_chance = (agree & (terms >= 2) & (np.abs(stated) >= _MIN_TELLING_SUM)).any(1)
     return bool(np.any(most_agree | is_no_chance if stands_out else most_agree & is_no_chance))
 
 
-def without(partitions: Sequence[CsvPartition], subtotals: Sequence[Subtotal]) -> list[CsvPartition]:
-    lines: list[list[int]] = [[] for _ in partitions]
-    for each in subtotals:
-        lines[each.partition] += range(each.record.line, each.record.next_line)
-    return [replace(partition, skipped_lines=tuple(own)) for partition, own in zip(partitions, lines, strict=True)]
+def skip_subtotals(partitions: Sequence[CsvPartition], subtotals: Sequence[Subtotal]) -> list[CsvPartition]:
+    """Return the partitions with the lines of these subtotals marked to be skipped."""
+    by_partition: list[list[int]] = [[] for _ in partitions]
+    for subtotal in subtotals:
+        by_partition[subtotal.partition] += range(subtotal.record.line, subtotal.record.next_line)
+    return [
+        replace(partition, skipped_lines=tuple(lines))
+        for partition, lines in zip(partitions, by_partition, strict=True)
+    ]
+
+
+def mentions_total(block: bytes) -> bool:
+    """Say whether "otal" occurs in the bytes, in any case.
+
+    Two quick tests rule out most blocks: files of numbers lack the letter o, and wherever the word starts, "ot" or "ta"
+    falls on an even place.
+    """
+    if b"o" not in block and b"O" not in block:
+        return False
+    pairs = np.frombuffer(block, "<u2", len(block) // 2) | 0x2020
+    if not any((pairs == int.from_bytes(pair, "little")).any() for pair in (b"ot", b"ta")):
+        return False
+    lower = np.frombuffer(block, np.uint8) | 0x20
+    starts_word = lower[:-3] == ord("o")
+    for place, letter in enumerate(b"tal", 1):  # This is several times faster than Python's search for a word.
+        starts_word &= lower[place : len(starts_word) + place] == letter
+    return bool(starts_word.any())
