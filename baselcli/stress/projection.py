@@ -1,4 +1,4 @@
-"""Running a stress model forward over grids of sections by periods."""
+"""Running a stress model over grids of sections by periods: its fitted values, and its forecasts."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -7,33 +7,75 @@ import numpy as np
 
 from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.links import expit, logit
-from baselcli.model import Driver, Link, StressModel
+from baselcli.model import StressDriver, StressModel
 from baselcli.scenario import lagged
+from baselcli.stress.links import from_link, long_run_multiplier, to_link
 from baselcli.tables import level_key
 
-_LARGEST_EXPONENT = 700
+
+class StressProjection:
+    """A stress model, with its constant and its slopes for each of some sections.
+
+    The methods take `grids`: the model's target and the columns of its drivers, each as those sections by periods.
+    """
+
+    def __init__(self, model: StressModel, sections: Sequence[str]) -> None:
+        names = model_sections(model, sections)
+        self.model = model
+        self.constants = model.intercept + np.array([model.sections[name] for name in names])
+        self.slopes = [np.array([driver.slope(name) for name in names]) for driver in model.drivers]
+
+    def fitted_link(self, grids: Mapping[str, Floats]) -> Floats:
+        """Return the predictions one period ahead, from the actual lags, on the link's scale."""
+        linked = self._with_target_on_link_scale(grids)
+        total = self.constants[:, None] + np.zeros(grids[self.model.target].shape)
+        for driver, slopes in zip(self.model.drivers, self.slopes, strict=True):
+            total += slopes[:, None] * driver_values(driver, linked[driver.column])
+        return total
+
+    def fitted(self, grids: Mapping[str, Floats]) -> Floats:
+        """Return the predictions one period ahead, from the actual lags, in the unit of the target."""
+        return from_link(self.fitted_link(grids), self.model.link, self.model.whole)
+
+    def forecast(self, grids: Mapping[str, Floats], start: int, shift: Floats | float = 0.0) -> Floats:
+        """Forecast the target from the period `start` on. Each forecast serves as a lag of those that follow.
+
+        `shift` is added afterwards, on the link's scale, so it does not feed into the lags.
+        """
+        linked = self._with_target_on_link_scale(grids)
+        target = linked[self.model.target]
+        target[:, start:] = self.constants[:, None]
+        own_lags = []
+        for driver, slopes in zip(self.model.drivers, self.slopes, strict=True):
+            if driver.column == self.model.target:
+                own_lags.append((driver.lag, slopes))
+            else:
+                target[:, start:] += slopes[:, None] * driver_values(driver, linked[driver.column])[:, start:]
+        for period in range(start, target.shape[1]):
+            for lag, slopes in own_lags:
+                target[:, period] += slopes * target[:, period - lag] if period >= lag else np.nan
+        return from_link(target[:, start:] + shift, self.model.link, self.model.whole)
+
+    def perturbed(self, errors: Floats, centres: Sequence[float]) -> "StressProjection":
+        """Return a copy whose fit at the drivers' `centres` is higher by `errors[0]`, and its slopes by the rest."""
+        level_error, slope_errors = errors[0], errors[1:]
+        other = copy.copy(self)
+        other.constants = self.constants + level_error - slope_errors @ centres
+        other.slopes = [slopes + error for slopes, error in zip(self.slopes, slope_errors, strict=True)]
+        return other
+
+    def _with_target_on_link_scale(self, grids: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Return the grids with a new one for the target, which the caller may write to."""
+        model = self.model
+        target = to_link(grids[model.target], model.link, model.whole, model.zero_rate)
+        return {**grids, model.target: target.copy()}
 
 
-def to_link(values: Floats, link: Link, whole: float, zero_rate: float | None) -> Floats:
-    """A rate of 0 is taken as `zero_rate`, and under the logit a rate of 1 as that much less."""
-    if link == "identity":
-        return values
-    least = zero_rate or np.finfo(float).tiny
-    values = np.where(values <= 0, least, values)
-    return np.log(values) if link == "log" else logit(np.where(values >= whole, whole - least, values) / whole)
+Projection = StressProjection  # RENAMED
 
 
-def from_link(values: Floats, link: Link, whole: float) -> Floats:
-    if link == "identity":
-        return values
-    if link == "log":
-        return np.exp(np.minimum(values, _LARGEST_EXPONENT))
-    return whole * expit(values)
-
-
-def driver_values(driver: Driver, grid: Floats) -> Floats:
-    """From the grid of the driver's column. Growth is a fraction."""
+def driver_values(driver: StressDriver, grid: Floats) -> Floats:
+    """Apply a driver's change or growth rate, and then its lag, to the grid of its column. Growth is a fraction."""
     if driver.transform == "change":
         grid = grid - lagged(grid, driver.span)
     elif driver.transform == "growth":
@@ -46,80 +88,29 @@ def driver_values(driver: Driver, grid: Floats) -> Floats:
     return lagged(grid, driver.lag)
 
 
-def elasticity(model: StressModel, driver: Driver, slope: float) -> float:
-    """At the means of the estimation rows. Under the identity link it is the paper's `coefficient × mean(x) /
-    mean(y)`."""
-    if driver.column == model.target and model.link != "identity":
-        return slope  # Both sides are on the link's scale.
-    if model.link == "identity":
-        return slope * driver.mean / model.target_mean if model.target_mean else np.nan
-    if model.link == "log":
-        return slope * driver.mean
-    return slope * driver.mean * (1 - model.target_mean / model.whole)
+def own_lags_of(model: StressModel) -> list[StressDriver]:
+    """Return the drivers that are lags of the model's own target."""
+    return [driver for driver in model.drivers if driver.column == model.target]
+
+
+def macro_drivers_of(model: StressModel) -> list[StressDriver]:
+    """Return the macroeconomic drivers: all but the lags of the model's own target."""
+    return [driver for driver in model.drivers if driver.column != model.target]
 
 
 def long_run_factor(model: StressModel, section: str | None = None) -> float:
-    """`1 / (1 − Σ own-lag coefficients)`; NaN if the target would never settle."""
-    own = sum(
-        driver.slope(section) if section else driver.coefficient
-        for driver in model.drivers
-        if driver.column == model.target
-    )
-    return 1 / (1 - own) if own < 1 else np.nan
+    """Return the long-run multiplier of a model, or of one of its sections. It is NaN if the target never settles."""
+    slopes = [driver.slope(section) if section else driver.coefficient for driver in own_lags_of(model)]
+    return long_run_multiplier(np.array(slopes))
 
 
 def model_sections(model: StressModel, sections: Sequence[str]) -> list[str]:
-    """The model's own spelling of each section."""
+    """Return the model's own spelling of each section. A model of one national series serves every section."""
     if model.section is None:
         return [next(iter(model.sections))] * len(sections)
-    known = {level_key(name): name for name in model.sections}
-    if unknown := [name for name in sections if level_key(name) not in known]:
+    spellings = {level_key(name): name for name in model.sections}
+    if unknown := [name for name in sections if level_key(name) not in spellings]:
         raise InputError(
             f"The model of {model.target} has no section {listed(map(quoted, unknown), 5)}. Fit it on a panel that has."
         )
-    return [known[level_key(name)] for name in sections]
-
-
-class Projection:
-    def __init__(self, model: StressModel, sections: Sequence[str]) -> None:
-        names = model_sections(model, sections)
-        self.model = model
-        self.constants = model.intercept + np.array([model.sections[name] for name in names])
-        self.slopes = [np.array([driver.slope(name) for name in names]) for driver in model.drivers]
-
-    def _linked(self, grids: Mapping[str, Floats]) -> dict[str, Floats]:
-        model = self.model
-        return {**grids, model.target: to_link(grids[model.target], model.link, model.whole, model.zero_rate).copy()}
-
-    def moved(self, errors: Floats, centres: Sequence[float]) -> "Projection":
-        """As if the fit at the drivers' `centres` were higher by `errors[0]`, and the slopes by the rest."""
-        other = copy.copy(self)
-        other.constants = self.constants + errors[0] - errors[1:] @ centres
-        other.slopes = [slopes + error for slopes, error in zip(self.slopes, errors[1:], strict=True)]
-        return other
-
-    def fitted_link(self, grids: Mapping[str, Floats]) -> Floats:
-        """One period ahead, from the actual lags, on the link's scale."""
-        linked, total = self._linked(grids), self.constants[:, None] + np.zeros(grids[self.model.target].shape)
-        for driver, slopes in zip(self.model.drivers, self.slopes, strict=True):
-            total += slopes[:, None] * driver_values(driver, linked[driver.column])
-        return total
-
-    def fitted(self, grids: Mapping[str, Floats]) -> Floats:
-        return from_link(self.fitted_link(grids), self.model.link, self.model.whole)
-
-    def forecast(self, grids: Mapping[str, Floats], start: int, shift: Floats | float = 0.0) -> Floats:
-        """The target from period `start` on. Each forecast becomes a lag of the next. `shift` is then added on the
-        link's scale."""
-        linked = self._linked(grids)
-        target, own_lags = linked[self.model.target], []
-        target[:, start:] = self.constants[:, None]
-        for driver, slopes in zip(self.model.drivers, self.slopes, strict=True):
-            if driver.column == self.model.target:
-                own_lags.append((driver.lag, slopes))
-            else:
-                target[:, start:] += slopes[:, None] * driver_values(driver, linked[driver.column])[:, start:]
-        for period in range(start, target.shape[1]):
-            for lag, slopes in own_lags:
-                target[:, period] += slopes * target[:, period - lag] if period >= lag else np.nan
-        return from_link(target[:, start:] + shift, self.model.link, self.model.whole)
+    return [spellings[level_key(name)] for name in sections]

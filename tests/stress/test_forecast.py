@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 
 import baselcli
 from baselcli import InputError
+from tests.notices import codes, warning_codes
 
 RECESSION = {"horizon": 6, "changes": [{"column": "jobless", "shock": "+10%"}]}
 
@@ -21,10 +22,6 @@ def model(panel, **options):
 
 def forecast(panel, **options):
     return baselcli.stress_forecast(panel, **{"rate_model": model(panel), "scenario": RECESSION} | options)
-
-
-def said(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 def test_a_sound_forecast_draws_no_warning(panel):
@@ -48,15 +45,17 @@ def test_a_stock_is_reported_as_a_level_whatever_the_horizon(panel):
         forecast(marked, rate_model=model(panel), horizon=12),
     ):
         assert (stock.basis, stock.stressed_loss) == ("stock", approx(flow.stressed_loss / 6))
-        assert sum(each.stressed_loss for each in stock.sections) == approx(stock.stressed_loss)
+        assert sum(section.stressed_loss for section in stock.sections) == approx(stock.stressed_loss)
     assert model(marked).basis == "stock"
 
 
 def test_a_jump_from_the_last_actual_is_warned_of_and_an_anchor_removes_it(panel):
     panel.loc[panel.quarter >= "2015Q3", "rate"] *= 3
     found, anchored = forecast(panel), forecast(panel, anchor=True)
-    assert said(found, "--anchor") and found.stressed_peak_rate < 0.6 * found.last_actual_rate
-    assert not said(anchored, "--anchor") and anchored.first_forecast_rate == approx(found.last_actual_rate)
+    assert "forecast_jumps_from_last_rate" in warning_codes(found)
+    assert found.stressed_peak_rate < 0.6 * found.last_actual_rate
+    assert "forecast_jumps_from_last_rate" not in codes(anchored)
+    assert anchored.first_forecast_rate == approx(found.last_actual_rate)
     assert anchored.stressed_peak_rate > found.last_actual_rate
     faded = forecast(panel, anchor=True, anchor_fade=4).frame
     shifts = logit(faded.base_rate) - logit(found.frame.base_rate)
@@ -86,7 +85,8 @@ def test_the_bands_cover_the_true_loss_about_as_often_as_they_say():
 
 def test_a_typed_model_has_no_bands(panel):
     found = forecast(panel, rate_model=model(panel).model_copy(update={"provenance": {}}))
-    assert found.bands is None and "no bands" in found.notes[0]
+    assert found.bands is None
+    assert "no_confidence_bands" in codes(found)
 
 
 def test_the_scenario_is_shown_beside_the_worst_stretch_of_the_history(panel):
@@ -113,19 +113,21 @@ def test_a_relative_shock_to_a_negative_value_and_any_relief_are_warned_of(panel
         baselcli.stress_reverse(panel, **options, scenario=scenario, increase=0.5),
         baselcli.stress_shock(panel[23::24], **options, default_rate="rate", shock="growth=-50%"),
     ):
-        assert said(found, "other way") and said(found, "Losses are lower")
+        assert "relative_shock_to_negative_value" in warning_codes(found)
+        assert "stress_lowers_losses" in warning_codes(found)
     sound = baselcli.stress_forecast(panel, **options, scenario={"changes": [{"column": "growth", "shock": "-2"}]})
-    assert not said(sound, "other way") and not said(sound, "Losses are lower")
+    assert "relative_shock_to_negative_value" not in codes(sound)
+    assert "stress_lowers_losses" not in codes(sound)
 
 
 @pytest.mark.parametrize(("yearly", "is_warned"), [(1.52, True), (0.31, True), (0.29, False)])
 def test_a_rate_that_looks_like_percent_is_warned_of_unless_its_unit_is_given(panel, yearly, is_warned):
     panel["rate"] = yearly / 4 * (0.5 + 0.5 * panel.rate / panel.rate.mean())
     keys = {"section": "state", "period": "quarter", "target": "rate", "features": "jobless"}
-    assert said(baselcli.stress_fit(panel, **keys), "--unit percent") == is_warned
-    assert said(forecast(panel), "--unit percent") == is_warned
-    assert not said(forecast(panel, unit="fraction"), "--unit")
-    assert not said(forecast(panel, rate_model=model(panel, unit="percent")), "--unit")
+    assert ("rate_looks_like_percent" in warning_codes(baselcli.stress_fit(panel, **keys))) == is_warned
+    assert ("rate_looks_like_percent" in warning_codes(forecast(panel))) == is_warned
+    assert "rate_looks_like_percent" not in codes(forecast(panel, unit="fraction"))
+    assert "rate_looks_like_percent" not in codes(forecast(panel, rate_model=model(panel, unit="percent")))
 
 
 @pytest.mark.parametrize("link", ["log", "logit", "fractional"])

@@ -15,6 +15,7 @@ from statsmodels.tsa.stattools import adfuller
 import baselcli
 from baselcli import InputError
 from baselcli.formulas.estimation.persistence import critical_t
+from tests.notices import text_of, warning_codes
 
 
 def grid(sections, periods):
@@ -92,13 +93,15 @@ def test_persistent_noise_is_seldom_significant_and_is_warned_of():
     runs = [fit(shared_shock(rng, frame, rho=0.8)) for _ in range(80)]
     assert np.mean([abs(run.coefficients["x"].driscoll_kraay_statistic) > 2 for run in runs]) > 0.2
     assert np.mean([run.coefficients["x"].mark is None for run in runs]) <= 0.12
-    assert np.mean(["rate_lag1" in " ".join(run.warnings) for run in runs]) >= 0.8
+    warned = [run for run in runs if "persistent_drivers" in warning_codes(run)]
+    assert len(warned) >= 0.8 * len(runs)
+    assert all("rate_lag1" in text_of(run, "persistent_drivers") for run in warned)
 
 
 def test_noise_is_seldom_significant_on_the_state_panel(reference):
     rng, data = np.random.default_rng(0), pd.read_csv(reference("data/state_panel.csv"))
     noisy = (data.assign(x=rng.normal(size=42)[data.quarter.factorize()[0]]) for _ in range(25))
-    marks = [fit(each, target="dq90", features="dq90_lag1,unemp,x").coefficients["x"].mark for each in noisy]
+    marks = [fit(frame, target="dq90", features="dq90_lag1,unemp,x").coefficients["x"].mark for frame in noisy]
     assert marks.count(None) <= 3
 
 
@@ -127,7 +130,8 @@ def test_too_few_periods_give_no_shared_error_and_no_green():
     frame = shared_shock(np.random.default_rng(0), grid(20, 6), effect=30)
     assert fit(frame).coefficients["x"].critical_t > 3
     short = fit(frame[frame.step < 5])
-    assert short.coefficients["x"].driscoll_kraay_std_error is None and "longer history" in short.warnings[0]
+    assert short.coefficients["x"].driscoll_kraay_std_error is None
+    assert "too_few_periods_for_driscoll_kraay" in warning_codes(short)
     assert findings(short.model, frame).verdict is None
 
 
@@ -144,7 +148,9 @@ def test_on_thin_sections_the_fractional_link_finds_the_stressed_loss_and_the_lo
     for link in ("log", "logit"):
         found = fit(frame, link=link, zero_rate=0.0005)
         forecast = baselcli.stress_forecast(frame, rate_model=found.model, scenario=scenario)
-        assert all("--link fractional" in " ".join(each.warnings) for each in (found, forecast))
+        for result in (found, forecast):
+            assert "link_misses_mean" in warning_codes(result)
+            assert "--link fractional" in text_of(result, "link_misses_mean")
 
 
 def test_a_section_without_a_default_leaves_the_slopes_alone():
@@ -152,7 +158,8 @@ def test_a_section_without_a_default_leaves_the_slopes_alone():
     frame.loc[frame.state == "s0", "rate"] = 0
     found, without = fit(frame, link="fractional"), fit(frame[frame.state != "s0"], link="fractional")
     assert found.coefficients["x"].estimate == approx(without.coefficients["x"].estimate)
-    assert "never had a default" in found.warnings[0] and "s0" in found.warnings[0]
+    assert "sections_without_defaults" in warning_codes(found)
+    assert "s0" in text_of(found, "sections_without_defaults")
 
 
 def test_a_driver_that_parts_the_zeros_from_the_rest_is_refused():

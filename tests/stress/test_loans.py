@@ -8,6 +8,7 @@ from scipy.stats import norm
 
 import baselcli
 from baselcli import InputError
+from tests.notices import warning_codes
 
 IRB = {"asset_class": "other_retail"}
 PATH = pd.DataFrame({"date": ["2025 Q1", "2025 Q2", "2025 Q3"], "ltv": [0.8, 1.1, 0.9]})
@@ -24,7 +25,7 @@ def test_a_path_is_the_file_scored_again_in_each_period(loans, models):
     options = {"capital": 2e7, "income": 4e6, "income_fall": 0.5, "other_rwa": 1e7, "minimum_ratio": 0.1}
     found = baselcli.stress_loans(loans, model=models, paths=PATH, by="job", **IRB, **options)
     surviving, capital, ratios, needed, lost = np.ones(len(loans)), 2e7, [], [], 0
-    stressed = [each for each in found.periods if each.case == "stressed"]
+    stressed = [period for period in found.periods if period.case == "stressed"]
     for ltv, period in zip(PATH.ltv, stressed, strict=True):
         scored = baselcli.score(loans.assign(ltv=ltv), model=models).frame
         defaults = surviving * (1 - (1 - scored.predicted_pd) ** 0.25)
@@ -42,7 +43,7 @@ def test_a_path_is_the_file_scored_again_in_each_period(loans, models):
     assert np.sum(found.migration.exposure) + sum(found.migration.defaulted) == approx(loans.ead.sum())
     assert (found.capital.lowest_ratio, found.capital.shortfall) == approx((min(ratios), max(needed)))
     assert found.frame.stressed_loss.tolist() == approx(lost.tolist())
-    assert found.stressed_loss == approx(sum(each.stressed_loss for each in found.segments))
+    assert found.stressed_loss == approx(sum(segment.stressed_loss for segment in found.segments))
 
 
 def test_a_year_without_change_loses_the_expected_loss_and_no_loan_defaults_twice(loans, models):
@@ -63,7 +64,7 @@ def test_changes_apply_by_region_and_date_in_any_partitions(loans, models, write
     options = {"model": models, "scenario": scenario, "section": "job", "as_of": "2024-12-31", "by": "job"}
     options |= {"capital_ratio": 0.12, "margin": 0.02, **IRB}
     found = baselcli.stress_loans(loans, **options)
-    assert [each.increase > 0 for each in found.segments] == [True, False, False, False]
+    assert [segment.increase > 0 for segment in found.segments] == [True, False, False, False]
     assert found.periods[0].loss == found.periods[3].loss and found.mitigated_loss < found.stressed_loss
     first = found.periods[0]
     assert first.capital == approx(0.12 * found.opening_rwa + 0.005 * loans.ead.sum() - first.loss)
@@ -95,14 +96,16 @@ def test_a_shock_past_a_scorecards_last_bin_is_warned_of(loans, models):
 
     def is_warned(model, level):
         found = baselcli.stress_loans(loans, model=[model, models[1]], shock=f"ltv={level}")
-        return any("last bin" in warning for warning in found.warnings)
+        return "many_loans_past_last_bin" in warning_codes(found)
 
-    assert is_warned(card, 2.5) and is_warned(card, edge)
-    assert not is_warned(card, edge - 0.001) and not is_warned(models[0], 2.5)
+    assert is_warned(card, 2.5)
+    assert is_warned(card, edge)
+    assert not is_warned(card, edge - 0.001)
+    assert not is_warned(models[0], 2.5)
 
 
 def test_a_shock_that_lowers_losses_is_warned_of(loans, models):
-    assert "Losses are lower" in baselcli.stress_loans(loans, model=models, shock="ltv=-10%").warnings[0]
+    assert "stress_lowers_losses" in warning_codes(baselcli.stress_loans(loans, model=models, shock="ltv=-10%"))
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from scipy.special import logit
 
 import baselcli
 from baselcli import InputError
+from tests.notices import codes, warning_codes
 
 KEYS = {"section": "state", "period": "quarter"}
 RECESSION = {"horizon": 6, "changes": [{"column": "jobless", "shock": "+35%"}]}
@@ -37,8 +38,8 @@ def test_the_state_panel_agrees_with_r_in_any_row_order(cli, reference, write, k
     command = "stress fit --section state --period quarter --target dq90 --json --features"
     found = cli(command, features, data).json
     terms = {
-        "(Intercept)" if term == "intercept" else term.replace("=", ""): each
-        for term, each in found["coefficients"].items()
+        "(Intercept)" if term == "intercept" else term.replace("=", ""): coefficient
+        for term, coefficient in found["coefficients"].items()
     }
     for ours, theirs in {
         "estimate": "coef",
@@ -62,7 +63,7 @@ def test_a_forecast_of_the_state_panel_agrees_with_a_period_by_period_one(refere
     scenario = {"changes": [{"column": "unemp", "shock": "+35%", "start": "2018Q4", "ramp": 2, "duration": 4}]}
     portfolio = pd.DataFrame({"state": data.state.unique(), "accounts": 1000, "average_balance": 200})
     found = baselcli.stress_forecast(data, rate_model=result.model, scenario=scenario, portfolio=portfolio)
-    b, expected = {term: each.estimate for term, each in result.coefficients.items()}, []
+    b, expected = {term: coefficient.estimate for term, coefficient in result.coefficients.items()}, []
     for state, rows in data.groupby("state"):
         rate, jobless = rows.dq90.iloc[-1], rows.unemp.tolist()
         for share in (0, 0.5, 1, 1, 1, 0, 0, 0):
@@ -126,7 +127,8 @@ def test_marks_long_run_elasticities_and_the_back_test(panel):
 def test_zero_rates_follow_a_stated_rule(panel):
     panel.loc[3, "rate"] = 0
     found = fit(panel, link="log")
-    assert found.model.zero_rate == panel.rate[panel.rate > 0].min() / 2 and "--zero-rate" in found.notes[0]
+    assert found.model.zero_rate == panel.rate[panel.rate > 0].min() / 2
+    assert "zero_rates_replaced" in codes(found)
 
 
 @pytest.mark.parametrize(
@@ -193,7 +195,7 @@ def test_a_providers_paths_and_the_warnings(panel):
     assert found.stressed_loss == approx(
         baselcli.stress_forecast(panel, rate_model=fit(panel).model, scenario=levels).stressed_loss
     )
-    assert "outside the range of the data" in found.warnings[0] and "leaves 0..1" in found.warnings[1]
+    assert warning_codes(found)[:2] == ["path_outside_fitted_range", "forecast_rate_out_of_range"]
 
 
 def test_the_workbook_holds_the_forecast(cli, panel, write):
@@ -228,4 +230,4 @@ def test_stressed_loans_are_the_shocked_file_scored_again(loans):
         (baselcli.score(loans, model=models).expected_loss, shocked.expected_loss)
     )
     assert found.stressed_rwa == approx(baselcli.capital(shocked.frame, asset_class="other_retail").rwa)
-    assert sum(each.stressed_loss for each in found.segments) == approx(found.stressed_loss)
+    assert sum(segment.stressed_loss for segment in found.segments) == approx(found.stressed_loss)

@@ -10,8 +10,9 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates, Workbook
-from baselcli.stress.forecast.job import ForecastSpec, stress_forecast
+from baselcli.stress.forecast.job import stress_forecast
 from baselcli.stress.forecast.result import ForecastResult
+from baselcli.stress.forecast.spec import ForecastSpec
 from baselcli.tables import Sink, Table
 
 STAGE = "By region or segment"

@@ -10,8 +10,9 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates, Workbook
-from baselcli.stress.loans.job import StressLoansSpec, stress_loans
+from baselcli.stress.loans.job import stress_loans
 from baselcli.stress.loans.result import StressLoansResult
+from baselcli.stress.loans.spec import StressLoansSpec
 from baselcli.tables import Sink, Table
 
 STAGE = "Loan by loan"

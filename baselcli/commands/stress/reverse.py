@@ -9,8 +9,9 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
-from baselcli.stress.forecast.reverse import ReverseSpec, stress_reverse
+from baselcli.stress.forecast.reverse import stress_reverse
 from baselcli.stress.forecast.reverse_result import ReverseResult
+from baselcli.stress.forecast.spec import ReverseSpec
 from baselcli.tables import Table
 
 STAGE = "By region or segment"

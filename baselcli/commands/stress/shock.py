@@ -10,8 +10,9 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Gates
-from baselcli.stress.shock.job import ShockSpec, stress_shock
+from baselcli.stress.shock.job import stress_shock
 from baselcli.stress.shock.result import ShockResult
+from baselcli.stress.shock.spec import ShockSpec
 from baselcli.tables import Sink, Table
 
 STAGE = "By region or segment"

@@ -1,136 +1,139 @@
-"""`stress fit`: Steps 2 to 5, a pooled cross-sectional time-series regression."""
+"""`stress fit`: a pooled cross-sectional time-series regression, which is Steps 2 to 5 of Morrison's Part 4."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from baselcli.errors import InputError, counted, listed, quoted
-from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.persistence import autocorrelation
-from baselcli.model import Driver, StressModel
-from baselcli.results import Series
+from baselcli.model import StressDriver, StressModel
+from baselcli.notices import Notice, note, warning
 from baselcli.sample import with_provenance
 from baselcli.scenario import Panel, nan_mean
-from baselcli.stress.fit.estimation import estimate, zero_rate_of
-from baselcli.stress.fit.inference import Inference
-from baselcli.stress.fit.result import BackTest, PooledCoefficient, StressFitResult, fit_chart
-from baselcli.stress.fit.spec import StressFitSpec, named_driver, slopes_of
-from baselcli.stress.projection import Projection, long_run_factor
-from baselcli.stress.rate_checks import mean_ratio, mean_warning, unit_warning
+from baselcli.stress.fit.back_test import run_back_test
+from baselcli.stress.fit.drivers import expected_signs, read_drivers, slope_columns
+from baselcli.stress.fit.estimation import PanelRegression, choose_zero_rate, estimate, zero_rate_notes
+from baselcli.stress.fit.inference import PanelInference
+from baselcli.stress.fit.result import PooledCoefficient, StressFitResult, fit_chart
+from baselcli.stress.fit.significance import WRONG_SIGN, coefficient_table
+from baselcli.stress.fit.spec import StressFitSpec
+from baselcli.stress.projection import long_run_factor
+from baselcli.stress.rate_checks import mean_bias_warnings, mean_ratio, unit_warnings
 from baselcli.tables import Table
 
-FEW_CLUSTERS = 10
-FEWEST_PERIODS = 3
+MIN_CLUSTERS = 10
+"""With fewer sections, standard errors that are clustered by section are unreliable."""
 
 
-def stress_fit(table: Table, given: StressFitSpec) -> StressFitResult:
-    spec = given.settled(table)
-    named = (named_driver(table, name, spec.target) for name in spec.features)
-    drivers = list({driver.name: driver for driver in named}.values())
+def stress_fit(table: Table, options: StressFitSpec) -> StressFitResult:
+    """Fit a stress model to a panel, and test its drivers."""
+    spec = options.resolved(table)
+    drivers = read_drivers(table, spec)
     panel = _read_panel(table, spec, drivers)
-    slopes = slopes_of(table, spec, drivers, len(panel.sections))
-    notes: list[str] = []
+    columns = slope_columns(table, spec, drivers, len(panel.sections))
     target = panel.columns[spec.target]
-    zero_rate = zero_rate_of(target, spec, any(driver.column == spec.target for driver in drivers), notes)
+    zero_rate = choose_zero_rate(target, spec)
 
-    found = estimate(panel, spec, slopes, zero_rate, panel.length)
-    model, rows, n = found.model, found.rows, int(found.used.sum())
-    inference = Inference(found, spec.error_lags)
-    signs: dict[str, str] = {named_driver(table, name, "").name: sign for name, sign in spec.sign.items()}
-    coefficients, tests = inference.coefficients(signs), inference.tests()
+    regression = estimate(panel, spec, columns, zero_rate, panel.length)
+    model = regression.model
+    inference = PanelInference(regression, spec.error_lags)
+    coefficients = coefficient_table(inference, expected_signs(table, spec, drivers))
+    tests = inference.tests()
     persistent = inference.persistent_drivers(tests["ljung_box"])
-    ratio = mean_ratio(target[found.used], found.predictions, rows.weights)
-    collinear = [slope.label for slope in slopes if slope.label not in coefficients]
+    fitted_over_actual = mean_ratio(target[regression.is_used], regression.predictions, regression.rows.weights)
+    collinear = [column.label for column in columns if column.label not in coefficients]
 
-    back_test, lines = None, []
+    back_test = None
+    back_test_lines = []
     if spec.back_test:
-        if (start := panel.length - spec.back_test) < FEWEST_PERIODS:
-            raise InputError(f"--back-test {spec.back_test} leaves too few of the {panel.length} periods to fit on.")
-        back_test, line = _back_test(panel, estimate(panel, spec, slopes, zero_rate, start).model, start)
-        lines.append(line)
+        back_test, line = run_back_test(panel, spec, columns, zero_rate)
+        back_test_lines.append(line)
 
-    if lost := int(panel.has_row.sum()) - n:
-        lacking = "a driver, a lag or a weight" if spec.weight else "a driver or a lag"
-        notes.append(f"Left out {counted(lost, 'row')} that lack the target, {lacking}.")
-    if 1 < len(model.sections) < FEW_CLUSTERS:
-        notes.append(f"With {counted(len(model.sections), 'section')}, clustered errors are unreliable.")
-    warnings = [*_warnings(panel, model, coefficients, collinear), *inference.warnings(persistent)]
-    warnings += filter(None, [mean_warning(model, ratio)])
-    if "unit" not in given.model_fields_set and "lgd" not in spec.target.lower():
-        warnings += filter(None, [unit_warning(spec.target, target, panel.frequency, model.basis)])
+    has_own_lag = any(driver.column == spec.target for driver in drivers)
+    notices = [
+        *zero_rate_notes(target, spec, zero_rate, has_own_lag),
+        *_sample_notes(panel, spec, regression),
+        *_coefficient_warnings(coefficients, collinear),
+        *_model_warnings(panel, model),
+        *inference.warnings(persistent),
+        *mean_bias_warnings(model, fitted_over_actual),
+    ]
+    # An LGD is rightly far higher than any default rate.
+    if "unit" not in options.model_fields_set and "lgd" not in spec.target.lower():
+        notices += unit_warnings(spec.target, target, panel.frequency, model.basis)
 
-    unexplained = rows.mean(found.residuals**2)
-    r2 = 1 - unexplained / rows.mean((rows.y - rows.mean(rows.y)) ** 2)
     result = StressFitResult(
         model=model,
-        n=n,
+        n=regression.row_count,
         sections=len(model.sections),
         coefficients=coefficients,
         dropped=dict.fromkeys(collinear, "collinear with the section dummies or other drivers"),
-        r2=r2,
-        adj_r2=1 - (1 - r2) * (n - 1) / found.fit.residual_df,
-        within_r2=1 - unexplained / rows.mean(rows.within(rows.y) ** 2),
-        sigma=float(np.sqrt(n * unexplained / found.fit.residual_df)),
-        residual_autocorrelation=autocorrelation(found.as_grid(found.residuals)),
-        mean_ratio=ratio,
+        r2=regression.r2,
+        adj_r2=regression.adjusted_r2,
+        within_r2=regression.within_r2,
+        sigma=regression.sigma,
+        residual_autocorrelation=autocorrelation(regression.as_grid(regression.residuals)),
+        mean_ratio=fitted_over_actual,
         error_lags=inference.lags,
         tests=tests,
         persistent=persistent,
         estimation_error=inference.estimation_error(),
         back_test=back_test,
-        chart=fit_chart(model, panel.labels(), target, found.as_grid(found.predictions), *lines),
-        notes=tuple(notes),
-        warnings=tuple(warnings),
+        chart=fit_chart(model, panel.labels(), target, regression.as_grid(regression.predictions), *back_test_lines),
+        notices=tuple(notices),
     )
-    return replace(result, model=with_provenance(model, table, given, result))
+    return replace(result, model=with_provenance(model, table, options, result))
 
 
-def _own_rows(panel: Panel, model: StressModel) -> dict[str, Floats]:
-    rows = [name in model.sections for name in panel.sections]
-    return {name: grid[rows] for name, grid in panel.columns.items()}
-
-
-def _back_test(panel: Panel, model: StressModel, start: int) -> tuple[BackTest, Series]:
-    grids = _own_rows(panel, model)
-    actual, forecast = grids[model.target], Projection(model, list(model.sections)).forecast(grids, start)
-    errors, naive_errors = forecast - actual[:, start:], actual[:, start - 1, None] - actual[:, start:]
-    if not (known := ~np.isnan(errors + naive_errors)).any():
-        raise InputError("No section has the values that --back-test needs in its last periods.")
-    test = BackTest(
-        periods=panel.length - start,
-        n=int(known.sum()),
-        rmse=float(np.sqrt(np.mean(errors[known] ** 2))),
-        bias=float(errors[known].mean()),
-        naive_rmse=float(np.sqrt(np.mean(naive_errors[known] ** 2))),
-    )
-    return test, Series("Back-test forecast", panel.labels()[start:], nan_mean(forecast, axis=0).tolist(), "dashed")
-
-
-def _read_panel(table: Table, spec: StressFitSpec, drivers: list[Driver]) -> Panel:
-    columns = [spec.target, *(driver.column for driver in drivers), *filter(None, [spec.weight])]
+def _read_panel(table: Table, spec: StressFitSpec, drivers: list[StressDriver]) -> Panel:
+    columns = [spec.target, *(driver.column for driver in drivers)]
+    if spec.weight:
+        columns.append(spec.weight)
     panel = Panel.read(table, spec.section, spec.period, list(dict.fromkeys(columns)), spec.frequency)
     if spec.weight and (panel.columns[spec.weight] < 0).any():
         raise InputError(f"--weight: {quoted(spec.weight)} is negative in some row of {table.name}. Fix the cell.")
     return panel
 
 
-def _warnings(
-    panel: Panel, model: StressModel, coefficients: dict[str, PooledCoefficient], collinear: list[str]
-) -> list[str]:
+def _sample_notes(panel: Panel, spec: StressFitSpec, regression: PanelRegression) -> list[Notice]:
+    """Say how many rows were left out, and whether the sections are few."""
+    notes = []
+    if left_out := int(panel.has_row.sum()) - regression.row_count:
+        lacking = "a driver, a lag or a weight" if spec.weight else "a driver or a lag"
+        text = f"Left out {counted(left_out, 'row')} that lack the target, {lacking}."
+        notes.append(note("incomplete_panel_rows", text))
+    section_count = len(regression.model.sections)
+    if 1 < section_count < MIN_CLUSTERS:
+        notes.append(
+            note("few_sections", f"With {counted(section_count, 'section')}, clustered errors are unreliable.")
+        )
+    return notes
+
+
+def _coefficient_warnings(coefficients: dict[str, PooledCoefficient], collinear: list[str]) -> list[Notice]:
     warnings = []
-    if wrong := [name for name, each in coefficients.items() if each.mark == "wrong sign"]:
-        warnings.append(f"Wrong sign: {listed(wrong)}.")
+    if wrong := [label for label, coefficient in coefficients.items() if coefficient.mark == WRONG_SIGN]:
+        warnings.append(warning("wrong_sign", f"Wrong sign: {listed(wrong)}."))
     if collinear:
-        warnings.append(f"Dropped as collinear: {listed(collinear)}.")
+        warnings.append(warning("collinear_drivers", f"Dropped as collinear: {listed(collinear)}."))
+    return warnings
+
+
+def _model_warnings(panel: Panel, model: StressModel) -> list[Notice]:
+    """Warn of sections that the model cannot forecast well, and of forecasts that would never settle."""
+    warnings = []
     if unfitted := [name for name in panel.sections if name not in model.sections]:
-        warnings.append(f"Sections without a usable row, which the model cannot forecast: {listed(unfitted)}.")
+        text = f"Sections without a usable row, which the model cannot forecast: {listed(unfitted)}."
+        warnings.append(warning("sections_not_fitted", text))
     if model.link == "fractional":
         means = nan_mean(panel.columns[model.target], axis=1)
-        if without := [name for name, mean in zip(panel.sections, means, strict=True) if mean == 0]:
-            warnings.append(
+        if without_defaults := [name for name, mean in zip(panel.sections, means, strict=True) if mean == 0]:
+            text = (
                 "Sections that never had a default, which get the mean of one period at --zero-rate: "
-                f"{listed(without)}. Merge them with others."
+                f"{listed(without_defaults)}. Merge them with others."
             )
+            warnings.append(warning("sections_without_defaults", text))
     if np.isnan(long_run_factor(model)):
-        warnings.append(f"Own-lag coefficients add up to 1 or more, so forecasts will not settle: {model.target}.")
+        text = f"Own-lag coefficients add up to 1 or more, so forecasts will not settle: {model.target}."
+        warnings.append(warning("non_stationary_model", text))
     return warnings

@@ -1,96 +1,102 @@
-"""The charts of `stress forecast`."""
+"""The charts of `stress forecast`: Figure 3 of Morrison's Part 4, and beside it the amounts of money."""
 
-from typing import Literal
+from collections.abc import Mapping
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.results import Chart, Series
-from baselcli.stress.forecast.forecaster import Forecast, Forecaster
-from baselcli.stress.forecast.result import Band, Losses, WorstStretch
+from baselcli.results import BLUE, GREY, VERMILION, Chart, Series
+from baselcli.scenario import ADVERSE, BASELINE, MITIGATED
+from baselcli.stress.forecast.forecaster import Forecaster, SectionForecast
+from baselcli.stress.forecast.result import ForecastResult
 from baselcli.tables import level_key
 
-COLOURS = {"base": 0, "stressed": 1, "mitigated": 2}
-GREY = 6
-_FEWEST_PAST_PERIODS = 24
+_GREEN = 2
+COLOURS = {BASELINE: BLUE, ADVERSE: VERMILION, MITIGATED: _GREEN}
+MIN_PAST_PERIODS = 24
 
 
 def forecast_charts(
-    forecaster: Forecaster,
-    cases: dict[str, Forecast],
-    periods: list[Losses],
-    bands: dict[str, Band] | None,
-    worst: WorstStretch | None,
-    shares: dict[str, float],
-    section: str | None,
+    result: ForecastResult, forecaster: Forecaster, forecasts: Mapping[str, SectionForecast], section: str | None
 ) -> list[Chart]:
-    """The paper's Figure 3, and beside it the money."""
-    charts = [_rate_chart(forecaster, cases, bands, worst, section)]
-    name = "Defaulted balance" if forecaster.basis == "flow" else "Balance in default"
-    charts.append(_money_chart(name, "loss", list(cases), periods))
-    if periods[0].base_credit_loss is not None:
-        charts.append(_money_chart("Credit loss", "credit_loss", list(cases), periods))
-        charts += _driver_chart(forecaster, shares)
+    """Draw the default rate and the defaulted balance. With an LGD, draw the credit loss and the main driver too."""
+    cases = list(forecasts)
+    charts = [
+        _rate_chart(result, forecaster, forecasts, section),
+        _money_chart(result, result.period_amount_name, "loss", cases),
+    ]
+    if result.base_credit_loss is not None:
+        charts.append(_money_chart(result, "Credit loss", "credit_loss", cases))
+        if moving := forecaster.scenario.moving_drivers:
+            main_driver = max(moving, key=lambda name: result.drivers.get(name, 0))
+            charts.append(_driver_chart(forecaster, main_driver))
     return charts
 
 
 def _rate_chart(
-    forecaster: Forecaster,
-    cases: dict[str, Forecast],
-    bands: dict[str, Band] | None,
-    worst: WorstStretch | None,
-    section: str | None,
+    result: ForecastResult, forecaster: Forecaster, forecasts: Mapping[str, SectionForecast], section: str | None
 ) -> Chart:
-    """Bands and the worst stretch are the portfolio's, so one section's chart has neither."""
-    start, labels = forecaster.start, forecaster.labels
-    keys = [level_key(name) for name in start.sections]
-    if section is not None and level_key(section) not in keys:
-        raise InputError(
-            f"--chart-section: there is no section {quoted(section)}. {suggestion(section, start.sections)}"
-        )
+    """Draw the past rate of the portfolio or of one section, and from its end the forecast of each case."""
+    start = forecaster.start
+    row = None if section is None else _row_of_section(start.sections, section)
 
     def line(rates: Floats) -> list[float]:
-        return (start.mean(rates) if section is None else rates[keys.index(level_key(section))]).tolist()
+        return (start.portfolio_mean(rates) if row is None else rates[row]).tolist()
 
-    shown = max(_FEWEST_PAST_PERIODS, 3 * len(labels))
-    past, history = start.panel.labels()[-shown:], line(forecaster.past_rates)[-shown:]
-    series = [Series("History", past, history, colour=GREY), Series("", past[-1:], style="marker")]
-    for case, each in cases.items():
-        style: Literal["dashed", "line"] = "dashed" if case == "mitigated" else "line"
-        rates = [history[-1], *line(each.rate)]
-        series.append(Series(case.capitalize(), [past[-1], *labels], rates, style, colour=COLOURS[case]))
+    past_periods = max(MIN_PAST_PERIODS, 3 * forecaster.horizon)
+    past_labels = start.panel.labels()[-past_periods:]
+    history = line(forecaster.past_rates)[-past_periods:]
+    series = [Series("History", past_labels, history, colour=GREY), Series("", past_labels[-1:], style="marker")]
+    labels = [past_labels[-1], *forecaster.period_labels]
+    for case, forecast in forecasts.items():
+        rates = [history[-1], *line(forecast.rate)]
+        series.append(
+            Series(case.capitalize(), labels, rates, "dashed" if case == MITIGATED else "line", colour=COLOURS[case])
+        )
     if section is None:
-        for case, band in (bands or {}).items():
-            label = "95% band" if case == "stressed" else ""
-            series.append(Series(label, labels, band.rate_low, "band", y_high=band.rate_high, colour=COLOURS[case]))
-        if worst:
-            series.append(Series("Worst past", labels[: len(worst.rates)], worst.rates, "dashed", colour=GREY))
-    return Chart(
-        f"{forecaster.scenario.name}: default rate of {section or 'the portfolio'}",
-        "",
-        f"Default rate per {start.panel.frequency}" if forecaster.basis == "flow" else "Share in default",
-        series,
-        y_format="percent",
-        from_zero=True,
-    )
+        series += _bands_and_worst_stretch(result, forecaster.period_labels)
+    title = f"{result.scenario}: default rate of {section or 'the portfolio'}"
+    y_label = f"Default rate per {start.panel.frequency}" if result.basis == "flow" else "Share in default"
+    return Chart(title, "", y_label, series, y_format="percent", from_zero=True)
 
 
-def _money_chart(name: str, key: str, cases: list[str], periods: list[Losses]) -> Chart:
-    amounts = {case: [getattr(each, f"{case}_{key}") for each in periods] for case in cases}
-    labels = [each.name for each in periods]
+def _row_of_section(sections: list[str], section: str) -> int:
+    keys = [level_key(name) for name in sections]
+    if level_key(section) not in keys:
+        raise InputError(f"--chart-section: there is no section {quoted(section)}. {suggestion(section, sections)}")
+    return keys.index(level_key(section))
+
+
+def _bands_and_worst_stretch(result: ForecastResult, periods: list[str]) -> list[Series]:
+    """Return the series that are known only for the whole portfolio, and not for one section."""
+    series = []
+    for case, band in (result.bands or {}).items():
+        label = "95% band" if case == ADVERSE else ""
+        series.append(Series(label, periods, band.rate_low, "band", y_high=band.rate_high, colour=COLOURS[case]))
+    if worst := result.worst_history:
+        series.append(Series("Worst past", periods[: len(worst.rates)], worst.rates, "dashed", colour=GREY))
+    return series
+
+
+def _money_chart(result: ForecastResult, name: str, measure: str, cases: list[str]) -> Chart:
+    """Draw the `loss` or the `credit_loss` of each case by period, as bars."""
+    amounts = {case: [getattr(period, f"{case}_{measure}") for period in result.periods] for case in cases}
+    labels = [period.name for period in result.periods]
     bars = [Series(case.capitalize(), labels, amounts[case], "bars", colour=COLOURS[case]) for case in cases]
-    base, stressed = sum(amounts["base"]), sum(amounts["stressed"])
-    title = f"{name}: {stressed / base - 1:+.0%} under stress" if base > 0 else name
+    baseline_total = sum(amounts[BASELINE])
+    title = name
+    if baseline_total > 0:
+        title += f": {sum(amounts[ADVERSE]) / baseline_total - 1:+.0%} under stress"
     return Chart(title, "", name, bars, y_format="money")
 
 
-def _driver_chart(forecaster: Forecaster, shares: dict[str, float]) -> list[Chart]:
-    """The driver that adds most to the defaults, after its history."""
-    if not forecaster.scenario.moved:
-        return []
-    start, driver = forecaster.start, max(forecaster.scenario.moved, key=lambda name: shares.get(name, 0))
-    past, history = start.panel.labels(), start.mean(start.history[driver]).tolist()
-    series = [Series("History", past, history, colour=GREY)]
-    for case in ("base", "stressed"):
-        values = [history[-1], *start.mean(forecaster.paths[case][driver])]
-        series.append(Series(case.capitalize(), [past[-1], *forecaster.labels], values, colour=COLOURS[case]))
-    return [Chart(f"{driver}, mean of the portfolio", "", driver, series)]
+def _driver_chart(forecaster: Forecaster, driver: str) -> Chart:
+    """Draw a driver's history, and its path in the baseline and in the adverse scenario."""
+    start = forecaster.start
+    past_labels = start.panel.labels()
+    history = start.portfolio_mean(start.history[driver]).tolist()
+    series = [Series("History", past_labels, history, colour=GREY)]
+    labels = [past_labels[-1], *forecaster.period_labels]
+    for case in (BASELINE, ADVERSE):
+        values = [history[-1], *start.portfolio_mean(forecaster.paths[case][driver])]
+        series.append(Series(case.capitalize(), labels, values, colour=COLOURS[case]))
+    return Chart(f"{driver}, mean of the portfolio", "", driver, series)

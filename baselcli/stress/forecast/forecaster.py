@@ -1,198 +1,197 @@
 """Running stress models along a scenario's paths, for `stress forecast` and `stress reverse`."""
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Basis, Model, ModelSource, StressModel, open_model
-from baselcli.scenario import MAX_HORIZON, ScenarioReader, nan_mean, open_scenario
-from baselcli.specs import Topic, option
-from baselcli.stress.forecast.lgd import LgdSpec, lgd_at_averages, lgd_with_default_rate, open_lgd_model
+from baselcli.model import LgdModel, StressModel
+from baselcli.scenario import DriverPaths, ScenarioReader, nan_mean, open_scenario
+from baselcli.stress.forecast.anchor import anchor_shift, faded_shift
+from baselcli.stress.forecast.lgd import lgd_at_averages, lgd_with_default_rate
+from baselcli.stress.forecast.models import open_forecast_models
+from baselcli.stress.forecast.spec import ForecasterSpec
 from baselcli.stress.forecast.starting_point import read_starting_point
-from baselcli.stress.portfolio import PortfolioSpec
-from baselcli.stress.projection import Projection, from_link
+from baselcli.stress.projection import StressProjection
 from baselcli.stress.rate_checks import basis_of
-from baselcli.stress.scenario_spec import ScenarioSpec
-from baselcli.tables import Data, Table
+from baselcli.tables import Table
 
-START = Topic("Where the forecast starts")
 Paths = Mapping[str, Floats]
-_WIDEST_SHIFT = 100.0
+"""Each macroeconomic driver, as sections by forecast periods."""
 
 
-class ForecasterSpec(PortfolioSpec, LgdSpec, ScenarioSpec):
-    rate_model: ModelSource = option(..., "Stress model of the default rate.", "MODEL")
-    balance_model: ModelSource = option(
-        None, "Stress model of the average balance. Default: balances stay as they are.", "MODEL"
-    )
-    unit: Literal["fraction", "percent"] | None = option(None, "The unit of the default rate. Default: the model's.")
-    basis: Basis | None = option(
-        None, "Whether the rate counts new defaults or all that are in default. Default: the panel's or the model's."
-    )
-    portfolio: Data = START.option(
-        None, "Accounts and average balance by region or segment. Default: the panel's last period.", "TABLE"
-    )
-    anchor: bool = START.option(False, "Shift the rate model so that it meets the portfolio's last actual rate.")
-    anchor_periods: int = START.option(1, "Anchor on the mean of this many last periods.", "N", ge=1)
-    anchor_fade: int | None = START.option(
-        None, "Periods over which that shift fades. Default: it stays.", "N", ge=1, le=MAX_HORIZON
-    )
-
-
-class Forecast(NamedTuple):
-    """Each is sections by forecast periods. The rate is a fraction, and `money` is the defaulted balance."""
+class SectionForecast(NamedTuple):
+    """The forecast of one case. Each array is sections by forecast periods."""
 
     rate: Floats
+    """The default rate, as a fraction."""
     balance: Floats
-    money: Floats
+    """The average balance of an account."""
+    defaulted_balance: Floats
+    """The rate times the average balance times the accounts."""
 
 
 class Forecaster:
-    """`paths` holds each case's drivers, as sections by forecast periods."""
+    """The models, the starting point and the scenario of a forecast. `run` forecasts any paths of the drivers."""
+
+    paths: dict[str, Paths]
+    """The scenario's paths in each case: the baseline, the adverse scenario and, if there is one, the mitigation."""
+    reversed_shocks: set[str]
+    """The relative shocks that met a negative value on those paths."""
+    whole: float
+    """The number that stands for 100% in the panel's default rates."""
+    past_rates: Floats
+    """The actual default rates as fractions, as sections by the panel's periods."""
+    shifts: Floats
+    """The anchor's shift in each forecast period, which is 0 without `--anchor`."""
 
     def __init__(self, table: Table, spec: ForecasterSpec) -> None:
-        if not spec.has_scenario:
-            raise InputError("Give a scenario: --scenario FILE.yaml, or a supervisor's table with --paths.")
-        if not spec.anchor and {"anchor_periods", "anchor_fade"} & spec.model_fields_set:
-            raise InputError("--anchor-periods and --anchor-fade need --anchor.")
-        self.table, self.spec, self.runtime = table, spec, table.runtime
-        self._open_models()
-        model = self.rate_model
-        self.start = start = read_starting_point(table, spec, spec.portfolio, self.models, self.drivers)
-        self.basis = spec.basis or basis_of(table) or model.basis
-        self.whole = 100.0 if (spec.unit or model.unit) == "percent" else 1.0
-        self.past_rates = start.actual[model.target] / self.whole
-        if (self.past_rates > 1).any():
-            raise InputError(
-                f"{model.target} is above 1 in {table.name}, so it is no fraction. "
-                "If it is in percent, pass --unit percent."
-            )
-        if self.basis == "stock" and spec.lgd_mode == "frye-jacobs":
-            raise InputError("The Frye-Jacobs LGD follows new defaults, but this rate is of all that are in default.")
-        self.projections = {each.target: Projection(each, start.sections) for each in self.models}
-        self.rate_projection = self.projections[model.target]
-        self.balance_scale = self._balance_scale()
+        _check_options(spec)
+        self.table = table
+        self.spec = spec
+        self.models = open_forecast_models(table, spec)
+        self.start = read_starting_point(table, spec, self.models)
 
-        first_period = start.panel.first_period + start.panel.length
-        reader = ScenarioReader(
-            table,
-            spec.path_tables,
-            start.sections,
-            model.frequency,
-            first_period,
-            spec.horizon,
-            spec.section or model.section,
-            model.period,
-        )
-        self.scenario = reader.read(open_scenario(spec.scenario, self.runtime), self.drivers, spec.scenario_name)
-        self.labels = self.scenario.labels
-        self.reversed_shocks: set[str] = set()
-        rows = np.arange(len(start.sections))
-        by_driver = {
-            name: self.scenario.of(name, start.history[name], rows, self.reversed_shocks) for name in self.drivers
+        rate_model = self.models.rate
+        self.basis = spec.basis or basis_of(table) or rate_model.basis
+        self.whole = 100.0 if (spec.unit or rate_model.unit) == "percent" else 1.0
+        self.past_rates = self.start.actual[rate_model.target] / self.whole
+        self._check_rates()
+
+        self._projections = {
+            model.target: StressProjection(model, self.start.sections) for model in self.models.stress_models
         }
-        self.paths = {case: {name: each[case] for name, each in by_driver.items()} for case in self.scenario.cases}
-        self.shift = self.anchor_shift(self.rate_projection)
+        self.rate_projection = self._projections[rate_model.target]
+        self._balance_scale = self._scale_to_portfolio()
 
-    def _open_models(self) -> None:
-        spec = self.spec
-        self.rate_model = open_model(spec.rate_model, self.runtime, StressModel)
-        self.balance_model = (
-            None if spec.balance_model is None else open_model(spec.balance_model, self.runtime, StressModel)
-        )
-        self.lgd_model = open_lgd_model(spec, self.table, spec.section or self.rate_model.section)
-        given = (self.rate_model, self.balance_model, self.lgd_model)
-        self.models = [model for model in given if isinstance(model, StressModel)]
-        drivers = [column for model in self.models for column in model.driver_columns]
-        if isinstance(self.lgd_model, Model):
-            drivers += filter(None, self.lgd_model.needs.numbers)
-        self.drivers = list(dict.fromkeys(drivers))
-        targets = {model.target for model in self.models}
-        if len({model.frequency for model in self.models}) > 1:
-            raise InputError("The models must all be of one frequency. Fit them on the same panel.")
-        if len(targets) < len(self.models) or targets & set(self.drivers):
-            raise InputError("Each model must have a target of its own, which is not a driver of another.")
+        self.scenario = self._read_scenario()
+        self.reversed_shocks = set()
+        self.paths = self._paths_by_case()
+        self.shifts = self._anchor_shifts(self.rate_projection)
 
-    def _balance_scale(self) -> Floats:
-        """A balance model continues the panel's balances, so its path is scaled to the portfolio's."""
-        if self.balance_model is None or self.spec.portfolio is None:
-            return np.ones(len(self.start.sections))
-        last = self.start.history[self.balance_model.target][:, -1]
-        if not (last > 0).all():
-            raise InputError(
-                f"{self.table.name} has no last {self.balance_model.target} above 0 for some section, so the balance "
-                "model cannot be scaled to --portfolio."
-            )
-        return self.start.balances / last
+    @property
+    def period_labels(self) -> list[str]:
+        return self.scenario.period_labels
 
-    def anchor_shift(self, projection: Projection) -> Floats:
-        """By forecast period, on the link's scale. It is one shift for all sections: a thin section's own last rate is
-        mostly noise, and often 0."""
-        from scipy.optimize import brentq
+    @property
+    def horizon(self) -> int:
+        """The number of periods that are forecast."""
+        return len(self.period_labels)
 
-        spec, model, steps = self.spec, self.rate_model, np.arange(len(self.labels))
-        if not spec.anchor:
-            return np.zeros(len(steps))
-        recent = slice(-spec.anchor_periods, None)
-        fitted, actual = (
-            projection.fitted_link(self.start.history)[:, recent],
-            self.start.actual[model.target][:, recent],
-        )
-        known = ~np.isnan(fitted + actual)
-        weights = np.broadcast_to(self.start.exposure[:, None], known.shape)[known]
-
-        def miss(shift: float) -> float:
-            return float(weights @ (from_link(fitted[known] + shift, model.link, model.whole) - actual[known]))
-
-        if not miss(-_WIDEST_SHIFT) < 0 < miss(_WIDEST_SHIFT):
-            raise InputError(
-                f"--anchor: the last {model.target} is missing, or at an edge that the {model.link} link never "
-                "reaches. Raise --anchor-periods."
-            )
-        shift = brentq(miss, -_WIDEST_SHIFT, _WIDEST_SHIFT, xtol=1e-14)
-        return shift * np.maximum(1 - steps / (spec.anchor_fade or np.inf), 0)
-
-    def grids(self, paths: Paths) -> dict[str, Floats]:
-        """The last of the history, followed by the paths."""
-        unknown = np.full((len(self.start.sections), len(self.labels)), np.nan)
-        recent = {name: past[:, -self.start.reach :] for name, past in self.start.history.items()}
-        return {name: np.hstack([past, paths.get(name, unknown)]) for name, past in recent.items()}
-
-    def run(self, paths: Paths, rate_projection: Projection | None = None) -> Forecast:
-        """`rate_projection` stands in for the rate model's own."""
-        start, grids = self.start, self.grids(paths)
-        shift = self.anchor_shift(rate_projection) if rate_projection else self.shift
-        rate = (rate_projection or self.rate_projection).forecast(grids, start.reach, shift) / self.whole
-        if self.balance_model:
-            modelled = self.projections[self.balance_model.target].forecast(grids, start.reach)
-            balance = modelled * self.balance_scale[:, None]
+    def run(self, paths: Paths, rate_projection: StressProjection | None = None) -> SectionForecast:
+        """Forecast the rate and the balance along the paths. `rate_projection` stands in for the rate model's own."""
+        start = self.start
+        grids = self.history_then_paths(paths)
+        if rate_projection is None:
+            rate = self.rate_projection.forecast(grids, start.look_back, self.shifts)
         else:
-            balance = np.repeat(start.balances[:, None], len(self.labels), axis=1)
-        return Forecast(rate, balance, rate * balance * start.accounts[:, None])
+            rate = rate_projection.forecast(grids, start.look_back, self._anchor_shifts(rate_projection))
+        rate = rate / self.whole
+        if self.models.balance:
+            modelled = self._projections[self.models.balance.target].forecast(grids, start.look_back)
+            balance = modelled * self._balance_scale[:, None]
+        else:
+            balance = np.repeat(start.balances[:, None], self.horizon, axis=1)
+        return SectionForecast(rate, balance, rate * balance * start.accounts[:, None])
 
     def lgd(self, paths: Paths, rate: Floats) -> Floats | None:
-        spec, model, start = self.spec, self.lgd_model, self.start
-        if isinstance(model, Model):
-            return lgd_at_averages(model, self.table, start.sections, paths, len(self.labels))
-        if model:
-            lgd = self.projections[model.target].forecast(self.grids(paths), start.reach) / model.whole
-            if ((lgd < 0) | (lgd > 1)).any():
-                self.runtime.warn(
-                    f"The model of {model.target} leaves 0..1, and is held to it. Check its --unit and --link."
-                )
-            return np.clip(lgd, 0, 1)
-        if spec.lgd_mode == "frye-jacobs":
-            long_run = nan_mean(self.past_rates, axis=1)
-            long_run[~(long_run > 0)] = self.rate_model.target_mean / self.whole
-            return lgd_with_default_rate(spec, rate, long_run, self.rate_model.frequency)
-        return None if spec.lgd is None else np.full(rate.shape, spec.lgd)
+        """Return the LGD as sections by forecast periods, for these paths and default rates. It needs `--lgd`."""
+        model = self.models.lgd
+        if isinstance(model, LgdModel):
+            return lgd_at_averages(model, self.start.sections, paths, self.horizon, self.table.runtime)
+        if isinstance(model, StressModel):
+            return self._lgd_of_stress_model(model, paths)
+        if self.spec.lgd_mode == "frye-jacobs":
+            return self._frye_jacobs_lgd(rate)
+        return None if self.spec.lgd is None else np.full(rate.shape, self.spec.lgd)
 
-    def over_horizon(self, money: Floats) -> Floats:
-        """New defaults add up along the last axis. A stock is the same loans again, so its mean is taken."""
-        return money.sum(axis=-1) if self.basis == "flow" else money.mean(axis=-1)
+    def history_then_paths(self, paths: Paths) -> dict[str, Floats]:
+        """Return each column's last `look_back` periods, followed by its path. A target is followed by NaN."""
+        unknown = np.full((len(self.start.sections), self.horizon), np.nan)
+        return {
+            name: np.hstack([history[:, -self.start.look_back :], paths.get(name, unknown)])
+            for name, history in self.start.history.items()
+        }
 
-    def total(self, money: Floats) -> float:
-        return float(self.over_horizon(money).sum())
+    def over_horizon(self, amounts: Floats) -> Floats:
+        """Sum new defaults along the last axis. A stock in default is the same loans again, so it is averaged."""
+        return amounts.sum(axis=-1) if self.basis == "flow" else amounts.mean(axis=-1)
+
+    def total(self, amounts: Floats) -> float:
+        """Return the amount of all sections over the horizon."""
+        return float(self.over_horizon(amounts).sum())
+
+    def _check_rates(self) -> None:
+        if (self.past_rates > 1).any():
+            raise InputError(
+                f"{self.models.rate.target} is above 1 in {self.table.name}, so it is no fraction. "
+                "If it is in percent, pass --unit percent."
+            )
+        if self.basis == "stock" and self.spec.lgd_mode == "frye-jacobs":
+            raise InputError("The Frye-Jacobs LGD follows new defaults, but this rate is of all that are in default.")
+
+    def _scale_to_portfolio(self) -> Floats:
+        """Return each section's factor from the panel's balances, which a balance model continues, to `--portfolio`."""
+        model = self.models.balance
+        if model is None or self.spec.portfolio is None:
+            return np.ones(len(self.start.sections))
+        last_balances = self.start.history[model.target][:, -1]
+        if not (last_balances > 0).all():
+            raise InputError(
+                f"{self.table.name} has no last {model.target} above 0 for some section, so the balance "
+                "model cannot be scaled to --portfolio."
+            )
+        return self.start.balances / last_balances
+
+    def _read_scenario(self) -> DriverPaths:
+        spec = self.spec
+        panel = self.start.panel
+        reader = ScenarioReader(
+            self.table,
+            spec.path_tables,
+            sections=self.start.sections,
+            frequency=self.models.rate.frequency,
+            first_period=panel.first_period + panel.length,
+            horizon=spec.horizon,
+            section_column=spec.section or self.models.rate.section,
+            period_column=self.models.rate.period,
+        )
+        return reader.read(open_scenario(spec.scenario, self.table.runtime), self.models.drivers, spec.scenario_name)
+
+    def _paths_by_case(self) -> dict[str, Paths]:
+        sections = np.arange(len(self.start.sections))
+        by_driver = {
+            name: self.scenario.by_case(name, self.start.history[name], sections, reversed_shocks=self.reversed_shocks)
+            for name in self.models.drivers
+        }
+        return {case: {name: paths[case] for name, paths in by_driver.items()} for case in self.scenario.cases}
+
+    def _anchor_shifts(self, projection: StressProjection) -> Floats:
+        if not self.spec.anchor:
+            return np.zeros(self.horizon)
+        shift = anchor_shift(projection, self.start, self.spec.anchor_periods)
+        return faded_shift(shift, self.horizon, self.spec.anchor_fade)
+
+    def _lgd_of_stress_model(self, model: StressModel, paths: Paths) -> Floats:
+        grids = self.history_then_paths(paths)
+        lgd = self._projections[model.target].forecast(grids, self.start.look_back) / model.whole
+        if ((lgd < 0) | (lgd > 1)).any():
+            text = f"The model of {model.target} leaves 0..1, and is held to it. Check its --unit and --link."
+            self.table.runtime.notices.warn("forecast_lgd_out_of_range", text)
+        return np.clip(lgd, 0, 1)
+
+    def _frye_jacobs_lgd(self, rate: Floats) -> Floats:
+        """Tie the LGD to the rate. A section's long-run rate is its own mean or, if it has no defaults, the model's."""
+        rate_model = self.models.rate
+        section_means = nan_mean(self.past_rates, axis=1)
+        long_run_rate = np.where(section_means > 0, section_means, rate_model.target_mean / self.whole)
+        return lgd_with_default_rate(rate, long_run_rate, self.spec.lgd, self.spec.rho, rate_model.frequency)
+
+
+def _check_options(spec: ForecasterSpec) -> None:
+    if not spec.has_scenario:
+        raise InputError("Give a scenario: --scenario FILE.yaml, or a supervisor's table with --paths.")
+    if not spec.anchor and {"anchor_periods", "anchor_fade"} & spec.model_fields_set:
+        raise InputError("--anchor-periods and --anchor-fade need --anchor.")

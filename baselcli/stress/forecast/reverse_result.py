@@ -2,37 +2,37 @@
 
 from dataclasses import dataclass
 
-from baselcli.results import Block, Chart, Facts, Paragraph, Result, Series
+from baselcli.results import Block, Chart, Facts, Paragraph, Result, Series, figure
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReverseResult(Result):
-    """At multiple m, each driver is `base + m × (stressed − base)`, without mitigation. None if no m is enough."""
+    """A reverse stress test. At the multiple m, each driver is `baseline + m × (adverse − baseline)`."""
 
-    measure: str
-    """What the losses are: a defaulted balance, or a credit loss."""
-    multiple: float | None
-    conclusion: str
-    loss: float
-    base_loss: float
-    stressed_loss: float
+    measure: str = figure("Measure", "text", "What the losses are: a defaulted balance, or a credit loss.")
+    multiple: float | None = figure(
+        "Multiple", "number", "The least multiple of the scenario that reaches the loss. It is empty if none does."
+    )
+    conclusion: str = figure("Conclusion", "text", "The outcome of the search, in a sentence.")
+    loss: float = figure("Loss to reach", "money", "The loss for which the multiple is sought.")
+    base_loss: float = figure("Base case", "money", "The loss in the baseline, where the multiple is 0.")
+    stressed_loss: float = figure(
+        "Scenario as written", "money", "The loss in the adverse scenario without mitigation, where the multiple is 1."
+    )
     curve: dict[str, list[float]]
+    """Some multiples under the key `multiple`, and the loss at each of them under `loss`."""
 
     def describe(self) -> list[Block]:
-        figures = [
-            ("Base case", self.base_loss),
-            ("Scenario as written", self.stressed_loss),
-            ("Loss to reach", self.loss),
-        ]
-        x, name = self.curve["multiple"], self.measure.capitalize()
+        summary = Facts.of(f"Reverse stress test: {self.measure}", self, "base_loss", "stressed_loss", "loss")
+        return [summary, Paragraph(self.conclusion), self._chart()]
+
+    def _chart(self) -> Chart:
+        multiples = self.curve["multiple"]
+        name = self.measure.capitalize()
         lines = [
-            Series(name, x, self.curve["loss"]),
-            Series("Loss to reach", [0, x[-1]], [self.loss] * 2, "dashed"),
+            Series(name, multiples, self.curve["loss"]),
+            Series("Loss to reach", [0, multiples[-1]], [self.loss] * 2, "dashed"),
         ]
         if self.multiple is not None:
             lines.append(Series("", [self.multiple], style="marker"))
-        return [
-            Facts(f"Reverse stress test: {self.measure}", [(label, value, "money") for label, value in figures]),
-            Paragraph(self.conclusion),
-            Chart(f"{name} by severity", "Multiple of the scenario", name, lines, y_format="money"),
-        ]
+        return Chart(f"{name} by severity", "Multiple of the scenario", name, lines, y_format="money")

@@ -1,159 +1,137 @@
-"""Taking loans through a stress, period by period.
+"""Taking a chunk of loans through a stress: in each period and case, its drivers move and it is scored again."""
 
-In each period the drivers take their paths' values and the loans are scored again. A loan defaults at most once, so
-each period's default rate applies to the chance that it has survived the periods before. Nothing is repaid or lent.
-"""
-
-from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.formulas.arrays import Array, Floats, Mask
-from baselcli.model import Audit, Rows
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.model import Audit, AuditedRows
 from baselcli.notices import note
-from baselcli.regulatory_capital import RWA_PER_CAPITAL
-from baselcli.scenario import DriverPaths
-from baselcli.stress.loans.scoring import Scored, Scorer, responsive_range
-from baselcli.tables import Chunk, Segments
+from baselcli.scenario import ADVERSE, DriverPaths
+from baselcli.stress.loans.saturation import KindAndDriver, saturated_loans
+from baselcli.stress.loans.scoring import LoanScorer, LoanScores
+from baselcli.stress.loans.survival import LoanSurvival
+from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Totals, sum_by
 
 UNSHOCKED = note("unshocked_values", "not shocked, being missing or a special code")
 
 
-class LoanSums(NamedTuple):
-    """What adds up over chunks. `by_period` is by case and measure. `migration` is the stressed case's exposure by
-    period, today's grade and that period's, with default last. `saturated` counts loans by model and driver."""
+class StressedLoanSums(NamedTuple):
+    """What is added up over the chunks of a loan file."""
 
-    by_segment: dict[str, Floats]
-    by_period: dict[tuple[str, str], Floats]
+    by_segment: GroupTotals
+    by_period: dict[str, list[Totals]]
+    """The totals of each period, for each case."""
     migration: Floats
-    saturated: dict[tuple[str, str], int]
+    """The exposure in the adverse scenario by period, today's grade and that period's grade, with default last."""
+    saturated: dict[KindAndDriver, int]
+    """The number of loans that the adverse scenario takes past where a model responds to a driver."""
     reversed_shocks: set[str]
     audit: Audit
     irb_counts: dict[str, int]
+    """What the IRB formula counted in the last period of the adverse scenario."""
 
 
-class _Case:
-    """A chunk's loans in one case, as the periods pass."""
+class _LoanDrivers:
+    """The drivers of a chunk's loans, today and along the paths. A missing value or a special code is never moved."""
 
-    def __init__(self, in_default: Mask, best_estimates: Floats) -> None:
-        self.in_default, self.best_estimates = in_default, best_estimates
-        self.surviving = 1.0 - in_default
-        self.rwa_of_new_defaults = np.zeros(len(in_default))
-        self.totals = {name: np.zeros(len(in_default)) for name in ("pd", "lgd", "loss", "rwa")}
-        self.by_period: dict[str, list[float]] = defaultdict(list)
+    def __init__(self, rows: AuditedRows, scorer: LoanScorer, paths: DriverPaths) -> None:
+        self._paths = paths
+        self.today = {driver: rows.numbers(driver) for driver in paths.moving_drivers}
+        self.reversed_shocks: set[str] = set()
+        self._is_fixed: dict[str, Mask] = {}
+        self._movable: dict[str, Floats] = {}
+        for driver, values in self.today.items():
+            is_fixed = np.isnan(values) | np.isin(values, scorer.special_codes(driver))
+            rows.count(driver, UNSHOCKED, is_fixed)
+            self._is_fixed[driver] = is_fixed
+            self._movable[driver] = np.where(is_fixed, np.nan, values)[:, None]
 
-    def advance(self, scored: Scored, windows: float | None) -> None:
-        """By a period that is `windows` times as long as the PD's; None for a single shock, in which no time passes."""
-        before = self.surviving
-        defaults = before * (scored.pd if windows is None else 1 - (1 - scored.pd) ** windows)
-        if windows is not None:
-            self.surviving = before - defaults
-            self.rwa_of_new_defaults += RWA_PER_CAPITAL * scored.unexpected_lgd * scored.regulatory_ead * defaults
-        loss = scored.ead * defaults * scored.lgd
-        rwa = scored.risk_weight * scored.regulatory_ead * (self.surviving + self.in_default) + self.rwa_of_new_defaults
-        has_estimate = self.in_default & ~np.isnan(self.best_estimates)
-        self.totals["pd"] += np.where(self.in_default, 1, scored.pd)
-        self.totals["lgd"] += np.where(has_estimate, self.best_estimates, scored.lgd)
-        self.totals["loss"] += loss
-        self.totals["rwa"] += rwa
-        exposure = before * scored.ead
-        sums = {"exposure": exposure, "pd": exposure * scored.pd, "defaults": defaults * scored.ead}
-        for name, values in (sums | {"loss": loss, "rwa": rwa}).items():
-            self.by_period[name].append(values.sum())
+    def in_period(self, step: int, sections: Integers) -> dict[str, dict[str, Floats]]:
+        """Return the loans' values in one period, by case and driver. `sections` numbers each loan's section."""
+        values: dict[str, dict[str, Floats]] = {case: {} for case in self._paths.cases}
+        for driver, movable in self._movable.items():
+            by_case = self._paths.by_case(driver, movable, sections, slice(step, step + 1), self.reversed_shocks)
+            for case, path in by_case.items():
+                values[case][driver] = np.where(self._is_fixed[driver], self.today[driver], path[:, 0])
+        return values
 
-    def loans(self, periods: int) -> dict[str, Floats]:
-        """Losses are summed over the periods, and the rest averaged."""
-        return {name: values if name == "loss" else values / periods for name, values in self.totals.items()}
+    def are_as_today(self, values: Mapping[str, Floats]) -> bool:
+        return all(np.array_equal(values[driver], today, equal_nan=True) for driver, today in self.today.items())
 
 
 @dataclass(frozen=True)
 class LoanProjection:
-    """`windows` is a period's length over that of the PD's window, or None for a single shock."""
+    """The task that is run on each chunk. It returns the columns to add to the output, and the chunk's sums."""
 
-    scorer: Scorer
+    scorer: LoanScorer
     paths: DriverPaths
-    windows: float | None
+    windows_per_period: float | None
+    """The length of a period over that of the PD's window. It is None for a single shock."""
     sections: Segments
-    by: Segments
+    segments: Segments
 
-    def __call__(self, chunk: Chunk) -> tuple[dict[str, Floats], LoanSums]:
-        scorer, rows, periods = self.scorer, Rows(chunk), len(self.paths.labels)
-        today = {driver: rows.numbers(driver) for driver in self.paths.moved}
-        fixed = {name: np.isnan(values) | np.isin(values, scorer.special_codes(name)) for name, values in today.items()}
-        for driver, mask in fixed.items():
-            rows.count(driver, UNSHOCKED, mask)
-        movable = {driver: np.where(fixed[driver], np.nan, values)[:, None] for driver, values in today.items()}
-        opening, sections = scorer.score(rows), self.sections.codes(chunk)
-        in_default, best_estimates = scorer.in_default(chunk) | (opening.pd == 1), scorer.best_estimates(chunk)
-        cases = {case: _Case(in_default, best_estimates) for case in self.paths.cases}
-        migration, irb_counts = [], opening.counts
-        saturated: dict[tuple[str, str], Mask] = defaultdict(lambda: np.zeros(len(chunk), bool))
-        reversed_shocks: set[str] = set()
+    @property
+    def needs(self) -> Needs:
+        return self.scorer.needs + self.segments.needs + self.sections.needs
 
-        for step in range(periods):
-            ahead = {
-                driver: self.paths.of(driver, values, sections, reversed_shocks, slice(step, step + 1))
-                for driver, values in movable.items()
-            }
-            for name, case in cases.items():
-                values = {driver: np.where(fixed[driver], today[driver], ahead[driver][name][:, 0]) for driver in today}
-                for driver, moved in values.items():
-                    rows.replace_numbers(driver, moved)
-                is_as_today = all(np.array_equal(values[each], today[each], equal_nan=True) for each in today)
-                scored = opening if is_as_today else scorer.score(rows)
-                case.advance(scored, self.windows)
-                if name == "stressed":
-                    migration.append(self._migration(opening, scored, case))
-                    irb_counts = scored.counts
-                    for key, mask in self._saturated(today, values).items():
-                        saturated[key] |= mask
+    def __call__(self, chunk: Chunk) -> tuple[dict[str, Floats], StressedLoanSums]:
+        scorer = self.scorer
+        rows = AuditedRows(chunk)
+        drivers = _LoanDrivers(rows, scorer, self.paths)
+        opening = scorer.score(rows)
+        sections = self.sections.codes(chunk)
+        in_default = scorer.flagged_as_defaulted(chunk) | (opening.pd == 1)
+        elbe = scorer.elbe(chunk)
+        survival = {case: LoanSurvival(opening, in_default, elbe, self.windows_per_period) for case in self.paths.cases}
 
-        estimates = np.where(np.isnan(best_estimates), opening.lgd, best_estimates)
-        measures: dict[str, Array] = {
-            "n": np.ones(len(chunk)),
-            "performing": 1.0 - in_default,
-            "ead": opening.ead,
-            "opening_rwa": opening.risk_weight * opening.regulatory_ead,
-            "loss_in_default": in_default * estimates * opening.ead,
-        }
-        added: dict[str, Floats] = {}
-        for name, case in cases.items():
-            loans = case.loans(periods)
-            if self.windows is None:
-                loans["loss"] = loans["loss"] + in_default * loans["lgd"] * opening.ead
-            added |= {f"{name}_{key}": each for key, each in loans.items() if key != "rwa" or scorer.irb}
-            measures |= {
-                f"{name}_pd": loans["pd"] * ~in_default,
-                f"{name}_loss": loans["loss"],
-                f"{name}_rwa": loans["rwa"],
-            }
-        return added, LoanSums(
-            by_segment=dict(zip(measures, self.by.sums(chunk, list(measures.values())).T, strict=True)),
-            by_period={
-                (name, key): np.array(sums) for name, case in cases.items() for key, sums in case.by_period.items()
-            },
+        migration = []
+        irb_counts = opening.irb_counts
+        ever_saturated: dict[KindAndDriver, Mask] = {}
+        for step in range(len(self.paths.period_labels)):
+            for case, values in drivers.in_period(step, sections).items():
+                for driver, column in values.items():
+                    rows.replace_numbers(driver, column)
+                scores = opening if drivers.are_as_today(values) else scorer.score(rows)
+                survival[case].advance(scores)
+                if case == ADVERSE:
+                    migration.append(survival[case].migration(scores, len(scorer.grades)))
+                    irb_counts = scores.irb_counts
+                    for key, is_saturated in saturated_loans(scorer.models, drivers.today, values).items():
+                        ever_saturated[key] = is_saturated | ever_saturated.get(key, False)
+
+        figures = {case: loans.loan_figures() for case, loans in survival.items()}
+        sums = StressedLoanSums(
+            by_segment=sum_by(self.segments.codes(chunk), **_segment_measures(opening, in_default, elbe, figures)),
+            by_period={case: loans.period_totals for case, loans in survival.items()},
             migration=np.array(migration),
-            saturated={key: int(mask.sum()) for key, mask in saturated.items()},
-            reversed_shocks=reversed_shocks,
+            saturated={key: int(is_saturated.sum()) for key, is_saturated in ever_saturated.items()},
+            reversed_shocks=drivers.reversed_shocks,
             audit=rows.audit,
             irb_counts=irb_counts,
         )
+        return self._output_columns(figures), sums
 
-    def _migration(self, opening: Scored, scored: Scored, case: _Case) -> Floats:
-        """Today's performing exposure, by today's grade and by its grade now, or default."""
-        size = max(len(self.scorer.grades), 1)
-        cells = np.bincount(opening.grade * size + scored.grade, opening.ead * case.surviving, size * size)
-        defaulted = np.bincount(opening.grade, opening.ead * (1 - case.surviving - case.in_default), size)
-        return np.column_stack([cells.reshape(size, size), defaulted])
+    def _output_columns(self, figures: Mapping[str, Mapping[str, Floats]]) -> dict[str, Floats]:
+        names = ["pd", "lgd", "loss", "rwa"] if self.scorer.irb else ["pd", "lgd", "loss"]
+        return {f"{case}_{name}": figures[case][name] for case in figures for name in names}
 
-    def _saturated(self, today: dict[str, Floats], stressed: dict[str, Floats]) -> dict[tuple[str, str], Mask]:
-        """Loans that a driver has carried outward to where a model no longer responds."""
-        found: dict[tuple[str, str], Mask] = {}
-        for model in self.scorer.models.values():
-            for driver, values in stressed.items():
-                low, high = responsive_range(model, driver)
-                rose, fell = values > today[driver], values < today[driver]
-                found[model.kind, driver] = (rose & (values >= high)) | (fell & (values < low))
-        return found
+
+def _segment_measures(
+    opening: LoanScores, in_default: Mask, elbe: Floats, figures: Mapping[str, Mapping[str, Floats]]
+) -> dict[str, Array]:
+    """Return what is summed by segment. `figures` has each case's figures of the loans."""
+    loss_rate_in_default = np.where(np.isnan(elbe), opening.lgd, elbe)
+    measures: dict[str, Array] = {
+        "performing": 1.0 - in_default,
+        "ead": opening.ead,
+        "opening_rwa": opening.risk_weight * opening.regulatory_ead,
+        "loss_in_default": in_default * loss_rate_in_default * opening.ead,
+    }
+    for case, loans in figures.items():
+        measures[f"{case}_pd"] = loans["pd"] * ~in_default
+        measures[f"{case}_loss"] = loans["loss"]
+        measures[f"{case}_rwa"] = loans["rwa"]
+    return measures
