@@ -9,7 +9,7 @@ from baselcli.book import LoanFigure
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.irb import ASSET_CLASS_NAMES
 from baselcli.formulas.irb_parameters import RWA_PER_CAPITAL
-from baselcli.model import CreditLine, Rows
+from baselcli.model import AuditedRows, CreditLine
 from baselcli.notices import NoticeLog
 from baselcli.regulatory_capital.irb.calculator import IrbCalculator
 from baselcli.regulatory_capital.irb.notices import irb_notices
@@ -91,7 +91,7 @@ class _CapitalTask:
         counts = dict(weights.counts)
         columns = {}
         if self.credit_line:
-            floor = self.irb.ead_floor(chunk, weights.classes, self.credit_line.amounts(Rows(chunk)))
+            floor = self.irb.ead_floor(chunk, weights.classes, self.credit_line.amounts(AuditedRows(chunk)))
             counts["ead_floor"] = int(np.count_nonzero(ead < floor))
             ead = np.maximum(ead, floor)
             columns["regulatory_ead"] = ead

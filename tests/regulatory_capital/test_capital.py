@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.notices import text_of, warning_codes
 
 
 def weigh(asset_class="corporate", options=None, **columns):
@@ -23,7 +24,8 @@ def test_the_152_illustrative_weights_of_basel_ii(cli, reference):
         reference("expected/irb_illustrative.csv"),
     )
     found = pd.read_csv("w.csv")
-    assert len(found) == 152 and (100 * found.risk_weight - found.risk_weight_pct).abs().max() < 0.01
+    assert len(found) == 152
+    assert (100 * found.risk_weight - found.risk_weight_pct).abs().max() < 0.01
 
 
 @pytest.mark.parametrize(
@@ -76,11 +78,9 @@ def test_a_defaulted_loan_holds_capital_for_loss_beyond_its_best_estimate():
 def test_tiny_sovereign_pds_pass_the_pole_of_the_maturity_adjustment_smoothly():
     loans = pd.DataFrame({"predicted_pd": [0, 1e-7, 2.92e-6, 2.94e-6, 1e-5, 1e-4], "predicted_lgd": 0.45, "ead": 1})
     result = baselcli.capital(loans, asset_class="sovereign")
-    assert (
-        result.frame.risk_weight[0] == 0
-        and result.frame.risk_weight.is_monotonic_increasing
-        and "breaks down" in result.warnings[0]
-    )
+    assert result.frame.risk_weight[0] == 0
+    assert result.frame.risk_weight.is_monotonic_increasing
+    assert warning_codes(result) == ["pd_too_low_for_maturity_adjustment"]
 
 
 def test_totals_and_counts_of_binding_floors(cli, write):
@@ -89,16 +89,10 @@ def test_totals_and_counts_of_binding_floors(cli, write):
         "predicted_pd,predicted_lgd,ead,class,grade\n0.0001,0.45,10,Corporate,A\n0.02,0.1,20,qrre,B\n0.02,0.6,30,qrre,B\n",
     )
     found = cli("capital f.csv --asset-class class -o out.csv --json").json
-    assert (found["floors"]["pd_floor"], found["floors"]["lgd_floor"], [each["ead"] for each in found["grades"]]) == (
-        1,
-        1,
-        [10, 50],
-    )
-    assert (
-        found["rwa"]
-        == approx(sum(each["rwa"] for each in found["classes"]))
-        == approx(pd.read_csv("out.csv").rwa.sum())
-    )
+    assert (found["floors"]["pd_floor"], found["floors"]["lgd_floor"]) == (1, 1)
+    assert [grade["ead"] for grade in found["grades"]] == [10, 50]
+    assert found["rwa"] == approx(sum(totals["rwa"] for totals in found["classes"]))
+    assert found["rwa"] == approx(pd.read_csv("out.csv").rwa.sum())
 
 
 @pytest.mark.parametrize(
@@ -114,7 +108,8 @@ def test_bad_loans_are_refused_with_their_line(cli, write, row, message):
     error = cli(
         "capital --asset-class class", write("f.csv", f"predicted_pd,predicted_lgd,ead,class\n{row}\n"), status=2
     ).err
-    assert "line 2" in error and message in error
+    assert "line 2" in error
+    assert message in error
 
 
 def corporate(**columns):
@@ -126,8 +121,10 @@ def corporate(**columns):
     [("defaulted", [0, 0, 1], "--defaulted"), ("elbe", [0.3] * 3, "--elbe"), ("grade_pd", [0.02] * 3, "--pd")],
 )
 def test_a_column_that_would_matter_is_not_ignored_in_silence(column, values, flag):
-    [warning] = baselcli.capital(corporate(**{column: values}), asset_class="corporate").warnings
-    assert f"{flag} {column}" in warning
+    result = baselcli.capital(corporate(**{column: values}), asset_class="corporate")
+    code = "regulatory_estimate_not_used" if flag == "--pd" else "unused_column"
+    assert warning_codes(result) == [code]
+    assert f"{flag} {column}" in text_of(result, code)
 
 
 @pytest.mark.parametrize(
@@ -135,8 +132,9 @@ def test_a_column_that_would_matter_is_not_ignored_in_silence(column, values, fl
     [("maturity", [12, 18, 24], [1, 7, 12], "months"), ("turnover", [8000] * 3, [8, 900, 8000], "thousands")],
 )
 def test_a_likely_wrong_unit_is_named(key, doubtful, credible, unit):
-    assert unit in baselcli.capital(corporate(x=doubtful), asset_class="corporate", **{key: "x"}).warnings[0]
-    assert not baselcli.capital(corporate(x=credible), asset_class="corporate", **{key: "x"}).warnings
+    code = {"maturity": "maturity_not_in_years", "turnover": "turnover_not_in_millions"}[key]
+    assert unit in text_of(baselcli.capital(corporate(x=doubtful), asset_class="corporate", **{key: "x"}), code)
+    assert warning_codes(baselcli.capital(corporate(x=credible), asset_class="corporate", **{key: "x"})) == []
 
 
 def test_a_number_can_stand_for_a_column():

@@ -12,7 +12,7 @@ from baselcli.formulas import irb, irb_parameters
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.irb import ASSET_CLASS_NAMES, COLLATERAL_NAMES
 from baselcli.formulas.repayment import choice_key
-from baselcli.model import Amounts
+from baselcli.model import CreditLineAmounts
 from baselcli.regulatory_capital.irb.notices import HUGE_TURNOVER, LARGE_TURNOVER, LONG_MATURITY
 from baselcli.regulatory_capital.irb.spec import IrbSpec
 from baselcli.sample import DefaultFlag
@@ -128,7 +128,7 @@ class IrbCalculator:
             counts={name: int(np.count_nonzero(mask)) for name, mask in marks.items()},
         )
 
-    def ead_floor(self, chunk: Chunk, classes: Integers, line: Amounts) -> Floats:
+    def ead_floor(self, chunk: Chunk, classes: Integers, line: CreditLineAmounts) -> Floats:
         """Return the floor under a bank's own estimate of each EAD. With --no-floors it is the drawn amount."""
         ccf = self._figure(chunk, "standardised_ccf")
         if self.spec.no_floors:
