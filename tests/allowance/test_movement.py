@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.notices import text_of, warning_codes
 
 COLUMNS = ["id", "stage", "allowance", "balance"]
 OPENING = pd.DataFrame(
@@ -46,8 +47,8 @@ def test_a_movement_worked_by_hand():
     }
     assert (result.opening, result.charge, result.written_off, result.closing) == (697, 405.5, 770, 332.5)
     assert by_line(result, "loans").total.tolist() == [7, 0, 1, -1, -2, 5]
-    assert [astuple(each) for each in result.transfers] == [(1, 2, 1, 2, 200), (2, 1, 1, 30, 300)]
-    assert result.warnings == ()
+    assert [astuple(transfer) for transfer in result.transfers] == [(1, 2, 1, 2, 200), (2, 1, 1, 30, 300)]
+    assert warning_codes(result) == []
 
 
 def test_the_reference_movement(reference):
@@ -59,7 +60,8 @@ def test_the_reference_movement(reference):
     )
     result = baselcli.lifetime_movement(opening, closing)
     assert by_line(result).drop(columns="total").T.to_dict("list") == expected["table"]
-    assert (result.charge, result.warnings) == (expected["charge_to_profit"], ())
+    assert result.charge == expected["charge_to_profit"]
+    assert warning_codes(result) == []
 
 
 def test_it_adds_up_in_many_buckets(tmp_path):
@@ -91,20 +93,22 @@ def test_cecl_has_one_column_and_a_mixture_is_refused():
 
 def test_a_first_period_has_only_new_loans():
     result = baselcli.lifetime_movement(OPENING[:0], CLOSING)
-    assert (result.opening, result.charge, result.warnings) == (0, 332.5, ())
+    assert (result.opening, result.charge) == (0, 332.5)
+    assert warning_codes(result) == []
 
 
 @pytest.mark.parametrize(
-    ("closing", "write_offs", "warning"),
+    ("closing", "write_offs", "code", "count"),
     [
-        (CLOSING, None, "1 loan left from stage 3"),
-        (CLOSING.assign(id=range(5)), WRITE_OFFS, "No loan is in both"),
-        (CLOSING, WRITE_OFFS.replace("crashes", "other"), "writes off 1 loan that neither date has"),
+        (CLOSING, None, "stage_3_exits_without_write_offs", "1 loan"),
+        (CLOSING.assign(id=range(5)), WRITE_OFFS, "no_loans_matched", "No loan"),
+        (CLOSING, WRITE_OFFS.replace("crashes", "other"), "write_offs_of_unknown_loans", "1 loan"),
     ],
 )
-def test_doubtful_input_draws_a_warning(closing, write_offs, warning):
-    (found,) = baselcli.lifetime_movement(OPENING, closing, write_offs=write_offs).warnings
-    assert warning in found
+def test_doubtful_input_draws_a_warning(closing, write_offs, code, count):
+    result = baselcli.lifetime_movement(OPENING, closing, write_offs=write_offs)
+    assert warning_codes(result) == [code]
+    assert count in text_of(result, code)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.allowance.movement.job import MovementSpec, allowance_movement
+from baselcli.allowance.movement.job import allowance_movement
 from baselcli.allowance.movement.result import MovementResult
+from baselcli.allowance.movement.spec import MovementSpec
 from baselcli.running.outputs import Charts, Gates, Workbook
 from baselcli.tables import Sink, Table
 
