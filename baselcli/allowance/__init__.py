@@ -1,7 +1,10 @@
-"""Expected credit loss under IFRS 9 and CECL, and its movement between two dates.
+"""Expected credit loss (ECL) under IFRS 9 and CECL, and the movement of the allowance between two dates.
 
-`projection` holds the sum. It takes PDs from `pd_curves` or `hazard_forecast`, exposure from `repayment`, LGD from
-`loss_models`, and the drivers of those models from `scenarios`. `staging` then picks each loan's horizon.
+`job` runs the `ecl` command, with its options in `spec` and its figures in `result`. `calculator` computes each loan's
+allowance: `projection/` gives its losses month by month, in each of the `scenarios/`, and `staging` picks its horizon.
+`schedule` writes the monthly working. `movement/` is the `lifetime movement` command.
+
+The formulas themselves are in `baselcli.formulas`: see `ecl`, `repayment` and `staging` there.
 """
 
 import lazy_loader

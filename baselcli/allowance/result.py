@@ -1,27 +1,18 @@
 """What `ecl` found, and how it is shown."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Self
 
-from baselcli.formulas.arrays import Floats
-from baselcli.results import IF_SET, Block, Chart, Facts, Format, Grid, Paragraph, Result, Series, grid_of
+from baselcli.results import Block, Chart, Facts, Grid, Paragraph, Result, Series, figure
+from baselcli.tables import Totals
 
-_MOST_BARS = 30
-_COLUMNS: dict[str, tuple[str, Format]] = {
-    "segment": ("Segment", "text"),
-    "stage": ("Stage", "count"),
-    "reason": ("Reason", "text"),
-    "n": ("Loans", "count"),
-    "balance": ("Balance", "money"),
-    "allowance": ("Allowance", "money"),
-    "coverage": ("Coverage", "percent"),
-}
-_EXPOSURE = {
+_MAX_BARS = 30
+_EXPOSURE_IN_WORDS = {
     "opening": "the month's opening balance",
     "with-interest": "the month's opening balance with its interest",
     "closing": "the month's closing balance",
 }
-_DISCOUNT = {
+_DISCOUNT_IN_WORDS = {
     "end": "discounted from the end of the month",
     "mid": "discounted from the middle of the month",
     "none": "not discounted",
@@ -29,107 +20,122 @@ _DISCOUNT = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Totals:
-    """`coverage` is the allowance over the balance."""
+class AllowanceTotals:
+    """The allowance of a group of loans. Its segment, stage and reason say which loans those are."""
 
-    segment: str | None = field(default=None, metadata=IF_SET)
-    stage: int | None = field(default=None, metadata=IF_SET)
-    reason: str | None = field(default=None, metadata=IF_SET)
-    n: int
-    balance: float
-    ecl_12m: float
-    ecl_lifetime: float
-    allowance: float
-    coverage: float | None
+    segment: str | None = figure("Segment", "text", "The level of the --by column.", optional=True)
+    stage: int | None = figure("Stage", "count", "The IFRS 9 stage: 1, 2 or 3.", optional=True)
+    reason: str | None = figure("Reason", "text", "Why the loans are in their stage.", optional=True)
+    n: int = figure("Loans", "count", "The number of loans.")
+    balance: float = figure("Balance", "money", "The gross amount owed at the reporting date.")
+    ecl_12m: float = figure("12-month ECL", "money", "The expected loss from defaults in the next 12 months.")
+    ecl_lifetime: float = figure("Lifetime ECL", "money", "The expected loss from defaults at any time to maturity.")
+    allowance: float = figure("Allowance", "money", "The 12-month ECL in stage 1, and the lifetime ECL otherwise.")
+    coverage: float | None = figure("Coverage", "percent", "The allowance over the balance.")
 
     @classmethod
-    def of(cls, sums: Floats, **labels: Any) -> "Totals":
-        n, balance, ecl_12m, ecl_lifetime, allowance = sums.tolist()
+    def of(cls, sums: Totals, segment: str | None = None, stage: int | None = None, reason: str | None = None) -> Self:
+        """Build the record from the sums of the balance, the two ECLs and the allowance."""
         return cls(
-            **labels,
-            n=int(n),
-            balance=balance,
-            ecl_12m=ecl_12m,
-            ecl_lifetime=ecl_lifetime,
-            allowance=allowance,
-            coverage=allowance / balance if balance else None,
+            segment=segment,
+            stage=stage,
+            reason=reason,
+            n=int(sums.n),
+            balance=sums.balance,
+            ecl_12m=sums.ecl_12m,
+            ecl_lifetime=sums.ecl_lifetime,
+            allowance=sums.allowance,
+            coverage=sums.allowance / sums.balance if sums.balance else None,
         )
 
 
 @dataclass(frozen=True)
-class ScenarioTotal:
-    """The allowance if this scenario were certain, with each loan in the stage that it has."""
+class ScenarioAllowance:
+    """The allowance in one scenario."""
 
-    scenario: str
-    weight: float
-    allowance: float
+    scenario: str = figure("Scenario", "text", "The name of the scenario.")
+    weight: float = figure("Weight", "percent", "The probability of the scenario.")
+    allowance: float = figure(
+        "Allowance", "money", "The allowance if this scenario were certain, with each loan in the stage that it has."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class EclResult(Result):
-    standard: str
-    n: int
-    balance: float
-    ecl_12m: float
-    ecl_lifetime: float
-    allowance: float
-    coverage: float | None
-    stages: list[Totals]
-    reasons: list[Totals]
-    scenarios: list[ScenarioTotal]
-    segments: list[Totals]
-    segment_stages: list[Totals]
+    """The expected credit loss (ECL) of a book, weighted over the scenarios: in total and by group."""
+
+    standard: str = figure("Standard", "text", "The accounting standard: IFRS 9 or CECL.")
+    n: int = figure("Loans", "count", "The number of loans.")
+    balance: float = figure("Balance", "money", "The gross amount owed at the reporting date.")
+    ecl_12m: float = figure("If all had 12-month loss", "money", "The 12-month ECL of all loans, whatever their stage.")
+    ecl_lifetime: float = figure(
+        "If all had lifetime loss", "money", "The lifetime ECL of all loans, whatever their stage."
+    )
+    allowance: float = figure("Allowance", "money", "The 12-month ECL in stage 1, and the lifetime ECL otherwise.")
+    coverage: float | None = figure("Coverage", "percent", "The allowance over the balance.")
+    stages: list[AllowanceTotals]
+    reasons: list[AllowanceTotals]
+    scenarios: list[ScenarioAllowance]
+    segments: list[AllowanceTotals]
+    segment_stages: list[AllowanceTotals]
     conventions: dict[str, str]
+    """The settings of --exposure, --discount and --rate-basis that were used."""
+
+    def describe(self) -> list[Block]:
+        return [self._facts(), *self._grids(), Paragraph(self._conventions_in_words()), *self._charts()]
+
+    def sheets(self) -> list[Block]:
+        """Return the sheets of the workbook."""
+        method = Facts.of("Method", self, "standard", ("Conventions", self._conventions_in_words(), "text"))
+        return [self._facts(), method, *self._grids(), _totals_grid("By segment and stage", self.segment_stages)]
 
     def _facts(self) -> Facts:
-        return Facts.of_known(
-            f"Expected credit loss under {self.standard}",
-            [
-                ("Loans", self.n, "count"),
-                ("Balance", self.balance, "money"),
-                ("Allowance", self.allowance, "money"),
-                ("Coverage", self.coverage, "percent"),
-                ("If all had 12-month loss", self.ecl_12m, "money"),
-                ("If all had lifetime loss", self.ecl_lifetime, "money"),
-            ],
-        )
+        names = ("n", "balance", "allowance", "coverage", "ecl_12m", "ecl_lifetime")
+        return Facts.of(f"Expected credit loss under {self.standard}", self, *names)
 
     def _grids(self) -> list[Grid]:
-        scenarios = grid_of(
-            "By scenario",
-            self.scenarios if len(self.scenarios) > 1 else [],
-            {"scenario": ("Scenario", "text"), "weight": ("Weight", "percent"), "allowance": ("Allowance", "money")},
-        )
         return [
-            grid_of("By stage", self.stages, _COLUMNS),
-            grid_of("By reason", self.reasons, _COLUMNS),
-            scenarios,
-            grid_of("By segment", self.segments, _COLUMNS),
+            _totals_grid("By stage", self.stages),
+            _totals_grid("By reason", self.reasons),
+            Grid.of("By scenario", self.scenarios if len(self.scenarios) > 1 else []),
+            _totals_grid("By segment", self.segments),
         ]
 
-    def _method(self) -> str:
-        exposure, discount = _EXPOSURE[self.conventions["exposure"]], _DISCOUNT[self.conventions["discount"]]
+    def _conventions_in_words(self) -> str:
+        exposure = _EXPOSURE_IN_WORDS[self.conventions["exposure"]]
+        discount = _DISCOUNT_IN_WORDS[self.conventions["discount"]]
         return f"A default exposes {exposure}, and its loss is {discount}. Rates are {self.conventions['rate_basis']}."
 
     def _charts(self) -> list[Chart]:
-        parts = [f"Stage {each.stage}" if self.stages else str(each.reason) for each in self.stages or self.reasons]
-        bars = Series("", parts, [each.allowance for each in self.stages or self.reasons], "bars")
-        charts = [Chart("Allowance", "", "Allowance", [bars], y_format="money")]
+        charts = [self._stage_chart()]
         if len(self.scenarios) > 1:
-            names = [f"{each.scenario} ({each.weight:.0%})" for each in self.scenarios]
-            bars = Series(
-                "", [*names, "weighted"], [*(each.allowance for each in self.scenarios), self.allowance], "bars"
-            )
-            charts.append(Chart("By scenario", "", "Allowance", [bars], y_format="money"))
-        if largest := sorted(self.segments, key=lambda each: -each.balance)[:_MOST_BARS]:
-            shown = [each for each in self.segments if each in largest]
-            bars = Series("", [each.segment for each in shown], [each.coverage or 0 for each in shown], "bars")
-            charts.append(Chart("Coverage by segment", "", "Allowance over balance", [bars], y_format="percent"))
+            charts.append(self._scenario_chart())
+        if self.segments:
+            charts.append(self._coverage_chart())
         return charts
 
-    def describe(self) -> list[Block]:
-        return [self._facts(), *self._grids(), Paragraph(self._method()), *self._charts()]
+    def _stage_chart(self) -> Chart:
+        """Draw the allowance by stage or, under CECL, by reason."""
+        if self.stages:
+            allowances = {f"Stage {totals.stage}": totals.allowance for totals in self.stages}
+        else:
+            allowances = {str(totals.reason): totals.allowance for totals in self.reasons}
+        bars = Series("", list(allowances), list(allowances.values()), "bars")
+        return Chart("Allowance", "", "Allowance", [bars], y_format="money")
 
-    def sheets(self) -> list[Block]:
-        method = Facts("Method", [("Standard", self.standard, "text"), ("Conventions", self._method(), "text")])
-        return [self._facts(), method, *self._grids(), grid_of("By segment and stage", self.segment_stages, _COLUMNS)]
+    def _scenario_chart(self) -> Chart:
+        names = [f"{scenario.scenario} ({scenario.weight:.0%})" for scenario in self.scenarios]
+        allowances = [scenario.allowance for scenario in self.scenarios]
+        bars = Series("", [*names, "weighted"], [*allowances, self.allowance], "bars")
+        return Chart("By scenario", "", "Allowance", [bars], y_format="money")
+
+    def _coverage_chart(self) -> Chart:
+        """Draw the coverage of the segments with the largest balances, in the order of the table."""
+        largest = sorted(self.segments, key=lambda totals: -totals.balance)[:_MAX_BARS]
+        shown = [totals for totals in self.segments if totals in largest]
+        bars = Series("", [totals.segment for totals in shown], [totals.coverage or 0 for totals in shown], "bars")
+        return Chart("Coverage by segment", "", "Allowance over balance", [bars], y_format="percent")
+
+
+def _totals_grid(title: str, totals: list[AllowanceTotals]) -> Grid:
+    return Grid.of(title, totals, "segment", "stage", "reason", "n", "balance", "allowance", "coverage")

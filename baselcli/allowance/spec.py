@@ -4,6 +4,9 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from baselcli.book import ColumnOrNumber
+from baselcli.formulas.ecl import DiscountTiming
+from baselcli.formulas.repayment import MAX_LIFE_MONTHS, ExposureTiming, RateBasis
 from baselcli.model import ModelSource
 from baselcli.ratings import ScaleSpec, ShiftSpec
 from baselcli.scenario import MAX_HORIZON, ReadAs
@@ -16,44 +19,48 @@ STAGING = Topic("Staging")
 OTHER_STAGING = Topic("Other triggers and exemptions")
 SCENARIOS = Topic("Scenarios")
 PATHS = Topic("Paths of the models' drivers")
-LONGEST_LIFE = 1200
 AnySpec = TypeVar("AnySpec", bound=Spec)
-Figure = Annotated[Rate | Text, Field(union_mode="left_to_right")]
-"""A number for every loan, or the name of a column."""
 LongRun = Annotated[Rate | Literal["mean", "today", "last"], Field(union_mode="left_to_right")]
+"""The value to which a driver reverts after a scenario ends."""
 
 
 class BookSpec(Spec):
+    """Where the loan file has the terms of each contract, and the conventions by which they are projected."""
+
     balance: Text = BOOK.option("balance", "Gross amount owed at the reporting date.", "COL")
-    rate: Figure = BOOK.option("rate", "Interest rate of the contract, a year.", "COL|X")
-    discount_rate: Figure | None = BOOK.option(
+    rate: ColumnOrNumber = BOOK.option("rate", "Interest rate of the contract, a year.", "COL|X")
+    discount_rate: ColumnOrNumber | None = BOOK.option(
         None, "Effective interest rate, where fees or a purchase price make it differ. Default: --rate.", "COL|X"
     )
-    months: Figure = BOOK.option("months", "Months to maturity; for a revolving line, of expected exposure.", "COL|N")
+    months: ColumnOrNumber = BOOK.option(
+        "months", "Months to maturity; for a revolving line, of expected exposure.", "COL|N"
+    )
     repayment: Text = BOOK.option("repayment", "annuity, linear, bullet or revolving.", "COL|KIND")
-    lgd: Figure | None = BOOK.option(None, "Loss given default. Default: an LGD model's, or lgd.", "COL|X")
+    lgd: ColumnOrNumber | None = BOOK.option(None, "Loss given default. Default: an LGD model's, or lgd.", "COL|X")
     grade: Text | None = BOOK.option(None, "The loan's curve. Default: grade.", "COL")
     age: Text | None = BOOK.option(
         None, "Periods since origination, for a model or curves by age. Default: age.", "COL"
     )
     undrawn: Text | None = BOOK.option(None, "Amount that can still be drawn. Default: undrawn, if present.", "COL")
-    ccf: Figure | None = BOOK.option(None, "Share of that which is drawn by a default. Default: ccf.", "COL|X")
-    cpr: Figure | None = BOOK.option(None, "Yearly prepayment rate. Default: the model's, or cpr if present.", "COL|X")
+    ccf: ColumnOrNumber | None = BOOK.option(None, "Share of that which is drawn by a default. Default: ccf.", "COL|X")
+    cpr: ColumnOrNumber | None = BOOK.option(
+        None, "Yearly prepayment rate. Default: the model's, or cpr if present.", "COL|X"
+    )
     rate_unit: Literal["fraction", "percent"] | None = BOOK.option(
         None, "Of the columns of rates. Default: fraction, if all are below 1."
     )
-    rate_basis: Literal["nominal", "effective"] = METHOD.option(
+    rate_basis: RateBasis = METHOD.option(
         "nominal", "A month's rate is a twelfth of the rate, or compounds to it in a year."
     )
-    exposure: Literal["opening", "with-interest", "closing"] = METHOD.option(
+    exposure: ExposureTiming = METHOD.option(
         "opening",
         "The month's balance that defaults: opening, with-interest or closing.",
         "WHEN",
     )
-    discount: Literal["end", "mid", "none"] | None = METHOD.option(
+    discount: DiscountTiming | None = METHOD.option(
         None, "From where in its month a loss is discounted. Default: end; with --cecl, none."
     )
-    overdue_months: int = METHOD.option(12, "Life of a loan that is past maturity.", "N", ge=1, le=LONGEST_LIFE)
+    overdue_months: int = METHOD.option(12, "Life of a loan that is past maturity.", "N", ge=1, le=MAX_LIFE_MONTHS)
     cecl: bool = METHOD.option(False, "Lifetime loss on every loan, with no stages.")
     cancellable: Text | None = METHOD.option(
         None, "With --cecl: lines that can be cancelled at will, whose undrawn part carries no loss.", "SQL"
@@ -67,7 +74,9 @@ class BookSpec(Spec):
 
 
 class StagingSpec(Spec):
-    dpd: Figure = STAGING.option("dpd", "Column of days past due, or 0 for a book without arrears.", "COL|N")
+    """The definition of default, and the tests for a significant increase in credit risk (SICR)."""
+
+    dpd: ColumnOrNumber = STAGING.option("dpd", "Column of days past due, or 0 for a book without arrears.", "COL|N")
     dpd_unit: Literal["days", "months"] = STAGING.option("days", "What --dpd counts. A month is 30 days.")
     defaulted: Text | None = STAGING.option(None, "Column that flags a default. Default: defaulted, if present.", "COL")
     default_days: float = STAGING.option(90, "Stage 3 from this many days past due.", "DAYS", gt=0)
@@ -91,7 +100,7 @@ class StagingSpec(Spec):
     )
 
     @model_validator(mode="after")
-    def _one_test_of_pd(self) -> Self:
+    def _one_sicr_test(self) -> Self:
         if sum(map(bool, (self.pd_ratio, self.origination_pd, self.origination_pd_12m))) > 1:
             raise ValueError("Give one of --pd-ratio, --origination-pd and --origination-pd-12m")
         if self.min_increase and not (self.origination_pd or self.origination_pd_12m):
@@ -100,6 +109,8 @@ class StagingSpec(Spec):
 
 
 class DriverSpec(Spec):
+    """The paths that the models' macroeconomic and other drivers take in each scenario."""
+
     scenario: Annotated[dict[str, Any], Pairs] = PATHS.option(
         {}, "A scenario's changes to the drivers, in YAML as for `stress`. May repeat.", "NAME=FILE"
     )
@@ -135,6 +146,8 @@ class DriverSpec(Spec):
 
 
 class EclSpec(ShiftSpec, ScaleSpec, DriverSpec, StagingSpec, BookSpec):
+    """All the options of `ecl`: those above, the source of the PDs, the scenario weights and the outputs."""
+
     curves: Data = option(None, "PD curves: grade, scenario, year or month, and conditional_pd.", "TABLE")
     matrix: Data = option(None, "Or a one-year transition matrix, as published.", "TABLE")
     model: Annotated[tuple[ModelSource, ...], Repeated] = option(
@@ -147,21 +160,25 @@ class EclSpec(ShiftSpec, ScaleSpec, DriverSpec, StagingSpec, BookSpec):
     scenario_weight: Annotated[dict[str, Share], CommaPairs] = SCENARIOS.option(
         {}, "A scenario's probability; they sum to 1. May repeat.", "NAME=W"
     )
-    scenario_lgd: Annotated[dict[str, Figure], CommaPairs] = SCENARIOS.option(
+    scenario_lgd: Annotated[dict[str, ColumnOrNumber], CommaPairs] = SCENARIOS.option(
         {}, "A scenario's own LGD, as a column or a number. May repeat.", "NAME=COL"
     )
 
     def part(self, kind: type[AnySpec]) -> AnySpec:
-        """For a task that goes to the workers, which must not carry the tables."""
+        """Return one group of the options. A task that goes to the workers takes this, as it must carry no table."""
         return kind.model_construct(**{key: getattr(self, key) for key in kind.model_fields})
 
     @model_validator(mode="after")
-    def _no_idle_flags(self) -> Self:
-        if self.matrix is None and (
-            idle := sorted(self.model_fields_set & {*ShiftSpec.model_fields, *ScaleSpec.model_fields})
-        ):
-            raise ValueError(f"{flag_name(idle[0])} needs --matrix TABLE")
-        of_default = {"dpd", "dpd_unit", "defaulted", "default_days"}
-        if self.cecl and (idle := sorted(self.model_fields_set & StagingSpec.model_fields.keys() - of_default)):
-            raise ValueError(f"{flag_name(idle[0])} has no effect with --cecl, which has no stages")
+    def _matrix_options_need_a_matrix(self) -> Self:
+        matrix_options = sorted(self.model_fields_set & {*ShiftSpec.model_fields, *ScaleSpec.model_fields})
+        if matrix_options and self.matrix is None:
+            raise ValueError(f"{flag_name(matrix_options[0])} needs --matrix TABLE")
+        return self
+
+    @model_validator(mode="after")
+    def _cecl_has_no_stages(self) -> Self:
+        default_definition = {"dpd", "dpd_unit", "defaulted", "default_days"}
+        stage_options = sorted(self.model_fields_set & (StagingSpec.model_fields.keys() - default_definition))
+        if stage_options and self.cecl:
+            raise ValueError(f"{flag_name(stage_options[0])} has no effect with --cecl, which has no stages")
         return self

@@ -9,7 +9,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.allowance.job import expected_credit_loss
+from baselcli.allowance.job import compute_allowance
 from baselcli.allowance.result import EclResult
 from baselcli.allowance.spec import EclSpec
 from baselcli.running.outputs import Charts, Gates, Workbook
@@ -27,4 +27,4 @@ def run(
     _charts: Charts,
     _gates: Gates,
 ) -> EclResult:
-    return expected_credit_loss(book, spec, sink)
+    return compute_allowance(book, spec, sink)

@@ -53,12 +53,18 @@ def marginal_pds(conditional_pd: ArrayLike, conditional_prepayment: ArrayLike = 
     [0.1, 0.09, 0.162]
     """
     default = checked_numbers("conditional_pd", conditional_pd, high=1, tolerance=_ROUNDING)
-    exits = default + checked_numbers("conditional_prepayment", conditional_prepayment, high=1, tolerance=_ROUNDING)
+    prepayment = checked_numbers("conditional_prepayment", conditional_prepayment, high=1, tolerance=_ROUNDING)
+    exits = default + prepayment
     if (exits > 1 + _ROUNDING).any():
         raise InputError("conditional_pd and conditional_prepayment add up to more than 1.")
     if exits.ndim == 0:
         return number_or_array(default)
-    return default * alive_at_start(exits)
+    return unchecked_marginal_pds(default, prepayment)
+
+
+def unchecked_marginal_pds(conditional_pd: Floats, conditional_prepayment: Floats) -> Floats:
+    """Compute the formula of `marginal_pds` on arrays that are known to be sound."""
+    return conditional_pd * alive_at_start(conditional_pd + conditional_prepayment)
 
 
 def discount_factors(
@@ -137,6 +143,10 @@ class LossTerms(NamedTuple):
     lgd: Floats
     ead: Floats
     discount_factor: Floats
+
+    @property
+    def expected_loss(self) -> Floats:
+        return self.marginal_pd * self.lgd * self.ead * self.discount_factor
 
 
 class ExpectedLosses(NamedTuple):

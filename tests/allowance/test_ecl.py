@@ -5,12 +5,13 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.notices import codes, text_of, warning_codes
 
 LOAN = {"balance": 1000.0, "rate": 0.0, "months": 120, "repayment": "bullet", "lgd": 1.0, "grade": "a", "dpd": 0}
 
 
 def loans(**columns):
-    size = max((len(each) for each in columns.values() if isinstance(each, list | np.ndarray)), default=1)
+    size = max((len(values) for values in columns.values() if isinstance(values, list | np.ndarray)), default=1)
     return pd.DataFrame(LOAN | columns, index=range(size))
 
 
@@ -43,7 +44,8 @@ def test_the_reference_book(fixture):
     for name, expected in content["loans"].items():
         found = result.frame[f"cumulative_{name}" if name.startswith("pd_") else name].tolist()
         assert found == (expected if name == "id" else approx(expected, rel=1e-9)), name
-    assert (result.allowance, result.warnings) == (approx(content["total_allowance"], rel=1e-9), ())
+    assert result.allowance == approx(content["total_allowance"], rel=1e-9)
+    assert warning_codes(result) == []
     cecl = run(cecl=True)
     assert cecl.frame.allowance.tolist() == approx(content["lifetime_undiscounted"], rel=1e-9)
     assert cecl.frame.stage.isna().all()
@@ -88,7 +90,7 @@ def test_the_illustrative_examples_of_ifrs_9():
 
 
 def test_lifetime_loss_is_the_balance_less_the_value_of_expected_receipts(monkeypatch):
-    monkeypatch.setattr("baselcli.allowance.projection.losses.BLOCK", 16)
+    monkeypatch.setattr("baselcli.allowance.projection.losses.LOANS_IN_BLOCK", 16)
     rng, size, yearly = np.random.default_rng(3), 60, [0.02, 0.2, 0.05]
     book = loans(
         balance=rng.uniform(1e3, 1e6, size),
@@ -103,7 +105,7 @@ def test_lifetime_loss_is_the_balance_less_the_value_of_expected_receipts(monkey
         i, n, owed, alive, value = loan.rate / 12, loan.months, loan.balance, 1.0, 0.0
         annuity = loan.balance / sum((1 + i) ** -t for t in range(1, n + 1))
         for t in range(1, n + 1):
-            h, q = (1 - (1 - each) ** (1 / 12) for each in (yearly[min((t - 1) // 12, 2)], loan.cpr))
+            h, q = (1 - (1 - chance) ** (1 / 12) for chance in (yearly[min((t - 1) // 12, 2)], loan.cpr))
             due = owed * (1 + i)
             usual = {"annuity": annuity, "Linear": loan.balance / n + owed * i, "bullet": owed * i}[loan.repayment]
             payment = due if t == n else usual
@@ -144,7 +146,7 @@ def test_observed_curves_apply_from_each_loans_age_with_their_own_prepayment():
     result = baselcli.ecl(loans(age=[0, 10], months=20, cpr=0.5).drop(columns="grade"), curves=curves)
     f, s = curves.set_index("age").cumulative_pd, curves.set_index("age").survival
     assert result.frame.cumulative_pd_lifetime.tolist() == approx([f[20], (f[30] - f[10]) / s[10]])
-    assert any("cpr is not used" in note for note in result.notes)
+    assert "cpr_not_used" in codes(result)
 
 
 def test_each_trigger_on_both_sides_of_its_limit():
@@ -156,7 +158,8 @@ def test_each_trigger_on_both_sides_of_its_limit():
         grade=[*"aaaxaaa", None],
     )
     result = baselcli.ecl(book, curves=curve(0.01), watch_when="forborne = 1")
-    assert result.frame.stage.tolist() == [1, 2, 2, 3, 1, 2, 2, 3] and not result.warnings
+    assert result.frame.stage.tolist() == [1, 2, 2, 3, 1, 2, 2, 3]
+    assert warning_codes(result) == []
     assert result.frame.stage_reason[[1, 3, 5, 6]].tolist() == [
         "over 30 days past due",
         "90 days or more past due",
@@ -167,7 +170,7 @@ def test_each_trigger_on_both_sides_of_its_limit():
     assert (exempt.stage[1], exempt.stage[5], exempt.stage_reason[5]) == (2, 1, "low risk")
     in_months = loans(dpd=[0, 1, 2, 3])
     assert baselcli.ecl(in_months, curves=curve(0.01), dpd_unit="months").frame.stage.tolist() == [1, 1, 2, 3]
-    assert "--dpd-unit months" in baselcli.ecl(in_months, curves=curve(0.01)).warnings[0]
+    assert warning_codes(baselcli.ecl(in_months, curves=curve(0.01))) == ["arrears_look_like_months"]
 
 
 def test_a_rise_is_measured_over_the_life_left_on_the_weighted_pd():
@@ -175,13 +178,15 @@ def test_a_rise_is_measured_over_the_life_left_on_the_weighted_pd():
     book = loans(first=[0.02, 0.0199, 0.0199, None], months=[12, 12, 6, 12])
     options = {"curves": curves, "scenario_weight": "up=0.5,down=0.5", "origination_pd": "first"}
     result = baselcli.ecl(book, **options)
-    assert result.frame.stage.tolist() == [1, 2, 1, 1] and "triggers no stage: first 1" in result.warnings[0]
+    assert result.frame.stage.tolist() == [1, 2, 1, 1]
+    assert "first 1" in text_of(result, "blank_staging_trigger")
     assert baselcli.ecl(book, **options, min_increase=0.03).frame.stage.tolist() == [1] * 4
 
 
 def test_a_loan_past_maturity_one_impaired_from_the_start_and_a_cancellable_line():
     overdue = baselcli.ecl(loans(months=[0, -3], repayment="annuity"), curves=curve(0.1))
-    assert overdue.frame.allowance.tolist() == approx([100, 100]) and "past maturity" in overdue.warnings[0]
+    assert overdue.frame.allowance.tolist() == approx([100, 100])
+    assert warning_codes(overdue) == ["past_maturity"]
     bought = baselcli.ecl(loans(months=24, first=[250, None]), curves=curve(0.1), initial_ecl="first")
     assert bought.frame.allowance.tolist() == approx([190 - 250, 100])
     lines = loans(months=12, undrawn=1000, ccf=0.5, at_will=[True, False], repayment="revolving")
@@ -238,16 +243,18 @@ def test_bad_input_names_its_cause(book, options, message):
 
 def test_summaries_the_schedule_and_the_workbook_add_up(cli, write):
     book = loans(id=list("pqrs"), dpd=[0, 45, 120, 0], months=[30, 14, 5, 3], rate=0.1, repayment="annuity", cpr=0.1)
-    write("book.csv", book.assign(region=["n", "=s", "n", "=s"])), write("curves.csv", TWO)
+    write("book.csv", book.assign(region=["n", "=s", "n", "=s"]))
+    write("curves.csv", TWO)
     result = cli(
         "ecl book.csv --curves curves.csv --scenario-weight up=0.6 --scenario-weight down=0.4 --by region -o out.csv "
         "--schedule months.csv --workbook ecl.xlsx --json"
     ).json
     found, months = pd.read_csv("out.csv").set_index("id"), pd.read_csv("months.csv")
     for key in ("stages", "reasons", "segments", "segment_stages"):
-        assert sum(each["allowance"] for each in result[key]) == approx(found.allowance.sum())
+        assert sum(row["allowance"] for row in result[key]) == approx(found.allowance.sum())
     by_loan = (months.expected_loss * months.scenario.map({"up": 0.6, "down": 0.4})).groupby(months.id).sum()
-    assert by_loan.to_dict() == approx(found.ecl_lifetime.drop("r").to_dict()) and len(months) == 2 * 47
+    assert by_loan.to_dict() == approx(found.ecl_lifetime.drop("r").to_dict())
+    assert len(months) == 2 * 47
     cell = openpyxl.load_workbook("ecl.xlsx")["By segment"]["A2"]
     assert (cell.value, cell.data_type) == ("=s", "s")
 

@@ -8,6 +8,7 @@ from scipy.special import expit
 
 import baselcli
 from tests.lifetime.books import FIT, TRUE_MODEL, economy, loan_months, true_hazards
+from tests.notices import warning_codes
 
 LGD_MODEL = "format: 1\nkind: lgd\nmethod: fractional\nintercept: -2\nterms: [{column: jobless, coefficient: 0.2}]\n"
 MITIGATION = "mitigation: [{column: score, shock: +1, sections: [north]}]  # No part of an allowance.\n"
@@ -57,7 +58,7 @@ def test_losses_are_weighted_and_drivers_revert_after_their_path(model):
     down = by_hand(book, [*np.linspace(6, 10, 12), 9, 8, 7, *[6] * 33])
     assert found.frame.ecl_lifetime.tolist() == approx(0.7 * base + 0.3 * down, rel=1e-9)
     assert found.frame.allowance_base.tolist() == approx(by_hand(book, [5] * 12), rel=1e-9)
-    assert found.warnings == ()
+    assert warning_codes(found) == []
 
 
 def test_a_stress_scenario_moves_the_pd_and_the_lgd_by_quarter(model, write):
@@ -106,15 +107,15 @@ def test_an_ead_model_gives_the_drawing_of_revolving_lines_only(model, write):
     found = baselcli.ecl(book, model=[model, ead], hold="jobless")
     expected = baselcli.ecl(typed, model=model, hold="jobless")
     assert found.frame.ecl_lifetime.tolist() == approx(expected.frame.ecl_lifetime.tolist(), rel=1e-12)
-    assert found.warnings == ()
+    assert warning_codes(found) == []
 
 
 def test_a_margin_and_a_downturn_are_no_part_of_the_allowance(model, write):
     book, lgd = book_of(40), write("lgd.yaml", LGD_MODEL)
     best = baselcli.calibrate(lgd, book, mean_lgd=0.3).model
     prudent = baselcli.calibrate(lgd, book, mean_lgd=0.3, margin=0.2, stressed_lgd=0.5).model
-    for each in (best, prudent):
-        found = baselcli.ecl(book, model=[model, each], hold="jobless").frame
+    for lgd_model in (best, prudent):
+        found = baselcli.ecl(book, model=[model, lgd_model], hold="jobless").frame
         assert found.ecl_lifetime.tolist() == approx(by_hand(book, [5] * 48, lambda jobless: 0.3), rel=1e-9)
 
 

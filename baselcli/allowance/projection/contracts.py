@@ -1,193 +1,214 @@
-"""Each loan's contract: what is exposed in each month to come, and what a loss then is worth today."""
+"""Reading each loan's contract: its balance, rates, term and repayment, and what it would draw before a default."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from baselcli.allowance.spec import LONGEST_LIFE, BookSpec
+from baselcli.allowance.spec import BookSpec
 from baselcli.book import LoanFigure
 from baselcli.errors import InputError
-from baselcli.formulas.arrays import Floats, Integers
-from baselcli.model import Rows
+from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.repayment import (
+    MAX_LIFE_MONTHS,
+    MAX_RATE,
+    MIN_RATE,
+    REPAYMENT_NAMES,
+    Repayment,
+    monthly_prepayment_rate,
+    monthly_rate,
+)
+from baselcli.model import AuditedRows, EadModel, count_far_outside
 from baselcli.notices import note, warning
 from baselcli.tables import Chunk, Condition, Needs, Table, level_key
 
 PAST_MATURITY = warning("past_maturity", "past maturity with a balance, given --overdue-months as a bullet")
 BLANK_AS_ZERO = note("blank_read_as_zero", "with a blank, taken as 0")
-_HIGHEST_RATE, _LOWEST_RATE = 5.0, -0.1
-_NO_INTEREST = 1e-7
-"""Over a loan's life. Below it an annuity is repaid in equal parts, and its formula would lose its digits."""
-
-
-class Repayment(IntEnum):
-    ANNUITY = 0
-    LINEAR = 1
-    BULLET = 2
-    REVOLVING = 3
-
-
-_KINDS = {kind.name.lower(): kind for kind in Repayment}
+_MAX_CCF = 2
+_REPAYMENT_OF_NAME = dict(zip(REPAYMENT_NAMES, Repayment, strict=True))
+_UNKNOWN = -1
 
 
 class Contracts(NamedTuple):
-    """The rates are monthly, as is `prepayment`. `drawing` is what a default adds to the balance."""
+    """The terms of some loans, each with an entry for each loan."""
 
     balance: Floats
-    rate: Floats
-    discount_rate: Floats
+    monthly_rate: Floats
+    """The contract's rate of interest, which sets the schedule of payments."""
+    monthly_eir: Floats
+    """The effective interest rate (EIR), at which losses are discounted."""
     months: Integers
     repayment: Integers
     drawing: Floats
-    prepayment: Floats
+    """What the borrower is expected to draw on top of the balance before a default."""
+    monthly_prepayment: Floats
 
-    def take(self, rows: Integers) -> "Contracts":
-        return Contracts(*(each[rows] for each in self))  # type: ignore[arg-type]
-
-    def _repaid_parts(self) -> tuple[Floats, Floats, Floats]:
-        """After k payments the balance is `balance + first − part(k)`, where `part(0) = first` and
-        `part(k + 1) = part(k)·growth + step`.
-
-        For an annuity that is `B·((1 + i)^n − (1 + i)^k) / ((1 + i)^n − 1)`.
-        """
-        is_annuity = (self.repayment == Repayment.ANNUITY) & (np.abs(self.rate * self.months) > _NO_INTEREST)
-        is_linear = (self.repayment <= Repayment.LINEAR) & ~is_annuity
-        interest = np.expm1(self.months * np.log1p(self.rate))
-        first = np.divide(self.balance, interest, out=np.zeros(len(interest)), where=is_annuity)
-        return first, np.where(is_annuity, 1 + self.rate, 1), np.where(is_linear, self.balance / self.months, 0)
-
-    def exposures(self, convention: str) -> Iterator[Floats]:
-        """The exposure at a default in month 1, 2 and so on. Past a loan's maturity it has no meaning."""
-        part, growth, step = self._repaid_parts()
-        level, month = self.balance + part, 0
-        with_drawing = level + self.drawing
-        while True:
-            month += 1
-            if convention == "opening":
-                yield with_drawing - part
-            elif convention == "with-interest":
-                yield (level - part) * (1 + self.rate) + self.drawing
-            part *= growth
-            part += step
-            if convention == "closing":
-                yield np.where(month < self.months, level - part, 0) + self.drawing
-
-    def discounts(self, convention: str) -> Iterator[Floats]:
-        """`(1 + i)^−t`; from the middle of the month, `(1 + i)^−(t − ½)`."""
-        monthly = np.ones(len(self.rate)) if convention == "none" else 1 / (1 + self.discount_rate)
-        discount = np.sqrt(monthly) if convention == "mid" else monthly
-        while True:
-            yield discount
-            discount = discount * monthly
-
-
-def _rate(table: Table, spec: BookSpec, given: float | str, flag: str) -> LoanFigure:
-    whole = 100 if spec.rate_unit == "percent" and isinstance(given, str) else 1
-    highest = np.nextafter(1, 0) if spec.rate_unit is None else _HIGHEST_RATE * whole
-    return LoanFigure.of(table, given, flag, low=_LOWEST_RATE * whole, high=highest, is_rate=whole == 1)
+    def take(self, loans: Integers) -> "Contracts":
+        """Return the contracts at these places."""
+        return Contracts._make(values[loans] for values in self)
 
 
 @dataclass(frozen=True)
 class ContractColumns:
+    """Where the book has each term of the contracts."""
+
     spec: BookSpec
     balance: str
     rate: LoanFigure
-    discount_rate: LoanFigure | None
+    eir: LoanFigure | None
+    """The effective interest rate, where it differs from the contract's rate."""
     months: LoanFigure
     repayment: str | Repayment
+    """The column of the kind of repayment, or the one kind of all loans."""
     undrawn: LoanFigure | None
     ccf: LoanFigure | None
+    """The credit conversion factor: the share of the undrawn amount that is drawn before a default."""
     cpr: LoanFigure | None
+    """The yearly prepayment rate."""
     cancellable: Condition | None
 
     @classmethod
-    def of(cls, table: Table, spec: BookSpec, *, has_prepayment: bool) -> "ContractColumns":
-        """Where the PDs come with their own prepayment, only --cpr replaces it."""
-        undrawn, ccf = spec.undrawn or table.find("undrawn"), table.find("ccf") if spec.ccf is None else spec.ccf
-        cpr = table.find("cpr") if spec.cpr is None else spec.cpr
-        if has_prepayment and spec.cpr is None and cpr:
-            table.runtime.note(f"The PDs come with their own prepayment, so {cpr} is not used. --cpr {cpr} would be.")
-            cpr = None
+    def of(cls, table: Table, spec: BookSpec, *, pds_have_prepayment: bool) -> Self:
+        """Find the columns that the options name, or that have the default names."""
+        undrawn = spec.undrawn or table.find("undrawn")
+        ccf = table.find("ccf") if spec.ccf is None else spec.ccf
+        cpr = _find_cpr(table, spec, pds_have_prepayment)
         if spec.ccf is not None and not undrawn:
             raise InputError("--ccf needs the undrawn amount. Name its column with --undrawn.")
-        kind = _KINDS.get(level_key(spec.repayment))
+        one_repayment = _REPAYMENT_OF_NAME.get(level_key(spec.repayment))
+        eir = spec.discount_rate
         return cls(
             spec=spec,
             balance=table.column(spec.balance, "--balance"),
-            rate=_rate(table, spec, spec.rate, "--rate"),
-            discount_rate=None
-            if spec.discount_rate is None
-            else _rate(table, spec, spec.discount_rate, "--discount-rate"),
-            months=LoanFigure.of(table, spec.months, "--months", low=-LONGEST_LIFE, high=LONGEST_LIFE),
-            repayment=table.column(spec.repayment, "--repayment") if kind is None else kind,
+            rate=_yearly_rate(table, spec, spec.rate, "--rate"),
+            eir=None if eir is None else _yearly_rate(table, spec, eir, "--discount-rate"),
+            months=LoanFigure.of(table, spec.months, "--months", low=-MAX_LIFE_MONTHS, high=MAX_LIFE_MONTHS),
+            repayment=table.column(spec.repayment, "--repayment") if one_repayment is None else one_repayment,
             undrawn=LoanFigure.of(table, undrawn, "--undrawn") if undrawn else None,
-            ccf=None if ccf is None else LoanFigure.of(table, ccf, "--ccf", high=2, is_rate=True),
+            ccf=None if ccf is None else LoanFigure.of(table, ccf, "--ccf", high=_MAX_CCF, is_rate=True),
             cpr=None if cpr is None else LoanFigure.of(table, cpr, "--cpr", high=1, is_rate=True),
             cancellable=Condition.on(table, spec.cancellable, "--cancellable") if spec.cancellable else None,
         )
 
     @property
     def needs(self) -> Needs:
-        figures = (self.rate, self.discount_rate, self.months, self.undrawn, self.ccf, self.cpr)
-        needs = Needs([self.balance, *(each.column for each in figures if each)])
-        needs += Needs(text=[self.repayment]) if isinstance(self.repayment, str) else Needs()
-        return needs + self.cancellable.needs if self.cancellable else needs
+        figures = (self.rate, self.eir, self.months, self.undrawn, self.ccf, self.cpr)
+        needs = Needs([self.balance, *(figure.column for figure in figures if figure)])
+        if isinstance(self.repayment, str):
+            needs += Needs(text=[self.repayment])
+        if self.cancellable:
+            needs += self.cancellable.needs
+        return needs
 
     def balances(self, chunk: Chunk) -> Floats:
         problem = "but a balance in credit is no exposure. Set it to 0 with `prep convert --derive`."
         chunk.refuse(chunk.numbers(self.balance) < 0, self.balance, problem)
         return chunk.required(self.balance)
 
-    def repayments(self, chunk: Chunk) -> Integers:
-        if not isinstance(self.repayment, str):
-            return np.full(len(chunk), self.repayment)
-        labels = chunk.labels(self.repayment)
-        kinds = labels.lookup((_KINDS.get(level_key(value), -1) for value in labels.values), -1)
-        chunk.refuse(kinds < 0, self.repayment, "but a loan is an annuity, linear, bullet or revolving. Recode it.")
-        return kinds
+    def is_revolving(self, chunk: Chunk) -> Mask:
+        return self._repayments(chunk) == Repayment.REVOLVING
 
-    def read(self, rows: Rows, modelled_drawing: Floats | None) -> Contracts:
-        """`modelled_drawing` is NaN where no model gives it."""
-        chunk, spec = rows.chunk, self.spec
-        balance, months, repayment = self.balances(chunk), np.ceil(self.months.values(chunk)), self.repayments(chunk)
+    def read(self, rows: AuditedRows, ead_model: EadModel | None) -> Contracts:
+        """Read the contracts. A loan past its maturity still has a risk, so it is a bullet loan of --overdue-months."""
+        chunk = rows.chunk
+        repayment = self._repayments(chunk)
+        modelled_drawing = _modelled_drawing(ead_model, rows, repayment == Repayment.REVOLVING)
+        balance = self.balances(chunk)
+        months = np.ceil(self.months.values(chunk))
         is_overdue = months <= 0
         rows.count(self.months.column or "--months", PAST_MATURITY, is_overdue & (balance > 0))
         rate = self._monthly(self.rate, chunk)
-        drawing = self._drawing(rows, np.full(len(chunk), np.nan) if modelled_drawing is None else modelled_drawing)
-        cpr = self._or_zero(self.cpr, rows)
+        drawing = self._drawing(rows, modelled_drawing)
+        cpr = _read_blank_as_zero(self.cpr, rows)
         return Contracts(
             balance=balance,
-            rate=rate,
-            discount_rate=self._monthly(self.discount_rate, chunk) if self.discount_rate else rate,
-            months=np.where(is_overdue, spec.overdue_months, months).astype(np.intp),
+            monthly_rate=rate,
+            monthly_eir=self._monthly(self.eir, chunk) if self.eir else rate,
+            months=np.where(is_overdue, self.spec.overdue_months, months).astype(np.intp),
             repayment=np.where(is_overdue, Repayment.BULLET, repayment),
-            drawing=np.where(self.cancellable.test(chunk)[0], np.minimum(drawing, 0), drawing)
-            if self.cancellable
-            else drawing,
-            prepayment=1 - (1 - cpr) ** (1 / 12),
+            drawing=drawing,
+            monthly_prepayment=monthly_prepayment_rate(cpr),
         )
 
+    def _repayments(self, chunk: Chunk) -> Integers:
+        if not isinstance(self.repayment, str):
+            return np.full(len(chunk), self.repayment)
+        labels = chunk.labels(self.repayment)
+        codes = labels.lookup((_REPAYMENT_OF_NAME.get(level_key(label), _UNKNOWN) for label in labels.values), _UNKNOWN)
+        problem = "but a loan is an annuity, linear, bullet or revolving. Recode it."
+        chunk.refuse(codes == _UNKNOWN, self.repayment, problem)
+        return codes
+
     def _monthly(self, rate: LoanFigure, chunk: Chunk) -> Floats:
-        yearly = rate.values(chunk) / (100 if self.spec.rate_unit == "percent" and rate.column else 1)
-        return yearly / 12 if self.spec.rate_basis == "nominal" else np.expm1(np.log1p(yearly) / 12)
+        """Read a yearly rate, and return the monthly one as a fraction."""
+        is_percent = self.spec.rate_unit == "percent" and rate.column
+        return monthly_rate(rate.values(chunk) / (100 if is_percent else 1), self.spec.rate_basis)
 
-    def _or_zero(self, figure: LoanFigure | None, rows: Rows) -> Floats:
-        if figure is None:
-            return np.zeros(len(rows.chunk))
-        if figure.column:
-            rows.count(figure.column, BLANK_AS_ZERO, np.isnan(rows.chunk.numbers(figure.column)))
-        return figure.values(rows.chunk, blank=0)
+    def _drawing(self, rows: AuditedRows, modelled_drawing: Floats) -> Floats:
+        """Return the drawing before a default: the EAD model's where it gives one, and otherwise `CCF × undrawn`.
 
-    def _drawing(self, rows: Rows, modelled: Floats) -> Floats:
-        undrawn, drawing = self._or_zero(self.undrawn, rows), np.nan_to_num(modelled)
-        if (is_open := (undrawn > 0) & np.isnan(modelled)).any():
-            if self.ccf is None:
-                assert self.undrawn and self.undrawn.column
-                rows.chunk.refuse(
-                    is_open, self.undrawn.column, "but no share of it is expected to be drawn. Pass --ccf."
-                )
+        Under CECL, nothing is drawn on a line that the bank can cancel at will.
+        """
+        chunk = rows.chunk
+        undrawn = _read_blank_as_zero(self.undrawn, rows)
+        drawing = np.nan_to_num(modelled_drawing)
+        needs_ccf = (undrawn > 0) & np.isnan(modelled_drawing)
+        if needs_ccf.any():
+            if self.ccf:
+                drawing[needs_ccf] = undrawn[needs_ccf] * self.ccf.values(chunk.filter(needs_ccf))
             else:
-                drawing[is_open] = undrawn[is_open] * self.ccf.values(rows.chunk.filter(is_open))
+                assert self.undrawn and self.undrawn.column
+                chunk.refuse(needs_ccf, self.undrawn.column, "but no share of it is expected to be drawn. Pass --ccf.")
+        if self.cancellable:
+            is_cancellable = self.cancellable.test(chunk)[0]
+            drawing = np.where(is_cancellable, np.minimum(drawing, 0), drawing)
         return drawing
+
+
+def _find_cpr(table: Table, spec: BookSpec, pds_have_prepayment: bool) -> str | float | None:
+    """Return the column or the value of the prepayment rate. Only --cpr replaces the prepayment that PDs come with."""
+    if spec.cpr is not None:
+        return spec.cpr
+    column = table.find("cpr")
+    if column and pds_have_prepayment:
+        table.runtime.notices.note(
+            "cpr_not_used", f"The PDs come with their own prepayment, so {column} is not used. --cpr {column} would be."
+        )
+        return None
+    return column
+
+
+def _yearly_rate(table: Table, spec: BookSpec, source: float | str, flag: str) -> LoanFigure:
+    """Find a rate of interest. --rate-unit applies to columns. Without it, a rate of 1 or more is refused."""
+    if spec.rate_unit == "percent" and isinstance(source, str):
+        return LoanFigure.of(table, source, flag, low=100 * MIN_RATE, high=100 * MAX_RATE)
+    highest = np.nextafter(1, 0) if spec.rate_unit is None else MAX_RATE
+    return LoanFigure.of(table, source, flag, low=MIN_RATE, high=highest, is_rate=True)
+
+
+def _read_blank_as_zero(figure: LoanFigure | None, rows: AuditedRows) -> Floats:
+    """Read an optional figure, and count its blanks. It is 0 where it is blank or was not given."""
+    if figure is None:
+        return np.zeros(len(rows.chunk))
+    if figure.column:
+        rows.count(figure.column, BLANK_AS_ZERO, np.isnan(rows.chunk.numbers(figure.column)))
+    return figure.values(rows.chunk, blank=0)
+
+
+def _modelled_drawing(model: EadModel | None, rows: AuditedRows, is_revolving: Mask) -> Floats:
+    """Return what an EAD model expects each revolving line to draw before a default, and NaN for the other loans.
+
+    The balance may fall, unless the model was calibrated with its floor at the drawn amount.
+    """
+    drawing = np.full(len(is_revolving), np.nan)
+    if model is None:
+        return drawing
+    lines = rows.only(is_revolving)
+    drawn = model.line.amounts(lines).drawn
+    if model.calibration:
+        drawing[is_revolving] = model.predict(lines) - drawn
+    else:
+        drawing[is_revolving] = np.maximum(model.drawdown(lines), -drawn)
+    count_far_outside(model, lines)
+    rows.audit.update(lines.audit)
+    return drawing

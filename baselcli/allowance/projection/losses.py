@@ -1,116 +1,102 @@
-"""The sum over a loan's months: `ECL = Σ marginal PD(t) · LGD(t) · EAD(t) · discount(t)`, in each scenario.
+"""The expected losses of performing loans in each scenario, by the sum over months in `formulas.ecl`.
 
-Loans are taken in blocks of similar term, small enough to stay in the cache, and stepped through their months together.
-So no array of loans by months is ever built.
+Loans are taken in blocks of similar term, small enough to stay in the processor's cache, and are stepped through their
+months together. So no array of loans by months is ever built.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import tee
-from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.allowance.projection.contracts import ContractColumns, Contracts, Repayment
+from baselcli.allowance.projection.contracts import ContractColumns, Contracts
 from baselcli.allowance.projection.hazard_forecast import HazardForecast
-from baselcli.allowance.projection.lgd import Lgd, modelled_drawing
+from baselcli.allowance.projection.lgd import LgdForecast
 from baselcli.allowance.projection.pd_curves import PdCurves
-from baselcli.allowance.scenarios.paths import Drivers
-from baselcli.formulas.arrays import Floats
-from baselcli.model import Audit, Model, Rows
+from baselcli.allowance.scenarios.drivers import DriverForecast, Economy
+from baselcli.formulas.ecl import DiscountTiming, ExpectedLosses, LossTerms, discount_factors_by_month, sum_losses
+from baselcli.formulas.repayment import ExposureTiming, exposures_by_month
+from baselcli.model import Audit, AuditedRows, EadModel
 from baselcli.tables import Chunk, Needs, add_up
 
-BLOCK = 8192
-YEAR = 12
-
-
-class Month(NamedTuple):
-    """`marginal_pd` and `lgd` are (scenarios, loans). The first is 0 past maturity, and is the caller's own."""
-
-    marginal_pd: Floats
-    lgd: Floats
-    ead: Floats
-    discount: Floats
-
-
-class Losses(NamedTuple):
-    """Each is (scenarios, loans). The PDs are cumulative."""
-
-    pd_12m: Floats
-    pd_lifetime: Floats
-    ecl_12m: Floats
-    ecl_lifetime: Floats
+LOANS_IN_BLOCK = 8192
 
 
 @dataclass(frozen=True)
-class Projection:
+class LossProjection:
+    """The sources of each term of the ECL, and the conventions of timing within a month."""
+
     contracts: ContractColumns
     pds: PdCurves | HazardForecast
-    lgd: Lgd
-    ead_model: Model | None
-    drivers: Drivers
-    exposure: str
-    discount: str
+    lgd: LgdForecast
+    ead_model: EadModel | None
+    drivers: DriverForecast
+    exposure_timing: ExposureTiming
+    discount_timing: DiscountTiming
 
     @property
     def needs(self) -> Needs:
         needs = self.contracts.needs + self.pds.needs + self.lgd.needs + self.drivers.needs
         return needs + self.ead_model.needs if self.ead_model else needs
 
-    def read(self, rows: Rows) -> Contracts:
-        drawing = None
-        if self.ead_model:
-            drawing = modelled_drawing(
-                self.ead_model, rows, self.contracts.repayments(rows.chunk) == Repayment.REVOLVING
-            )
-        return self.contracts.read(rows, drawing)
+    def read_contracts(self, rows: AuditedRows) -> Contracts:
+        return self.contracts.read(rows, self.ead_model)
 
-    def months(self, rows: Rows, loans: Contracts) -> Iterator[Month]:
-        """Up to the longest maturity. Default is tested first in a month, and prepayment after it."""
-        longest, shortest = int(loans.months.max()), int(loans.months.min())
-        for_pd, for_lgd = (
-            tee(self.drivers.economies(rows)) if self.lgd.model else (self.drivers.economies(rows), iter(()))
-        )
-        on_book, staying, prepays = np.ones(len(loans.months)), 1 - loans.prepayment, loans.prepayment.any()
-        each_month = zip(
-            self.pds.marginal_pds(rows, for_pd, longest),
-            self.lgd.by_month(rows, for_lgd),
-            loans.exposures(self.exposure),
-            loans.discounts(self.discount),
+    def losses(self, chunk: Chunk) -> tuple[ExpectedLosses, Audit]:
+        """Return the cumulative PDs and the ECLs of loans that are not in default, each as (scenarios, loans)."""
+        rows = AuditedRows(chunk)
+        contracts = self.read_contracts(rows)
+        audit = rows.audit
+        scenario_count = self.drivers.scenario_count
+        figures = np.empty((len(ExpectedLosses._fields), scenario_count, len(chunk)))
+        shortest_first = np.argsort(contracts.months)
+        for start in range(0, len(chunk), LOANS_IN_BLOCK):
+            block = np.sort(shortest_first[start : start + LOANS_IN_BLOCK])
+            block_rows = AuditedRows(chunk.take(block))
+            months = self.months(block_rows, contracts.take(block))
+            figures[:, :, block] = sum_losses(months, (scenario_count, len(block)))
+            audit = add_up(audit, block_rows.audit)
+        return ExpectedLosses(*figures), audit
+
+    def months(self, rows: AuditedRows, contracts: Contracts) -> Iterator[LossTerms]:
+        """Yield the terms of the loss in each month, up to the longest maturity.
+
+        The marginal PD and the LGD are (scenarios, loans). The marginal PD is 0 past a loan's maturity, and the caller
+        may overwrite it. Within a month, default is tested first, and prepayment after it.
+        """
+        longest = int(contracts.months.max())
+        shortest = int(contracts.months.min())
+        pd_economies, lgd_economies = self._economies(rows)
+        terms_by_month = zip(
+            self.pds.marginal_pds(rows, pd_economies, longest),
+            self.lgd.by_month(rows, lgd_economies),
+            exposures_by_month(
+                contracts.balance,
+                contracts.monthly_rate,
+                contracts.months,
+                contracts.repayment,
+                self.exposure_timing,
+                contracts.drawing,
+            ),
+            discount_factors_by_month(contracts.monthly_eir, self.discount_timing),
             strict=False,
         )
-        for number, (marginal, lgd, ead, discount) in enumerate(each_month, 1):
-            if number > shortest:
-                on_book[loans.months < number] = 0
-            if prepays or number > shortest:
-                marginal *= on_book
-                on_book *= staying
-            yield Month(marginal, lgd, ead, discount)
+        on_book = np.ones(len(contracts.months))  # The chance that a loan has neither prepaid nor matured.
+        not_prepaying = 1 - contracts.monthly_prepayment
+        any_prepays = contracts.monthly_prepayment.any()
+        for month, (marginal_pd, lgd, ead, discount_factor) in enumerate(terms_by_month, 1):
+            if month > shortest:
+                on_book[contracts.months < month] = 0
+            if any_prepays or month > shortest:
+                marginal_pd *= on_book
+                on_book *= not_prepaying
+            yield LossTerms(marginal_pd, lgd, ead, discount_factor)
 
-    def _block_losses(self, rows: Rows, loans: Contracts) -> Losses:
-        shape = (self.drivers.scenarios, len(loans.months))
-        pd, loss, defaulting, lgd = np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape)
-        first_year = None
-        for number, month in enumerate(self.months(rows, loans), 1):
-            if month.lgd is not lgd:  # Amounts are summed for as long as one LGD holds, and multiplied by it once.
-                loss += defaulting * lgd
-                defaulting, lgd = np.zeros(shape), month.lgd
-            pd += month.marginal_pd
-            defaulting += np.multiply(month.marginal_pd, month.ead * month.discount, out=month.marginal_pd)
-            if number == YEAR:
-                first_year = pd.copy(), loss + defaulting * lgd
-        loss += defaulting * lgd
-        pd_12m, ecl_12m = first_year or (pd, loss)
-        return Losses(pd_12m, pd, ecl_12m, loss)
-
-    def losses(self, chunk: Chunk) -> tuple[Losses, Audit]:
-        """For loans that are not in default."""
-        rows = Rows(chunk)
-        loans, audit = self.read(rows), rows.audit
-        found, order = np.empty((len(Losses._fields), self.drivers.scenarios, len(chunk))), np.argsort(loans.months)
-        for start in range(0, len(order), BLOCK):
-            block = np.sort(order[start : start + BLOCK])
-            own = Rows(chunk.take(block))
-            found[:, :, block] = self._block_losses(own, loans.take(block))
-            audit = add_up(audit, own.audit)
-        return Losses(*found), audit
+    def _economies(self, rows: AuditedRows) -> tuple[Iterator[Economy], Iterator[Economy]]:
+        """Return the monthly economies once for the PD and once for the LGD, which reads them only with a model."""
+        economies = self.drivers.economies(rows)
+        if self.lgd.model is None:
+            return economies, iter(())
+        for_pd, for_lgd = tee(economies)
+        return for_pd, for_lgd

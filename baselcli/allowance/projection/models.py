@@ -1,0 +1,66 @@
+"""The models of an allowance, as best estimates: with no margin of conservatism, downturn or regulatory floor.
+
+An expected credit loss must be unbiased (IFRS 9, 5.5.17(a)).
+"""
+
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+from baselcli.allowance.spec import EclSpec
+from baselcli.errors import InputError
+from baselcli.model import (
+    Calibration,
+    EadModel,
+    HazardModel,
+    LgdModel,
+    bind_to_table,
+    open_model_file,
+    recorded_figure,
+    source_name,
+)
+from baselcli.sample import bound_hazards
+from baselcli.tables import Runtime, Table
+
+LossModel = TypeVar("LossModel", LgdModel, EadModel)
+
+
+@dataclass(frozen=True)
+class EclModels:
+    """The models of --model, with their columns spelt as the book spells them. There is at most one of each kind."""
+
+    hazards: HazardModel | None
+    lgd: LgdModel | None
+    ead: EadModel | None
+
+    @classmethod
+    def open(cls, book: Table, spec: EclSpec) -> Self:
+        models = [open_model_file(source, book.runtime) for source in spec.model]
+        if len({model.kind for model in models}) < len(models):
+            raise InputError("Two of the models are of one kind. Give at most one each of lifetime, LGD and EAD.")
+        hazards = lgd = ead = None
+        for source, model in zip(spec.model, models, strict=True):
+            match model:
+                case HazardModel():
+                    hazards = bound_hazards(model, book, spec.age, optional=model.drivers)
+                case LgdModel():
+                    lgd = bind_to_table(_best_estimate(model, book.runtime), book)
+                case EadModel():
+                    ead = bind_to_table(_best_estimate(model, book.runtime), book, drawn=spec.balance)
+                case _:
+                    raise InputError(
+                        f"{source_name(source)} has `kind: {model.kind}`, which gives no PD over a loan's life. "
+                        "Fit one with `lifetime fit`, or give --curves by grade."
+                    )
+        return cls(hazards, lgd, ead)
+
+
+def _best_estimate(model: LossModel, runtime: Runtime) -> LossModel:
+    """Keep the model's calibration to the long-run mean, but take out the margin that was multiplied into its scale."""
+    if model.calibration is None:
+        return model
+    margin = recorded_figure(model, "calibration", "result", "margin", "total") or 0.0
+    if margin:
+        runtime.notices.note(
+            "margin_removed", f"The {model.kind.upper()} model's margin of conservatism, {margin:.1%}, is taken out."
+        )
+    return model.changed(calibration=Calibration(scale=model.calibration.scale / (1 + margin)))
