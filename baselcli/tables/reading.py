@@ -22,6 +22,8 @@ READING = Topic("Reading tables")
 
 
 class Reading(Spec):
+    """The flags that say how a table is read. Whatever they leave open is detected."""
+
     delimiter: str | None = READING.option(
         None, "Field separator: a character, tab or space. Default: detected.", "CHAR"
     )

@@ -1,5 +1,6 @@
 """Cells as banks and publishers write them: day counts, padded numbers, statuses, and Parquet's many types."""
 
+import pickle
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -10,12 +11,15 @@ import pytest
 
 import baselcli
 from baselcli import InputError
+from baselcli.notices import warning
 from baselcli.tables.cells.chunk import Needs
+from baselcli.tables.cells.conventions import ColumnWarning
 from baselcli.tables.cells.stored_types import as_floats
 from baselcli.tables.execution.runtime import Runtime
 from baselcli.tables.inputs.opening import open_table
+from baselcli.tables.operations.segments import Segments
 from baselcli.tables.reading import Reading
-from tests.notices import text_of
+from tests.notices import codes, text_of
 
 
 @pytest.fixture
@@ -62,11 +66,11 @@ def test_the_advice_on_a_date_fits_it(dates, cells, advice):
 
 
 def test_a_two_digit_year_decades_ahead_is_warned_of(dates):
-    days, [warning] = dates(["18-May-99", "18-May-68"])
+    days, [notice] = dates(["18-May-99", "18-May-68"])
     assert days == ["1999-05-18", "2068-05-18"]
-    assert warning.code == "two_digit_year_in_future"
-    assert "18-May-68" in warning.text
-    assert "--latest-year" in warning.text
+    assert notice.code == "two_digit_year_in_future"
+    assert "18-May-68" in notice.text
+    assert "--latest-year" in notice.text
 
 
 def test_int96_holds_the_end_of_time(tmp_path):
@@ -157,3 +161,16 @@ def test_a_status_may_hold_a_comma(statuses, rest, event):
     names = {"Charged Off": "Late, 90 days", "Default": rest, "Fully Paid": "Current"}
     fit = baselcli.fit_pd(statuses.replace(names), target="status", event=event, features="ltv")
     assert fit.defaults == statuses.bad.sum()
+
+
+def test_a_warning_about_a_column_keeps_its_code_on_the_way_from_a_worker():
+    notice = warning("two_digit_year_in_future", "column d holds 18-May-68")
+    received = pickle.loads(pickle.dumps(ColumnWarning("d", notice)))
+    assert (received.column, received.notice) == ("d", notice)
+
+
+def test_segments_that_differ_only_in_case_are_one_with_a_note():
+    with Runtime() as runtime:
+        table = open_table(pa.table({"region": ["North", "NORTH", "North", "East"]}), runtime)
+        assert Segments.of(table, "region").names == ["East", "North"]
+    assert codes(runtime) == ["levels_differ_in_case"]

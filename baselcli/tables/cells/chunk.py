@@ -201,6 +201,7 @@ class Chunk:
         return CountedNumbers(self._numbers(column), None)
 
     def _numbers(self, column: str) -> Floats:
+        """Read every row as a number, and blank the values that --na names."""
         stored = self._scalars(column)
         if is_number_type(stored.type) or pa.types.is_boolean(stored.type):
             values = as_floats(stored)
@@ -305,6 +306,7 @@ class Chunk:
         return self._once_per_distinct_cell(Chunk._dates, column)
 
     def _dates(self, column: str) -> Array:
+        """Read every row as a date, by the fastest way that works: as stored, as ISO text, or cell by cell."""
         stored = self.raw(column)
         if self._holds_typed_dates(column, stored):
             return stored.to_numpy(zero_copy_only=False)

@@ -49,6 +49,7 @@ class ColumnScan:
 
     @property
     def kind(self) -> ColumnKind:
+        """The kind that most cells show. A few typos do not turn numbers or dates into text."""
         evidence = self.numbers
         if not evidence.filled:
             return "empty"
@@ -112,6 +113,7 @@ def scan_chunk(columns: Sequence[str], chunk: Chunk) -> list[ColumnScan]:
 
 
 def _scan_column(chunk: Chunk, column: str) -> ColumnScan:
+    """Scan one column of a chunk. Plain numbers are counted without being trimmed, which is faster."""
     conventions = chunk.conventions
     counts: Integers = np.ones(len(chunk), np.int64)
     if encoded := chunk.distinct(column):

@@ -118,6 +118,7 @@ def _is_credible(year: int) -> bool:
 
 
 def _from_parts(year: int, parts: dict[str, str]) -> ParsedDate:
+    """Build the day, month, quarter or year that the parts name. Raise ValueError if there is no such date."""
     if "q" in parts:
         return ParsedDate(date(year, 3 * int(parts["q"]) - 2, 1), "quarter")
     if "m" not in parts and "name" not in parts:

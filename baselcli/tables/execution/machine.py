@@ -24,6 +24,7 @@ def memory() -> int:
 
 
 def _physical_memory() -> int | None:
+    """Return the installed memory in bytes, from the first source that this system has."""
     with suppress(AttributeError, ValueError, OSError):
         return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     if sys.platform.startswith("win") and (size := _windows_memory()):

@@ -47,6 +47,8 @@ def _parse_size(size: Any) -> Any:
 
 
 class Resources(Spec):
+    """The flags that say how many threads, how much memory and which scratch folder or cluster a run may use."""
+
     threads: int | None = RESOURCES.option(None, "Threads to use. Default: one a core.", "N", ge=1, le=1024)
     memory: Annotated[int, BeforeValidator(_parse_size)] | None = RESOURCES.option(
         None, "Memory for data, such as 2GB; the rest goes to disk. Default: half of the machine's.", "SIZE", ge=1 << 16
@@ -96,6 +98,7 @@ class Runtime:
 
     @cached_property
     def executor(self) -> Executor:
+        """The threads or the cluster that run the tasks. They are started on first use."""
         executor: Executor
         if self.resources.scheduler:
             from baselcli.tables.execution.cluster import ClusterExecutor

@@ -81,6 +81,7 @@ def _hiding_stray_text(condition: Condition, with_stray_text: set[str]) -> Condi
 
 
 def _select_in_chunk(conditions: Sequence[Condition], unguarded: Sequence[SqlColumn], chunk: Chunk) -> _ChunkSelection:
+    """Test the conditions on one chunk, and count the stray text in the rows that they drop."""
     is_kept = np.ones(len(chunk), bool)
     unknown = 0
     for condition in conditions:  # They are tested in turn, so that one can guard the next.
@@ -120,6 +121,7 @@ def _collect(table: Table, outcomes: Iterator[_ChunkSelection]) -> RowSelection:
 
 
 def _stray_text_warnings(table: Table, stray_text: Sequence[_StrayText]) -> list[Notice]:
+    """Return one warning for each column whose stray text was in rows that are left out."""
     by_column: dict[str, list[_StrayText]] = {}
     for stray in stray_text:
         by_column.setdefault(stray.column, []).append(stray)

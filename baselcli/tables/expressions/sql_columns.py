@@ -79,6 +79,7 @@ class SqlColumn:
 
 
 def _timestamps(chunk: Chunk, column: str) -> pa.Array:
+    """Return the cells as dates with their time of day, and without a zone."""
     stored = chunk.raw(column)
     if pa.types.is_timestamp(stored.type) and not chunk.conventions.missing_codes(column):
         return wall_clock(stored).cast(pa.timestamp("us"), safe=False)

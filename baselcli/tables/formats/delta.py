@@ -58,6 +58,7 @@ def _log_files(folder: Path) -> tuple[int, list[Path]]:
 
 
 def _actions(path: Path) -> Iterator[Action]:
+    """Return the actions of one commit or checkpoint."""
     if path.suffix == ".json":
         actions = [json.loads(line) for line in path.read_bytes().splitlines() if line.strip()]
     else:

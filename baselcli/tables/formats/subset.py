@@ -12,6 +12,8 @@ from baselcli.tables.formats.partition import Partition, PartitionedSource
 
 @dataclass(frozen=True)
 class _RenamedPartition:
+    """A partition whose columns go by new names. `stored_names` maps each to its name in the file."""
+
     original: Partition
     stored_names: Mapping[str, str]
 

@@ -68,6 +68,7 @@ def _check_size(path: Path, name: str) -> None:
 
 
 def _is_too_large(book: zipfile.ZipFile, part: str) -> bool:
+    """Say whether the sheet in this part of an .xlsx file spans more than MAX_CELLS."""
     with book.open(part) as sheet:
         declared = _DECLARED_CORNER.search(sheet.read(4096))
     if declared and _area([declared.groups()]) <= MAX_CELLS:
@@ -96,6 +97,7 @@ def _area(cells: list[tuple[bytes, ...]]) -> int:
 
 
 def _cell_text(cell: Any) -> str:
+    """Return a cell as a CSV file would hold it, on one line."""
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:

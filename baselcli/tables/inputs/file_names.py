@@ -87,6 +87,7 @@ def choose_zip_members(members: Iterable[str], pattern: str | None, where: str, 
 
 
 def _matching_members(members: list[str], pattern: str, where: str) -> list[str]:
+    """Return the member of this very name, or else those that match it as a pattern or lie in it as a folder."""
     if pattern in members:
         return [pattern]
     matching = [member for member in members if fnmatch(member, pattern) or member.startswith(f"{pattern}/")]

@@ -62,6 +62,7 @@ class FileOpener:
         return [source for inner in unpacked for source in self.open(inner, may_unpack=False)]
 
     def _open_uncompressed(self, file: InputFile, file_format: str) -> PartitionedSource:
+        """Open text or Parquet in place, a workbook by way of CSV, and SAS or Stata by way of Parquet."""
         if file_format == "text":
             return self._open_text(file, self.reading, "line")
         if file_format == "parquet":

@@ -49,6 +49,7 @@ def open_beside(table: Table, data: TableInput) -> Table:
 
 
 def _as_arrow(data: Any) -> pa.Table:
+    """Convert a pandas frame, or any frame with Arrow's stream interface, to an Arrow table."""
     if isinstance(data, pa.Table):
         return data
     if hasattr(data, "iloc") and hasattr(data, "columns"):
@@ -107,6 +108,7 @@ def _table_of(
 
 
 def _check_columns(source: PartitionedSource, first: PartitionedSource) -> None:
+    """Refuse a source whose column names repeat, or differ from those of the first source."""
     check_names(source.schema.names, source.name)
     if differing := sorted(set(source.schema.names) ^ set(first.schema.names)):
         raise InputError(

@@ -24,6 +24,8 @@ class SourceReading(Reading):
 
 
 class _SourceFile(SourceReading):
+    """All the keys of a YAML source."""
+
     path: Annotated[tuple[Text, ...], Repeated, Field(min_length=1)]
 
 

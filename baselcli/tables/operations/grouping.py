@@ -79,6 +79,7 @@ class Groups:
         return reduce(add_up, self._outcomes(task, label))
 
     def _outcomes(self, task: Callable[..., Outcome], label: str) -> Iterator[Outcome]:
+        """Yield each bucket's outcome. After a duplicate, go on only to find the earliest one, and refuse that."""
         work = partial(_run_unless_repeated, task, [keyed.unique for keyed in self.tables])
         repeats: list[tuple[int, RepeatedRow]] = []
         for outcome, bucket_repeats in self.tables[0].table.runtime.map(work, self.buckets, label):

@@ -123,7 +123,8 @@ def _is_repeated(keys: pa.Array) -> Mask:
     """Mark the first place of each key that comes again. One more mark at the end, for NO_MATCH, is False."""
     first = first_indices(keys, keys)
     marks = np.zeros(len(keys) + 1, bool)
-    marks[first[(first != np.arange(len(keys))) & (first != NO_MATCH)]] = True
+    is_repeat = (first != np.arange(len(keys))) & (first != NO_MATCH)
+    marks[first[is_repeat]] = True
     return marks
 
 
@@ -189,6 +190,7 @@ class _SmallJoin:
         return Needs(text=self.key.columns)
 
     def matches(self, chunk: Chunk) -> JoinMatches:
+        """Look up each row of the chunk, and refuse one that matches twice."""
         entries = _memory_mapped(self.entries_file)
         places, double_match = _match(_entries(self.key, None, chunk), entries)
         if double_match:
@@ -208,6 +210,7 @@ class _LargeJoin:
         return Needs()
 
     def matches(self, chunk: Chunk) -> JoinMatches:
+        """Collect the matches of the chunk's rows from the file of every bucket."""
         positions = chunk.positions
         pieces = []
         bounds = [positions[0], positions[-1] + 1] if len(chunk) else [0, 0]

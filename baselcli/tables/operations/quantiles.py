@@ -45,6 +45,7 @@ def tally_values(values: Floats, weights: Floats | None) -> Tally:
 def _tally_windows(
     sources: Sequence[Values], weight: str | None, windows: Sequence[_Window], chunk: Chunk
 ) -> list[Tally]:
+    """Return, for each window, the tally of the chunk's values that lie in it."""
     weights = None if weight is None else chunk.weights(weight)
     columns = {source: sources[source](chunk) for source in {window.source for window in windows}}
     tallies = []

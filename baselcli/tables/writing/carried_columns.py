@@ -112,6 +112,7 @@ class CarriedColumns:
         return Needs(text=list(self.types))
 
     def _column(self, chunk: Chunk, name: str) -> pa.Array:
+        """Return one column of a chunk in its planned type."""
         kind = self.types[name]
         if name in self.parsed:
             values = chunk.integers(name) if pa.types.is_integer(kind) else to_arrow(chunk.numbers(name))

@@ -79,6 +79,7 @@ class PartWriter:
         return OutputPart(content, rows.schema, rows.num_rows)
 
     def _lines(self, table: pa.Table) -> str | pa.Buffer:
+        """Return the rows as CSV in memory if they are one block that fits, and otherwise as a scratch file's path."""
         blocks = (csv_rows(batch, self.excel_safe) for batch in table.to_batches(_ROW_GROUP_ROWS))
         first = pa.py_buffer(next(blocks, b""))
         second = next(blocks, None)
@@ -90,6 +91,7 @@ class PartWriter:
         return path
 
     def _columns(self, table: pa.Table) -> str | pa.Table:
+        """Return the table itself if it may stay in memory, and otherwise a scratch file's path."""
         if self.spill_store.holds(table):
             return table
         path = self.spill_store.new_path()
@@ -197,6 +199,7 @@ class Sink:
         self._file.write(self._gzip.compress(data) if self._gzip else data)
 
     def _flush_parquet(self) -> None:
+        """Write the rows that are held in memory to the Parquet file."""
         import pyarrow.parquet as pq
 
         table = self.table

@@ -110,6 +110,7 @@ class StagedFile:
         self.file = self._open_beside()
 
     def _open_beside(self) -> _SyncedFile:
+        """Open a new file in the target's folder, without a name where the system allows that."""
         self._target.parent.mkdir(parents=True, exist_ok=True)
         if sys.platform == "linux" and hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
             with suppress(OSError):  # Network file systems have no anonymous files.

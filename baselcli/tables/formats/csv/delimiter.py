@@ -32,6 +32,7 @@ def detect_delimiter(head: str) -> str:
 
 
 def _best_separator(head: str) -> str | None:
+    """Return the usual separator with the best score, or None if none of them splits the table."""
     scores = {}
     for separator in _SEPARATORS:
         if separator in head and (score := _split_score(head, separator)):

@@ -116,6 +116,7 @@ def is_unlabelled_total(record: CsvRecord, layout: CsvLayout, partitions: Sequen
 
 
 def _are_column_sums(cells: dict[str, str], partitions: Sequence[CsvPartition], mark: str) -> bool:
+    """Say whether, under this decimal mark, at least half of a row's numbers are the sums of the other rows."""
     values = summands(pa.array(cells.values(), pa.string()), mark)
     stated = {name: value for name, value in zip(cells, values, strict=True) if value}
     if not stated:

@@ -57,6 +57,7 @@ class CsvPartition:
         return pa.py_buffer(b"".join(lines))
 
     def records(self) -> Iterator[CsvRecord]:
+        """Yield every record, blank ones too, and refuse text that is not valid CSV."""
         line = 0
         try:
             for record in parse_records(self.content().to_pybytes().decode(), self.delimiter, self.padded):

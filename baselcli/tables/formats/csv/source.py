@@ -90,6 +90,7 @@ class TextFile:
         return above.decode(errors="replace"), offset, head
 
     def _open_utf8(self) -> PartitionedSource:
+        """Detect the layout from the first lines, and cut the rest of the file into partitions."""
         above, offset, head = self._head()
         text = self._decoded(head, offset)
         layout = detect_layout(text, self.name, self.reading)
