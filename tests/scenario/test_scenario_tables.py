@@ -51,7 +51,8 @@ def test_the_federal_reserves_layout(write):
     options |= {"read_as": "jobless=shift,prices=index", "base_name": "baseline"}
     for start in (FIRST_QUARTER_OF_2025, None):
         found = paths(file, start=start, **options)
-        assert found["jobless"].tolist() == [[6, 8], [8, 10]] and found["prices"].tolist() == [[90, 80], [180, 160]]
+        assert found["jobless"].tolist() == [[6, 8], [8, 10]]
+        assert found["prices"].tolist() == [[90, 80], [180, 160]]
     assert paths(file, "base", **options)["prices"][0] == approx([101, 102])
     assert paths(file, **options | {"read_as": "prices=inverse-index"})["prices"][0, 1] == approx(125)
 

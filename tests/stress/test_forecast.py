@@ -80,7 +80,8 @@ def test_the_bands_cover_the_true_loss_about_as_often_as_they_say():
         covered.append(band.low < truth < band.high)
         widths.append(np.log(band.high / band.low))
         errors.append(np.log(found.stressed_loss / truth))
-    assert np.mean(covered) >= 0.87 and np.mean(widths) < 1.4 * 2 * 1.96 * np.std(errors)
+    assert np.mean(covered) >= 0.87
+    assert np.mean(widths) < 1.4 * 2 * 1.96 * np.std(errors)
 
 
 def test_a_typed_model_has_no_bands(panel):
@@ -136,7 +137,8 @@ def test_a_shocks_exact_figure_is_the_forecasts(panel, link):
     found = forecast(panel, rate_model=rate_model, scenario={"changes": [{"column": "jobless", "shock": "+5"}]})
     today = panel[23::24].assign(default_rate=found.frame.base_rate[::8].to_numpy())
     shocked = baselcli.stress_shock(today, rate_model=rate_model, shock="jobless=+5")
-    assert shocked.exact_increase == approx(found.increase) and shocked.increase < 0.7 * found.increase
+    assert shocked.exact_increase == approx(found.increase)
+    assert shocked.increase < 0.7 * found.increase
 
 
 def test_a_relative_shock_needs_no_current_values(panel):

@@ -142,9 +142,11 @@ def test_on_thin_sections_the_fractional_link_finds_the_stressed_loss_and_the_lo
         truth = 4 * 150 * expit(frame.level.unique() + 0.3 * 9).sum()
         found = fit(frame, link="fractional", weight="accounts")
         ratios.append(baselcli.stress_forecast(frame, rate_model=found.model, scenario=scenario).stressed_loss / truth)
-        assert found.mean_ratio == approx(1) and not found.warnings
+        assert found.mean_ratio == approx(1)
+        assert not found.warnings
     assert 0.4 < (frame.rate == 0).mean() < 0.7
-    assert np.mean(ratios) == approx(1, abs=0.04) and np.median(np.abs(np.array(ratios) - 1)) < 0.1
+    assert np.mean(ratios) == approx(1, abs=0.04)
+    assert np.median(np.abs(np.array(ratios) - 1)) < 0.1
     for link in ("log", "logit"):
         found = fit(frame, link=link, zero_rate=0.0005)
         forecast = baselcli.stress_forecast(frame, rate_model=found.model, scenario=scenario)
@@ -206,10 +208,12 @@ def test_the_verdict_rests_on_the_shared_error_and_says_why():
     term = fit(real).coefficients["x"]
     noise = real.assign(rate=real.rate - (term.estimate - 1.5 * term.driscoll_kraay_std_error) * real.x)
     green = findings(fit(real).model, real)
-    assert green.verdict == "green" and "Driscoll-Kraay" in green.reasons[0]
+    assert green.verdict == "green"
+    assert "Driscoll-Kraay" in green.reasons[0]
     amber = findings(fit(noise).model, noise)
     assert abs(fit(noise).coefficients["x"].statistic) > 2
-    assert amber.verdict == "amber" and "Driscoll-Kraay |t|" in amber.reasons[0]
+    assert amber.verdict == "amber"
+    assert "Driscoll-Kraay |t|" in amber.reasons[0]
     assert findings(fit(real, sign="x=-").model, real).reasons == ["x has the wrong sign."]
 
 
@@ -220,7 +224,8 @@ def test_a_model_of_the_first_release_is_never_green():
         for key in ("driscoll_kraay_std_error", "driscoll_kraay_statistic", "critical_t"):
             term.pop(key, None)
     found = findings(model, frame)
-    assert found.verdict is None and "not assessed" in found.reasons[0]
+    assert found.verdict is None
+    assert "not assessed" in found.reasons[0]
 
 
 @pytest.mark.parametrize("lags", [0, 1, 7])

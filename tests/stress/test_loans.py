@@ -39,7 +39,8 @@ def test_a_path_is_the_file_scored_again_in_each_period(loans, models):
             today = baselcli.score(loans, model=models).frame.grade
             moved = pd.crosstab(today, scored.grade, surviving * loans.ead, aggfunc="sum").fillna(0)
             expected = moved.reindex(columns=found.migration.grades, fill_value=0).to_numpy()
-    assert found.migration.period == "2025Q2" and np.array(found.migration.exposure) == approx(expected)
+    assert found.migration.period == "2025Q2"
+    assert np.array(found.migration.exposure) == approx(expected)
     assert np.sum(found.migration.exposure) + sum(found.migration.defaulted) == approx(loans.ead.sum())
     assert (found.capital.lowest_ratio, found.capital.shortfall) == approx((min(ratios), max(needed)))
     assert found.frame.stressed_loss.tolist() == approx(lost.tolist())
@@ -65,7 +66,8 @@ def test_changes_apply_by_region_and_date_in_any_partitions(loans, models, write
     options |= {"capital_ratio": 0.12, "margin": 0.02, **IRB}
     found = baselcli.stress_loans(loans, **options)
     assert [segment.increase > 0 for segment in found.segments] == [True, False, False, False]
-    assert found.periods[0].loss == found.periods[3].loss and found.mitigated_loss < found.stressed_loss
+    assert found.periods[0].loss == found.periods[3].loss
+    assert found.mitigated_loss < found.stressed_loss
     first = found.periods[0]
     assert first.capital == approx(0.12 * found.opening_rwa + 0.005 * loans.ead.sum() - first.loss)
     parts = baselcli.stress_loans(write("loans.csv", loans[::-1]), memory="64KB", **options)

@@ -76,9 +76,8 @@ def test_a_forecast_of_the_state_panel_agrees_with_a_period_by_period_one(refere
                 + b["hpi_yoy"] * rows.hpi_yoy.iloc[-1]
             )
             expected.append(rate / 100)
-    assert found.frame.stressed_rate.to_numpy() == approx(expected, rel=1e-10) and found.stressed_loss == approx(
-        200_000 * sum(expected)
-    )
+    assert found.frame.stressed_rate.to_numpy() == approx(expected, rel=1e-10)
+    assert found.stressed_loss == approx(200_000 * sum(expected))
     with pytest.raises(InputError, match="--unit percent"):
         baselcli.stress_forecast(data, rate_model=result.model, scenario=scenario, unit="fraction")
 
@@ -180,9 +179,8 @@ def test_trends_sections_mitigation_and_shares(panel):
         3 * by_jobless * 1000 * panel.average_balance[23]
     )
     both = baselcli.stress_forecast(panel, rate_model=rate, balance_model=balance, scenario=scenario)
-    assert sum(both.drivers.values()) == approx(1) and (both.frame.stressed_balance - both.frame.base_balance)[
-        0
-    ] == approx(balance.drivers[0].coefficient)
+    assert sum(both.drivers.values()) == approx(1)
+    assert (both.frame.stressed_balance - both.frame.base_balance)[0] == approx(balance.drivers[0].coefficient)
 
 
 def test_a_providers_paths_and_the_warnings(panel):
@@ -215,7 +213,8 @@ def test_reverse_finds_the_multiple_or_says_that_none_will_do(panel):
     )
     assert baselcli.stress_reverse(panel, **options, loss=doubled.stressed_loss).multiple == approx(2)
     beyond = baselcli.stress_reverse(panel, **options, loss=1e12)
-    assert beyond.multiple is None and "No multiple" in beyond.conclusion
+    assert beyond.multiple is None
+    assert "No multiple" in beyond.conclusion
 
 
 def test_stressed_loans_are_the_shocked_file_scored_again(loans):
