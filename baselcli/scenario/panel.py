@@ -10,12 +10,12 @@ import pyarrow as pa
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.tables import (
-    MISSING,
+    MISSING_LEVEL,
     MONTHS_IN,
     Chunk,
     Frequency,
-    Moment,
     Needs,
+    ParsedDate,
     Segments,
     Table,
     first_repeated_row,
@@ -105,18 +105,18 @@ def nan_mean(grid: Floats, axis: int) -> Floats:
 
 def table_frequency(table: Table, period: str) -> Frequency:
     """Return the frequency of a column of periods or dates, which must all be written one way."""
-    moments = sorted(table.sum(partial(_distinct_moments, period), Needs(text=[period])))
-    if not moments:
+    dates = sorted(table.sum(partial(_distinct_dates, period), Needs(text=[period])))
+    if not dates:
         raise InputError(f"{table.name} has no rows with a period in {quoted(period)}.")
-    if len({MONTHS_IN[moment.grain] for moment in moments}) > 1:
+    if len({MONTHS_IN[date.grain] for date in dates}) > 1:
         raise InputError(
             f"{table.name}: column {quoted(period)} mixes periods of different lengths. Write them all one way."
         )
-    return frequency_of(moments)
+    return frequency_of(dates)
 
 
-def _distinct_moments(column: str, chunk: Chunk) -> set[Moment]:
-    return set(chunk.moments(column)[1])
+def _distinct_dates(column: str, chunk: Chunk) -> set[ParsedDate]:
+    return set(chunk.parsed_dates(column)[1])
 
 
 def _panel_frequency(table: Table, period: str, wanted: Frequency | None) -> Frequency:
@@ -129,7 +129,7 @@ def _panel_frequency(table: Table, period: str, wanted: Frequency | None) -> Fre
 def dated_rows(sections: Segments, period: str, columns: Sequence[str], chunk: Chunk) -> list[Array]:
     """Return each row's section, date and position in the table, followed by the values of `columns`."""
     codes = sections.codes(chunk)
-    if sections.column and sections.names[-1] == MISSING:
+    if sections.column and sections.names[-1] == MISSING_LEVEL:
         chunk.refuse(codes == len(sections.names) - 1, sections.column, "but every row needs a section. Fill it in.")
     return [codes, chunk.required_dates(period), chunk.positions, *map(chunk.numbers, columns)]
 

@@ -11,15 +11,15 @@ from baselcli.scenario.scenario_file import open_scenario
 from baselcli.scenario.scenario_table import SectionLayout
 from baselcli.scenario.table_paths import ReadAs
 from baselcli.specs import Spec
-from baselcli.tables import Data, Frequency, Table
+from baselcli.tables import Frequency, Table, TableInput
 
 Layout = SectionLayout  # RENAMED
 
 
 class PathSpec(Spec):  # RENAMED: use PathTables.
     scenario: Any = None
-    paths: Data = None
-    base_paths: Data = None
+    paths: TableInput = None
+    base_paths: TableInput = None
     scenario_name: str | None = None
     base_name: str | None = None
     variable: dict[str, str] = Field(default_factory=dict)

@@ -14,7 +14,7 @@ from baselcli.scenario.scenario_file import MAX_HORIZON, DriverChange, Scenario,
 from baselcli.scenario.scenario_table import ScenarioTable, ScenarioVariable, SectionLayout
 from baselcli.scenario.shocks import Shock
 from baselcli.scenario.table_paths import ReadAs, table_path
-from baselcli.tables import MONTHS_IN, Data, Frequency, Table, period_label
+from baselcli.tables import MONTHS_IN, Frequency, Table, TableInput, period_label
 
 DEFAULT_HORIZON = 8
 MAX_UNDATED_MONTHS = 72
@@ -28,9 +28,9 @@ Variables = dict[str, ScenarioVariable]
 class PathTables:
     """A supervisor's or a provider's tables of paths, and how to read them. Messages name a field as its flag."""
 
-    paths: Data = None
+    paths: TableInput = None
     """The table of the adverse scenario, or of several scenarios."""
-    base_paths: Data = None
+    base_paths: TableInput = None
     """The table of the baseline. A driver that has no path in `paths` follows this one."""
     base_name: str | None = None
     """The scenario or sheet that is the baseline: in `base_paths`, or else in `paths`."""
@@ -118,7 +118,7 @@ class ScenarioReader:
             return self._adverse_table
         return self._open(self.tables.base_paths)
 
-    def _open(self, source: Data) -> ScenarioTable | None:
+    def _open(self, source: TableInput) -> ScenarioTable | None:
         if source is None:
             return None
         layout = SectionLayout(self.sections, self.section_column, self.period_column)

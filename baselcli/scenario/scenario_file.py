@@ -12,7 +12,7 @@ from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.scenario.shocks import Shock
 from baselcli.specs import Names, Spec, Text
-from baselcli.tables import MONTHS_IN, Frequency, Runtime, date_option, level_key, month_of
+from baselcli.tables import MONTHS_IN, Frequency, Runtime, level_key, month_of, parse_date_option
 
 MAX_HORIZON = 600
 
@@ -57,7 +57,7 @@ class DriverChange(Spec):
         if is_count:
             step = int(self.start) - 1
         else:
-            month = month_of(date_option(self.start, "start").start)
+            month = month_of(parse_date_option(self.start, "start").start)
             step = month // MONTHS_IN[frequency] - periods.start
         if not 0 <= step < len(periods):
             raise InputError(

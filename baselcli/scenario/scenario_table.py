@@ -15,7 +15,7 @@ from baselcli.scenario.alignment import MacroSeries
 from baselcli.scenario.panel import MAX_SECTIONS
 from baselcli.scenario.series import period_columns, read_series
 from baselcli.scenario.workbooks import VALUE, open_sheets
-from baselcli.tables import MISSING, MONTHS_IN, Chunk, Data, Segments, Table, name_key
+from baselcli.tables import MISSING_LEVEL, MONTHS_IN, Chunk, Segments, Table, TableInput, name_key
 
 _SCENARIO_COLUMNS = ("scenario", "scenario name")
 _NAME_OF_HISTORY = re.compile(r"(?i)\b(actuals?|histor(y|ic|ical))\b")
@@ -71,7 +71,7 @@ class _Location(NamedTuple):
 class ScenarioTable:
     """A table or a workbook of paths, divided by sheet and by scenario."""
 
-    def __init__(self, beside: Table, source: Data, layout: SectionLayout, country: str | None = None) -> None:
+    def __init__(self, beside: Table, source: TableInput, layout: SectionLayout, country: str | None = None) -> None:
         sheets = open_sheets(beside, source)
         self.layout = layout
         self.name = sheets[""].name if "" in sheets else str(source)
@@ -177,7 +177,7 @@ def _split_by_scenario(sheet: str, table: Table) -> list[_ScenarioRows]:
         return [_ScenarioRows(sheet, "", table)]
     scenarios = Segments.of(table, column)
     return [
-        _ScenarioRows(sheet, "" if name == MISSING else name, _rows_of_level(table, scenarios, code))
+        _ScenarioRows(sheet, "" if name == MISSING_LEVEL else name, _rows_of_level(table, scenarios, code))
         for code, name in enumerate(scenarios.names)
     ]
 

@@ -20,16 +20,16 @@ from baselcli.scenario.panel import MAX_SECTIONS, dated_rows, refuse_repeated_ce
 from baselcli.specs import Repeated, Spec, Text, Topic
 from baselcli.tables import (
     Chunk,
-    Data,
     Frequency,
     Needs,
     Segments,
     Table,
+    TableInput,
     level_key,
     months_of,
     open_beside,
     open_table,
-    readings,
+    parse_both_orders,
     to_arrow,
 )
 
@@ -43,7 +43,7 @@ _MELTED_PERIOD = "\0period"
 class SeriesSpec(Spec):
     """The options that join macroeconomic series to a loan history."""
 
-    series: Annotated[tuple[Data, ...], Repeated] = JOINS.option(
+    series: Annotated[tuple[TableInput, ...], Repeated] = JOINS.option(
         (), "Table of economic series, long or wide; NAME=FILE names a wide one. May repeat.", "TABLE"
     )
     series_section: Text | None = JOINS.option(
@@ -72,7 +72,7 @@ class SeriesSpec(Spec):
         return grids
 
 
-def _name_and_source(argument: Data) -> tuple[str, Data]:
+def _name_and_source(argument: TableInput) -> tuple[str, TableInput]:
     """Split NAME=FILE. A file that is given no name is named after itself."""
     if isinstance(argument, str) and "=" in argument and not os.path.exists(argument):
         name, _, source = argument.partition("=")
@@ -84,7 +84,7 @@ def _name_and_source(argument: Data) -> tuple[str, Data]:
 
 def period_columns(table: Table) -> list[str]:
     """Return the columns of a wide table that are named as periods. A long table has none."""
-    periods = [column for column in table.columns if any(readings(column))]
+    periods = [column for column in table.columns if any(parse_both_orders(column))]
     return periods if len(periods) > 1 else []
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from baselcli.tables import Data, Table, open_beside, open_table, readings
+from baselcli.tables import Table, TableInput, open_beside, open_table, parse_both_orders
 
 VALUE = "value"
 """The name of the column of values, in a table whose rows say which variable they hold."""
@@ -21,7 +21,7 @@ Cells = list[list[Any]]
 Columns = dict[str, pa.Array]
 
 
-def open_sheets(beside: Table, source: Data) -> dict[str, Table]:
+def open_sheets(beside: Table, source: TableInput) -> dict[str, Table]:
     """Return each sheet that has periods, under its title. Any other table is one sheet with an empty title."""
     sheets = {}
     for title, cells in _workbook_cells(source, beside.reading.sheet).items():
@@ -34,7 +34,7 @@ def open_sheets(beside: Table, source: Data) -> dict[str, Table]:
     return sheets
 
 
-def _workbook_cells(source: Data, chosen_sheet: str | None) -> dict[str, Cells]:
+def _workbook_cells(source: TableInput, chosen_sheet: str | None) -> dict[str, Cells]:
     """Return the cells of each sheet. A source that is no readable workbook has none: the ordinary reader takes it."""
     if not isinstance(source, str | os.PathLike) or not os.fspath(source).lower().endswith((".xlsx", ".xlsm", ".xls")):
         return {}
@@ -144,7 +144,7 @@ def _text(cell: Any) -> str:
 
 
 def _is_period(cell: Any) -> bool:
-    return any(readings(_text(cell)))
+    return any(parse_both_orders(_text(cell)))
 
 
 def _is_number(cell: Any) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.specs import Spec, Text, Topic
-from baselcli.tables import EVERYTHING, Chunk, Needs, Table, level_key
+from baselcli.tables import ALL_ROWS_SEGMENT, Chunk, Needs, Table, level_key
 
 COLUMNS = Topic("Column names")
 Bounds = tuple[float, float]
@@ -62,7 +62,7 @@ def read_portfolio(
 
 def _read_rows(section: str | None, bounds: Mapping[str, Bounds], chunk: Chunk) -> list[Array]:
     """Return each row's section, followed by the values of the columns."""
-    names = np.asarray(chunk.required_identifiers(section)) if section else np.full(len(chunk), EVERYTHING)
+    names = np.asarray(chunk.required_identifiers(section)) if section else np.full(len(chunk), ALL_ROWS_SEGMENT)
     return [names, *(chunk.required(column, low, high) for column, (low, high) in bounds.items())]
 
 

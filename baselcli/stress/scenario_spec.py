@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from baselcli.scenario import DEFAULT_HORIZON, MAX_HORIZON, PathTables, ReadAs
 from baselcli.specs import CommaPairs, Pairs, Spec, Text, Topic
-from baselcli.tables import Data
+from baselcli.tables import TableInput
 
 SCENARIO = Topic("Scenario")
 
@@ -13,10 +13,12 @@ class ScenarioSpec(Spec):
     """A scenario file, tables of paths, or both."""
 
     scenario: Any = SCENARIO.option(None, "Scenario file, in YAML.", "FILE")
-    paths: Data = SCENARIO.option(
+    paths: TableInput = SCENARIO.option(
         None, "A supervisor's or provider's stressed paths; the scenario's changes go on top.", "TABLE"
     )
-    base_paths: Data = SCENARIO.option(None, "The base case's paths. Default: each driver holds or trends.", "TABLE")
+    base_paths: TableInput = SCENARIO.option(
+        None, "The base case's paths. Default: each driver holds or trends.", "TABLE"
+    )
     scenario_name: Text | None = SCENARIO.option(None, "Which scenario or sheet of --paths is the stress.", "NAME")
     base_name: Text | None = SCENARIO.option(
         None, "Which scenario or sheet of --base-paths, or else of --paths, is the base case.", "NAME"

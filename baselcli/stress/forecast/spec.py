@@ -9,7 +9,7 @@ from baselcli.scenario import MAX_HORIZON
 from baselcli.specs import Rate, Spec, Text, Topic, option
 from baselcli.stress.portfolio import SectionPortfolioSpec
 from baselcli.stress.scenario_spec import ScenarioSpec
-from baselcli.tables import Data
+from baselcli.tables import TableInput
 
 LOSS = Topic("From defaults to losses")
 START = Topic("Where the forecast starts")
@@ -49,7 +49,7 @@ class ForecasterSpec(SectionPortfolioSpec, ForecastLgdSpec, ScenarioSpec):
     basis: RateBasis | None = option(
         None, "Whether the rate counts new defaults or all that are in default. Default: the panel's or the model's."
     )
-    portfolio: Data = START.option(
+    portfolio: TableInput = START.option(
         None, "Accounts and average balance by region or segment. Default: the panel's last period.", "TABLE"
     )
     anchor: bool = START.option(False, "Shift the rate model so that it meets the portfolio's last actual rate.")

@@ -23,15 +23,15 @@ from baselcli.stress.loans.scoring import LoanScorer
 from baselcli.stress.loans.spec import StressLoansSpec, check_options
 from baselcli.stress.loans.summary import capital_figures, migration_figures, period_figures, segment_figures
 from baselcli.tables import (
-    EVERYTHING,
+    ALL_ROWS_SEGMENT,
     MONTHS_IN,
     Segments,
     Sink,
     Table,
-    date_option,
     last_day,
     months_of,
-    write_extended,
+    parse_date_option,
+    write_with_added_columns,
 )
 
 
@@ -46,7 +46,7 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
     windows_per_period = MONTHS_IN[spec.frequency] / spec.pd_window if spec.has_scenario else None
 
     projection = LoanProjection(scorer, paths, windows_per_period, sections, segments)
-    sums = write_extended(table, sink, projection, projection.needs, spec.keep, "Scoring")
+    sums = write_with_added_columns(table, sink, projection, projection.needs, spec.keep, "Scoring")
     total = sums.by_segment.overall
     if not total.n:
         raise InputError(f"{table.name} has no rows.")
@@ -57,7 +57,7 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
     periods = period_figures(spec, sums, period_labels) if period_labels else None
     table.runtime.notices.extend(saturation_notices(scorer.models, sums.saturated, total.n))
     return StressLoansResult(
-        **vars(segment_figures(EVERYTHING, total, has_rwa)),
+        **vars(segment_figures(ALL_ROWS_SEGMENT, total, has_rwa)),
         shocks=[Shock.parse(change.column, change.shock) for change in shocks],
         segments=[segment_figures(name, sums.by_segment[code], has_rwa) for code, name in enumerate(segment_names)],
         scenario=paths.name if periods else None,
@@ -106,7 +106,7 @@ def _first_period(spec: StressLoansSpec) -> int | None:
     """Return the period after the one that holds `--as-of`."""
     if spec.as_of is None:
         return None
-    [month] = months_of(np.array([last_day(date_option(spec.as_of, "--as-of"))]))
+    [month] = months_of(np.array([last_day(parse_date_option(spec.as_of, "--as-of"))]))
     return int(month) // MONTHS_IN[spec.frequency] + 1
 
 
