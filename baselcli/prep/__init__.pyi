@@ -1,10 +1,10 @@
 from .ccf.result import CcfResult as CcfResult
 from .cohort.result import CohortResult as CohortResult
-from .convert_result import ConvertResult as ConvertResult
+from .convert.job import ConvertResult as ConvertResult
 from .defaults import DefaultsResult as DefaultsResult
-from .files_result import FilesResult as FilesResult
+from .files import FilesResult as FilesResult
 from .lifetime.result import LifetimeRowsResult as LifetimeRowsResult
 from .panel.job import PanelResult as PanelResult
 from .profile.result import ProfileResult as ProfileResult
-from .split_result import SplitResult as SplitResult
+from .split.job import SplitResult as SplitResult
 from .workout.result import WorkoutResult as WorkoutResult

@@ -8,8 +8,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.convert.job import ConvertSpec, convert
-from baselcli.prep.convert_result import ConvertResult
+from baselcli.prep.convert.job import ConvertResult, ConvertSpec, convert_table
 from baselcli.running.outputs import Gates
 from baselcli.tables import Sink, Table
 
@@ -18,4 +17,4 @@ ORDER = 11
 
 
 def run(data: Annotated[Table, "The table to convert."], spec: ConvertSpec, sink: Sink, _gates: Gates) -> ConvertResult:
-    return convert(data, spec, sink)
+    return convert_table(data, spec, sink)

@@ -10,8 +10,7 @@ Example:
 from pathlib import Path
 from typing import Annotated
 
-from baselcli.prep.files import FilesSpec, files_behind, listing
-from baselcli.prep.files_result import FilesResult
+from baselcli.prep.files import FilesResult, FilesSpec, files_behind, listing
 from baselcli.running.outputs import ListOutput
 from baselcli.tables import Runtime
 

@@ -8,8 +8,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.profile.job import ProfileSpec, profile
+from baselcli.prep.profile.job import profile_table
 from baselcli.prep.profile.result import ProfileResult
+from baselcli.prep.profile.spec import ProfileSpec
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
 
@@ -20,4 +21,4 @@ ORDER = 10
 def run(
     data: Annotated[Table, "The table to describe."], spec: ProfileSpec, _charts: Charts, _gates: Gates
 ) -> ProfileResult:
-    return profile(data, spec)
+    return profile_table(data, spec)

@@ -9,8 +9,8 @@ Example:
 from dataclasses import replace
 from typing import Annotated
 
-from baselcli.prep.split.job import SplitSpec, split
-from baselcli.prep.split_result import SplitResult
+from baselcli.prep.split.job import SplitResult, split_table
+from baselcli.prep.split.spec import SplitSpec
 from baselcli.running.outputs import OUTPUT, TableFormat
 from baselcli.specs import Text
 from baselcli.tables import Sink, Table
@@ -26,5 +26,5 @@ class Samples(TableFormat):
 
 def run(data: Annotated[Table, "The table to split."], samples: Samples, spec: SplitSpec) -> SplitResult:
     train, test = (Sink(data.runtime, path, samples.excel_safe) for path in (samples.train, samples.test))
-    result = split(data, spec, train, test)
+    result = split_table(data, spec, train, test)
     return replace(result, frames=(train.close(), test.close()))

@@ -9,8 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.prep.workout.job import WorkoutSpec, workout
+from baselcli.prep.workout.job import work_out_lgds
 from baselcli.prep.workout.result import WorkoutResult
+from baselcli.prep.workout.spec import WorkoutSpec
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Sink, Table
 
@@ -25,4 +26,4 @@ def run(
     _charts: Charts,
     _gates: Gates,
 ) -> WorkoutResult:
-    return workout(defaults, spec, sink)
+    return work_out_lgds(defaults, spec, sink)

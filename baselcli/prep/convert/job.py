@@ -1,36 +1,26 @@
-"""`prep convert`: another format, with a join, derived columns and a filter, in one streaming pass."""
+"""Checking a conversion's options against the columns of its tables, running it, and reporting its counts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated, Self
 
-import pyarrow as pa
 from pydantic import model_validator
 
 from baselcli.errors import InputError, counted, listed, quoted, suggestion
-from baselcli.prep.convert_result import ConvertResult
+from baselcli.notices import Notice, note, warning
+from baselcli.prep.convert.steps import ChunkConverter, ConversionCounts, plan_join, plan_steps
+from baselcli.results import Block, Facts, Result, figure
 from baselcli.specs import Names, Pairs, Repeated, Spec, Text, option
 from baselcli.tables import (
-    Carrier,
-    Chunk,
     Condition,
     Data,
     Expression,
-    Join,
-    Needs,
-    Part,
-    PartWriter,
     Selection,
     Sink,
     Table,
-    View,
-    evaluate,
     find_name,
-    join,
     open_beside,
     select,
-    truth,
     views_of,
     write_carried,
 )
@@ -48,176 +38,137 @@ class ConvertSpec(Spec):
     keep: Names | None = option(None, "Columns to write, in this order; derived ones are always written.", "A,B")
 
     @model_validator(mode="after")
-    def _join_has_keys(self) -> Self:
+    def _check_join_has_keys(self) -> Self:
         if (self.join is None) != (not self.on):
             raise ValueError("--join and --on go together")
         return self
 
 
-def convert(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
-    other = None if spec.join is None else open_beside(table, spec.join)
-    joined = _joined_columns(table, other, spec.on) if other else []
-    derived, known = _derived_columns(table, spec, [*table.columns, *joined])
-    conditions = [Expression.parse(text, "--where", known) for text in spec.where if text]
-    columns = known if spec.keep is None else list(dict.fromkeys([*_kept_columns(spec.keep, known), *derived]))
+@dataclass(frozen=True, kw_only=True)
+class ConvertResult(Result):
+    """The numbers of rows that were read and written, and the columns of the output."""
 
-    before_join = [each for each in conditions if not set(each.columns) & {*joined, *derived}]
-    selection = _without_strays(table, before_join, [*derived.values()], columns)
+    rows_read: int = figure("Rows read", "count", "The number of rows in the table.")
+    n: int = figure("Rows written", "count", "The number of rows in the output.")
+    unmatched: int | None = figure(
+        "Rows without a match", "count", "The number of rows whose keys are not in the joined table.", optional=True
+    )
+    columns: list[str]
+
+    def describe(self) -> list[Block]:
+        return [Facts.of("Converted", self, "rows_read", "unmatched", "n", ("Columns", len(self.columns), "count"))]
+
+
+def convert_table(table: Table, spec: ConvertSpec, sink: Sink) -> ConvertResult:
+    """Write the table's rows that pass the filters, with the joined and the derived columns."""
+    lookup_table = None if spec.join is None else open_beside(table, spec.join)
+    joined_columns = _joined_columns(table, lookup_table, spec.on) if lookup_table else []
+    derived, all_columns = _derived_columns(table, spec, [*table.columns, *joined_columns])
+    filters = [Expression.parse(text, "--where", all_columns) for text in spec.where if text]
+    output_columns = _output_columns(spec, all_columns, derived)
+
+    added_columns = {*joined_columns, *derived}
+    early_filters = [condition for condition in filters if added_columns.isdisjoint(condition.columns)]
+    selection = _select_first_if_stray_text(table, early_filters, derived.values(), output_columns)
     if selection:
-        table, conditions = selection.table, [each for each in conditions if each not in before_join]
+        table = selection.table
+        filters = [condition for condition in filters if condition not in early_filters]
 
-    steps = _steps(table, other, joined, derived, conditions)
-    needs = Needs(text=[view.column for step in steps for view in step.own.values()])
+    steps = plan_steps(table, lookup_table, joined_columns, derived, filters)
     lookup = None
-    if other:
-        lookup = _join(table, other, spec.on, [name for name in joined if name in columns], steps, sink)
-        needs += lookup.needs
-    task = _Conversion(lookup, steps, columns, sink.part_writer)
-    carried = [name for name in table.columns if name in columns]
-    counts = write_carried(table, sink, carried, task, needs, label="Converting", normalise=True)
+    if lookup_table:
+        written_columns = [name for name in joined_columns if name in output_columns]
+        lookup = plan_join(table, lookup_table, spec.on, written_columns, steps, sink)
+    converter = ChunkConverter(lookup, steps, output_columns, sink.part_writer)
+    carried = [name for name in table.columns if name in output_columns]
+    counts = write_carried(table, sink, carried, converter, converter.needs, label="Converting", normalise=True)
+    if selection:
+        counts = counts._replace(read=selection.rows_read, filter_unknown=counts.filter_unknown + selection.unknown)
 
-    notes = [f"{name} is missing in {counted(rows, 'row')}." for name in derived if (rows := counts[f"missing {name}"])]
-    if unknown := counts["unknown"] + (selection.unknown if selection else 0):
-        notes.append(f"Left out {counted(unknown, 'row')} for which --where is unknown, as a value is missing.")
-    warnings = [] if sink.rows else ["No rows were written."]
-    if other and counts["unmatched"]:
-        warnings.append(
-            f"{counted(counts['unmatched'], 'row')} unmatched in {other.name}; the joined columns are blank there."
-        )
     return ConvertResult(
-        rows_read=selection.rows_read if selection else counts["read"],
+        rows_read=counts.read,
         n=sink.rows,
-        unmatched=counts["unmatched"] if other else None,
-        columns=columns,
-        notes=tuple(notes),
-        warnings=tuple(warnings),
+        unmatched=counts.unmatched if lookup_table else None,
+        columns=output_columns,
+        notices=tuple(_conversion_notices(counts, sink.rows, lookup_table)),
     )
 
 
-def _joined_columns(table: Table, other: Table, on: Sequence[str]) -> list[str]:
-    for name in on:
-        table.column(name, "--on")
-    keys = [other.column(name, "--on") for name in on]
-    joined = [name for name in other.columns if name not in keys]
-    if shared := [name for name in joined if table.find(name)]:
+def _joined_columns(table: Table, lookup_table: Table, keys: Sequence[str]) -> list[str]:
+    """Return the columns that the join adds. Both tables must have the keys, and may share no other column."""
+    for key in keys:
+        table.column(key, "--on")
+    key_columns = [lookup_table.column(key, "--on") for key in keys]
+    joined_columns = [name for name in lookup_table.columns if name not in key_columns]
+    if shared := [name for name in joined_columns if table.find(name)]:
         raise InputError(
-            f"{table.name} and {other.name} both have {listed(map(quoted, shared))}. "
+            f"{table.name} and {lookup_table.name} both have {listed(map(quoted, shared))}. "
             "Add it to --on, or describe one table in a YAML source with `rename` or `keep`."
         )
-    return joined
+    return joined_columns
 
 
-def _derived_columns(table: Table, spec: ConvertSpec, known: list[str]) -> tuple[dict[str, Expression], list[str]]:
-    """Each with its expression; and all the columns that there then are."""
+def _derived_columns(table: Table, spec: ConvertSpec, columns: list[str]) -> tuple[dict[str, Expression], list[str]]:
+    """Return the expression of each derived column, and all the columns that there are once those are added.
+
+    A derived column replaces one of the same name, or the only one whose name differs from it by case alone.
+    """
     derived = {}
     for name, text in spec.derive.items():
-        expression = Expression.parse(text, f"--derive {name}", known)
-        alike = [name] if name in known else [column for column in known if column.lower() == name.lower()]
-        if len(alike) == 1:
-            [name] = alike
-            table.runtime.note(f"--derive replaces the column {name}.")
+        expression = Expression.parse(text, f"--derive {name}", columns)
+        namesakes = [name] if name in columns else [column for column in columns if column.lower() == name.lower()]
+        if len(namesakes) == 1:
+            [replaced] = namesakes
+            table.runtime.notices.note("columns_replaced", f"--derive replaces the column {replaced}.")
+            derived[replaced] = expression
         else:
-            known = [*known, name]
-        derived[name] = expression
-    return derived, known
+            columns = [*columns, name]
+            derived[name] = expression
+    return derived, columns
 
 
-def _kept_columns(names: Sequence[str], known: Sequence[str]) -> list[str]:
+def _output_columns(spec: ConvertSpec, all_columns: list[str], derived_columns: Collection[str]) -> list[str]:
+    """Return all columns, or those of `--keep` followed by the derived ones."""
+    if spec.keep is None:
+        return all_columns
     kept = []
-    for name in names:
-        if (found := find_name(name, known)) is None:
-            raise InputError(f"--keep: there is no column {quoted(name)}. {suggestion(name, known)}")
-        kept.append(found)
-    return kept
+    for name in spec.keep:
+        column = find_name(name, all_columns)
+        if column is None:
+            raise InputError(f"--keep: there is no column {quoted(name)}. {suggestion(name, all_columns)}")
+        kept.append(column)
+    return list(dict.fromkeys([*kept, *derived_columns]))
 
 
-def _without_strays(
-    table: Table, conditions: list[Expression], derived: list[Expression], columns: list[str]
+def _select_first_if_stray_text(
+    table: Table, filters: list[Expression], derived: Collection[Expression], output_columns: list[str]
 ) -> Selection | None:
-    """If a column has stray text, the filter gets a pass of its own, as it may drop those rows."""
-    used = {*columns, *(column for expression in (*conditions, *derived) for column in expression.columns)}
-    surveys = table.written(column for column in table.columns if conditions and column in used)
+    """Apply the filters in a pass of their own if a column of numbers has stray text, as they may drop those rows."""
+    if not filters:
+        return None
+    used_columns = {*output_columns, *(column for expression in (*filters, *derived) for column in expression.columns)}
+    surveys = table.written(column for column in table.columns if column in used_columns)
     if not any(survey.has_strays for survey in surveys.values()):
         return None
-    return select(table, [Condition(each, views_of(table, each, set(table.columns))) for each in conditions])
+    return select(
+        table, [Condition(condition, views_of(table, condition, set(table.columns))) for condition in filters]
+    )
 
 
-@dataclass(frozen=True)
-class _Step:
-    """Derives the column `name` or, without one, filters. An alias in neither mapping stands for a derived column."""
-
-    name: str | None
-    expression: Expression
-    own: Mapping[str, View]
-    joined: Mapping[str, View]
-
-
-def _steps(
-    table: Table, other: Table | None, joined: list[str], derived: dict[str, Expression], conditions: list[Expression]
-) -> list[_Step]:
-    """A filter runs as early as it can, so that it can guard a derived column, as in ln(x) where x > 0."""
-    steps: list[_Step] = []
-    done: set[str] = set()
-    waiting = list(conditions)
-
-    def add(name: str | None, expression: Expression) -> None:
-        theirs = views_of(other, expression, set(joined) - done) if other else {}
-        steps.append(_Step(name, expression, views_of(table, expression, set(table.columns) - done), theirs))
-
-    def add_ready_filters() -> None:
-        for condition in [each for each in waiting if set(each.columns) & set(derived) <= done]:
-            waiting.remove(condition)
-            add(None, condition)
-
-    add_ready_filters()
-    for name, expression in derived.items():
-        add(name, expression)
-        done.add(name)
-        add_ready_filters()
-    return steps
-
-
-def _joined_content(carrier: Carrier, views: Sequence[View], chunk: Chunk) -> pa.RecordBatch:
-    return carrier(chunk, {repr(view): view.read(chunk) for view in views})
-
-
-def _join(table: Table, other: Table, on: Sequence[str], written: list[str], steps: list[_Step], sink: Sink) -> Join:
-    carrier = Carrier.plan(other, sink, written, normalise=True)
-    views = [view for step in steps for view in step.joined.values()]
-    needs = carrier.needs + Needs(text=[view.column for view in views])
-    return join(table, other, on, partial(_joined_content, carrier, views), needs)
-
-
-@dataclass(frozen=True)
-class _Conversion:
-    lookup: Join | None
-    steps: list[_Step]
-    columns: list[str]
-    write: PartWriter
-
-    def __call__(self, carrier: Carrier, chunk: Chunk) -> tuple[list[Part], dict[str, int]]:
-        counts = {"read": len(chunk), "unmatched": 0, "unknown": 0}
-        joined: dict[str, pa.Array] = {}
-        if self.lookup:
-            found, content = self.lookup.matches(chunk)
-            joined, counts["unmatched"] = (
-                dict(zip(content.schema.names, content.columns, strict=True)),
-                int((~found).sum()),
-            )
-        derived: dict[str, pa.Array] = {}
-        for step in self.steps:
-            references = step.expression.references
-            values = {alias: derived[each.column] for alias, each in references.items() if each.column in derived}
-            values |= {alias: view.read(chunk) for alias, view in step.own.items()}
-            values |= {alias: joined[repr(view)] for alias, view in step.joined.items()}
-            if step.name is not None:
-                derived[step.name] = evaluate(step.expression, values, len(chunk))
-                continue
-            kept, unknown = truth(step.expression, values, len(chunk))
-            counts["unknown"] += int(unknown.sum())
-            chunk = chunk.filter(kept)
-            joined = {name: column.filter(kept) for name, column in joined.items()}
-            derived = {name: column.filter(kept) for name, column in derived.items()}
-        counts |= {f"missing {name}": column.null_count for name, column in derived.items()}
-        added = {name: joined[name] for name in self.columns if name in joined} | derived
-        return [self.write(carrier(chunk, added).select(self.columns))], counts
+def _conversion_notices(counts: ConversionCounts, rows_written: int, lookup_table: Table | None) -> list[Notice]:
+    notices = [
+        note("derived_values_missing", f"{name} is missing in {counted(rows, 'row')}.")
+        for name, rows in counts.missing.items()
+        if rows
+    ]
+    if counts.filter_unknown:
+        text = f"Left out {counted(counts.filter_unknown, 'row')} for which --where is unknown, as a value is missing."
+        notices.append(note("where_unknown", text))
+    if not rows_written:
+        notices.append(warning("no_rows_written", "No rows were written."))
+    if lookup_table and counts.unmatched:
+        text = (
+            f"{counted(counts.unmatched, 'row')} unmatched in {lookup_table.name}; the joined columns are blank there."
+        )
+        notices.append(warning("unmatched_rows", text))
+    return notices

@@ -1,188 +1,191 @@
-"""The defaults that are worked out: read, put in order, checked, and merged where one soon follows another."""
+"""The table of defaults: read into buckets of loans, put in order, and merged where one soon follows another."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.errors import InputError, listed, quoted
+from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
-from baselcli.prep.workout.dates import NEVER, Dates, Sightings
+from baselcli.prep.workout.dates import NEVER, WrittenDates
+from baselcli.prep.workout.spec import WorkoutSpec
+from baselcli.specs import flag_name
 from baselcli.tables import Bucket, Chunk, Needs, Table, add_months, buckets_of, shuffle
 
-LOWEST_RATE, HIGHEST_RATE = -0.1, 1
-_LINES_SHOWN = 2
+MIN_DISCOUNT_RATE = -0.1
+MAX_DISCOUNT_RATE = 1
 
 
 @dataclass(frozen=True)
-class Cases:
-    """One entry a default, by loan and then date."""
+class DefaultsTable:
+    """The table with a row for each default, and the columns that are read from it."""
+
+    table: Table
+    columns: Mapping[str, str]
+    """The table's name for each column that is read, under the key of its option."""
+    fixed_rate: float
+    """The discount rate of every default, unless `columns` has one for the rate."""
+
+    @classmethod
+    def of(cls, table: Table, spec: WorkoutSpec) -> "DefaultsTable":
+        cure_date, cure_balance = _cure_columns(table, spec)
+        names = {
+            "id": spec.id,
+            "default_date": spec.default_date,
+            "ead": spec.ead,
+            "closed": spec.closed,
+            "cured": cure_date,
+            "cure_balance": cure_balance,
+            "rate": spec.rate if isinstance(spec.rate, str) else None,
+        }
+        columns = {key: table.column(name, flag_name(key)) for key, name in names.items() if name}
+        return cls(table, columns, 0.0 if isinstance(spec.rate, str) else spec.rate)
+
+    def buckets_by_loan(self, bucket_count: int) -> list[Bucket]:
+        """Deal the defaults into buckets, each of which has the same loans as that bucket of the ledger."""
+        route = partial(_route_defaults, self.columns, self.fixed_rate, bucket_count)
+        buckets = shuffle(self.table, route, Needs(text=list(self.columns.values())), bucket_count, "Reading defaults")
+        if all(bucket.is_empty for bucket in buckets):
+            raise InputError(f"{self.table.name} has no rows.")
+        return buckets
+
+
+def _cure_columns(table: Table, spec: WorkoutSpec) -> tuple[str | None, str | None]:
+    """Return the columns of the cure's date and balance: those of the options, or else those of `prep defaults`."""
+    notices = table.runtime.notices
+    standard_date = table.find("cure_date")
+    standard_balance = table.find("cure_balance")
+    if spec.cured:
+        if standard_balance and not spec.cure_balance:
+            notices.note(
+                "cure_balance_not_used",
+                f"A cure recovers the exposure less recoveries. --cure-balance would use {standard_balance}.",
+            )
+        return spec.cured, spec.cure_balance
+
+    if standard_date and standard_balance:
+        cure_balance = spec.cure_balance or standard_balance
+        notices.note("cure_balance_recovered", f"At {standard_date}, {cure_balance} counts as recovered.")
+        return standard_date, cure_balance
+    if standard_date:
+        notices.warn(
+            "cure_date_not_used",
+            f"{table.name} has a column {quoted(standard_date)}, which is not used. Name it with --cured.",
+        )
+    if spec.cure_balance:
+        raise InputError("--cure-balance needs --cured COL, the date of the cure.")
+    return None, None
+
+
+def _route_defaults(
+    columns: Mapping[str, str], fixed_rate: float, bucket_count: int, chunk: Chunk
+) -> tuple[pa.RecordBatch, Integers]:
+    """Read and check a chunk of the defaults. Return the rows that `Workouts.read` takes, and the bucket of each."""
+    ids = chunk.required_identifiers(columns["id"])
+    ead = chunk.required(columns["ead"], low=0)
+    chunk.refuse(ead == 0, columns["ead"], "so the LGD is undefined. Leave the row out with `prep convert --where`.")
+    start = WrittenDates.required(chunk, columns["default_date"])
+    cure = WrittenDates.read(chunk, columns.get("cured"))
+    closed = WrittenDates.read(chunk, columns.get("closed"))
+
+    rate = np.full(len(chunk), fixed_rate)
+    if "rate" in columns:
+        rate = chunk.required(columns["rate"], low=MIN_DISCOUNT_RATE, high=MAX_DISCOUNT_RATE)
+    if "cured" in columns:
+        problem = "which is before the default. --cured names the date of the return to performing; fix the cell."
+        chunk.refuse(cure.last < start.first, columns["cured"], problem)
+    cure_balance = np.full(len(chunk), np.nan)
+    if "cure_balance" in columns:
+        cure_balance = chunk.numbers(columns["cure_balance"])
+        chunk.refuse(cure_balance < 0, columns["cure_balance"], "which is negative. Fix the cell.")
+
+    rows = {"id": ids, "position": chunk.positions, "ead": ead, "rate": rate, "cure_balance": cure_balance}
+    for name, dates in {"start": start, "cure": cure, "closed": closed}.items():
+        rows[f"{name}_first"] = dates.first
+        rows[f"{name}_last"] = dates.last
+    return pa.record_batch(rows), buckets_of(ids, bucket_count)
+
+
+def _written_dates(rows: pa.Table, name: str) -> WrittenDates:
+    return WrittenDates(rows[f"{name}_first"].to_numpy(), rows[f"{name}_last"].to_numpy())
+
+
+@dataclass(frozen=True)
+class Workouts:
+    """The defaults of one bucket. Each array has an entry for each default, in order of loan and then date."""
 
     position: Integers
+    """The position of the default's row in its table."""
     loan: Integers
-    start: Dates
-    last_start: Array
-    """Of the last default that was merged into this one, or NEVER."""
-    cure: Dates
-    closed: Dates
+    """The number of its loan within the bucket."""
+    start: WrittenDates
+    """The date of the default."""
+    last_merged_start: Array
+    """The date of the last default that was merged into this one, or NEVER."""
+    cure: WrittenDates
+    closed: WrittenDates
     ead: Floats
     cure_balance: Floats
+    """The balance at the cure, or NaN if it is not given."""
     rate: Floats
+    """The yearly discount rate."""
+
+    @classmethod
+    def read(cls, bucket: Bucket) -> tuple["Workouts", pa.Array]:
+        """Return a bucket's defaults, and the identifiers of the loans that `loan` numbers."""
+        rows = bucket.read()
+        rows = rows.take(pc.sort_indices(rows, [("id", "ascending"), ("start_first", "ascending")]))
+        loans = rows["id"].combine_chunks().dictionary_encode()
+        workouts = cls(
+            position=rows["position"].to_numpy(),
+            loan=loans.indices.to_numpy().astype(np.int64),
+            start=_written_dates(rows, "start"),
+            last_merged_start=np.full(len(rows), NEVER),
+            cure=_written_dates(rows, "cure"),
+            closed=_written_dates(rows, "closed"),
+            ead=rows["ead"].to_numpy(),
+            cure_balance=rows["cure_balance"].to_numpy(),
+            rate=rows["rate"].to_numpy(),
+        )
+        return workouts, loans.dictionary
 
     def __len__(self) -> int:
         return len(self.loan)
 
-    def take(self, rows: Integers) -> "Cases":
-        return Cases(**{each.name: getattr(self, each.name).take(rows) for each in fields(self)})
+    def take(self, rows: Integers) -> "Workouts":
+        return Workouts(**{field.name: getattr(self, field.name).take(rows) for field in fields(self)})
 
     @property
-    def has_next(self) -> Mask:
-        """The loan defaults again."""
+    def defaults_again(self) -> Mask:
+        """Whether the same loan has a later default."""
         return np.diff(self.loan, append=-1) == 0
 
     @property
     def end(self) -> Array:
         """The day on which the workout is known to be over: its cure, its closing, or the loan's next default."""
-        next_start = np.where(self.has_next, np.roll(self.start.first, -1), NEVER)
+        next_start = np.where(self.defaults_again, np.roll(self.start.first, -1), NEVER)
         return np.minimum(np.minimum(self.cure.first, self.closed.first), next_start)
 
-    def merged(self, within_months: int) -> "Cases":
-        """A default less than so many months after the loan's last cure is part of the earlier one (EBA/GL/2017/16,
-        101). Without a cure, the months run from the closing, or else from the default."""
-        returned = np.where(self.cure.first != NEVER, self.cure.first, self.closed.first)
-        returned = np.where(returned != NEVER, returned, self.start.first)
-        goes_on = self.has_next & (np.roll(self.start.last, -1) < add_months(returned, within_months))
-        firsts, lasts = np.flatnonzero(~np.roll(goes_on, 1)), np.flatnonzero(~goes_on)
-        last = self.take(lasts)
+    def merge_repeats(self, within_months: int) -> "Workouts":
+        """Make a default less than so many months after the loan's last cure part of the earlier default.
+
+        That follows EBA/GL/2017/16, 101. Without a cure, the months run from the closing, or else from the default.
+        """
+        counted_from = np.where(self.closed.is_given, self.closed.first, self.start.first)
+        counted_from = np.where(self.cure.is_given, self.cure.first, counted_from)
+        next_start = np.roll(self.start.last, -1)
+        absorbs_next = self.defaults_again & (next_start < add_months(counted_from, within_months))
+
+        first_rows = np.flatnonzero(~np.roll(absorbs_next, 1))
+        last_rows = np.flatnonzero(~absorbs_next)
+        last = self.take(last_rows)
         return replace(
-            self.take(firsts),
-            last_start=np.where(lasts > firsts, last.start.first, NEVER),
+            self.take(first_rows),
+            last_merged_start=np.where(last_rows > first_rows, last.start.first, NEVER),
             cure=last.cure,
             closed=last.closed,
             cure_balance=last.cure_balance,
-        )
-
-    def marked(self, marks: Mask) -> "Marked":
-        return Marked.of(self.position[marks])
-
-
-class Marked(NamedTuple):
-    """How many rows of a table have some fault, and the positions of the first few. It adds up over buckets."""
-
-    n: int
-    positions: set[int]
-
-    @classmethod
-    def of(cls, positions: Integers) -> "Marked":
-        return cls(len(positions), set(np.sort(positions)[:_LINES_SHOWN].tolist()))
-
-    def first_line(self, table: Table) -> str:
-        return table.locate(min(self.positions))
-
-    def first_lines(self, table: Table) -> str:
-        lines = listed([table.locate(each) for each in sorted(self.positions)[:_LINES_SHOWN]])
-        return f"{lines}, ..." if self.n > _LINES_SHOWN else lines
-
-
-@dataclass(frozen=True)
-class DefaultsTable:
-    """`columns` has the table's name for each option given."""
-
-    table: Table
-    columns: Mapping[str, str]
-    fixed_rate: float
-
-    def by_loan(self, count: int) -> list[Bucket]:
-        route, needs = partial(_route, self.columns, self.fixed_rate, count), Needs(text=list(self.columns.values()))
-        buckets = shuffle(self.table, route, needs, count, "Reading defaults")
-        if all(bucket.is_empty for bucket in buckets):
-            raise InputError(f"{self.table.name} has no rows.")
-        return buckets
-
-    def sightings(self) -> Sightings:
-        """Of the dates of default and of cure."""
-        dates = self.columns["default_date"], self.columns.get("cured")
-        return self.table.sum(partial(_sightings, *dates), Needs(text=dates), "Reading dates", Sightings.plus)
-
-
-def _sightings(default_date: str, cure_date: str | None, chunk: Chunk) -> Sightings:
-    cure = Dates.read(chunk, cure_date)
-    is_cured = cure.first < NEVER - 366  # 9999 stands for never.
-    starts = Sightings.of(Dates.required(chunk, default_date).last, chunk.positions)
-    return starts.plus(Sightings.of(cure.last[is_cured], chunk.positions[is_cured]))
-
-
-def cases_in(bucket: Bucket) -> tuple[Cases, pa.Array]:
-    """With the loans' identifiers, which `Cases.loan` numbers."""
-    rows = bucket.read()
-    rows = rows.take(pc.sort_indices(rows, [("id", "ascending"), ("start", "ascending")]))
-    loans = rows["id"].combine_chunks().dictionary_encode()
-
-    def dates(name: str) -> Dates:
-        return Dates(rows[name].to_numpy(), rows[f"{name}_last"].to_numpy())
-
-    cases = Cases(
-        loan=loans.indices.to_numpy().astype(np.int64),
-        start=dates("start"),
-        last_start=np.full(len(rows), NEVER),
-        cure=dates("cure"),
-        closed=dates("closed"),
-        **{name: rows[name].to_numpy() for name in ("position", "ead", "cure_balance", "rate")},
-    )
-    return cases, loans.dictionary
-
-
-def _route(columns: Mapping[str, str], fixed_rate: float, count: int, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
-    ids, ead = chunk.required_identifiers(columns["id"]), chunk.required(columns["ead"], low=0)
-    chunk.refuse(ead == 0, columns["ead"], "so the LGD is undefined. Leave the row out with `prep convert --where`.")
-    start = Dates.required(chunk, columns["default_date"])
-    cure, closed = Dates.read(chunk, columns.get("cured")), Dates.read(chunk, columns.get("closed"))
-    rate, cure_balance = np.full(len(chunk), fixed_rate), np.full(len(chunk), np.nan)
-    if "rate" in columns:
-        rate = chunk.required(columns["rate"], low=LOWEST_RATE, high=HIGHEST_RATE)
-    if "cured" in columns:
-        problem = "which is before the default. --cured names the date of the return to performing; fix the cell."
-        chunk.refuse(cure.last < start.first, columns["cured"], problem)
-    if "cure_balance" in columns:
-        cure_balance = chunk.numbers(columns["cure_balance"])
-        chunk.refuse(cure_balance < 0, columns["cure_balance"], "which is negative. Fix the cell.")
-    content = {"id": ids, "position": chunk.positions, "ead": ead, "rate": rate, "cure_balance": cure_balance}
-    for name, dates in {"start": start, "cure": cure, "closed": closed}.items():
-        content |= {name: dates.first, f"{name}_last": dates.last}
-    return pa.record_batch(content), buckets_of(ids, count)
-
-
-class Clash(NamedTuple):
-    """Two defaults of a loan that cannot both be right. Duplicates sort first, and then the earliest lines."""
-
-    is_before_cure: bool
-    position: int
-    earlier_position: int
-    loan: str
-
-    @classmethod
-    def first_in(cls, cases: Cases, ids: pa.Array) -> "set[Clash]":
-        earlier = np.flatnonzero(cases.has_next)
-        this, following = cases.take(earlier), cases.take(earlier + 1)
-        is_duplicate = following.start.first <= this.start.last
-        is_before_cure = (this.cure.first != NEVER) & (following.start.last < this.cure.first)
-        for kind, marks in ((False, is_duplicate), (True, is_before_cure)):
-            if marks.any():
-                pair = np.flatnonzero(marks)[np.argmin(following.position[marks])]
-                return {
-                    cls(kind, int(following.position[pair]), int(this.position[pair]), ids[this.loan[pair]].as_py())
-                }
-        return set()
-
-    def error(self, table: Table) -> InputError:
-        problem, remedy = "is a duplicate of", "Keep one row a loan and default date."
-        if self.is_before_cure:
-            problem, remedy = "comes before the cure of its earlier one at", "Fix the dates, or keep one of the rows."
-        return InputError(
-            f"{table.locate(self.position)}: the default of {quoted(self.loan)} {problem} "
-            f"{table.locate(self.earlier_position)}. {remedy}"
         )
