@@ -14,7 +14,7 @@ from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Names, Share, Spec, Text, Topic, option
 from baselcli.tables import (
-    MISSING,
+    MISSING_LEVEL,
     MISSING_WORDS,
     Chunk,
     Condition,
@@ -226,7 +226,7 @@ def _means_default(status: str, spec: HistorySpec) -> bool:
 def _report_statuses(table: Table, is_default: dict[str, bool]) -> None:
     """Say which statuses are taken as default. It is a warning if none is."""
     defaults = [status for status in is_default if is_default[status]]
-    others = [status for status in is_default if not is_default[status] and status != MISSING]
+    others = [status for status in is_default if not is_default[status] and status != MISSING_LEVEL]
     text = (
         f"Statuses taken as default: {listed(defaults) or 'none'}. "
         f"Not as default: {listed(others, limit=30) or 'none'}. Add with --default-status."

@@ -9,7 +9,7 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Array, Integers
 from baselcli.formulas.numerics.hashing import mix
 from baselcli.history.definition import DefaultDefinition, DefaultSignal
-from baselcli.tables import Chunk, Keyed, Needs, RowValues, hash_text
+from baselcli.tables import Chunk, KeyedRows, Needs, RowValues, hash_text
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class SnapshotRouter:
         dates = [column for name, column in self.further_columns.items() if name in self.further_dates]
         return self.definition.needs + Needs(numbers, [self.id_column, self.date_column, *dates])
 
-    def by_account(self, chunk: Chunk) -> Keyed:
+    def by_account(self, chunk: Chunk) -> KeyedRows:
         """Return the chunk's rows with their accounts as keys."""
         if self.has_integer_ids and not chunk.raw(self.id_column).null_count:
             ids = chunk.raw(self.id_column).cast(pa.int64())
-            return Keyed(ids, np.arange(len(chunk)), pa.record_batch(self._columns(chunk)))
-        return Keyed(*chunk.required_keys(self.id_column), pa.record_batch(self._columns(chunk)))
+            return KeyedRows(ids, np.arange(len(chunk)), pa.record_batch(self._columns(chunk)))
+        return KeyedRows(*chunk.required_keys(self.id_column), pa.record_batch(self._columns(chunk)))
 
     def by_obligor(self, obligor_column: str, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
         """Return the chunk's rows and their obligors' buckets. An account has another `id` under each obligor."""

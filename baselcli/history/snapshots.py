@@ -52,7 +52,7 @@ class History:
             table.optional_column(spec.status, "--status"),
             *self._materiality_columns.values(),
         ]
-        table.stash([self.id_column, self.date_column, *defining_columns, *read_later])
+        table.cache_columns([self.id_column, self.date_column, *defining_columns, *read_later])
         self._router = SnapshotRouter(
             id_column=self.id_column,
             date_column=self.date_column,

@@ -21,9 +21,9 @@ from baselcli.tables import (
     Table,
     Totals,
     add_up,
+    columns_to_scan,
     sum_all,
-    surveyed_columns,
-    write_extended,
+    write_with_added_columns,
 )
 
 
@@ -83,7 +83,7 @@ class _DefaultValues(NamedTuple):
 
 def list_defaults(table: Table, spec: DefaultsSpec, sink: Sink) -> DefaultsResult:
     """Write the reference row of each default, with the date, the exposure and the ending of that default."""
-    read_later = [table.find(spec.balance), *surveyed_columns(table, sink, table.columns)]
+    read_later = [table.find(spec.balance), *columns_to_scan(table, sink, table.columns)]
     history = History(table, spec, read_later)
     columns = {"balance": table.column(spec.balance, "--balance")}
     outcomes, _ = history.map_accounts(partial(_find_defaults, spec.horizon, table.runtime.scratch), columns)
@@ -91,7 +91,9 @@ def list_defaults(table: Table, spec: DefaultsSpec, sink: Sink) -> DefaultsResul
 
     row_values = RowValues(files)
     add_columns = partial(_added_columns, row_values, history.id_column)
-    write_extended(row_values.rows_of(table), sink, add_columns, Needs(text=[history.id_column]), label="Writing")
+    write_with_added_columns(
+        row_values.rows_of(table), sink, add_columns, Needs(text=[history.id_column]), label="Writing"
+    )
 
     totals: Totals = reduce(add_up, bucket_totals)
     result = DefaultsResult(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from baselcli.results import Block, Result
 from baselcli.specs import Spec, option
-from baselcli.tables import STANDARD_STREAM, Description, Runtime, find_files, is_source
+from baselcli.tables import STANDARD_STREAM, Runtime, YamlSource, find_files, is_yaml_source
 
 _PATTERN_OR_ZIP_MEMBER = re.compile(r"(?i)[*?\[]|\.zip[/\\]")
 _SPECIAL_IN_MAKE = re.compile(r"([ :#;])")
@@ -38,8 +38,8 @@ def files_behind(table: Path, spec: FilesSpec, runtime: Runtime) -> FilesResult:
     files: list[Path] = []
     locations = [str(table)]
     base_folder = Path()
-    if is_source(table):
-        description = Description.load(str(table))
+    if is_yaml_source(table):
+        description = YamlSource.load(str(table))
         files.append(table)
         locations = description.paths
         base_folder = description.folder

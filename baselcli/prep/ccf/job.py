@@ -13,7 +13,7 @@ from baselcli.prep.ccf.exposures import CcfCounts, CreditLineDefaults, find_expo
 from baselcli.prep.ccf.factors import FactorSums, RealisedFactors, sums_by_utilisation
 from baselcli.prep.ccf.result import CcfResult
 from baselcli.prep.ccf.spec import CcfSpec
-from baselcli.tables import Chunk, Needs, RowValues, Sink, Table, add_up, write_extended
+from baselcli.tables import Chunk, Needs, RowValues, Sink, Table, add_up, write_with_added_columns
 
 
 def build_ccf_sample(table: Table, spec: CcfSpec, sink: Sink) -> CcfResult:
@@ -33,7 +33,7 @@ def build_ccf_sample(table: Table, spec: CcfSpec, sink: Sink) -> CcfResult:
     # An input column that is itself called `drawn` or `limit` gives way to the added one.
     carried = [column for column in table.columns if amount_columns.get(column) != column]
     needs = Needs(text=[history.id_column, limit_column])
-    band_sums = write_extended(row_values.rows_of(table), sink, add_columns, needs, carried, label="Writing")
+    band_sums = write_with_added_columns(row_values.rows_of(table), sink, add_columns, needs, carried, label="Writing")
 
     counts: CcfCounts = reduce(add_up, bucket_counts)
     check_whole_history(history, reduce(add_up, bucket_uncertainties), defaults=counts.defaults)

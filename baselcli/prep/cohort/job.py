@@ -13,12 +13,12 @@ from baselcli.tables import (
     Sink,
     Table,
     add_up,
-    date_option,
+    columns_to_scan,
     last_day,
     month_of,
+    parse_date_option,
     period_label,
-    surveyed_columns,
-    write_extended,
+    write_with_added_columns,
 )
 
 
@@ -26,7 +26,7 @@ def build_cohorts(table: Table, spec: CohortSpec, sink: Sink) -> CohortResult:
     """Write the accounts that are not in default at each as-of month, with a flag for a default in the window."""
     if spec.lookback and not spec.dpd:
         raise InputError("--lookback counts arrears, so it needs --dpd COL.")
-    history = History(table, spec, read_later=surveyed_columns(table, sink, table.columns))
+    history = History(table, spec, read_later=columns_to_scan(table, sink, table.columns))
     as_of_months = _as_of_months(spec, history.months[-1])
     _check_history_covers_cohorts(history, spec, as_of_months)
 
@@ -38,7 +38,7 @@ def build_cohorts(table: Table, spec: CohortSpec, sink: Sink) -> CohortResult:
 
     row_values = RowValues(files)
     add_columns = partial(member_columns, row_values, spec.lookback > 0)
-    write_extended(row_values.rows_of(table), sink, add_columns, Needs(), label="Writing")
+    write_with_added_columns(row_values.rows_of(table), sink, add_columns, Needs(), label="Writing")
 
     waterfall = [
         CohortWaterfall(
@@ -56,7 +56,7 @@ def build_cohorts(table: Table, spec: CohortSpec, sink: Sink) -> CohortResult:
 
 def _as_of_months(spec: CohortSpec, last_month: int) -> list[int]:
     """Return the cohorts' months in order: those that were named, or one every so many months while the file lasts."""
-    months = sorted({month_of(last_day(date_option(text, "--as-of")).astype(object)) for text in spec.as_of})
+    months = sorted({month_of(last_day(parse_date_option(text, "--as-of")).astype(object)) for text in spec.as_of})
     if not spec.every:
         return months
     if len(months) > 1:

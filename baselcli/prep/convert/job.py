@@ -13,15 +13,15 @@ from baselcli.results import Block, Facts, Result, figure
 from baselcli.specs import Names, Pairs, Repeated, Spec, Text, option
 from baselcli.tables import (
     Condition,
-    Data,
     Expression,
-    Selection,
+    RowSelection,
     Sink,
     Table,
+    TableInput,
     find_name,
     open_beside,
-    select,
-    views_of,
+    select_rows,
+    sql_columns_of,
     write_carried,
 )
 
@@ -33,7 +33,7 @@ class ConvertSpec(Spec):
     derive: Annotated[dict[str, Text], Pairs] = option(
         {}, "Add a column; later ones may use it. May repeat.", "NAME=SQL"
     )
-    join: Data = option(None, "Add this table's columns to the rows whose --on matches.", "TABLE")
+    join: TableInput = option(None, "Add this table's columns to the rows whose --on matches.", "TABLE")
     on: Names = option((), "Key columns of the join, in both tables.", "COL")
     keep: Names | None = option(None, "Columns to write, in this order; derived ones are always written.", "A,B")
 
@@ -142,16 +142,16 @@ def _output_columns(spec: ConvertSpec, all_columns: list[str], derived_columns: 
 
 def _select_first_if_stray_text(
     table: Table, filters: list[Expression], derived: Collection[Expression], output_columns: list[str]
-) -> Selection | None:
+) -> RowSelection | None:
     """Apply the filters in a pass of their own if a column of numbers has stray text, as they may drop those rows."""
     if not filters:
         return None
     used_columns = {*output_columns, *(column for expression in (*filters, *derived) for column in expression.columns)}
-    surveys = table.written(column for column in table.columns if column in used_columns)
-    if not any(survey.has_strays for survey in surveys.values()):
+    surveys = table.scan_untyped_columns(column for column in table.columns if column in used_columns)
+    if not any(survey.has_stray_text for survey in surveys.values()):
         return None
-    return select(
-        table, [Condition(condition, views_of(table, condition, set(table.columns))) for condition in filters]
+    return select_rows(
+        table, [Condition(condition, sql_columns_of(table, condition, set(table.columns))) for condition in filters]
     )
 
 

@@ -8,20 +8,20 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from baselcli.tables import (
-    Carrier,
+    CarriedColumns,
     Chunk,
     Expression,
     Join,
     Needs,
-    Part,
+    OutputPart,
     PartWriter,
     Sink,
+    SqlColumn,
     Table,
-    View,
-    evaluate,
+    evaluate_condition,
+    evaluate_expression,
     join,
-    truth,
-    views_of,
+    sql_columns_of,
 )
 
 
@@ -35,9 +35,9 @@ class ConversionStep:
     derived_name: str | None
     """The name of the column that the step derives, or None if the step is a filter."""
     expression: Expression
-    table_views: Mapping[str, View]
+    table_inputs: Mapping[str, SqlColumn]
     """How to read each alias that stands for a column of the table itself."""
-    joined_views: Mapping[str, View]
+    joined_inputs: Mapping[str, SqlColumn]
     """How to read each alias that stands for a column of the joined table."""
 
 
@@ -48,13 +48,15 @@ def plan_steps(
     derived: Mapping[str, Expression],
     filters: Sequence[Expression],
 ) -> list[ConversionStep]:
-    """Return the steps in the order in which they run, each with the views through which it reads its columns."""
+    """Return the steps in the order in which they run, each with the way in which it reads its columns."""
     steps = []
     already_derived: set[str] = set()
     for name, expression in _in_running_order(derived, filters):
-        joined_views = views_of(lookup_table, expression, set(joined_columns) - already_derived) if lookup_table else {}
-        table_views = views_of(table, expression, set(table.columns) - already_derived)
-        steps.append(ConversionStep(name, expression, table_views, joined_views))
+        joined_inputs = (
+            sql_columns_of(lookup_table, expression, set(joined_columns) - already_derived) if lookup_table else {}
+        )
+        table_inputs = sql_columns_of(table, expression, set(table.columns) - already_derived)
+        steps.append(ConversionStep(name, expression, table_inputs, joined_inputs))
         if name is not None:
             already_derived.add(name)
     return steps
@@ -88,15 +90,15 @@ def plan_join(
     sink: Sink,
 ) -> Join:
     """Join the look-up table's columns that are written, and those that the steps read."""
-    carrier = Carrier.plan(lookup_table, sink, written_columns, normalise=True)
-    views = [view for step in steps for view in step.joined_views.values()]
-    needs = carrier.needs + Needs(text=[view.column for view in views])
-    return join(table, lookup_table, keys, partial(_joined_content, carrier, views), needs)
+    carrier = CarriedColumns.plan(lookup_table, sink, written_columns, normalise=True)
+    sql_columns = [sql_column for step in steps for sql_column in step.joined_inputs.values()]
+    needs = carrier.needs + Needs(text=[sql_column.column for sql_column in sql_columns])
+    return join(table, lookup_table, keys, partial(_joined_content, carrier, sql_columns), needs)
 
 
-def _joined_content(carrier: Carrier, views: Sequence[View], chunk: Chunk) -> pa.RecordBatch:
-    """Return a chunk of the look-up table as it is written, with each view's values under the view's `repr`."""
-    return carrier(chunk, {repr(view): view.read(chunk) for view in views})
+def _joined_content(carrier: CarriedColumns, sql_columns: Sequence[SqlColumn], chunk: Chunk) -> pa.RecordBatch:
+    """Return a chunk of the look-up table as it is written, with the values of each SQL column under its `repr`."""
+    return carrier(chunk, {repr(sql_column): sql_column.read(chunk) for sql_column in sql_columns})
 
 
 class ConversionCounts(NamedTuple):
@@ -122,10 +124,10 @@ class ChunkConverter:
 
     @property
     def needs(self) -> Needs:
-        needs = Needs(text=[view.column for step in self.steps for view in step.table_views.values()])
+        needs = Needs(text=[sql_column.column for step in self.steps for sql_column in step.table_inputs.values()])
         return needs + self.lookup.needs if self.lookup else needs
 
-    def __call__(self, carrier: Carrier, chunk: Chunk) -> tuple[list[Part], ConversionCounts]:
+    def __call__(self, carrier: CarriedColumns, chunk: Chunk) -> tuple[list[OutputPart], ConversionCounts]:
         rows_read = len(chunk)
         joined, unmatched = self._joined_columns(chunk)
         derived: dict[str, pa.Array] = {}
@@ -133,9 +135,9 @@ class ChunkConverter:
         for step in self.steps:
             inputs = _step_inputs(step, chunk, joined, derived)
             if step.derived_name is not None:
-                derived[step.derived_name] = evaluate(step.expression, inputs, len(chunk))
+                derived[step.derived_name] = evaluate_expression(step.expression, inputs, len(chunk))
             else:
-                is_kept, is_unknown = truth(step.expression, inputs, len(chunk))
+                is_kept, is_unknown = evaluate_condition(step.expression, inputs, len(chunk))
                 filter_unknown += int(is_unknown.sum())
                 chunk = chunk.filter(is_kept)
                 joined = {name: column.filter(is_kept) for name, column in joined.items()}
@@ -162,6 +164,6 @@ def _step_inputs(
     inputs = {
         alias: derived[reference.column] for alias, reference in references.items() if reference.column in derived
     }
-    inputs |= {alias: view.read(chunk) for alias, view in step.table_views.items()}
-    inputs |= {alias: joined[repr(view)] for alias, view in step.joined_views.items()}
+    inputs |= {alias: sql_column.read(chunk) for alias, sql_column in step.table_inputs.items()}
+    inputs |= {alias: joined[repr(sql_column)] for alias, sql_column in step.joined_inputs.items()}
     return inputs

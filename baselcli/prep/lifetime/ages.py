@@ -13,7 +13,7 @@ _MAX_SHARE_OUT_OF_STEP = 0.2
 """A column is refused as a loan's age if it disagrees with the calendar in more than this share of the steps."""
 
 
-class AgeCounts(NamedTuple):
+class AgeConsistency(NamedTuple):
     """How well the column of age or origination agrees with the calendar. The counts add up over buckets."""
 
     steps: int = 0
@@ -24,7 +24,7 @@ class AgeCounts(NamedTuple):
     """The number of accounts that never have an age, or whose age is negative."""
 
 
-def origination_months(accounts: Accounts, columns: Collection[str]) -> tuple[Integers, AgeCounts]:
+def origination_months(accounts: Accounts, columns: Collection[str]) -> tuple[Integers, AgeConsistency]:
     """For each row, return its account's month of origination, according to the first row that tells it.
 
     `columns` names the further columns that the accounts carry. Without `opened` or `age` among them, an account is
@@ -36,12 +36,12 @@ def origination_months(accounts: Accounts, columns: Collection[str]) -> tuple[In
     elif "age" in columns:
         stated = accounts.months - accounts.column("age")
     else:
-        return accounts.months[first_rows], AgeCounts()
+        return accounts.months[first_rows], AgeConsistency()
 
     stated = accounts.fill_blanks(stated)
     changes = np.diff(stated, prepend=0)[accounts.continues]
     is_unknown = ~(stated[first_rows] <= accounts.months[first_rows])  # A NaN fails the comparison too.
-    counts = AgeCounts(
+    counts = AgeConsistency(
         steps=len(changes),
         out_of_step=int((np.abs(changes) > 0.5).sum()),
         unknown=int(is_unknown[accounts.first_rows].sum()),
@@ -49,7 +49,7 @@ def origination_months(accounts: Accounts, columns: Collection[str]) -> tuple[In
     return np.where(is_unknown, 0, np.rint(stated[first_rows])).astype(np.int64), counts
 
 
-def check_ages(history: History, columns: Mapping[str, str], counts: AgeCounts) -> None:
+def check_ages(history: History, columns: Mapping[str, str], counts: AgeConsistency) -> None:
     """Refuse a column that cannot be the loans' age or origination, and warn if there is no such column."""
     table = history.table
     column = columns.get("age") or columns.get("opened")

@@ -13,7 +13,7 @@ import numpy as np
 from baselcli.book import DAYS_IN_MONTH
 from baselcli.formulas.arrays import Array, Integers, Mask
 from baselcli.history import NO_ROW, Accounts, UncertainDefaults
-from baselcli.prep.lifetime.ages import AgeCounts, origination_months
+from baselcli.prep.lifetime.ages import AgeConsistency, origination_months
 from baselcli.sample import Exit
 from baselcli.tables import RowValues
 
@@ -76,7 +76,7 @@ class LoanLives:
     zero_is_repaid: bool
     folder: Path
 
-    def write_time_at_risk(self, as_spells: bool, accounts: Accounts) -> tuple[str, AgeCounts, SpellCounts]:
+    def write_time_at_risk(self, as_spells: bool, accounts: Accounts) -> tuple[str, AgeConsistency, SpellCounts]:
         """Write a `TimeAtRisk` for each snapshot at risk or, `as_spells`, for each unbroken run of such snapshots."""
         opened, age_counts = origination_months(accounts, self.columns)
         is_at_zero = self._is_at_zero_for_good(accounts)
@@ -107,7 +107,7 @@ class LoanLives:
         file = RowValues.write(self.folder, accounts.column("position", rows), TimeAtRisk(opened[rows], months, event))
         return file, age_counts, counts
 
-    def write_status(self, month: int, accounts: Accounts) -> tuple[str, AgeCounts, int]:
+    def write_status(self, month: int, accounts: Accounts) -> tuple[str, AgeConsistency, int]:
         """Write the `LoanStatus` of each account that is on the book in the month, and count those in default."""
         opened, age_counts = origination_months(accounts, self.columns)
         is_repaid = self._is_at_zero_for_good(accounts) & self.zero_is_repaid

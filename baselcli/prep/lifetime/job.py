@@ -6,22 +6,22 @@ from typing import Any
 
 from baselcli.errors import InputError, counted, listed
 from baselcli.history import Accounts, History, check_whole_history
-from baselcli.prep.lifetime.ages import AgeCounts, check_ages
+from baselcli.prep.lifetime.ages import AgeConsistency, check_ages
 from baselcli.prep.lifetime.at_risk import LoanLives, SpellCounts
 from baselcli.prep.lifetime.result import LifetimeRowsResult
 from baselcli.prep.lifetime.spec import LifetimeRowsSpec
 from baselcli.prep.lifetime.writing import LifetimeRowWriter, MonthlySeries
 from baselcli.tables import (
-    Carrier,
+    CarriedColumns,
     RowValues,
     Sink,
     Table,
     add_up,
-    date_option,
-    drain,
     last_day,
     month_of,
+    parse_date_option,
     period_label,
+    write_parts,
 )
 
 _MAX_SHARE_ENDING_AT_ZERO = 0.01
@@ -35,7 +35,7 @@ def build_lifetime_rows(table: Table, spec: LifetimeRowsSpec, sink: Sink) -> Lif
     lives = LoanLives(frozenset(columns), spec.repeat_defaults, spec.zero_is_repaid, table.runtime.scratch)
     series = MonthlySeries.of(history, spec)
 
-    task: Callable[[Accounts], tuple[str, AgeCounts, Any]]
+    task: Callable[[Accounts], tuple[str, AgeConsistency, Any]]
     if spec.book:
         task = partial(lives.write_status, _book_month(history, spec.book))
     else:
@@ -80,7 +80,7 @@ def _life_columns(table: Table, spec: LifetimeRowsSpec) -> dict[str, str]:
 
 def _book_month(history: History, text: str) -> int:
     """Return the month that `--book` names, which must have rows."""
-    month = month_of(last_day(date_option(text, "--book")).astype(object))
+    month = month_of(last_day(parse_date_option(text, "--book")).astype(object))
     if month not in history.rows_by_month:
         raise InputError(f"There are no rows for --book {period_label(month)}: {history.extent}.")
     return month
@@ -95,9 +95,9 @@ def _write_rows(
     kept_columns = list(table.columns)
     if spec.keep is not None:
         kept_columns = [history.id_column, *(table.column(name, "--keep") for name in spec.keep)]
-    carrier = Carrier.plan(table, sink, list(dict.fromkeys(kept_columns)))
+    carrier = CarriedColumns.plan(table, sink, list(dict.fromkeys(kept_columns)))
     writer = LifetimeRowWriter(spec, history.date_column, row_values, series, carrier, sink.part_writer)
-    blank_counts = table.consume(writer, writer.needs, partial(drain, [sink]), "Writing")
+    blank_counts = table.consume(writer, writer.needs, partial(write_parts, [sink]), "Writing")
 
     for name, blank_rows in blank_counts.items():
         if blank_rows:

@@ -13,10 +13,10 @@ from baselcli.prep.lifetime.at_risk import LoanStatus, TimeAtRisk
 from baselcli.prep.lifetime.spec import LifetimeRowsSpec
 from baselcli.scenario import MAX_SECTIONS
 from baselcli.tables import (
-    Carrier,
+    CarriedColumns,
     Chunk,
     Needs,
-    Part,
+    OutputPart,
     PartWriter,
     RowValues,
     Segments,
@@ -103,14 +103,14 @@ class LifetimeRowWriter:
     row_values: RowValues
     """A `LoanStatus` for each row of the book, or else a `TimeAtRisk` for each row at risk."""
     series: MonthlySeries
-    carrier: Carrier
+    carrier: CarriedColumns
     write: PartWriter
 
     @property
     def needs(self) -> Needs:
         return self.carrier.needs + self.series.sections.needs + Needs(text=[self.date_column])
 
-    def __call__(self, chunk: Chunk) -> tuple[list[Part], dict[str, int]]:
+    def __call__(self, chunk: Chunk) -> tuple[list[OutputPart], dict[str, int]]:
         """Return the written part, and the number of its rows in which each series has no value."""
         width = len(LoanStatus._fields if self.spec.book else TimeAtRisk._fields)
         is_used, values = self.row_values.read(chunk, width)

@@ -14,7 +14,7 @@ from baselcli.prep.panel.at_risk import RowTreatment
 from baselcli.prep.panel.spec import PanelSpec
 from baselcli.scenario import MAX_SECTIONS
 from baselcli.tables import (
-    MISSING,
+    MISSING_LEVEL,
     MONTHS_IN,
     Chunk,
     Condition,
@@ -134,8 +134,8 @@ class RollUp:
             codes = self.section_lookup.matches(chunk).content["code"].fill_null(_NO_SECTION).to_numpy()
         else:
             codes = self.sections.codes(chunk)
-        if MISSING in self.sections.names:
-            return np.where(codes == self.sections.names.index(MISSING), _NO_SECTION, codes)
+        if MISSING_LEVEL in self.sections.names:
+            return np.where(codes == self.sections.names.index(MISSING_LEVEL), _NO_SECTION, codes)
         return codes
 
 

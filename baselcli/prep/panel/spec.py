@@ -7,7 +7,7 @@ from pydantic import model_validator
 from baselcli.history import HistorySpec
 from baselcli.scenario import JOINS, SeriesSpec
 from baselcli.specs import Names, Pairs, Text, option
-from baselcli.tables import Data, Frequency
+from baselcli.tables import Frequency, TableInput
 
 
 class PanelSpec(SeriesSpec, HistorySpec):
@@ -20,7 +20,9 @@ class PanelSpec(SeriesSpec, HistorySpec):
     share: Annotated[dict[str, Text], Pairs] = option(
         {}, "Add the share of accounts that meet a condition. May repeat.", "NAME=SQL"
     )
-    join: Data = JOINS.option(None, "Look-up table that gives the region, such as from postcode to city.", "TABLE")
+    join: TableInput = JOINS.option(
+        None, "Look-up table that gives the region, such as from postcode to city.", "TABLE"
+    )
     on: Names = JOINS.option((), "Key columns of the look-up, in both tables.", "COL")
 
     @model_validator(mode="after")

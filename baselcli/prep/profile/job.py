@@ -29,7 +29,7 @@ from baselcli.sample import (
     summarise_numbers,
 )
 from baselcli.scenario import Panel, lag_correlations, trend_charts
-from baselcli.tables import Chunk, Kind, Needs, Segments, Table
+from baselcli.tables import Chunk, ColumnKind, Needs, Segments, Table
 
 _NUMBER_KINDS = ("integer", "number")
 _MAX_LEVELS_FOR_PAIRS = 50
@@ -70,7 +70,9 @@ def profile_table(table: Table, spec: ProfileSpec) -> ProfileResult:
     """Describe the table's columns, and find the features that duplicate each other."""
     if spec.section and not spec.period:
         raise InputError("--section needs --period.")
-    table.stash(table.columns if spec.features is None else map(table.find, [*spec.features, spec.target or ""]))
+    table.cache_columns(
+        table.columns if spec.features is None else map(table.find, [*spec.features, spec.target or ""])
+    )
     rows = table.count()
     if not rows:
         raise InputError(f"{table.name} has no rows.")
@@ -106,7 +108,7 @@ def profile_table(table: Table, spec: ProfileSpec) -> ProfileResult:
     )
 
 
-def _readable_kinds(table: Table, spec: ProfileSpec) -> tuple[dict[str, Kind], list[Notice]]:
+def _readable_kinds(table: Table, spec: ProfileSpec) -> tuple[dict[str, ColumnKind], list[Notice]]:
     """Return the kind of each column to describe, with a warning for each that cannot be read as its kind.
 
     A profile is where faults are looked for, so such a column is not refused, but described as text.
@@ -116,7 +118,9 @@ def _readable_kinds(table: Table, spec: ProfileSpec) -> tuple[dict[str, Kind], l
     for name in spec.categorical:
         kinds[table.column(name, "--categorical")] = "text"
 
-    parsed_kinds: dict[str, Kind] = {column: kind for column, kind in kinds.items() if kind in (*_NUMBER_KINDS, "date")}
+    parsed_kinds: dict[str, ColumnKind] = {
+        column: kind for column, kind in kinds.items() if kind in (*_NUMBER_KINDS, "date")
+    }
     number_columns = [column for column, kind in parsed_kinds.items() if kind != "date"]
     date_columns = [column for column, kind in parsed_kinds.items() if kind == "date"]
     needs = Needs(number_columns, date_columns)
@@ -125,7 +129,7 @@ def _readable_kinds(table: Table, spec: ProfileSpec) -> tuple[dict[str, Kind], l
     return kinds | dict.fromkeys(faults, "text"), notices
 
 
-def _reading_faults(kinds: dict[str, Kind], chunk: Chunk) -> dict[str, str]:
+def _reading_faults(kinds: dict[str, ColumnKind], chunk: Chunk) -> dict[str, str]:
     """Return the error's message for each column of this chunk that cannot be read as its kind."""
     faults = {}
     for column, kind in kinds.items():
@@ -141,9 +145,9 @@ def _keep_first_faults(earlier: dict[str, str], later: dict[str, str]) -> dict[s
     return later | earlier
 
 
-def _profile_columns(table: Table, kinds: dict[str, Kind], rows: int) -> dict[str, ColumnProfile]:
+def _profile_columns(table: Table, kinds: dict[str, ColumnKind], rows: int) -> dict[str, ColumnProfile]:
     """Describe each column by itself, in the order of `kinds`."""
-    numbers: dict[str, Kind] = {column: kind for column, kind in kinds.items() if kind in _NUMBER_KINDS}
+    numbers: dict[str, ColumnKind] = {column: kind for column, kind in kinds.items() if kind in _NUMBER_KINDS}
     others = {column: kind for column, kind in kinds.items() if column not in numbers}
     profiles: dict[str, ColumnProfile] = {}
     if numbers:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.prep.profile.result import ColumnProfile
-from baselcli.tables import MAX_LEVELS, Chunk, Kind, Needs, Table, add_up, level_key, merge_spellings
+from baselcli.tables import MAX_LEVELS, Chunk, ColumnKind, Needs, Table, add_up, level_key, merge_spellings
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class _LevelSummary(NamedTuple):
     """The first and the last date of each chunk."""
 
 
-def profile_levels(table: Table, kinds: dict[str, Kind], rows: int) -> dict[str, ColumnProfile]:
+def profile_levels(table: Table, kinds: dict[str, ColumnKind], rows: int) -> dict[str, ColumnProfile]:
     """Describe these columns, which do not hold numbers, in one pass. The table has `rows` rows."""
     summaries = table.sum(partial(_summarise_levels, kinds), Needs(text=list(kinds)), "Profiling")
     profiles = {}
@@ -63,7 +63,7 @@ def profile_levels(table: Table, kinds: dict[str, Kind], rows: int) -> dict[str,
     return profiles
 
 
-def _summarise_levels(kinds: dict[str, Kind], chunk: Chunk) -> list[_LevelSummary]:
+def _summarise_levels(kinds: dict[str, ColumnKind], chunk: Chunk) -> list[_LevelSummary]:
     summaries = []
     for column, kind in kinds.items():
         extreme_dates = _extreme_dates(chunk, column) if kind == "date" else set()

@@ -10,7 +10,7 @@ import numpy as np
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.prep.profile.levels import ValueFrequencies
 from baselcli.prep.profile.result import OUTLIER_FENCE, ColumnProfile
-from baselcli.tables import Chunk, Kind, Needs, Table, column_quantiles
+from baselcli.tables import Chunk, ColumnKind, Needs, Table, column_quantiles
 
 _QUANTILE_LEVELS = {
     "min": 0,
@@ -44,7 +44,7 @@ class _NumberMoments(NamedTuple):
     frequencies: ValueFrequencies
 
 
-def profile_numbers(table: Table, kinds: dict[str, Kind], rows: int) -> dict[str, ColumnProfile]:
+def profile_numbers(table: Table, kinds: dict[str, ColumnKind], rows: int) -> dict[str, ColumnProfile]:
     """Describe these columns of numbers. The table has `rows` rows."""
     columns = list(kinds)
     quantile_rows = column_quantiles(table, columns, list(_QUANTILE_LEVELS.values()))
@@ -62,7 +62,7 @@ def _name_quantiles(columns: list[str], quantile_rows: Floats) -> dict[str, Quan
     }
 
 
-def _number_profile(kind: Kind, quantiles: Quantiles, moments: _NumberMoments, rows: int) -> ColumnProfile:
+def _number_profile(kind: ColumnKind, quantiles: Quantiles, moments: _NumberMoments, rows: int) -> ColumnProfile:
     n = moments.n
     if not n:
         return ColumnProfile(type="empty", missing=rows, missing_share=1.0)

@@ -20,7 +20,7 @@ from baselcli.results import (
     formatted,
     shown_as,
 )
-from baselcli.tables import Kind
+from baselcli.tables import ColumnKind
 
 OUTLIER_FENCE = 3
 """Tukey's far-out fence: an outlier lies more than this many interquartile ranges beyond a quartile."""
@@ -34,7 +34,7 @@ _MAX_LEVEL_LENGTH = 24
 class ColumnProfile:
     """The description of one column. A figure that does not apply to its type is None, and is not in the JSON."""
 
-    type: Kind = figure("Type", "text", "What the column holds, such as numbers, dates or text.")
+    type: ColumnKind = figure("Type", "text", "What the column holds, such as numbers, dates or text.")
     missing: int = figure("Missing rows", "count", "The number of rows without a value.")
     missing_share: float = figure("Missing", "percent", "The share of the rows without a value.")
     mean: float | None = figure("Mean", "number", "The mean of the numbers.", optional=True)

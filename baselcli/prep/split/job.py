@@ -14,18 +14,18 @@ from baselcli.prep.split.out_of_time import OutOfTimeSplit
 from baselcli.prep.split.spec import SplitSpec
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Format, Grid, Result, figure, figures_of
 from baselcli.tables import (
-    Carrier,
+    CarriedColumns,
     Chunk,
     Needs,
-    Part,
+    OutputPart,
     PartWriter,
     RowValues,
     Segments,
     Sink,
     Table,
     bucket_count,
-    drain,
     shuffle,
+    write_parts,
 )
 
 _WORKING_BYTES_PER_ROW = 160
@@ -78,10 +78,10 @@ def split_table(table: Table, spec: SplitSpec, train: Sink, test: Sink) -> Split
     drawn_rows = deal_rows(usable, buckets, order, spec)
 
     sinks = [train, test]
-    carriers = [Carrier.plan(table, sink, table.columns) for sink in sinks]
+    carried_columns = [CarriedColumns.plan(table, sink, table.columns) for sink in sinks]
     part_writers = [sink.part_writer for sink in sinks]
-    writer = _SampleWriter(drawn_rows, strata, out_of_time, carriers, part_writers, spec.undersample)
-    counts = table.consume(writer, carriers[0].needs, partial(drain, sinks), "Writing").astype(int)
+    writer = _SampleWriter(drawn_rows, strata, out_of_time, carried_columns, part_writers, spec.undersample)
+    counts = table.consume(writer, carried_columns[0].needs, partial(write_parts, sinks), "Writing").astype(int)
     if not (train.rows and test.rows):
         raise empty_sample_error(table, spec, "test" if train.rows else "training")
 
@@ -101,7 +101,7 @@ def split_table(table: Table, spec: SplitSpec, train: Sink, test: Sink) -> Split
 
 def _whole_row(table: Table, sink: Sink) -> Needs:
     """Return all columns that hold single values, to be read so that a row's hash is the same in every format."""
-    types = Carrier.plan(table, sink, table.columns, normalise=True).types
+    types = CarriedColumns.plan(table, sink, table.columns, normalise=True).types
     numbers = [name for name, kind in types.items() if pa.types.is_floating(kind) or pa.types.is_integer(kind)]
     text = [name for name, kind in types.items() if name not in numbers and not pa.types.is_nested(kind)]
     return Needs(numbers, text)
@@ -114,11 +114,11 @@ class _SampleWriter:
     drawn_rows: RowValues
     strata: Segments
     out_of_time: OutOfTimeSplit | None
-    carriers: list[Carrier]
+    carried_columns: list[CarriedColumns]
     writers: list[PartWriter]
     adds_weights: bool
 
-    def __call__(self, chunk: Chunk) -> tuple[list[Part], Floats]:
+    def __call__(self, chunk: Chunk) -> tuple[list[OutputPart], Floats]:
         """Return a part for each sample, and the rows of each stratum that were read, and that went to each."""
         _, (side, weights) = self.drawn_rows.read(chunk, width=2)
         is_train = side == 0
@@ -130,7 +130,7 @@ class _SampleWriter:
             is_test &= is_in_holdout_period
 
         parts = []
-        for in_sample, carry, write in zip((is_train, is_test), self.carriers, self.writers, strict=True):
+        for in_sample, carry, write in zip((is_train, is_test), self.carried_columns, self.writers, strict=True):
             added = {"weight": weights[in_sample]} if self.adds_weights else {}
             parts.append(write(carry(chunk.filter(in_sample), added)))
         return parts, self.strata.sums(chunk, [np.ones(len(chunk)), is_train.astype(float), is_test.astype(float)])

@@ -9,7 +9,7 @@ import numpy as np
 from baselcli.errors import InputError, counted, quoted
 from baselcli.formulas.arrays import Mask
 from baselcli.sample import DEFAULT_DATE
-from baselcli.tables import Chunk, Needs, Table, date_option, months_of, period_label
+from baselcli.tables import Chunk, Needs, Table, months_of, parse_date_option, period_label
 
 
 class _DevelopmentDefaults(NamedTuple):
@@ -35,7 +35,7 @@ class OutOfTimeSplit:
     def of(cls, table: Table, date_column: str, test_from: str, gap: int) -> "OutOfTimeSplit":
         """Find the holdout's first month in the table, and refuse a date after all of its rows."""
         column = table.column(date_column, "--date")
-        split = cls(column, np.datetime64(date_option(test_from, "--test-from").start), gap)
+        split = cls(column, np.datetime64(parse_date_option(test_from, "--test-from").start), gap)
         holdout_months = table.sum(split._holdout_months, split.needs, "Reading dates")
         if not holdout_months:
             raise InputError(

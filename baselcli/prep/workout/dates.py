@@ -27,8 +27,8 @@ class WrittenDates(NamedTuple):
         first = np.where(np.isnat(first), NEVER, first)
         if pa.types.is_temporal(chunk.raw(column).type):
             return cls(first, first)
-        codes, moments = chunk.moments(column)
-        last_days = np.array([*map(last_day, moments), NEVER], "datetime64[D]")  # A blank has the code −1.
+        codes, parsed_dates = chunk.parsed_dates(column)
+        last_days = np.array([*map(last_day, parsed_dates), NEVER], "datetime64[D]")  # A blank has the code −1.
         return cls(first, last_days[codes])
 
     @classmethod

@@ -72,7 +72,7 @@ def _cure_columns(table: Table, spec: WorkoutSpec) -> tuple[str | None, str | No
         return standard_date, cure_balance
     if standard_date:
         notices.warn(
-            "cure_date_not_used",
+            "unused_column",
             f"{table.name} has a column {quoted(standard_date)}, which is not used. Name it with --cured.",
         )
     if spec.cure_balance:

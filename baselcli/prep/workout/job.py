@@ -28,11 +28,11 @@ from baselcli.tables import (
     Totals,
     add_up,
     bucket_count,
-    date_option,
     last_day,
     open_beside,
+    parse_date_option,
     sum_all,
-    write_extended,
+    write_with_added_columns,
 )
 
 _WORKING_BYTES_PER_ROW = 600
@@ -47,12 +47,14 @@ def work_out_lgds(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
     runtime = table.runtime
     defaults = DefaultsTable.of(table, spec)
     ledger = LedgerTable.of(open_beside(table, spec.cashflows), spec)
-    ledger.table.stash(ledger.columns)
+    ledger.table.cache_columns(ledger.columns)
 
     count = bucket_count(runtime, _WORKING_BYTES_PER_ROW * (table.estimated_rows + ledger.table.estimated_rows))
     buckets = list(zip(defaults.buckets_by_loan(count), ledger.buckets_by_loan(count), strict=True))
     as_of = (
-        last_day(date_option(spec.as_of, "--as-of")) if spec.as_of else infer_as_of_date(defaults, ledger, spec.cutoff)
+        last_day(parse_date_option(spec.as_of, "--as-of"))
+        if spec.as_of
+        else infer_as_of_date(defaults, ledger, spec.cutoff)
     )
     window = RecoveryWindow(spec.cutoff, as_of)
 
@@ -67,7 +69,7 @@ def work_out_lgds(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
     row_values = RowValues(files)
     projection = RecoveryProjection.of(summary.experience, window)
     add_columns = partial(_added_columns, row_values, projection, spec)
-    lgd_totals = write_extended(row_values.rows_of(table), sink, add_columns, Needs())
+    lgd_totals = write_with_added_columns(row_values.rows_of(table), sink, add_columns, Needs())
 
     runtime.notices.extend(_open_workout_notices(spec, summary.counts, lgd_totals, projection))
     runtime.notices.extend(_lgd_range_notices(spec, summary.counts))

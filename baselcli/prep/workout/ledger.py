@@ -12,7 +12,7 @@ from baselcli.formulas.arrays import Floats, Integers
 from baselcli.prep.workout.dates import WrittenDates
 from baselcli.prep.workout.spec import WorkoutSpec
 from baselcli.specs import flag_name
-from baselcli.tables import Bucket, Chunk, Needs, Table, buckets_of, first_places, shuffle
+from baselcli.tables import Bucket, Chunk, Needs, Table, buckets_of, first_indices, shuffle
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Ledger:
         rows = bucket.read()
         return cls(
             position=rows["position"].to_numpy(),
-            loan=first_places(rows["id"].combine_chunks(), loan_ids),
+            loan=first_indices(rows["id"].combine_chunks(), loan_ids),
             dates=WrittenDates(rows["date_first"].to_numpy(), rows["date_last"].to_numpy()),
             recovery=rows["recovery"].to_numpy(),
             cost=rows["cost"].to_numpy(),

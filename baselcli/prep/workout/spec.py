@@ -1,14 +1,14 @@
 """The options of `prep workout`."""
 
 from baselcli.specs import Names, Rate, Spec, Text, Topic, option
-from baselcli.tables import Data
+from baselcli.tables import TableInput
 
 DEFAULTS = Topic("Columns of the defaults")
 LEDGER = Topic("Columns of the cash flows")
 
 
 class WorkoutSpec(Spec):
-    cashflows: Data = option(..., "Table of dated recoveries and costs.", "TABLE")
+    cashflows: TableInput = option(..., "Table of dated recoveries and costs.", "TABLE")
     id: Text = option(..., "Column of the loan, in both tables. A flow goes to the loan's latest default.", "COL")
     rate: Rate | Text = option(
         0.0,
