@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.notices import warning_codes
 from tests.prep.histories import HISTORY, random_history, tape
 
 
@@ -68,7 +69,8 @@ def test_factors_are_not_clipped_and_use_the_limit_of_the_reference_month():
     assert rows.limit_factor.dropna().to_dict() == {"raised-1": 1.5, "repays-1": 0.8, "full-1": 1.1, "in credit-1": 0.3}
     counts = {case: count for case, count in result.cases.items() if count}
     assert counts == {"limit_raised": 1, "limit_cut": 1, "credit_balances": 1, "no_undrawn": 2}
-    assert rows.limit_at_default["raised-1"] == 200 and not result.warnings
+    assert rows.limit_at_default["raised-1"] == 200
+    assert not result.warnings
 
 
 def test_a_young_account_is_kept_and_one_whose_reference_month_precedes_the_file_is_not():
@@ -81,7 +83,8 @@ def test_a_young_account_is_kept_and_one_whose_reference_month_precedes_the_file
     cases = [result.cases[case] for case in ("younger_than_horizon", "reference_month_missing", "repeat_defaults")]
     assert cases == [2, 1, 1]
     exact, rows = lines(arrears, balances, probation=0, exact_horizon=True)
-    assert list(rows.index) == ["twice-1"] and exact.left_out["not_at_horizon"] == 3
+    assert list(rows.index) == ["twice-1"]
+    assert exact.left_out["not_at_horizon"] == 3
 
 
 def test_a_blank_amount_never_comes_from_a_later_month():
@@ -89,22 +92,28 @@ def test_a_blank_amount_never_comes_from_a_later_month():
         {"a": "0 0 0 90", "b": "0 0 0 90"}, {"a": "10 NA 50 NA", "b": "5 5 5 5"}, {"b": "NA NA 100 100"}
     )
     assert rows[["drawn", "ead"]].to_numpy().tolist() == [[10, 50]]
-    assert result.left_out["without_amounts"] == 1 and "no limit" in result.warnings[0]
+    assert result.left_out["without_amounts"] == 1
+    assert warning_codes(result) == ["defaults_without_amounts"]
 
 
 def test_a_balance_of_0_at_default_is_a_write_off_only_where_a_status_says_so_or_the_flag():
     arrears, balances = {"charged off": "0 0 CO", "late": "0 0 90"}, dict.fromkeys(["charged off", "late"], "10 40 0")
     result, rows = lines(arrears, balances, default_status="CO")
-    assert rows.ead.to_dict() == {"charged off-1": 40, "late-1": 0} and "--zero-balance" in result.warnings[0]
+    assert rows.ead.to_dict() == {"charged off-1": 40, "late-1": 0}
+    assert warning_codes(result) == ["zero_balance_at_default"]
     for meaning, ead in (("written-off", 40), ("repaid", 0)):
         result, rows = lines(arrears, balances, default_status="CO", zero_balance=meaning)
-        assert set(rows.ead) == {ead} and not result.warnings
+        assert set(rows.ead) == {ead}
+        assert not result.warnings
 
 
 def test_a_history_that_gives_nothing_or_has_the_wrong_sign_says_why():
     result, rows = lines({"a": "0 0 90"}, {}, horizon=12)
-    assert rows.empty and "shorter --horizon" in result.warnings[0] and result.describe()
-    assert "sign" in lines({"a": "0 0 90"}, {"a": "-5 -6 -7"})[0].warnings[0]
+    assert rows.empty
+    assert warning_codes(result) == ["history_shorter_than_horizon"]
+    assert result.describe()
+    result, _ = lines({"a": "0 0 90"}, {"a": "-5 -6 -7"})
+    assert warning_codes(result) == ["mostly_negative_balances"]
     with pytest.raises(baselcli.InputError, match="cannot be negative"):
         lines({"a": "0 0 90"}, {}, {"a": "-100"})
 
@@ -113,7 +122,8 @@ def test_the_simulated_cards_have_the_defaults_and_the_drawdown_that_the_simulat
     book = baselcli.simulate_history(product="cards", book_size=12_000, months=40)
     result = baselcli.prep_ccf(book.frames["history"], **HISTORY, status="status")
     rows = result.frame.merge(book.frames["defaults"][["default_id", "ead", "true_ead"]], on=["default_id", "ead"])
-    assert len(rows) == result.n > 500 and not result.warnings
+    assert len(rows) == result.n > 500
+    assert not result.warnings
     true_ccf = sum(slope * rows.get(name, 1) for name, slope in book.true_ccf.items())
     assert rows.true_ead.to_numpy() == approx(rows.drawn + true_ccf * (rows.limit - rows.drawn).clip(0), abs=0.01)
     assert abs((rows.ead - rows.true_ead).mean()) < 3 * (rows.ead - rows.true_ead).sem()

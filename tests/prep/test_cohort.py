@@ -5,6 +5,7 @@ import pytest
 
 import baselcli
 from baselcli import InputError
+from tests.notices import text_of, warning_codes
 from tests.prep.histories import HISTORY, month_end, random_history, tape
 
 
@@ -45,8 +46,8 @@ def test_a_cohort_agrees_with_a_row_by_row_version(write, seed):
         == expected
     )
     assert all(
-        each.accounts_read - each.not_on_book - each.in_default - each.on_probation == each.kept
-        for each in result.waterfall
+        counts.accounts_read - counts.not_on_book - counts.in_default - counts.on_probation == counts.kept
+        for counts in result.waterfall
     )
 
 
@@ -56,10 +57,11 @@ def test_nothing_after_the_as_of_month_reaches_a_feature():
         dpd=history.dpd.where(history.m <= 11, 60), balance=history.balance.where(history.m <= 11, 0)
     )
     before, after = (
-        baselcli.prep_cohort(each, **HISTORY, as_of="2018-12", lookback=6).frame for each in (history, altered)
+        baselcli.prep_cohort(rows, **HISTORY, as_of="2018-12", lookback=6).frame for rows in (history, altered)
     )
     pd.testing.assert_frame_equal(before.loc[:, :"worst_dpd"], after.loc[:, :"worst_dpd"])
-    assert before.default.any() and not after.default.any()
+    assert before.default.any()
+    assert not after.default.any()
 
 
 def test_any_sql_condition_can_define_default():
@@ -100,25 +102,37 @@ def flags(result):
 def test_arrears_in_months(limit):
     result = cohort(tape({"a": "0 1 2 0 1 2 3 4"}), "2018-04", lookback=4, dpd_unit="months", **limit)
     found = result.frame[["default", "times_30", "times_60", "worst_dpd", "default_date"]].to_numpy().tolist()
-    assert found == [[1, 2, 1, 60, month_end(6)]] and not result.warnings
+    assert found == [[1, 2, 1, 60, month_end(6)]]
+    assert not result.warnings
 
 
 @pytest.mark.parametrize(
-    ("arrears", "options", "warning"),
+    ("arrears", "options", "expected"),
     [
-        ("0 1 2 3 4", {}, "never reaches the limit of 90 days. If it counts months"),
-        ("0 1 2 3 4", {"dpd_limit": 3}, "--dpd-unit months"),
-        ("0 1 2 3 95", {}, "--dpd-unit months"),
-        ("1 4 5 40 RA", {"default_status": "RA"}, "--dpd-unit months"),
-        ("0 30 60 0 0", {}, "never reaches"),
-        ("0 30 60 90 0", {"dpd_unit": "months"}, "look like days"),
-        ("0 1 2 3 95", {"dpd_unit": "days"}, None),
-        ("0 5 35 65 95", {}, None),
+        ("0 1 2 3 4", {}, ["arrears_look_like_months"]),
+        ("0 1 2 3 4", {"dpd_limit": 3}, ["arrears_look_like_months"]),
+        ("0 1 2 3 95", {}, ["arrears_look_like_months"]),
+        ("1 4 5 40 RA", {"default_status": "RA"}, ["arrears_look_like_months"]),
+        ("0 30 60 0 0", {}, ["dpd_limit_never_reached"]),
+        ("0 30 60 90 0", {"dpd_unit": "months"}, ["arrears_look_like_days"]),
+        ("0 1 2 3 95", {"dpd_unit": "days"}, []),
+        ("0 5 35 65 95", {}, []),
     ],
 )
-def test_arrears_that_seem_to_be_in_another_unit_draw_a_warning(arrears, options, warning):
-    warnings = cohort(tape({"a": arrears}), **options).warnings
-    assert warning in warnings[0] if warning else not warnings
+def test_arrears_that_seem_to_be_in_another_unit_draw_a_warning(arrears, options, expected):
+    assert warning_codes(cohort(tape({"a": arrears}), **options)) == expected
+
+
+def test_the_warning_about_months_names_the_limit_that_was_never_reached():
+    result = cohort(tape({"a": "0 1 2 3 4"}))
+    assert "never reaches the limit of 90 days. If it counts months" in text_of(result, "arrears_look_like_months")
+
+
+@pytest.mark.parametrize(("cell", "may_be_code"), [("RA", True), ("inf", False)])
+def test_only_text_among_the_arrears_is_offered_as_a_code_for_default(write, cell, may_be_code):
+    with pytest.raises(InputError, match=f'holds "{cell}"') as refusal:
+        cohort(write("h.csv", tape({"a": f"0 30 {cell} 0 0"})))
+    assert ("--default-status" in str(refusal.value)) == may_be_code
 
 
 @pytest.mark.parametrize("name", ["h.csv", "h.parquet"])
@@ -135,7 +149,8 @@ def test_codes_among_the_arrears_are_declared_unknown_or_default(write, name):
 
 def test_a_blank_is_not_in_default_and_is_warned_of():
     result = cohort(tape({"a": "90 NA 0 0 0 0"}), "2018-02")
-    assert flags(result) == {"a": 0} and "unknown in 1 row" in result.warnings[0]
+    assert flags(result) == {"a": 0}
+    assert "unknown in 1 row" in text_of(result, "default_status_unknown")
 
 
 def test_leavers_and_holes_are_counted_apart():
@@ -156,11 +171,13 @@ def test_leavers_and_holes_are_counted_apart():
     [counts] = result.waterfall
     assert (counts.closed, counts.left_in_arrears, counts.with_holes, counts.with_long_holes) == (2, 1, 4, 2)
     exits = result.frame.set_index("account").exit_date.dropna().to_dict()
-    assert exits == {"repays": month_end(2), "sold": month_end(3)} and result.defaults == 1
-    assert "--default-on-exit" in result.warnings[0] and "--allow-gaps" in result.warnings[1]
+    assert exits == {"repays": month_end(2), "sold": month_end(3)}
+    assert result.defaults == 1
+    assert warning_codes(result) == ["many_exits_in_arrears", "many_long_holes"]
     for days, sold in [(60, 1), (61, 0)]:
         declared = cohort(history, window=7, default_on_exit=days, allow_gaps=True)
-        assert flags(declared)["sold"] == sold and not declared.warnings
+        assert flags(declared)["sold"] == sold
+        assert not declared.warnings
 
 
 def test_a_hole_over_the_windows_end_that_ends_in_default_is_a_long_one():
@@ -175,7 +192,10 @@ def test_arrears_in_the_last_month_of_the_file_are_no_exit():
 @pytest.mark.parametrize(("ending", "is_warned"), [(99, True), (21, True), (19, False)])
 def test_a_file_that_is_cut_short_is_warned_of(ending, is_warned):
     history = tape({str(n): "0 0 0" if n < ending else "0 30 60 90 120" for n in range(100)})
-    assert any("cut short" in each and "2018-04" in each for each in cohort(history).warnings) == is_warned
+    result = cohort(history)
+    assert ("history_cut_short" in warning_codes(result)) == is_warned
+    if is_warned:
+        assert "2018-04" in text_of(result, "history_cut_short")
 
 
 @pytest.mark.parametrize("options", [{"lookback": 3}, {"probation": 2}, {"as_of": "2018-01", "window": 1}])

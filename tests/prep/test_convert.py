@@ -5,6 +5,7 @@ from pytest import approx
 
 import baselcli
 from baselcli import InputError
+from tests.notices import codes, text_of
 
 
 def test_convert_joins_derives_and_filters(write):
@@ -15,13 +16,15 @@ def test_convert_joins_derives_and_filters(write):
     result = baselcli.prep_convert(
         left, join=right, on="zip", where="x > 0", derive=["y=ln(x) * k", "z=y + 1"], keep="zip,k"
     )
-    assert list(result.frame) == ["zip", "k", "y", "z"] and result.frame.iloc[0].tolist() == [
+    assert list(result.frame) == ["zip", "k", "y", "z"]
+    assert result.frame.iloc[0].tolist() == [
         "01001",
         2,
         approx(np.log(16)),
         approx(1 + np.log(16)),
     ]
-    assert (result.n, result.unmatched) == (3, 2) and "2 rows unmatched" in result.warnings[0]
+    assert (result.n, result.unmatched) == (3, 2)
+    assert "2 rows unmatched" in text_of(result, "unmatched_rows")
 
 
 def test_a_join_that_multiplies_rows_is_refused(write):
@@ -63,7 +66,7 @@ def test_sql_takes_periods_and_the_default_column_as_people_write_them(write, wh
 
 def test_zip_codes_are_levels_but_one_padded_number_is_a_number(write):
     path = write("f.csv", "zip,term\n02134,06\n" + "".join(f"{10000 + row},{row}\n" for row in range(20)))
-    assert {name: each.type for name, each in baselcli.prep_profile(path).columns.items()} == {
+    assert {name: column.type for name, column in baselcli.prep_profile(path).columns.items()} == {
         "zip": "text",
         "term": "integer",
     }
@@ -72,4 +75,6 @@ def test_zip_codes_are_levels_but_one_padded_number_is_a_number(write):
 
 def test_a_division_by_zero_is_missing_and_counted(write):
     result = baselcli.prep_convert(write("f.csv", ",x\n0,0\n1,4\n"), derive="y=1/x")
-    assert result.frame.y.fillna(-1).tolist() == [-1, 0.25] and result.notes == ("y is missing in 1 row.",)
+    assert result.frame.y.fillna(-1).tolist() == [-1, 0.25]
+    assert codes(result) == ["derived_values_missing"]
+    assert text_of(result, "derived_values_missing") == "y is missing in 1 row."

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import baselcli
+from tests.notices import warning_codes
 from tests.prep.histories import HISTORY, month_end, random_history, tape
 
 
@@ -15,7 +16,7 @@ def test_the_defaults_agree_with_a_row_by_row_version(write, seed):
             in_default = row.m - last_trigger <= probation
             if in_default and not was_in_default:
                 number, spell = number + 1, [*spell, row]
-                reference = max((each.m for each in spell if each.m <= row.m - horizon), default=spell[0].m)
+                reference = max((earlier.m for earlier in spell if earlier.m <= row.m - horizon), default=spell[0].m)
                 entry = [f"{account}-{number}", reference, row.month, row.balance, None]
                 if place:
                     expected.append(entry)
@@ -27,7 +28,8 @@ def test_the_defaults_agree_with_a_row_by_row_version(write, seed):
     options = {"status": "status", "probation": probation, "horizon": horizon, "memory": "64KB"}
     result = baselcli.prep_defaults(write("h.parquet", history), **HISTORY, **options)
     found = result.frame[["default_id", "m", "default_date", "ead", "cure_date"]].to_numpy().tolist()
-    assert sorted(found) == sorted(expected) and result.n == len(expected) > 20
+    assert sorted(found) == sorted(expected)
+    assert result.n == len(expected) > 20
 
 
 def test_each_default_has_its_exposure_and_its_ending():
@@ -44,7 +46,8 @@ def test_each_default_has_its_exposure_and_its_ending():
     result = baselcli.prep_defaults(history, **HISTORY, default_status="CO", probation=1, horizon=1)
     rows = result.frame.set_index("account")
     assert rows.ead.to_dict() == {"cures": 8, "charged off": 8, "lingers": 8}
-    assert rows.cure_date.dropna().to_dict() == {"cures": month_end(3)} and rows.cure_balance["cures"] == 6
+    assert rows.cure_date.dropna().to_dict() == {"cures": month_end(3)}
+    assert rows.cure_balance["cures"] == 6
     assert rows.exit_date.dropna().to_dict() == {"charged off": month_end(2)}
     assert (result.already_in_default, result.without_exposure, result.ead_from_another_month) == (1, 1, 1)
 
@@ -60,4 +63,6 @@ def test_the_table_feeds_prep_workout_as_it_is(cli, write):
 
 def test_a_history_without_defaults_gives_the_columns_and_a_warning():
     result = baselcli.prep_defaults(tape({"a": "0 0"}), **HISTORY)
-    assert result.frame.empty and "ead" in result.frame and result.warnings
+    assert result.frame.empty
+    assert "ead" in result.frame
+    assert "no_new_defaults" in warning_codes(result)

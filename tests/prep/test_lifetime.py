@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import baselcli
+from tests.notices import warning_codes
 from tests.prep.histories import HISTORY, SERIES_KEYS, random_history, series_with_misleading_columns, tape
 
 
@@ -56,7 +57,8 @@ def test_maturity_is_no_prepayment_and_a_zero_balance_can_be_one():
     )
     result = rows_of(history, months_left="left", zero_is_repaid=True)
     assert by_account(result.frame, "event") == {"due": [0, 0], "early": [0, 2], "zero": [0, 2]}
-    assert result.matured == 1 and any("--zero-is-repaid" in text for text in rows_of(history).warnings)
+    assert result.matured == 1
+    assert "at_risk_without_balance" in warning_codes(rows_of(history))
 
 
 def test_age_comes_from_a_date_and_a_borrowers_age_is_refused():
@@ -64,7 +66,7 @@ def test_age_comes_from_a_date_and_a_borrowers_age_is_refused():
     with pytest.raises(baselcli.InputError, match="does not rise by 1 a month"):
         rows_of(history)
     assert rows_of(history, opened="since", rename="age=years").frame.age.tolist() == [15, 16]
-    assert any("look new" in text for text in rows_of(history.drop(columns="age")).warnings)
+    assert "age_from_first_row" in warning_codes(rows_of(history.drop(columns="age")))
     with pytest.raises(baselcli.InputError, match="after the first row"):
         rows_of(tape({"a": "0 0"}, since={"a": "2018-02-01"}), opened="since")
 

@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.notices import text_of, warning_codes
 from tests.prep.histories import HISTORY, SERIES_KEYS, month_end, random_history, series_with_misleading_columns, tape
 
 
@@ -49,7 +50,7 @@ def test_a_panel_agrees_with_pandas(write):
         ["2018Q2", 4, 1],
         ["2020Q2", 29, 9],
     ]
-    assert "without a section" in result.warnings[0]
+    assert warning_codes(result)[0] == "rows_without_section"
 
 
 def test_the_cfpb_series_joins_as_published(reference):
@@ -74,7 +75,8 @@ def panel(history, **options):
 def test_a_charge_off_loses_the_balance_before_it(write):
     source = write("h.csv", "id,month,status,balance\n1,2020-02,current,1000\n1,2020-03,charge-off,0\n")
     result = baselcli.prep_panel(source, id="id", date="month", status="status", frequency="month")
-    assert result.default_money == 1000 and not result.warnings
+    assert result.default_money == 1000
+    assert not result.warnings
     assert result.frame.to_dict("records") == [
         {"period": "2020-03", "accounts": 1, "average_balance": 1000, "default_rate": 1, "default_rate_by_count": 1}
     ]
@@ -93,15 +95,19 @@ def test_a_charge_off_loses_the_balance_before_it(write):
 )
 def test_a_relapse_on_probation_is_no_new_default(arrears, options, money, repeats, is_warned):
     result = panel(tape({"a": arrears}), **options)
-    assert (result.default_money, result.repeat_defaults, bool(result.warnings)) == (money, repeats, is_warned)
+    assert (result.default_money, result.repeat_defaults) == (money, repeats)
+    assert warning_codes(result) == (["repeat_defaults_soon_after_cure"] if is_warned else [])
 
 
 def test_a_blank_balance_takes_the_nearest_earlier_one_or_else_the_first():
     balances = {"a": "NA NA 900 NA NA", "never": "NA"}
     result = panel(tape({"a": "0 0 30 60 90", "never": "0 0"}, balance=balances))
-    assert result.frame.average_balance.tolist() == [900] * 4 and result.default_money == 900
-    assert result.blank_balances == 6 and any("blank in 4 rows" in note for note in result.notes)
-    assert result.warnings == ("Left out 2 rows of accounts that never have a balance.",)
+    assert result.frame.average_balance.tolist() == [900] * 4
+    assert result.default_money == 900
+    assert result.blank_balances == 6
+    assert "blank in 4 rows" in text_of(result, "blank_balances_filled")
+    assert warning_codes(result) == ["accounts_without_balance"]
+    assert "Left out 2 rows" in text_of(result, "accounts_without_balance")
 
 
 def test_a_stock_holds_accounts_on_probation():
@@ -112,16 +118,19 @@ def test_a_stock_holds_accounts_on_probation():
 def test_without_a_section_the_book_is_one_series():
     national = pd.DataFrame({"month": [month_end(m) for m in range(4)], "prime": [1, 2, 3, 4]})
     result = panel(tape({"a": "0 30 60 90", "b": "0 0 0 0"}), series=national)
-    assert result.frame.columns[0] == "period" and result.frame.prime.tolist() == [2, 3, 4]
+    assert result.frame.columns[0] == "period"
+    assert result.frame.prime.tolist() == [2, 3, 4]
     assert result.frame.default_rate.tolist() == [0, 0, 0.5]
 
 
 def test_leavers_in_arrears_and_long_holes_are_warned_of():
     history = tape({"a": "0 0 0 30 60 90", "sold": "0 30 60", "hole": "0 _ _ _ 0 0"})
     result = panel(history)
-    assert (result.left_in_arrears, result.with_long_holes, len(result.warnings)) == (1, 1, 2)
+    assert (result.left_in_arrears, result.with_long_holes) == (1, 1)
+    assert warning_codes(result) == ["many_exits_in_arrears", "many_long_holes"]
     declared = panel(history, default_on_exit=60, allow_gaps=True)
-    assert declared.default_money == 2000 and not declared.warnings
+    assert declared.default_money == 2000
+    assert not declared.warnings
 
 
 @pytest.mark.parametrize(("options", "section", "period"), SERIES_KEYS)

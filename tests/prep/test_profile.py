@@ -37,4 +37,6 @@ def test_a_panels_profile_finds_the_lag(cli, write, tmp_path):
     found = cli("prep profile p.csv --target y --section s --period year --json --chart t.svg").json[
         "lag_correlations"
     ]["x"]
-    assert found[2] == approx(1) and abs(found[0]) < 0.3 and "x by section" in (tmp_path / "t.svg").read_text()
+    assert found[2] == approx(1)
+    assert abs(found[0]) < 0.3
+    assert "x by section" in (tmp_path / "t.svg").read_text()

@@ -5,6 +5,7 @@ from pytest import approx
 
 import baselcli
 from baselcli import InputError
+from tests.notices import codes, text_of, warning_codes
 
 
 def ids(frames):
@@ -13,7 +14,8 @@ def ids(frames):
 
 def test_a_split_is_exact_seeded_and_blind_to_row_order_and_format(loans, write):
     train, test = frames = baselcli.prep_split(loans, stratify="bad").frames
-    assert len(test) == 900 and abs(test.bad.sum() - 0.3 * loans.bad.sum()) < 1
+    assert len(test) == 900
+    assert abs(test.bad.sum() - 0.3 * loans.bad.sum()) < 1
     assert sorted([*train.loan_id, *test.loan_id]) == loans.loan_id.tolist()
     assert ids(baselcli.prep_split(write("f.csv", loans[::-1]), stratify="bad", memory="64KB").frames) == ids(frames)
     assert (
@@ -32,7 +34,8 @@ def test_no_account_is_on_both_sides(loans):
     train, test = baselcli.prep_split(
         loans.assign(account=loans.index % 500), group="account", stratify="bad", memory="64KB"
     ).frames
-    assert not set(train.account) & set(test.account) and test.account.nunique() == 150
+    assert not set(train.account) & set(test.account)
+    assert test.account.nunique() == 150
 
 
 def test_an_out_of_time_split(loans):
@@ -64,19 +67,30 @@ def quarterly_cohorts():
 def test_an_out_of_time_split_warns_of_shared_defaults_and_a_gap_removes_them(quarterly_cohorts):
     def shared(**options):
         result = baselcli.prep_split(quarterly_cohorts, date="month", test_from="2020-01", **options)
-        train, test = (set(each.dropna().account) for each in result.frames)
-        return len(train & test), result.frames[0].month.max(), result.warnings
+        train, test = (set(sample.dropna().account) for sample in result.frames)
+        return len(train & test), result
 
-    count, _, [warning] = shared()
-    assert count > 10 and "--gap 12" in warning
-    assert shared(gap=12) == (0, "2019-03", ()) and shared(gap=9)[0] > 0 and shared(gap=9)[2]
+    count, result = shared()
+    assert count > 10
+    assert warning_codes(result) == ["outcomes_overlap_holdout"]
+    assert "--gap 12" in text_of(result, "outcomes_overlap_holdout")
+
+    count, result = shared(gap=12)
+    assert (count, result.frames[0].month.max()) == (0, "2019-03")
+    assert not result.warnings
+
+    count, result = shared(gap=9)
+    assert count > 0
+    assert warning_codes(result) == ["outcomes_overlap_holdout"]
 
 
 def test_a_split_by_date_and_group_shares_neither(quarterly_cohorts):
     result = baselcli.prep_split(quarterly_cohorts, date="month", test_from="2020-01", group="account", gap=12)
     train, test = result.frames
-    assert not set(train.account) & set(test.account) and train.month.max() < "2020" < test.month.min()
-    assert test.account.nunique() == pytest.approx(0.3 * 400, rel=0.2) and "Left out" in result.notes[0]
+    assert not set(train.account) & set(test.account)
+    assert train.month.max() < "2020" < test.month.min()
+    assert test.account.nunique() == pytest.approx(0.3 * 400, rel=0.2)
+    assert codes(result) == ["rows_in_neither_sample"]
 
 
 @pytest.mark.parametrize("share", [0.1, 0.25, 0.8])

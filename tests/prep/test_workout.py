@@ -5,6 +5,7 @@ from pytest import approx
 
 import baselcli
 from baselcli import InputError
+from tests.notices import text_of, warning_codes
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -34,11 +35,12 @@ def test_a_workout_agrees_with_a_row_by_row_version(write, seed):
             used += 1
     options = {"cashflows": write("flows.csv", flows), "id": "id", "rate": "r", "cutoff": cutoff, "as_of": "2020-06"}
     result = baselcli.prep_workout(defaults, **options)
-    assert result.frame.lgd.to_numpy() == approx(lgd) and result.frame.resolved.tolist() == (ends <= as_of).tolist()
+    assert result.frame.lgd.to_numpy() == approx(lgd)
+    assert result.frame.resolved.tolist() == (ends <= as_of).tolist()
     assert (result.cash_flows[0].n, result.cash_flows[1].recovery, result.above_one) == approx(
         (used, flows.recovery[flows.id >= 30].sum(), (lgd > 1).sum())
     )
-    assert sum(each.n for each in result.cash_flows) == 200
+    assert sum(total.n for total in result.cash_flows) == 200
     assert baselcli.prep_workout(defaults, **options, clip=True).frame.lgd.to_numpy() == approx(lgd.clip(0, 1))
 
 
@@ -62,7 +64,8 @@ def test_drawings_after_default(workout, in_ead, lgd):
     """At 8%: 100 drawn after half a year, 300 less 20 after one and 400 after two. Half a year is no whole day."""
     flows = f"{FLOWS},lent / 1,2021-07-02,,,50 / 1,2021-07-03,,,50 / 1,2022-01-01,300,20, / 1,2023-01-01,400,,"
     result = workout(ONE, flows, rate=0.08, drawing="lent", drawings_in_ead=in_ead)
-    assert result.mean_lgd == approx(lgd, abs=1e-6) and result.drawings == 100
+    assert result.mean_lgd == approx(lgd, abs=1e-6)
+    assert result.drawings == 100
 
 
 @pytest.mark.parametrize(
@@ -83,9 +86,10 @@ def test_the_balance_at_a_cure_is_recovered(workout, flows, options, lgd):
 def test_a_cure_that_is_both_cash_and_a_balance_is_warned_of(workout):
     defaults = "id,default_date,ead,cure_date,cure_balance / 1,2021-01-01,1000,2021-04-01,990"
     flows = f"{FLOWS} / 1,2021-04-01,1000,0"
-    assert "recovered twice" in workout(defaults, flows).warnings[0]
+    assert warning_codes(workout(defaults, flows)) == ["cure_recovered_twice"]
     once = workout(defaults, flows, cured="cure_date")
-    assert once.mean_lgd == 0 and not once.warnings
+    assert once.mean_lgd == 0
+    assert not once.warnings
 
 
 def test_a_cure_after_the_as_of_date_has_not_happened(workout):
@@ -94,7 +98,8 @@ def test_a_cure_after_the_as_of_date_has_not_happened(workout):
 
 
 def test_a_column_of_cures_is_not_passed_over_in_silence(workout):
-    assert "--cured" in workout("id,default_date,ead,cure_date / 1,2021-01-01,9,2022-01-01", FLOWS).warnings[0]
+    result = workout("id,default_date,ead,cure_date / 1,2021-01-01,9,2022-01-01", FLOWS)
+    assert "unused_column" in warning_codes(result)
 
 
 @pytest.mark.parametrize(
@@ -111,13 +116,14 @@ def test_a_column_of_cures_is_not_passed_over_in_silence(workout):
 )
 def test_dates_compare_at_their_precision(workout, default, flow, lgd):
     result = workout(f"id,default_date,ead / 1,{default},1000", f"{FLOWS} / 1,{flow},900,0", rate=0.1, cutoff=12)
-    assert result.frame.lgd[0] == approx(lgd) and bool(result.warnings) == (lgd == 1)
+    assert result.frame.lgd[0] == approx(lgd)
+    assert bool(result.warnings) == (lgd == 1)
 
 
 @pytest.mark.parametrize(("date", "cutoff"), [("2023-07-01", 30), ("2023-07-02", 31)])
 def test_the_warning_names_the_cutoff_that_counts_every_flow(workout, date, cutoff):
     flows = f"{FLOWS} / 1,2021-02-01,1,0 / 1,{date},500,0"
-    assert f"--cutoff {cutoff} " in workout(ONE, flows).warnings[0]
+    assert f"--cutoff {cutoff} " in text_of(workout(ONE, flows), "cash_flows_past_cutoff")
     assert workout(ONE, flows, cutoff=cutoff).frame.lgd[0] == approx(0.499)
 
 
@@ -132,7 +138,8 @@ def test_several_columns_of_recoveries_and_costs(workout):
 def test_flows_go_to_their_own_default(workout):
     defaults = "id,default_date,ead / 1,2021-01-01,500 / 1,2020-01-01,1000"
     result = workout(defaults, f"{FLOWS} / 1,2020-12-31,900,0 / 1,2021-01-01,100,0")
-    assert result.frame.lgd.tolist() == approx([0.8, 0.1]) and "line 3" in result.warnings[0]
+    assert result.frame.lgd.tolist() == approx([0.8, 0.1])
+    assert "line 3" in text_of(result, "repeat_default_without_cure")
 
 
 @pytest.mark.parametrize(("again", "lgds"), [("2021-03-29", [0.5]), ("2021-03-30", [0, 0.5])])
@@ -166,8 +173,21 @@ def test_dates_out_of_order_are_refused(workout, rows, message):
 def test_doubtful_rows_are_named(workout):
     defaults = "id,default_date,ead,shut / 1,2021-01-01,1000,2020-01-01"
     flows = f"{FLOWS} / 1,2021-02-01,5,0 / 2,2021-02-01,5,0 / 1,2020-02-01,500,0"
-    closed, unknown, early = workout(defaults, flows, closed="shut").warnings
-    assert "d.csv, line 2" in closed and "f.csv, line 3" in unknown and "f.csv, line 4" in early
+    result = workout(defaults, flows, closed="shut")
+    lines = {
+        "closed_before_default": "d.csv, line 2",
+        "cash_flows_for_unknown_loans": "f.csv, line 3",
+        "large_cash_flows_before_default": "f.csv, line 4",
+    }
+    assert warning_codes(result) == list(lines)
+    for code, line in lines.items():
+        assert line in text_of(result, code)
+
+
+def test_a_flow_without_a_loan_is_left_out_and_not_refused(workout):
+    result = workout(ONE, f"{FLOWS} / 1,2021-02-01,400,0 / ,2021-02-01,5,0")
+    assert result.frame.lgd[0] == approx(0.6)
+    assert "f.csv, line 3" in text_of(result, "cash_flows_for_unknown_loans")
 
 
 @pytest.fixture(scope="module")
@@ -184,16 +204,16 @@ def slow_book():
 @pytest.mark.parametrize(
     ("options", "lgd", "causes"),
     [
-        ({}, 0.6, ["The cutoff"]),
-        ({"closed": "closed"}, 0.48, ["The cutoff", "biased sample"]),
-        ({"closed": "closed", "cutoff": 36}, 0.21, ["biased sample"]),
+        ({}, 0.6, ["cash_flows_past_cutoff"]),
+        ({"closed": "closed"}, 0.48, ["cash_flows_past_cutoff", "resolution_bias"]),
+        ({"closed": "closed", "cutoff": 36}, 0.21, ["resolution_bias"]),
         ({"cutoff": 36}, 0.3, []),
     ],
 )
 def test_a_biased_mean_draws_a_warning_that_names_its_cause(slow_book, options, lgd, causes):
     result = baselcli.prep_workout(slow_book[0], cashflows=slow_book[1], id="id", **options)
     assert result.mean_lgd == approx(lgd, abs=0.01)
-    assert all(cause in warning for cause, warning in zip(causes, result.warnings, strict=True))
+    assert warning_codes(result) == causes
 
 
 @pytest.mark.parametrize("options", [{"closed": "closed"}, {}, {"rate": 0.1}, {"as_of": "2023-12-10"}])
@@ -202,7 +222,8 @@ def test_open_workouts_are_projected_to_the_true_lgd(slow_book, options):
     result = baselcli.prep_workout(defaults, cashflows=flows, id="id", cutoff=36, project_open=True, **options)
     rows, growth = result.frame, 1 + options.get("rate", 0)
     truth = np.where(is_quick, 1 - growth ** (-90 / 365), 1 - 0.5 * growth ** (-1000 / 365))
-    assert result.projected_lgd == approx(truth.mean(), abs=0.002) and not result.warnings
+    assert result.projected_lgd == approx(truth.mean(), abs=0.002)
+    assert not result.warnings
     assert (rows.projected_lgd == rows.lgd)[rows.resolved == 1].all()
     waiting = rows.default_date.between("2022-01-01", "2023-06-30")
     assert rows.projected_lgd[waiting].to_numpy() == approx(truth[waiting], abs=0.01)
@@ -215,14 +236,15 @@ def test_a_projection_beyond_all_experience_is_warned_of(slow_book):
     result = baselcli.prep_workout(
         young, cashflows=flows[flows.id.isin(young.id)], id="id", cutoff=36, project_open=True
     )
-    assert "more than 23 months" in result.warnings[0]
+    assert "more than 23 months" in text_of(result, "projection_cut_short")
 
 
 def test_the_curves_by_vintage_end_where_their_data_do(slow_book, tmp_path):
     result = baselcli.prep_workout(slow_book[0], cashflows=slow_book[1], id="id", cutoff=36, chart=tmp_path / "c.svg")
     curves = {curve.vintage: curve.recovered for curve in result.recovery_curves}
     assert [curves["2019"][age] for age in (1, 12, 36)] == approx([0, 0.4, 0.7], abs=0.02)
-    assert len(curves["2023"]) in (6, 7) and "2022" in (tmp_path / "c.svg").read_text()
+    assert len(curves["2023"]) in (6, 7)
+    assert "2022" in (tmp_path / "c.svg").read_text()
 
 
 @pytest.mark.parametrize("typos", [["2032-05-01"], ["2025-05-01"], ["2032-05-01", "2203-01-01"]])
@@ -230,8 +252,9 @@ def test_a_stray_date_does_not_move_the_as_of_date(slow_book, typos):
     defaults, flows = slow_book[0], slow_book[1].copy()
     flows.loc[flows.index[: len(typos)], "date"] = pd.to_datetime(typos)
     result = baselcli.prep_workout(defaults, cashflows=flows, id="id", cutoff=36)
-    assert result.as_of == "2023-12-31" and result.mean_lgd == approx(0.3, abs=0.005)
-    assert typos[-1] in result.warnings[0]
+    assert result.as_of == "2023-12-31"
+    assert result.mean_lgd == approx(0.3, abs=0.005)
+    assert typos[-1] in text_of(result, "stray_dates")
 
 
 @pytest.mark.parametrize(("last", "as_of"), [("2024-06-01", "2024-06-01"), ("2032-06-01", "2021-06-01")])
