@@ -1,7 +1,7 @@
-"""PD over a loan's life: observed curves, hazard models and transition matrices.
+"""PD over a loan's life. `curves/` is the `lifetime curves` command, and `matrix/` is `lifetime matrix`.
 
 A PD is conditional (in a period, for a loan alive at its start), marginal (in a period, seen from today) or cumulative
-(by its end), and every name says which.
+(by its end), and every name says which. Hazard models are fitted in `baselcli.fit`.
 """
 
 import lazy_loader

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.notices import text_of, warning_codes
 
 COLUMNS = {
     "at_risk": "at_risk",
@@ -30,7 +31,8 @@ def test_curves_equal_r(reference, entry):
     spells = pd.read_csv(reference("expected/lifetime/mgus2_spells.csv"))
     spells = spells.assign(entry=0) if entry == "full" else spells
     result = baselcli.lifetime_curves(spells, memory="64KB")
-    assert (result.n, result.defaults, result.warnings) == (expected["n"], expected["events"]["1"], ())
+    assert (result.n, result.defaults) == (expected["n"], expected["events"]["1"])
+    assert warning_codes(result) == []
     assert_equal_to_r(result.frame, expected["aalen_johansen"])
     assert_equal_to_r(result.frame, expected["km_any_exit"])
     assert_equal_to_r(baselcli.lifetime_curves(spells, censor_prepayment=True).frame, expected["km_default"])
@@ -45,9 +47,9 @@ def test_rows_by_period_and_weights_give_the_curve_of_the_spells():
     spells = pd.DataFrame({"entry": rng.integers(0, 5, 200), "event": rng.integers(0, 3, 200), "w": 2})
     spells["exit"] = spells.entry + rng.integers(1, 9, 200)
     rows = [
-        (age, each.event * (age == each.exit))
-        for each in spells.itertuples()
-        for age in range(each.entry + 1, each.exit + 1)
+        (age, spell.event * (age == spell.exit))
+        for spell in spells.itertuples()
+        for age in range(spell.entry + 1, spell.exit + 1)
     ]
     by_period = baselcli.lifetime_curves(pd.DataFrame(rows * 2, columns=["age", "event"])).frame
     pd.testing.assert_frame_equal(by_period, baselcli.lifetime_curves(spells, weight="w").frame)
@@ -61,10 +63,11 @@ def test_each_curve_ends_at_its_last_age_and_a_thin_start_is_warned_of():
         columns=["v", "entry", "exit", "event"],
     )
     result = baselcli.lifetime_curves(spells, by="v")
-    assert [(each.last_age, each.cumulative_pd) for each in result.curves] == [(6, 1), (2, 0)]
-    assert "early ages of old," in result.warnings[0]
+    assert [(curve.last_age, curve.cumulative_pd) for curve in result.curves] == [(6, 1), (2, 0)]
+    assert "of old," in text_of(result, "few_at_risk_at_early_ages")
     later = baselcli.lifetime_curves(spells, by="v", from_age=1)
-    assert (later.curves[0].first_age, later.curves[0].cumulative_pd, later.warnings) == (2, 0, ())
+    assert (later.curves[0].first_age, later.curves[0].cumulative_pd) == (2, 0)
+    assert warning_codes(later) == []
 
 
 def test_an_unknown_event_is_refused_with_its_line(cli, write):

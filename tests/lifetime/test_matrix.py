@@ -5,6 +5,7 @@ from pytest import approx
 
 import baselcli
 from baselcli.formulas.transitions import Generator, shifted
+from tests.notices import text_of
 
 STATES = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC", "D"]
 HISTORY = {"id": "id", "period": "period", "grade": "grade"}
@@ -48,7 +49,8 @@ def test_a_table_in_percent_with_withdrawn_ratings_equals_r(reference, rule, key
     sp = reference("expected/lifetime/rating_matrices.json")["sp"]
     result = baselcli.lifetime_matrix(published(sp["one_year_percent"], [*STATES, "NR"]), unrated=rule)
     assert_pds(result.frame, sp[f"cumulative_pd_nr_{key}"])
-    assert result.grades[-1] == "D" and result.frame.grade.unique().tolist() == STATES[:-1]
+    assert result.grades[-1] == "D"
+    assert result.frame.grade.unique().tolist() == STATES[:-1]
 
 
 def test_the_shift_equals_r_and_the_paper(reference, cli, write):
@@ -69,7 +71,8 @@ def test_the_shift_averages_to_the_matrix_and_leaves_empty_cells_empty():
     nodes, weights = np.polynomial.hermite_e.hermegauss(60)
     moved = np.array([shifted(matrix, z, 0.12) for z in nodes])
     close(np.tensordot(weights / weights.sum(), moved, 1), matrix)
-    assert not moved[:, matrix == 0].any() and shifted(matrix, 0, 0.12)[1, -1] == approx(0.0066, abs=5e-5)
+    assert not moved[:, matrix == 0].any()
+    assert shifted(matrix, 0, 0.12)[1, -1] == approx(0.0066, abs=5e-5)
 
 
 def test_after_its_path_a_scenario_follows_the_average_matrix():
@@ -107,7 +110,8 @@ def test_only_consecutive_periods_pair_and_a_cured_default_counts():
 
 def test_a_grade_without_accounts_has_no_row_and_no_curve():
     result = baselcli.lifetime_matrix(history(a="1 2", b="3 D", c="3 3"), **HISTORY, default_grade="D", horizon=2)
-    assert result.as_json()["matrix"][1] == [None] * 4 and "start a period in 2" in result.warnings[0]
+    assert result.as_json()["matrix"][1] == [None] * 4
+    assert "in 2," in text_of(result, "grades_without_transitions")
     assert result.frame[["grade", "cumulative_pd"]].values.tolist() == [["1", 0], ["1", 0.5], ["3", 0.5], ["3", 0.75]]
 
 

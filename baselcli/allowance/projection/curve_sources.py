@@ -13,7 +13,7 @@ from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.formulas.repayment import MAX_LIFE_MONTHS
 from baselcli.formulas.survival import conditional_of, monthly_hazards
-from baselcli.ratings import UNNAMED, matrix_curves, read_matrix
+from baselcli.ratings import UNNAMED_SCENARIO, matrix_curves, read_matrix
 from baselcli.tables import MISSING, Chunk, Needs, Segments, Table, open_beside
 
 _KINDS_OF_PD = ("conditional_pd", "cumulative_pd", "marginal_pd")
@@ -47,7 +47,7 @@ def curves_of_table(book: Table, spec: EclSpec) -> PdCurves:
     default, prepayment = _in_months(default, prepayment, _period_months(table, columns))
     return PdCurves(
         table_name=table.name,
-        scenarios=columns.scenarios.names if columns.scenarios.column else [UNNAMED],
+        scenarios=columns.scenarios.names if columns.scenarios.column else [UNNAMED_SCENARIO],
         grades=grades,
         default=default,
         prepayment=prepayment,

@@ -11,7 +11,7 @@ from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.ecl import unchecked_marginal_pds
 from baselcli.model import AuditedRows
-from baselcli.ratings import UNNAMED
+from baselcli.ratings import UNNAMED_SCENARIO
 from baselcli.tables import Chunk, Needs, Segments, level_key
 
 
@@ -48,7 +48,7 @@ class PdCurves:
         return replace(self, scenarios=list(names), default=self.default[places], prepayment=self.prepayment[places])
 
     def _place_of_scenario(self, name: str) -> int:
-        if self.scenarios == [UNNAMED]:
+        if self.scenarios == [UNNAMED_SCENARIO]:
             return 0
         keys = [level_key(scenario) for scenario in self.scenarios]
         if level_key(name) not in keys:

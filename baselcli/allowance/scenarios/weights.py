@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from baselcli.allowance.spec import EclSpec
 from baselcli.errors import InputError, listed, quoted
-from baselcli.ratings import UNNAMED
+from baselcli.ratings import UNNAMED_SCENARIO
 from baselcli.tables import level_key
 
 DEFAULT_SCENARIO = "base"
@@ -14,7 +14,7 @@ _ROUNDING = 1e-6
 
 def scenario_weights(spec: EclSpec, curve_scenarios: Sequence[str]) -> dict[str, float]:
     """Return the weights by name. Every scenario of --scenario or of the curves needs one, unless it is alone."""
-    names = {level_key(name): name for name in (*spec.scenario, *curve_scenarios) if name != UNNAMED}
+    names = {level_key(name): name for name in (*spec.scenario, *curve_scenarios) if name != UNNAMED_SCENARIO}
     if not spec.scenario_weight and len(names) < 2:
         only_name = next(iter(names.values()), DEFAULT_SCENARIO)
         return {only_name: 1.0}

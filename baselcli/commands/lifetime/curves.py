@@ -9,8 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.lifetime.curves.job import CurvesSpec, lifetime_curves
+from baselcli.lifetime.curves.job import lifetime_curves
 from baselcli.lifetime.curves.result import LifetimeCurvesResult
+from baselcli.lifetime.curves.spec import CurvesSpec
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Sink, Table
 

@@ -9,8 +9,9 @@ Example:
 
 from typing import Annotated
 
-from baselcli.lifetime.matrix.job import MatrixSpec, lifetime_matrix
+from baselcli.lifetime.matrix.job import lifetime_matrix
 from baselcli.lifetime.matrix.result import LifetimeMatrixResult
+from baselcli.lifetime.matrix.spec import MatrixSpec
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Sink, Table
 

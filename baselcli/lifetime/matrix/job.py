@@ -1,143 +1,94 @@
-"""`lifetime matrix`: a transition matrix, estimated or published, and the PD curves that it implies."""
+"""`lifetime matrix`: the PD curves of a transition matrix, and beside them the PDs that its history shows."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from pydantic import model_validator
 
-from baselcli.errors import InputError, counted, listed
-from baselcli.formulas.arrays import Floats
+from baselcli.errors import InputError, counted
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.survival import conditional_of, share
-from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds
-from baselcli.lifetime.matrix.grade_history import GradeHistory, Moves, Periods
+from baselcli.formulas.transitions import Generator, Repair, absorbing
+from baselcli.lifetime.matrix.estimation import MatrixEstimate, estimate_matrix
+from baselcli.lifetime.matrix.grade_history import TransitionCounts
 from baselcli.lifetime.matrix.result import GeneratorSummary, LifetimeMatrixResult
-from baselcli.ratings import (
-    MOST_GRADES,
-    UNNAMED,
-    Matrix,
-    Scale,
-    ScaleSpec,
-    ShiftSpec,
-    best_first,
-    matrix_curves,
-    read_matrix,
-)
-from baselcli.sample import DefaultFlag
-from baselcli.specs import Text, Topic, flag_name, option
-from baselcli.tables import MONTHS_IN, Frequency, Segments, Sink, Table, to_arrow
-
-HISTORY = Topic("A history of grades")
-
-
-class MatrixSpec(ShiftSpec, ScaleSpec):
-    horizon: int = option(10, "Periods to write; with --step, so many steps.", "N", ge=1, le=1200)
-    frequency: Frequency | None = option(
-        None, "Length of the matrix's period. Default: as the dates are spaced; for a published matrix, a year."
-    )
-    step: Frequency | None = option(None, "Write shorter periods, from the matrix's generator.")
-    repair: Repair = option("diagonal", "With --step: what makes up for negative rates in the generator.")
-    id: Text | None = HISTORY.option(None, "Column of the account. Without it, the table is a published matrix.", "COL")
-    period: Text = HISTORY.option("period", "Column of the date, or of the period's number.", "COL")
-    grade: Text = HISTORY.option("grade", "Column of the grade.", "COL")
-    defaulted: Text | None = HISTORY.option(
-        None, "Column that flags a default since the period before, even if it has cured.", "COL"
-    )
-    keep_cures: bool = HISTORY.option(False, "Follow accounts out of default. The PDs are still of a first default.")
-
-    @model_validator(mode="after")
-    def _history_needs_id(self) -> Self:
-        if not self.id and (idle := sorted(self.model_fields_set & {"period", "grade", "defaulted", "keep_cures"})):
-            raise ValueError(f"{flag_name(idle[0])} is for a history of grades, which needs --id COL")
-        return self
-
-
-class _Estimate(NamedTuple):
-    matrix: Matrix
-    months: int | None
-    moves: Moves | None = None
+from baselcli.lifetime.matrix.spec import MatrixSpec
+from baselcli.ratings import UNNAMED_SCENARIO, TransitionMatrix, matrix_curves, read_matrix
+from baselcli.tables import MONTHS_IN, Sink, Table, to_arrow
 
 
 def lifetime_matrix(table: Table, spec: MatrixSpec, sink: Sink) -> LifetimeMatrixResult:
-    if spec.id:
-        matrix, months, moves = _estimated(table, spec, spec.id)
-    else:
-        matrix, months, moves = _Estimate(read_matrix(table, spec), MONTHS_IN[spec.frequency or "year"])
-    parts = _parts(spec, months)
-    curves = matrix_curves(matrix, spec, spec.horizon, parts, spec.repair)
-    kept = np.flatnonzero(matrix.has_row).tolist()
-    grades, curves = [matrix.grades[row] for row in kept], {name: each[kept] for name, each in curves.items()}
-    history = moves if parts == 1 and not spec.z else None
-    observed = np.array([history.observed_cumulative_pd(row) for row in kept]) if history else None
-    for name, cumulative in curves.items():
-        sink.write(_rows(name, grades, cumulative, observed, months and months // parts))
+    """Estimate or read the matrix, and write the curve of each grade and scenario to the sink."""
+    matrix, period_months, counts = _find_matrix(table, spec)
+    steps_in_period = _steps_in_period(spec, period_months)
+    has_whole_periods = steps_in_period == 1
+    step_months = period_months // steps_in_period if period_months else None
 
-    rated = [*range(len(matrix.grades)), -1]
-    counts = moves.next_period[np.ix_(rated, rated)] if moves else None
-    at_horizon = history.at_horizon[np.ix_(rated, rated)].astype(float) if history else np.zeros(0)
+    states = np.flatnonzero(matrix.has_row).tolist()
+    grades = [matrix.grades[state] for state in states]
+    all_curves = matrix_curves(matrix, spec, spec.horizon, steps_in_period, spec.repair)
+    curves = {scenario: cumulative_pds[states] for scenario, cumulative_pds in all_curves.items()}
+
+    # The history can be compared only with curves of whole periods that follow no scenario.
+    observed_pds = None
+    observed_power = None
+    if counts and has_whole_periods and not spec.z:
+        observed_pds = np.array([counts.observed_cumulative_pd(state) for state in states])
+        observed_power = _observed_power(counts)
+    for scenario, cumulative_pds in curves.items():
+        sink.write(_output_rows(scenario, grades, cumulative_pds, observed_pds, step_months))
+
+    rated_counts = _without_unrated(counts.next_period) if counts else None
     return LifetimeMatrixResult(
-        n=None if counts is None else int(counts.sum()),
-        period_months=months,
-        step_months=months // parts if months and parts > 1 else None,
+        n=None if rated_counts is None else int(rated_counts.sum()),
+        period_months=period_months,
+        step_months=None if has_whole_periods else step_months,
         grades=matrix.names,
         matrix=matrix.chances.tolist(),
-        counts=None if counts is None else counts.tolist(),
-        power=np.linalg.matrix_power(matrix.filled, spec.horizon).tolist() if parts == 1 else None,
-        observed_power=share(at_horizon, at_horizon.sum(axis=1, keepdims=True)).tolist() if at_horizon.any() else None,
-        generator=_generator(matrix, spec.repair) if parts > 1 else None,
+        counts=None if rated_counts is None else rated_counts.tolist(),
+        power=np.linalg.matrix_power(matrix.filled, spec.horizon).tolist() if has_whole_periods else None,
+        observed_power=observed_power,
+        generator=None if has_whole_periods else _generator_summary(matrix, spec.repair),
         curve_grades=grades,
         curves=curves,
-        observed=observed,
+        observed=observed_pds,
     )
 
 
-def _estimated(table: Table, spec: MatrixSpec, id_column: str) -> _Estimate:
-    runtime, labels = table.runtime, Segments.of(table, spec.grade, "--grade", MOST_GRADES)
-    periods = Periods.of(table, table.column(spec.period, "--period"))
-    months = MONTHS_IN[spec.frequency] if spec.frequency else periods.months
-    if periods.months not in (None, months):
-        raise InputError(
-            f"--frequency {spec.frequency}: the dates of {table.name} are {counted(periods.step, 'month')} apart. "
-            "Keep one date a period, with `prep convert --where`."
-        )
-    flag = DefaultFlag.of(table, spec.defaulted, None, "--defaulted") if spec.defaulted else None
-    history = GradeHistory(table.column(id_column, "--id"), periods, labels, flag, spec.keep_cures)
-    scale = Scale.of(labels.names, spec, runtime, default_is_flagged=flag is not None)
-    if not spec.order:
-        order, how = best_first(scale.grades), "names"
-        if order is None:
-            order, how = _by_pd(history.moves(table, scale, horizon=1), scale), "PDs"
-        runtime.note(f"By their {how}, the grades are best first in this order: {listed(order, 30)}. --order sets it.")
-        scale = replace(scale, grades=order)
-    moves = history.moves(table, scale, spec.horizon)
-    if moves.gaps:
-        runtime.note(f"Left out {counted(moves.gaps, 'pair')} of an account's rows that are more than a period apart.")
-    if moves.cures and not spec.keep_cures:
-        runtime.note(f"Kept in default after a cure: {counted(moves.cures, 'account')}. --keep-cures follows them.")
-    if not moves.next_period[: len(scale.grades), -1].any():
-        runtime.warn("No account moves from a grade into default, so every PD is 0. Check --default-grade.")
-    return _Estimate(Matrix.of(moves.next_period.astype(float), scale, spec.unrated, runtime), months, moves)
+def _find_matrix(table: Table, spec: MatrixSpec) -> MatrixEstimate:
+    """With --id the table is a history of grades. Without it, the table is a matrix, by default of one year."""
+    if spec.id:
+        return estimate_matrix(table, spec, spec.id)
+    return MatrixEstimate(read_matrix(table, spec), MONTHS_IN[spec.frequency or "year"], counts=None)
 
 
-def _by_pd(moves: Moves, scale: Scale) -> list[str]:
-    """Over as many periods as there are states, so that grades which never default at once are told apart."""
-    counts = moves.next_period.astype(float)
-    pds = cumulative_pds([absorbing(share(counts, counts.sum(axis=1, keepdims=True)))] * len(counts))
-    return [scale.grades[row] for row in np.argsort(pds[: len(scale.grades), -1], kind="stable")]
-
-
-def _parts(spec: MatrixSpec, months: int | None) -> int:
+def _steps_in_period(spec: MatrixSpec, period_months: int | None) -> int:
+    """Return how many steps of --step make up one period of the matrix."""
     if spec.step is None:
         return 1
-    if months is None:
+    if period_months is None:
         raise InputError("--step needs the length of the matrix's period. Pass --frequency.")
-    if months % MONTHS_IN[spec.step]:
-        raise InputError(f"--step {spec.step} does not divide the matrix's period of {counted(months, 'month')}.")
-    return months // MONTHS_IN[spec.step]
+    if period_months % MONTHS_IN[spec.step]:
+        raise InputError(
+            f"--step {spec.step} does not divide the matrix's period of {counted(period_months, 'month')}."
+        )
+    return period_months // MONTHS_IN[spec.step]
 
 
-def _generator(matrix: Matrix, repair: Repair) -> GeneratorSummary:
+def _without_unrated(counts: Integers) -> Integers:
+    """Return the counts between the grades and default. The unrated state is the last but one."""
+    return np.delete(np.delete(counts, -2, axis=0), -2, axis=1)
+
+
+def _observed_power(counts: TransitionCounts) -> list[list[float]] | None:
+    """Return the matrix that is observed over the whole horizon, or None if no two rows lie so far apart."""
+    pairs = _without_unrated(counts.at_horizon).astype(float)
+    if not pairs.any():
+        return None
+    return share(pairs, pairs.sum(axis=1, keepdims=True)).tolist()
+
+
+def _generator_summary(matrix: TransitionMatrix, repair: Repair) -> GeneratorSummary:
     generator = Generator.of(absorbing(matrix.filled), repair)
     return GeneratorSummary(
         repair=repair,
@@ -148,21 +99,22 @@ def _generator(matrix: Matrix, repair: Repair) -> GeneratorSummary:
     )
 
 
-def _rows(
-    scenario: str, grades: list[str], cumulative: Floats, observed: Floats | None, months: int | None
+def _output_rows(
+    scenario: str, grades: list[str], cumulative_pds: Floats, observed_pds: Floats | None, step_months: int | None
 ) -> pa.Table:
-    steps = cumulative.shape[1]
+    """Return one scenario's curves with a row for each grade and step. The PDs come as (grades, steps)."""
+    steps = cumulative_pds.shape[1]
     columns: dict[str, Any] = {"grade": pa.array(np.repeat(grades, steps))}
-    if scenario != UNNAMED:
-        columns["scenario"] = pa.array([scenario] * cumulative.size)
+    if scenario != UNNAMED_SCENARIO:
+        columns["scenario"] = pa.array([scenario] * cumulative_pds.size)
     columns |= {
         "period": np.tile(np.arange(1, steps + 1), len(grades)),
-        "conditional_pd": conditional_of(cumulative).ravel(),
-        "marginal_pd": np.diff(cumulative, prepend=0).ravel(),
-        "cumulative_pd": cumulative.ravel(),
+        "conditional_pd": conditional_of(cumulative_pds).ravel(),
+        "marginal_pd": np.diff(cumulative_pds, prepend=0).ravel(),
+        "cumulative_pd": cumulative_pds.ravel(),
     }
-    if observed is not None:
-        columns["observed_cumulative_pd"] = observed.ravel()
-    if months:
-        columns["period_months"] = np.full(cumulative.size, months)
+    if observed_pds is not None:
+        columns["observed_cumulative_pd"] = observed_pds.ravel()
+    if step_months:
+        columns["period_months"] = np.full(cumulative_pds.size, step_months)
     return pa.table({name: to_arrow(values) for name, values in columns.items()})
