@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.metrics import log_loss, roc_auc_score
 
 import baselcli
-from baselcli.fit import smooth
+from baselcli.fit.scorecard import smooth
 from benchmarks.scorecard_books import Book, book
 
 BOOKS, SIZES = 24, (700, 2000, 6000)

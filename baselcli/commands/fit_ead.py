@@ -10,8 +10,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.fit.ead import fit_ead
-from baselcli.fit.ead_result import FitEadResult
+from baselcli.fit.ead.fitting import fit_ead
+from baselcli.fit.ead.result import FitEadResult
 from baselcli.fit.spec import FitEadSpec
 from baselcli.running.outputs import Charts, ModelOutput
 from baselcli.tables import Table

@@ -9,8 +9,8 @@ Example:
 
 from typing import Annotated
 
-from baselcli.fit.lgd import fit_lgd
-from baselcli.fit.lgd_result import FitLgdResult
+from baselcli.fit.lgd.fitting import fit_lgd
+from baselcli.fit.lgd.result import FitLgdResult
 from baselcli.fit.spec import FitLgdSpec
 from baselcli.running.outputs import Charts, ModelOutput
 from baselcli.tables import Table

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from baselcli.errors import counted
-from baselcli.fit.encoding import Dummies, Feature
-from baselcli.fit.regression import Coefficient
-from baselcli.fit.selection import Step
+from baselcli.fit.features.encoding import Dummies, Feature
+from baselcli.fit.regression.procedure import Coefficient
+from baselcli.fit.regression.selection import Step
 from baselcli.model import CLIPPED, AnyTerm, Audit, Factor, Model, Rows, audit_notices
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Grid, Result, Series, formatted, grid_of
 from baselcli.sample import SampleSummary

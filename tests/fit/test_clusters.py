@@ -7,7 +7,7 @@ from scipy.special import expit
 
 import baselcli
 from baselcli import InputError
-from baselcli.fit.lgd import METHODS
+from baselcli.fit.lgd.fitting import METHODS
 
 
 def errors(result):

@@ -7,7 +7,7 @@ from statsmodels.stats.diagnostic import het_breuschpagan
 
 import baselcli
 from baselcli import InputError
-from baselcli.fit.lgd import METHODS
+from baselcli.fit.lgd.fitting import METHODS
 from baselcli.formulas.estimation.likelihoods import Bernoulli, BetaMean, CensoredNormal, trigamma
 
 

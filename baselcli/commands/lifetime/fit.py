@@ -9,7 +9,7 @@ Example:
 
 from typing import Annotated
 
-from baselcli.fit.lifetime.hazards import fit_hazards
+from baselcli.fit.lifetime.fitting import fit_hazards
 from baselcli.fit.lifetime.result import LifetimeFitResult
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.running.outputs import Charts, ModelOutput

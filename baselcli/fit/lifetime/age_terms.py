@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from baselcli.errors import InputError
-from baselcli.fit.encoding import REFERENCE, Dummies, Feature
+from baselcli.fit.features.encoding import REFERENCE, Dummies, Feature
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.model import AnyTerm, Band, BandTerm, NumericTerm, exact

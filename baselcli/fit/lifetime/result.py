@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.fit.regression import Coefficient
+from baselcli.fit.regression.procedure import Coefficient
+from baselcli.fit.regression.selection import Step
 from baselcli.fit.result import regression_grids
-from baselcli.fit.selection import Step
 from baselcli.model import HazardModel
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Result
 from baselcli.sample import ComparedCurve
