@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 import baselcli
-from baselcli.fit import Design, Feature, MaximumLikelihood
+from baselcli.fit import DesignMatrix, Feature, MaximumLikelihood
 from baselcli.formulas.estimation.likelihoods import Bernoulli, CensoredNormal, Family
 from baselcli.model import NumericTerm
 from baselcli.sample import DefaultFlag, Observations, RealisedLoss, summarise
@@ -26,7 +26,7 @@ def _solver(frame: pd.DataFrame, observations: Observations, family: Family) -> 
     with Runtime() as runtime:
         columns = [name for name in frame if name.startswith("x")]
         sample = summarise(open_table(frame, runtime), observations, dict.fromkeys(columns), [])
-        design = Design.build(sample, [Feature(NumericTerm(column=name, coefficient=0)) for name in columns])
+        design = DesignMatrix.build(sample, [Feature(NumericTerm(column=name, coefficient=0)) for name in columns])
         return timed(lambda: MaximumLikelihood(design, family).fit(list(range(len(design.labels)))), 5)
 
 

@@ -12,7 +12,7 @@ from typing import Annotated
 
 from baselcli.fit.ead.fitting import fit_ead
 from baselcli.fit.ead.result import FitEadResult
-from baselcli.fit.spec import FitEadSpec
+from baselcli.fit.ead.spec import FitEadSpec
 from baselcli.running.outputs import Charts, ModelOutput
 from baselcli.tables import Table
 

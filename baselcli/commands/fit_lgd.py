@@ -11,7 +11,7 @@ from typing import Annotated
 
 from baselcli.fit.lgd.fitting import fit_lgd
 from baselcli.fit.lgd.result import FitLgdResult
-from baselcli.fit.spec import FitLgdSpec
+from baselcli.fit.lgd.spec import FitLgdSpec
 from baselcli.running.outputs import Charts, ModelOutput
 from baselcli.tables import Table
 

@@ -11,7 +11,7 @@ from typing import Annotated
 
 from baselcli.fit.pd.fitting import fit_pd
 from baselcli.fit.pd.result import FitPdResult
-from baselcli.fit.spec import FitPdSpec
+from baselcli.fit.pd.spec import FitPdSpec
 from baselcli.running.outputs import Charts, ModelOutput
 from baselcli.tables import Table
 

@@ -3,12 +3,14 @@ from .estimation.maximum_likelihood import MaximumLikelihood as MaximumLikelihoo
 from .features.encoding import Feature as Feature
 from .lgd.fitting import METHODS as METHODS, estimate_lgd as estimate_lgd, holdout_ranking as holdout_ranking
 from .lgd.result import FitLgdResult as FitLgdResult, Ranked as Ranked, ranking_grid as ranking_grid
+from .lgd.spec import FitLgdSpec as FitLgdSpec
 from .lifetime.result import LifetimeFitResult as LifetimeFitResult
-from .matrix.design import Design as Design
+from .matrix.design import DesignMatrix as DesignMatrix
 from .pd.fitting import estimate_pd as estimate_pd
 from .pd.result import FitPdResult as FitPdResult, selection_tests as selection_tests
-from .regression.procedure import Coefficient as Coefficient
+from .pd.spec import FitPdSpec as FitPdSpec
+from .regression.coefficients import Coefficient as Coefficient
 from .regression.selection import Step as Step
 from .result import FitResult as FitResult, regression_grids as regression_grids
 from .scorecard.binning import bin_columns as bin_columns, information_values as information_values
-from .spec import FitLgdSpec as FitLgdSpec, FitPdSpec as FitPdSpec, Signs as Signs
+from .spec import Signs as Signs

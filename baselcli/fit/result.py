@@ -6,7 +6,7 @@ from functools import partial
 
 from baselcli.errors import counted
 from baselcli.fit.features.encoding import Dummies, Feature
-from baselcli.fit.regression.procedure import Coefficient
+from baselcli.fit.regression.coefficients import Coefficient
 from baselcli.fit.regression.selection import Step
 from baselcli.model import CLIPPED, AnyTerm, Audit, Factor, Model, Rows, audit_notices
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Grid, Result, Series, formatted, grid_of

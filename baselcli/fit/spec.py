@@ -1,24 +1,17 @@
 """The options of `fit-pd`, `fit-lgd` and `fit-ead`."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, field_validator, model_validator
+from pydantic import BeforeValidator
 
 from baselcli.errors import InputError
-from baselcli.formulas.conversion import USUAL_SWITCH
-from baselcli.formulas.estimation.binning import Shape
-from baselcli.model import LINE, CreditLineSpec, EadFactor, LgdMethod, Limit
-from baselcli.sample import LossSpec, Observations, Outcome
-from baselcli.specs import DEFAULT_SEED, CommaPairs, Commas, Names, Pairs, Rate, Seed, Share, Spec, Text, Topic, option
+from baselcli.sample import Observations, Outcome
+from baselcli.specs import CommaPairs, Commas, Names, Pairs, Share, Spec, Text, Topic, option
 
 FEATURES = Topic("Candidate features")
 SELECTION = Topic("Selection")
 MISSING = Topic("Missing values")
 TRANSFORMS = Topic("Transforms")
-BINS = Topic("Scorecard bins")
-POINTS = Topic("Scorecard points")
-METHOD = Topic("Method")
-USUAL_BIN_SHARE = 0.02
 _SIGN_WORDS = {"positive": "+", "negative": "-", "1": "+", "+1": "+", "-1": "-"}
 
 
@@ -83,81 +76,3 @@ class RegressionSpec(Spec):
         if self.cluster == outcome.column:
             raise InputError("--cluster names the target. Name the column of the account.")
         return Observations(outcome, self.weight, self.sampling_weights, self.cluster)
-
-
-class FitPdSpec(RegressionSpec):
-    event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
-    bin: bool = BINS.option(False, "Bin each feature, and fit on weights of evidence.")
-    penalty: Literal["firth", "smooth"] | None = option(
-        None, "firth: for few defaults, or separation. smooth: with --bin, fit all the bins together."
-    )
-    min_bin_share: Share | None = BINS.option(
-        None, "Least share of rows in a bin. Default: 2%, or less where the defaults set a bin apart.", "SHARE"
-    )
-    max_bins: int = BINS.option(8, "Most bins for a feature, besides missing and special.", "N", ge=2, le=30)
-    shape: Annotated[dict[str, Shape | Literal["auto"]], CommaPairs] = BINS.option(
-        {},
-        "rising, falling, peak, valley or auto, for a column or for `all`. Default: by --sign, or auto.",
-        "COL=SHAPE",
-    )
-    edges: NumbersByColumn = BINS.option(
-        {}, "Bin edges set by hand; a bin holds its lower edge. May repeat.", "COL=X,Y"
-    )
-    smoothing: float = BINS.option(
-        2.0, "Pull each bin towards the overall odds by this many defaults; 0 is the textbook weight.", "N", ge=0
-    )
-    base_score: float = POINTS.option(600.0, "Points at the base odds.", "POINTS")
-    base_odds: float = POINTS.option(50.0, "Non-defaults to one default at the base score.", "ODDS", gt=0)
-    pdo: float = POINTS.option(20.0, "Points to double the odds.", "POINTS", gt=0)
-    whole_points: bool = POINTS.option(False, "With --bin: round each bin's points, and let the PD follow them.")
-
-    @property
-    def least_share(self) -> float:
-        """Of the rows, in an ordinary bin."""
-        return USUAL_BIN_SHARE if self.min_bin_share is None else self.min_bin_share
-
-
-class MethodSpec(RegressionSpec):
-    """For a target that is a share, or nearly so."""
-
-    method: Literal[LgdMethod, "best"] = METHOD.option(
-        "linear",
-        "linear, tobit, logit-transform, beta-transform, fractional, beta, two-stage, or best by cross-validation.",
-        "M",
-    )
-    limits: Annotated[tuple[Limit, ...], Commas] | None = METHOD.option(
-        None, "The tobit's limits; inf is allowed. Default: 0,1.", "L,U"
-    )
-    epsilon: float = METHOD.option(
-        0.00001, "How far 0 and 1 move inward for the transforms and beta.", "X", ge=1e-15, lt=0.5
-    )
-    smearing: bool = METHOD.option(False, "Correct a transform's inverse with Duan's smearing.")
-    folds: int = METHOD.option(5, "Folds for --method best.", "N", ge=2, le=50)
-    seed: Seed = METHOD.option(DEFAULT_SEED, "Seed for the folds.", "N")
-
-    @field_validator("limits")
-    @classmethod
-    def _two_limits(cls, limits: tuple[float, ...]) -> tuple[float, ...]:
-        if len(limits) != 2 or not limits[0] < limits[1]:
-            raise ValueError("give a lower and a higher limit, such as 0,1 or 0,inf")
-        return limits
-
-
-class FitLgdSpec(LossSpec, MethodSpec):
-    pass
-
-
-class FitEadSpec(CreditLineSpec, MethodSpec):
-    target: Text = option("ead", "Column of the realised exposure at default.", "COL")
-    factor: EadFactor | None = LINE.option(
-        None, "What is fitted. Default: switch, or with --method best whichever does best on amounts."
-    )
-    switch_at: Rate = LINE.option(
-        USUAL_SWITCH, "The utilisation from which a switch uses the limit factor.", "U", gt=0, le=1
-    )
-
-    @model_validator(mode="after")
-    def _switch_at_needs_a_switch(self) -> Self:
-        if "switch_at" in self.model_fields_set and self.factor in ("ccf", "limit"):
-            raise ValueError("--switch-at applies to --factor switch")
-        return self

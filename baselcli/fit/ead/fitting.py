@@ -12,12 +12,12 @@ import numpy as np
 from baselcli.errors import InputError, counted
 from baselcli.fit.ead.amounts import AmountErrors, amount_errors, errors_by_utilisation
 from baselcli.fit.ead.result import FitEadResult, NearLimit, RankedEad
+from baselcli.fit.ead.spec import FitEadSpec
 from baselcli.fit.features.candidates import development_ranges, repeat_warnings, resolved_names
 from baselcli.fit.lgd.fitting import METHODS, Prepared, check_method_options, folds_of, prepare
 from baselcli.fit.lgd.methods import LgdFit
 from baselcli.fit.lgd.result import Stage
 from baselcli.fit.result import preparation_notes, weight_notes
-from baselcli.fit.spec import FitEadSpec
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats
 from baselcli.model import CreditLine, EadFactor, LgdMethod, Model, Predictor, Rows

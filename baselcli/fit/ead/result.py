@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from baselcli.fit.lgd.methods import LgdFit
 from baselcli.fit.lgd.result import Stage
-from baselcli.fit.regression.procedure import Coefficient
+from baselcli.fit.regression.coefficients import Coefficient
 from baselcli.fit.regression.selection import Step
 from baselcli.fit.result import FitResult, regression_grids
 from baselcli.results import GREY, IF_SET, LIGHT_BLUE, NOT_IN_JSON, Block, Chart, Facts, Grid, Series, grid_of

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from baselcli.errors import InputError
-from baselcli.fit.matrix.design import Design
-from baselcli.fit.matrix.moments import Moments
+from baselcli.fit.matrix.design import DesignMatrix
+from baselcli.fit.matrix.moments import DesignMoments
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.tails import log_chi_square_tail, log_f_tail
 
 
-class Separation(InputError):
+class SeparationError(InputError):
     """Some columns of the design predict the outcome perfectly, so their coefficients have no finite value."""
 
     def __init__(self, columns: list[int], labels: Sequence[str]) -> None:
@@ -48,7 +48,7 @@ class Significance(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
+class RegressionFit:
     """Estimates for the centred `columns` of a design, followed by the family's extra parameter if it has one."""
 
     columns: list[int]
@@ -65,14 +65,14 @@ class Fit:
 
 
 class Estimator(Protocol):
-    design: Design
-    moments: Moments
+    design: DesignMatrix
+    moments: DesignMoments
 
-    def fit(self, columns: list[int], near: Fit | None = None) -> Fit:
+    def fit(self, columns: list[int], near: RegressionFit | None = None) -> RegressionFit:
         """`columns` are independent and start with the intercept; `near` is a similar model to start from."""
 
-    def entry_tests(self, fit: Fit, groups: Sequence[list[int]]) -> list[Significance]:
+    def entry_tests(self, fit: RegressionFit, groups: Sequence[list[int]]) -> list[Significance]:
         """For each group of columns, a test of adding it, without refitting."""
 
-    def stay_test(self, fit: Fit, columns: list[int]) -> Significance:
+    def stay_test(self, fit: RegressionFit, columns: list[int]) -> Significance:
         """A test of whether these of the fit's coefficients are 0."""

@@ -7,22 +7,22 @@ from functools import partial
 import numpy as np
 
 from baselcli.errors import InputError, counted
-from baselcli.fit.estimation.estimator import Fit, Significance
-from baselcli.fit.estimation.sandwich import meat, score_tests, wald_test
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design, rows_of
-from baselcli.fit.matrix.moments import Moments
+from baselcli.fit.estimation.estimator import RegressionFit, Significance
+from baselcli.fit.estimation.sandwich import sandwich_meat, score_tests, wald_test
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix, select_columns
+from baselcli.fit.matrix.moments import DesignMoments
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import inverse, quadratic_form
 
 
-def _row_scores(columns: Sequence[int], estimates: Floats, block: Block) -> Floats:
-    z = rows_of(block.z, columns)
+def _row_scores(columns: Sequence[int], estimates: Floats, block: MatrixBlock) -> Floats:
+    z = select_columns(block.z, columns)
     return z * (block.y - estimates @ z)
 
 
 class LeastSquares:
-    def __init__(self, design: Design, moments: Moments) -> None:
+    def __init__(self, design: DesignMatrix, moments: DesignMoments) -> None:
         self.design, self.moments = design, moments
 
     def residual_squares(self, columns: list[int]) -> float:
@@ -34,7 +34,7 @@ class LeastSquares:
         n = self.moments.count
         return self.residual_squares(columns) / self.moments.weight * n / (n - len(columns))
 
-    def fit(self, columns: list[int], near: Fit | None = None) -> Fit:
+    def fit(self, columns: list[int], near: RegressionFit | None = None) -> RegressionFit:
         n, weight = self.moments.count, self.moments.weight
         if n <= len(columns):
             raise InputError(
@@ -44,15 +44,19 @@ class LeastSquares:
         estimates, covariance = bread @ self.moments.cross[columns], bread * self.variance(columns)
         log_likelihood = -weight / 2 * (math.log(2 * math.pi * self.residual_squares(columns) / weight) + 1)
         if not self.design.observations.needs_sandwich:
-            return Fit(columns, estimates, covariance, log_likelihood, estimates, residual_df=n - len(columns))
-        products, clusters = meat(self.design, partial(_row_scores, columns, estimates), len(columns))
+            return RegressionFit(
+                columns, estimates, covariance, log_likelihood, estimates, residual_df=n - len(columns)
+            )
+        products, clusters = sandwich_meat(self.design, partial(_row_scores, columns, estimates), len(columns))
         robust = bread @ products @ bread
-        return Fit(columns, estimates, robust, log_likelihood, estimates, modelled=covariance, clusters=clusters)
+        return RegressionFit(
+            columns, estimates, robust, log_likelihood, estimates, modelled=covariance, clusters=clusters
+        )
 
-    def stay_test(self, fit: Fit, columns: list[int]) -> Significance:
+    def stay_test(self, fit: RegressionFit, columns: list[int]) -> Significance:
         return wald_test(fit, columns)
 
-    def entry_tests(self, fit: Fit, groups: Sequence[list[int]]) -> list[Significance]:
+    def entry_tests(self, fit: RegressionFit, groups: Sequence[list[int]]) -> list[Significance]:
         if not self.design.observations.needs_sandwich:
             return self._partial_f_tests(fit, groups)
         gram, moments = self.moments.gram, self.moments
@@ -60,10 +64,10 @@ class LeastSquares:
             return [Significance(0.0, len(group), 0.0) for group in groups]
         estimates = np.zeros(len(gram))
         estimates[fit.columns] = fit.estimates
-        products = meat(self.design, partial(_row_scores, range(len(gram)), estimates), len(gram)).matrix
+        products = sandwich_meat(self.design, partial(_row_scores, range(len(gram)), estimates), len(gram)).matrix
         return score_tests(moments.cross - gram @ estimates, gram, fit.columns, groups, robust=products)
 
-    def _partial_f_tests(self, fit: Fit, groups: Sequence[list[int]]) -> list[Significance]:
+    def _partial_f_tests(self, fit: RegressionFit, groups: Sequence[list[int]]) -> list[Significance]:
         gram, squares = self.moments.gram, self.residual_squares(fit.columns)
         projection = gram[:, fit.columns] @ inverse(gram[np.ix_(fit.columns, fit.columns)])
         cross = self.moments.cross - gram[:, fit.columns] @ fit.estimates

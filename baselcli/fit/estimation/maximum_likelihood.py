@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError, listed
-from baselcli.fit.estimation.estimator import Fit, Separation, Significance
-from baselcli.fit.estimation.sandwich import Meat, meat, score_tests, wald_test
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design, rows_of
-from baselcli.fit.matrix.moments import Moments
+from baselcli.fit.estimation.estimator import RegressionFit, SeparationError, Significance
+from baselcli.fit.estimation.sandwich import Meat, sandwich_meat, score_tests, wald_test
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix, select_columns
+from baselcli.fit.matrix.moments import DesignMoments
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.likelihoods import Family
 from baselcli.formulas.estimation.linear_algebra import inverse, unit_diagonal, weighted_gram, weighted_sums
@@ -28,21 +28,23 @@ _FLAT = 1e-9
 _PATIENCE = 40
 
 
-class Sums(NamedTuple):
+class LikelihoodSums(NamedTuple):
     log_likelihood: float
     gradient: Floats
     hessian: Floats
     """Of the negative log-likelihood. It is empty unless it was asked for."""
 
 
-def row_scores(family: Family, columns: Sequence[int], parameters: Floats, block: Block) -> Floats:
-    z = rows_of(block.z, columns)
+def row_scores(family: Family, columns: Sequence[int], parameters: Floats, block: MatrixBlock) -> Floats:
+    z = select_columns(block.z, columns)
     parts = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1], curved=False)
     return z * parts.slope if parts.extra_slope is None else np.vstack([z * parts.slope, parts.extra_slope])
 
 
-def block_sums(family: Family, columns: Sequence[int], parameters: Floats, block: Block, curved: bool = True) -> Sums:
-    z, weights, nothing = rows_of(block.z, columns), block.weights, np.zeros(0)
+def likelihood_sums(
+    family: Family, columns: Sequence[int], parameters: Floats, block: MatrixBlock, curved: bool = True
+) -> LikelihoodSums:
+    z, weights, nothing = select_columns(block.z, columns), block.weights, np.zeros(0)
     parts = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1], curved)
 
     def weighted(part: Floats | None) -> Floats:
@@ -57,10 +59,10 @@ def block_sums(family: Family, columns: Sequence[int], parameters: Floats, block
         if curved:
             hessian = np.pad(hessian, (0, 1))
             hessian[-1] = hessian[:, -1] = np.append(weighted_sums(z, cross), extra_curvature.sum())
-    return Sums(float(value.sum()), gradient, hessian)
+    return LikelihoodSums(float(value.sum()), gradient, hessian)
 
 
-def _extremes(bounds: tuple[float, float], block: Block) -> Floats:
+def _extremes(bounds: tuple[float, float], block: MatrixBlock) -> Floats:
     """Each column's maximum and minus its minimum, over rows above the lower bound and over rows below the upper."""
     counted = np.ones(len(block.y), bool) if block.weights is None else block.weights > 0
     sides = [block.z[:, counted & side] for side in (block.y > bounds[0], block.y < bounds[1])]
@@ -72,20 +74,24 @@ def _relative_size(step: Floats, parameters: Floats, scale: Floats) -> float:
 
 
 class MaximumLikelihood:
-    def __init__(self, design: Design, family: Family, moments: Moments | None = None, is_quasi: bool = False) -> None:
+    def __init__(
+        self, design: DesignMatrix, family: Family, moments: DesignMoments | None = None, is_quasi: bool = False
+    ) -> None:
         """A quasi-likelihood has the right mean but not the right variance, so its errors are always a sandwich."""
         self.design, self.family = design, family
         self.is_robust = is_quasi or design.observations.needs_sandwich
-        self.moments = moments or Moments.of(design)
+        self.moments = moments or DesignMoments.of(design)
         self._separating: set[int] | None = None
 
-    def _sums(self, design: Design, columns: Sequence[int], parameters: Floats, curved: bool = True) -> Sums:
-        return design.sum(partial(block_sums, self.family, columns, parameters, curved=curved), len(columns))
+    def _sums(
+        self, design: DesignMatrix, columns: Sequence[int], parameters: Floats, curved: bool = True
+    ) -> LikelihoodSums:
+        return design.sum(partial(likelihood_sums, self.family, columns, parameters, curved=curved), len(columns))
 
     def _meat(self, columns: Sequence[int], parameters: Floats) -> Meat:
-        return meat(self.design, partial(row_scores, self.family, columns, parameters), len(columns))
+        return sandwich_meat(self.design, partial(row_scores, self.family, columns, parameters), len(columns))
 
-    def _widened(self, fit: Fit, columns: Sequence[int]) -> Floats:
+    def _widened(self, fit: RegressionFit, columns: Sequence[int]) -> Floats:
         known = dict(zip(fit.columns, fit.internal, strict=False))
         return np.array([*(known.get(column, 0.0) for column in columns), *fit.internal[len(fit.columns) :]])
 
@@ -124,7 +130,7 @@ class MaximumLikelihood:
             parameters, sums = parameters + step, found
         return parameters
 
-    def fit(self, columns: list[int], near: Fit | None = None) -> Fit:
+    def fit(self, columns: list[int], near: RegressionFit | None = None) -> RegressionFit:
         try:
             parameters, sums = self._maximise(
                 self.design, columns, self._widened(near, columns) if near else self._start(columns)
@@ -135,10 +141,10 @@ class MaximumLikelihood:
             return self.fit(columns)  # Taking out one of two correlated columns can leave a hopeless start.
         return self._with_errors(columns, parameters, sums)
 
-    def _with_errors(self, columns: list[int], parameters: Floats, sums: Sums) -> Fit:
+    def _with_errors(self, columns: list[int], parameters: Floats, sums: LikelihoodSums) -> RegressionFit:
         estimates, jacobian = self.family.reported(parameters)
         bread = jacobian @ inverse(sums.hessian)
-        fit = Fit(columns, estimates, bread @ jacobian.T, sums.log_likelihood, parameters)
+        fit = RegressionFit(columns, estimates, bread @ jacobian.T, sums.log_likelihood, parameters)
         if not self.is_robust:
             return fit
         products, clusters = self._meat(columns, parameters)
@@ -146,8 +152,8 @@ class MaximumLikelihood:
         return replace(fit, covariance=bread @ products @ bread.T, modelled=modelled, clusters=clusters)
 
     def _maximise(
-        self, design: Design, columns: list[int], parameters: Floats, rough: bool = False
-    ) -> tuple[Floats, Sums]:
+        self, design: DesignMatrix, columns: list[int], parameters: Floats, rough: bool = False
+    ) -> tuple[Floats, LikelihoodSums]:
         width, gram = len(columns), self.moments.gram[np.ix_(columns, columns)]
         scale = self._scale(columns)
         sums, drift, flat_steps, last_size = self._sums(design, columns, parameters), None, 0, np.inf
@@ -175,7 +181,7 @@ class MaximumLikelihood:
         if not rough:
             self._refuse_single_separation(columns)
         if drift is not None and len(drift):
-            raise Separation(
+            raise SeparationError(
                 [c for c, moved in zip(columns[1:], drift, strict=True) if moved > 0.05 * drift.max()], design.labels
             )
         raise InputError(
@@ -184,8 +190,8 @@ class MaximumLikelihood:
         )
 
     def _line_search(
-        self, design: Design, columns: list[int], parameters: Floats, step: Floats, sums: Sums
-    ) -> tuple[Floats, Sums] | None:
+        self, design: DesignMatrix, columns: list[int], parameters: Floats, step: Floats, sums: LikelihoodSums
+    ) -> tuple[Floats, LikelihoodSums] | None:
         for halvings in range(_HALVINGS):
             trial = parameters + step / 2**halvings
             if self.family.admits(trial[-1]):
@@ -203,13 +209,13 @@ class MaximumLikelihood:
             (high_above, low_above), (high_below, low_below) = extremes * [[1], [-1]]
             self._separating = set(np.flatnonzero((high_below <= low_above) | (high_above <= low_below)).tolist())
         if found := [column for column in columns[1:] if column in self._separating]:
-            raise Separation(found[:1], self.design.labels)
+            raise SeparationError(found[:1], self.design.labels)
 
-    def entry_tests(self, fit: Fit, groups: Sequence[list[int]]) -> list[Significance]:
+    def entry_tests(self, fit: RegressionFit, groups: Sequence[list[int]]) -> list[Significance]:
         """Rao's score test, `U' I⁻¹ U`, for every group from one pass over the whole design."""
         everything = range(len(self.design.labels))
         parameters = self._widened(fit, everything)
-        sums = self.design.sum(partial(block_sums, self.family, everything, parameters), len(everything))
+        sums = self.design.sum(partial(likelihood_sums, self.family, everything, parameters), len(everything))
         inside = [*fit.columns, len(everything)] if self.family.has_extra else fit.columns
         if not self.is_robust:
             return score_tests(sums.gradient, sums.hessian, inside, groups)
@@ -218,5 +224,5 @@ class MaximumLikelihood:
             return score_tests(sums.gradient, sums.hessian, inside, groups, robust=products)
         return score_tests(sums.gradient, sums.hessian, inside, groups, variance=products)
 
-    def stay_test(self, fit: Fit, columns: list[int]) -> Significance:
+    def stay_test(self, fit: RegressionFit, columns: list[int]) -> Significance:
         return wald_test(fit, columns)

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.errors import InputError
-from baselcli.fit.estimation.estimator import Fit, Significance
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design
+from baselcli.fit.estimation.estimator import RegressionFit, Significance
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.formulas.estimation.linear_algebra import inverse, quadratic_form, unit_diagonal, weighted_gram
 from baselcli.formulas.estimation.tails import log_chi_square_tail
 
-Scores = Callable[[Block], Floats]
+Scores = Callable[[MatrixBlock], Floats]
 """(parameters, rows): each row's slope of the log-likelihood in each parameter, before its weight."""
 
 
@@ -26,7 +26,7 @@ class Meat(NamedTuple):
     clusters: int | None
 
 
-def _row_products(scores: Scores, is_sampled: bool, block: Block) -> Floats:
+def _row_products(scores: Scores, is_sampled: bool, block: MatrixBlock) -> Floats:
     """A sampled row's score is multiplied by its weight; a repeated row's product is."""
     weights = block.weights**2 if is_sampled and block.weights is not None else block.weights
     return weighted_gram(scores(block), weights)
@@ -37,7 +37,7 @@ def _run_sums(clusters: Array, values: Floats) -> tuple[Array, Floats]:
     return clusters[starts], np.add.reduceat(values, starts, axis=1)
 
 
-def _cluster_products(scores: Scores, blocks: Iterator[Block]) -> Meat:
+def _cluster_products(scores: Scores, blocks: Iterator[MatrixBlock]) -> Meat:
     """For blocks that between them hold whole clusters."""
     runs = []
     for block in blocks:
@@ -51,7 +51,7 @@ def _cluster_products(scores: Scores, blocks: Iterator[Block]) -> Meat:
     return Meat(totals @ totals.T, int(np.count_nonzero(weights)))
 
 
-def meat(design: Design, scores: Scores, width: int) -> Meat:
+def sandwich_meat(design: DesignMatrix, scores: Scores, width: int) -> Meat:
     """`Σ u u'` over rows (HC0); or with u summed within each of G clusters first, and times `G/(G − 1)`."""
     if not design.observations.cluster:
         return Meat(design.sum(partial(_row_products, scores, design.observations.is_sampled), width), clusters=None)
@@ -80,7 +80,7 @@ def robust_test(vector: Floats, robust: Floats, modelled: Floats) -> Significanc
     return Significance(statistic * len(vector) / total, len(vector), log_p)
 
 
-def wald_test(fit: Fit, columns: Sequence[int]) -> Significance:
+def wald_test(fit: RegressionFit, columns: Sequence[int]) -> Significance:
     at = [fit.columns.index(column) for column in columns]
     estimates, square = fit.estimates[at], np.ix_(at, at)
     if fit.modelled is not None:

@@ -10,8 +10,9 @@ import numpy as np
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.fit.features.candidates import EVERY_COLUMN, Candidates, interaction_pairs
 from baselcli.fit.features.encoding import REFERENCE, Dummies, Feature
-from baselcli.fit.features.small_groups import Evidence, evidence_of, levels_apart
-from baselcli.fit.spec import FitPdSpec, RegressionSpec
+from baselcli.fit.features.small_groups import EffectiveWeights, effective_weights, levels_apart
+from baselcli.fit.pd.spec import FitPdSpec
+from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.model import Factor, LevelTerm, NumericTerm
 from baselcli.sample import NumberSummary, SampleSummary
@@ -47,7 +48,7 @@ def _stand_apart(
     groups: dict[str, Floats],
     sample: SampleSummary,
     spec: RegressionSpec,
-    evidence: Evidence,
+    evidence: EffectiveWeights,
     remarks: Remarks,
 ) -> list[str]:
     """Those of some rare groups that keep a dummy of their own, as their outcomes show that they differ."""
@@ -67,7 +68,7 @@ def _dummies(
     column: str,
     sample: SampleSummary,
     spec: RegressionSpec,
-    evidence: Evidence,
+    evidence: EffectiveWeights,
     remarks: Remarks,
     times: Factor | None = None,
 ) -> Dummies:
@@ -196,7 +197,7 @@ def is_one_class(weight: float, outcomes: float) -> bool:
 def regression_features(
     candidates: Candidates, sample: SampleSummary, spec: RegressionSpec, remarks: Remarks
 ) -> list[Feature]:
-    factors, evidence = _factors(candidates.numbers, sample, spec), evidence_of(sample, candidates.levels)
+    factors, evidence = _factors(candidates.numbers, sample, spec), effective_weights(sample, candidates.levels)
     features: list[Feature] = []
     for column in candidates.columns:
         if column in factors:

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from baselcli.fit.estimation.sandwich import meat
+from baselcli.fit.estimation.sandwich import sandwich_meat
 from baselcli.fit.features.encoding import Feature
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design
-from baselcli.fit.matrix.moments import Moments
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix
+from baselcli.fit.matrix.moments import DesignMoments
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.estimation.binning import is_ordinary, log_likelihoods, prebin_starts
 from baselcli.model import AnyTerm, Band, BandTerm, LevelTerm
@@ -24,7 +24,7 @@ CUT_CHANCE, CUT_ODDS_RATIO = 0.001, 3.0
 
 
 @dataclass(frozen=True)
-class Evidence:
+class EffectiveWeights:
     """The weight of non-defaults, and of defaults, that is worth one independent row; and the overall default rate."""
 
     good: float
@@ -52,27 +52,27 @@ def _probe(column: str, sample: SampleSummary) -> AnyTerm:
     return BandTerm(column=column, bands=bands, missing=-1)
 
 
-def _slope_scores(means: Floats, slopes: Floats, mean: float, block: Block) -> Floats:
+def _slope_scores(means: Floats, slopes: Floats, mean: float, block: MatrixBlock) -> Floats:
     centred = block.z - means[:, None]
     return centred * (block.y - mean - slopes[:, None] * centred)
 
 
 def _cluster_effects(sample: SampleSummary, columns: Sequence[str]) -> list[float]:
     """For each column, the clustered variance of its slope over the unclustered one, and at least 1."""
-    design = Design.build(sample, [Feature(_probe(column, sample)) for column in columns])
-    moments = Moments.of(design)
+    design = DesignMatrix.build(sample, [Feature(_probe(column, sample)) for column in columns])
+    moments = DesignMoments.of(design)
     means, squares = moments.gram[0] / moments.weight, np.where(moments.varies, np.diag(moments.centred), np.inf)
     scores = partial(_slope_scores, means, (moments.cross - means * moments.cross[0]) / squares, moments.mean)
     by_row = replace(design, observations=replace(design.observations, cluster=None))
-    clustered, independent = (np.diag(meat(each, scores, len(means)).matrix) for each in (design, by_row))
+    clustered, independent = (np.diag(sandwich_meat(each, scores, len(means)).matrix) for each in (design, by_row))
     return np.maximum(clustered / np.where(moments.varies & (independent > 0), independent, np.inf), 1)[1:].tolist()
 
 
-def evidence_of(sample: SampleSummary, columns: Sequence[str]) -> dict[str, Evidence]:
+def effective_weights(sample: SampleSummary, columns: Sequence[str]) -> dict[str, EffectiveWeights]:
     """Columns of numbers must have been tallied."""
     effects = _cluster_effects(sample, columns) if sample.observations.cluster and columns else [1.0] * len(columns)
     (good, bad), rate = sample.typical_weights, float(np.clip(sample.totals[1] / sample.totals[0], 0, 1))
-    return {column: Evidence(good * k, bad * k, rate) for column, k in zip(columns, effects, strict=True)}
+    return {column: EffectiveWeights(good * k, bad * k, rate) for column, k in zip(columns, effects, strict=True)}
 
 
 def _odds_apart(good: Floats, bad: Floats, other_good: Floats, other_bad: Floats, ratio: float) -> Mask:
@@ -80,7 +80,7 @@ def _odds_apart(good: Floats, bad: Floats, other_good: Floats, other_bad: Floats
     return (ours > ratio * theirs) | (theirs > ratio * ours)
 
 
-def levels_apart(counts: Floats, totals: Floats, evidence: Evidence, tries: int) -> Mask:
+def levels_apart(counts: Floats, totals: Floats, evidence: EffectiveWeights, tries: int) -> Mask:
     """Which of these groups differ from all other rows, by an exact binomial test. `counts` is (groups, 2).
 
     An LGD lies from 0 to 1, so it varies less than a default flag of the same mean, and the test is safe for it too.
@@ -97,7 +97,7 @@ def levels_apart(counts: Floats, totals: Floats, evidence: Evidence, tries: int)
     return strongest & (p_values < LEVEL_CHANCE / max(tries, 1))
 
 
-def _clearest_cut(good: Floats, bad: Floats, may_cut: Mask, min_rows: float, evidence: Evidence) -> int | None:
+def _clearest_cut(good: Floats, bad: Floats, may_cut: Mask, min_rows: float, evidence: EffectiveWeights) -> int | None:
     """Within one bin, the cut that best sets apart an end which is too small, or has one class."""
     left_good, left_bad = np.cumsum(good)[:-1], np.cumsum(bad)[:-1]
     right_good, right_bad = np.cumsum(good[::-1])[-2::-1], np.cumsum(bad[::-1])[-2::-1]
@@ -113,7 +113,7 @@ def _clearest_cut(good: Floats, bad: Floats, may_cut: Mask, min_rows: float, evi
 
 
 def runs_apart(
-    counts: Floats, starts: Sequence[int], may_cut: Mask, min_rows: float, evidence: Evidence
+    counts: Floats, starts: Sequence[int], may_cut: Mask, min_rows: float, evidence: EffectiveWeights
 ) -> list[tuple[int, int]]:
     """Runs of cells that are no ordinary bin, but whose defaults differ clearly from those of the rest of their bin."""
     good, bad = counts[:, 0] - counts[:, 1], counts[:, 1]

@@ -19,9 +19,9 @@ from baselcli.fit.features.candidates import (
 )
 from baselcli.fit.lgd.methods import LgdMethods
 from baselcli.fit.lgd.result import FitLgdResult, Ranked, Stage
-from baselcli.fit.matrix.design import Design
+from baselcli.fit.lgd.spec import FitLgdSpec, MethodSpec
+from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.fit.result import preparation_notes, weight_notes
-from baselcli.fit.spec import FitLgdSpec, MethodSpec
 from baselcli.formulas.arrays import Mask
 from baselcli.formulas.numerics.hashing import uniform
 from baselcli.model import HELD, LgdMethod, Model, Rows, predict
@@ -90,7 +90,7 @@ def prepare(table: Table, spec: MethodSpec, observations: Observations) -> Prepa
     sample = summarise(table, observations, codes, candidates.levels)
     screen(candidates, sample, spec)
     remarks = Remarks(list(sample.notes), code_warnings(candidates, sample, spec))
-    design = Design.build(sample, regression_features(candidates, sample, spec, remarks))
+    design = DesignMatrix.build(sample, regression_features(candidates, sample, spec, remarks))
     is_recovery = isinstance(observations.outcome, RealisedLoss) and observations.outcome.is_recovery
     methods = LgdMethods(design, spec, candidates.dropped, is_recovery)
     return Prepared(methods, sample, remarks.notes, remarks.warnings)

@@ -10,12 +10,12 @@ import numpy as np
 from baselcli.errors import InputError, counted, quoted
 from baselcli.fit.estimation.least_squares import LeastSquares
 from baselcli.fit.estimation.maximum_likelihood import MaximumLikelihood
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design
-from baselcli.fit.matrix.moments import Moments
+from baselcli.fit.lgd.spec import MethodSpec
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix
+from baselcli.fit.matrix.moments import DesignMoments
 from baselcli.fit.regression.procedure import Regression, regress
 from baselcli.fit.regression.residuals import Residuals
-from baselcli.fit.spec import MethodSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.likelihoods import Bernoulli, BetaMean, CensoredNormal
 from baselcli.formulas.links import beta_shape, beta_transform, logit
@@ -57,13 +57,13 @@ def _severity(is_recovery: bool, y: Floats, weights: Floats | None) -> Response:
     return lgd, np.where(lgd > 0, 1.0 if weights is None else weights, 0.0)
 
 
-def _count_ranges(ranges: list[tuple[float, float]], block: Block) -> Floats:
+def _count_ranges(ranges: list[tuple[float, float]], block: MatrixBlock) -> Floats:
     return np.array([np.count_nonzero((block.y >= low) & (block.y <= high)) for low, high in ranges])
 
 
 @dataclass(frozen=True)
 class LgdMethods:
-    design: Design
+    design: DesignMatrix
     spec: MethodSpec
     gone: dict[str, str]
     is_recovery: bool
@@ -91,8 +91,8 @@ class LgdMethods:
             f"Moved {counted(moved, 'value')} of {self.spec.target} in to between {low:g} and {high:.15g} for the fit."
         ]
 
-    def _varying(self, design: Design) -> Moments:
-        moments = Moments.of(design)
+    def _varying(self, design: DesignMatrix) -> DesignMoments:
+        moments = DesignMoments.of(design)
         if not moments.weight or moments.is_constant:
             raise InputError(
                 f"The target {quoted(self.spec.target)} does not vary in the range that this method fits. "
@@ -107,7 +107,7 @@ class LgdMethods:
             format=FORMAT, kind="lgd", method=method, intercept=predictor.intercept, terms=predictor.terms, **keys
         )
 
-    def _least_squares(self, method: str, design: Design, **keys: Any) -> LgdFit:
+    def _least_squares(self, method: str, design: DesignMatrix, **keys: Any) -> LgdFit:
         estimator = LeastSquares(design, self._varying(design))
         regression = regress(estimator, self.spec, self.gone)
         fit, moments = regression.fit, estimator.moments
@@ -172,7 +172,7 @@ class LgdMethods:
             warnings=warnings,
         )
 
-    def _fractional_regression(self, design: Design, direction: int = 1) -> Regression:
+    def _fractional_regression(self, design: DesignMatrix, direction: int = 1) -> Regression:
         return regress(
             MaximumLikelihood(design, Bernoulli(), self._varying(design), is_quasi=True),
             self.spec,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from baselcli.fit.regression.procedure import Coefficient
+from baselcli.fit.regression.coefficients import Coefficient
 from baselcli.fit.regression.selection import Step
 from baselcli.fit.result import FitResult, regression_grids
 from baselcli.formulas.arrays import Floats

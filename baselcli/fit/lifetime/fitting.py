@@ -15,7 +15,7 @@ from baselcli.fit.lifetime.age_terms import AgeCounts, age_features
 from baselcli.fit.lifetime.loan_checks import LoanRows
 from baselcli.fit.lifetime.result import ExitFit, LifetimeFitResult
 from baselcli.fit.lifetime.spec import FitHazardSpec
-from baselcli.fit.matrix.design import Design
+from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.fit.regression.discrimination import tally_scores
 from baselcli.fit.regression.procedure import regress
 from baselcli.fit.result import preparation_notes, weight_notes
@@ -181,7 +181,7 @@ def _fit(table: Table, spec: FitHazardSpec, flag: ExitFlag, counts: AgeCounts, r
 
     of_age = age_features(spec, counts, noun)
     without_age = spec.model_copy(update={"square": tuple(name for name in spec.square if name != spec.age)})
-    design = Design.build(sample, [*of_age, *regression_features(candidates, sample, without_age, remarks)])
+    design = DesignMatrix.build(sample, [*of_age, *regression_features(candidates, sample, without_age, remarks)])
     forced = (*(feature.name for feature in of_age if len(counts.ages) > 1), *(n for n in spec.force if n != spec.age))
     estimator = MaximumLikelihood(design, _FAMILIES[spec.link]())
     regression = regress(estimator, spec.model_copy(update={"force": forced}), candidates.dropped, is_binary=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.fit.regression.procedure import Coefficient
+from baselcli.fit.regression.coefficients import Coefficient
 from baselcli.fit.regression.selection import Step
 from baselcli.fit.result import regression_grids
 from baselcli.model import HazardModel

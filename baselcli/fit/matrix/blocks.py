@@ -11,7 +11,7 @@ import numpy as np
 from baselcli.formulas.arrays import Array, Floats, Integers
 
 
-class Block(NamedTuple):
+class MatrixBlock(NamedTuple):
     """`z` is (columns, rows), with the intercept's ones in row 0. `clusters` holds a hash of each row's cluster."""
 
     z: Floats
@@ -19,9 +19,9 @@ class Block(NamedTuple):
     weights: Floats | None
     clusters: Array | None = None
 
-    def rows(self, cut: slice) -> "Block":
+    def rows(self, cut: slice) -> "MatrixBlock":
         weights = None if self.weights is None else self.weights[cut]
-        return Block(self.z[:, cut], self.y[cut], weights, None if self.clusters is None else self.clusters[cut])
+        return MatrixBlock(self.z[:, cut], self.y[cut], weights, None if self.clusters is None else self.clusters[cut])
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Spilled:
     path: str
     fields: tuple[str, ...]
 
-    def load(self) -> Block:
+    def load(self) -> MatrixBlock:
         with open(self.path, "rb") as file:
-            return Block(**{"weights": None} | {name: np.load(file) for name in self.fields})  # type: ignore[arg-type]
+            return MatrixBlock(**{"weights": None} | {name: np.load(file) for name in self.fields})  # type: ignore[arg-type]
 
 
-def stored(block: Block, folder: Path | None) -> Block | Spilled:
+def stored(block: MatrixBlock, folder: Path | None) -> MatrixBlock | Spilled:
     """The block itself or, given a folder, its place on disk."""
     if folder is None:
         return block
@@ -63,7 +63,7 @@ _TRAILING = 3
 """In a scattered file, a row's columns are followed by its outcome, its weight and its cluster."""
 
 
-def scatter(block: Block, buckets: int, folder: Path) -> Scattered:
+def scatter(block: MatrixBlock, buckets: int, folder: Path) -> Scattered:
     assert block.clusters is not None
     weights = np.ones(len(block.y)) if block.weights is None else block.weights
     numbers = (block.clusters % np.uint64(buckets)).astype(np.uint16)
@@ -89,11 +89,13 @@ def _runs(bucket: Bucket, row_words: int, most_rows: int) -> Iterator[Array]:
 
 def gather(
     bucket: Bucket, *, width: int, is_weighted: bool, most_rows: int, folder: Path | None
-) -> list[list[Block | Spilled]]:
+) -> list[list[MatrixBlock | Spilled]]:
     """A bucket as blocks, each in order of cluster. A cluster may be larger than memory, so it may span blocks."""
     parts = []
     for run in _runs(bucket, width + _TRAILING, most_rows):
         words = np.ascontiguousarray(run[np.argsort(run[:, -1], kind="stable")].T)
         y, weights = words[width : width + 2].view(float)
-        parts.append(stored(Block(words[:width].view(float), y, weights if is_weighted else None, words[-1]), folder))
+        parts.append(
+            stored(MatrixBlock(words[:width].view(float), y, weights if is_weighted else None, words[-1]), folder)
+        )
     return [parts]

@@ -10,7 +10,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.fit.features.encoding import Feature
-from baselcli.fit.matrix.blocks import Block, Bucket, Spilled, gather, scatter, stored
+from baselcli.fit.matrix.blocks import Bucket, MatrixBlock, Spilled, gather, scatter, stored
 from baselcli.formulas.arrays import Floats
 from baselcli.model import Rows, term_needs
 from baselcli.sample import Observations, SampleSummary
@@ -29,12 +29,16 @@ Response = Callable[[Floats, Floats | None], tuple[Floats, Floats | None]]
 """Turns the target and weights into those that an estimator sees. A weight of 0 leaves a row out."""
 
 
-Piece = list[list[Block | Spilled]]
+Piece = list[list[MatrixBlock | Spilled]]
 """The blocks of one partition or, with clusters, of one bucket of whole clusters."""
 
 
 def _encode(
-    features: Sequence[Feature], observations: Observations, size: int, put: Callable[[Block], Outcome], chunk: Chunk
+    features: Sequence[Feature],
+    observations: Observations,
+    size: int,
+    put: Callable[[MatrixBlock], Outcome],
+    chunk: Chunk,
 ) -> list[Outcome]:
     width = 1 + sum(len(feature.labels) for feature in features)
     parts = []
@@ -46,34 +50,38 @@ def _encode(
         with np.errstate(over="ignore", invalid="ignore"):
             for feature in features:
                 feature.encode(rows, z[first : (first := first + len(feature.labels))])
-        parts.append(put(Block(z, *observations.read(rows.chunk), observations.clusters(rows.chunk))))
+        parts.append(put(MatrixBlock(z, *observations.read(rows.chunk), observations.clusters(rows.chunk))))
     return parts
 
 
-def _blocks(piece: Piece, response: Response | None, size: int) -> Iterator[Block]:
+def _blocks(piece: Piece, response: Response | None, size: int) -> Iterator[MatrixBlock]:
     for part in (part for parts in piece for part in parts):
         whole = part.load() if isinstance(part, Spilled) else part
         for start in range(0, len(whole.y), size):
             block = whole.rows(slice(start, start + size))
-            yield Block(block.z, *response(block.y, block.weights), block.clusters) if response else block
+            yield MatrixBlock(block.z, *response(block.y, block.weights), block.clusters) if response else block
 
 
-def _merged(task: Callable[[Block], Any], merge: Any, blocks: Iterator[Block]) -> Any:
+def _merged(task: Callable[[MatrixBlock], Any], merge: Any, blocks: Iterator[MatrixBlock]) -> Any:
     return reduce(merge, map(task, blocks))
 
 
-def _on_piece(task: Callable[[Iterator[Block]], Any], response: Response | None, size: int, piece: Piece) -> list[Any]:
+def _on_piece(
+    task: Callable[[Iterator[MatrixBlock]], Any], response: Response | None, size: int, piece: Piece
+) -> list[Any]:
     with np.errstate(over="ignore", invalid="ignore"):  # Callers check that what they get is finite.
         return [task(_blocks(piece, response, size))] if any(piece) else []
 
 
 def _thin(step: int, piece: Piece) -> Piece:
     thinned = (block.rows(slice(None, None, step)) for block in _blocks(piece, response=None, size=_WHOLE_PART))
-    return [[Block(z.copy(), y.copy(), None if weights is None else weights.copy()) for z, y, weights, _ in thinned]]
+    return [
+        [MatrixBlock(z.copy(), y.copy(), None if weights is None else weights.copy()) for z, y, weights, _ in thinned]
+    ]
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignMatrix:
     runtime: Runtime
     pieces: list[Any]
     features: list[Feature]
@@ -82,7 +90,7 @@ class Design:
     response: Response | None = None
 
     @classmethod
-    def build(cls, sample: SampleSummary, features: list[Feature]) -> "Design":
+    def build(cls, sample: SampleSummary, features: list[Feature]) -> "DesignMatrix":
         table, observations = sample.table, sample.observations
         runtime, width = table.runtime, 1 + sum(len(feature.labels) for feature in features)
         if width > MAX_WIDTH:
@@ -120,10 +128,10 @@ class Design:
         ends = list(accumulate((len(feature.labels) for feature in self.features), initial=1))
         return {feature.name: list(range(ends[i], ends[i + 1])) for i, feature in enumerate(self.features)}
 
-    def seen_as(self, response: Response | None) -> "Design":
+    def seen_as(self, response: Response | None) -> "DesignMatrix":
         return replace(self, response=response)
 
-    def thinned(self) -> "Design":
+    def thinned(self) -> "DesignMatrix":
         """Every twentieth row or so, held in memory, for a warm start."""
         step = max(20, 8 * 8 * len(self.labels) * self.rows // self.runtime.total_memory)
         return replace(
@@ -131,13 +139,17 @@ class Design:
         )
 
     def sum(
-        self, task: Callable[[Block], Outcome], width: int = 0, merge: Any = add_up, label: str = "Fitting"
+        self, task: Callable[[MatrixBlock], Outcome], width: int = 0, merge: Any = add_up, label: str = "Fitting"
     ) -> Outcome:
         """`task` over blocks that are cache-sized if it uses `width` columns, or over whole parts without a width."""
         return self.sum_pieces(partial(_merged, task, merge), width, merge, label)
 
     def sum_pieces(
-        self, task: Callable[[Iterator[Block]], Outcome], width: int = 0, merge: Any = add_up, label: str = "Fitting"
+        self,
+        task: Callable[[Iterator[MatrixBlock]], Outcome],
+        width: int = 0,
+        merge: Any = add_up,
+        label: str = "Fitting",
     ) -> Outcome:
         """Like `sum`, for a task that needs all the blocks of a piece, and so all the rows of a cluster."""
         size = 1024 * min(32, max(1, BLOCK_BYTES // (8192 * width))) if width else _WHOLE_PART
@@ -145,6 +157,6 @@ class Design:
         return reduce(merge, (each for found in self.runtime.map(work, self.pieces, label) for each in found))
 
 
-def rows_of(z: Floats, columns: Sequence[int]) -> Floats:
+def select_columns(z: Floats, columns: Sequence[int]) -> Floats:
     """The chosen columns of the design, without a copy if they are all of them."""
     return z if len(columns) == len(z) and list(columns) == sorted(columns) else z[list(columns)]

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from baselcli.errors import InputError, quoted
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.estimation.linear_algebra import (
     ALIASED,
@@ -20,13 +20,13 @@ from baselcli.formulas.estimation.linear_algebra import (
 )
 
 
-def _products(block: Block) -> tuple[Floats, Floats, float]:
+def _products(block: MatrixBlock) -> tuple[Floats, Floats, float]:
     weighted = block.y if block.weights is None else block.y * block.weights
     return weighted_gram(block.z, block.weights), weighted_sums(block.z, weighted), float(weighted @ block.y)
 
 
 @dataclass(frozen=True)
-class Moments:
+class DesignMoments:
     """Weighted `Z Z'`, `Z y` and `y'y`. Column 0 is the intercept."""
 
     gram: Floats
@@ -36,7 +36,7 @@ class Moments:
     """The number of observations: the total weight, unless the weights undo sampling."""
 
     @classmethod
-    def of(cls, design: Design) -> "Moments":
+    def of(cls, design: DesignMatrix) -> "DesignMoments":
         gram, cross, squares = design.sum(_products, len(design.labels))
         moments = cls(gram, cross, squares, design.rows if design.observations.is_sampled else float(gram[0, 0]))
         for label, squares in zip(

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
-from baselcli.fit.estimation.estimator import Separation
+from baselcli.fit.estimation.estimator import SeparationError
 from baselcli.fit.estimation.maximum_likelihood import MaximumLikelihood
-from baselcli.fit.estimation.penalised import Firth
+from baselcli.fit.estimation.penalised import FirthLogit
 from baselcli.fit.features.building import Remarks, is_one_class, regression_features
 from baselcli.fit.features.candidates import (
     Candidates,
@@ -20,22 +20,22 @@ from baselcli.fit.features.candidates import (
     screen,
 )
 from baselcli.fit.features.encoding import Feature
-from baselcli.fit.matrix.design import Design
+from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.fit.pd.result import FitPdResult
+from baselcli.fit.pd.spec import DEFAULT_MIN_BIN_SHARE, FitPdSpec
 from baselcli.fit.regression.discrimination import corrected_auc, selection_df, tally_model, tally_scores
 from baselcli.fit.regression.procedure import Regression, regress
-from baselcli.fit.regression.selection import SEPARATES
+from baselcli.fit.regression.selection import SEPARATION_REASON
 from baselcli.fit.result import preparation_notes, weight_notes
 from baselcli.fit.scorecard.binning import (
-    Bin,
     Binning,
+    ScorecardBin,
     bin_columns,
     binned_features,
     remark_on_bins,
     sparse_feature_warnings,
 )
 from baselcli.fit.scorecard.smooth import smooth_card
-from baselcli.fit.spec import USUAL_BIN_SHARE, FitPdSpec
 from baselcli.formulas.cutoffs import cutoff_table
 from baselcli.formulas.estimation.binning import log_likelihood
 from baselcli.formulas.estimation.likelihoods import Bernoulli
@@ -68,7 +68,7 @@ _SCALE = ("base_score", "base_odds", "pdo")
 
 def _check_flags(spec: FitPdSpec) -> None:
     stated = spec.stated()
-    if spec.min_bin_share == USUAL_BIN_SHARE:  # A spec may spell out the usual value, with or without bins.
+    if spec.min_bin_share == DEFAULT_MIN_BIN_SHARE:  # A spec may spell out the usual value, with or without bins.
         del stated["min_bin_share"]
     for key in _NOT_WITH_BINS if spec.bin else _ONLY_WITH_BINS:
         if key in stated:
@@ -95,20 +95,20 @@ def _regress(
 ) -> _Fitted:
     """By maximum likelihood or with Firth's penalty. A scorecard takes that penalty of itself where its bins separate
     the classes: their weights were smoothed, and no coefficient should undo that."""
-    design = Design.build(sample, features)
+    design = DesignMatrix.build(sample, features)
     df = {each.name: each.search.mean_df if each.search else len(each.labels) for each in features}
     if spec.penalty is None:
         try:
             regression = regress(MaximumLikelihood(design, Bernoulli()), spec, gone, is_binary=True)
-            if not spec.bin or SEPARATES not in regression.dropped.values():
+            if not spec.bin or SEPARATION_REASON not in regression.dropped.values():
                 return _Fitted(regression, df)
-        except Separation:
+        except SeparationError:
             if not spec.bin:
                 raise
         remarks.notes.append(
             "Some bins, alone or together, hold rows of one class only, so the coefficients have Firth's penalty."
         )
-    firth = Firth(design, strength=sample.typical_weights[1])
+    firth = FirthLogit(design, strength=sample.typical_weights[1])
     regression = regress(firth, spec, gone, is_binary=True)
     figures = {"penalty": "firth", "penalised_log_likelihood": firth.penalised_log_likelihood(regression.fit)}
     return _Fitted(regression, df, figures=figures)
@@ -139,7 +139,7 @@ def _model(predictor: Predictor, sample: SampleSummary, spec: FitPdSpec) -> Mode
     return model.changed(ranges=development_ranges(model, sample))
 
 
-def _bins_with_points(model: Model, binnings: dict[str, Binning]) -> dict[str, list[Bin]]:
+def _bins_with_points(model: Model, binnings: dict[str, Binning]) -> dict[str, list[ScorecardBin]]:
     bins = {name: binning.bins for name, binning in binnings.items()}
     for term in model.predictor.terms if binnings else ():
         if isinstance(term, BandTerm | LevelTerm):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from baselcli.fit.result import FitResult, regression_grids
-from baselcli.fit.scorecard.binning import Bin
+from baselcli.fit.scorecard.binning import ScorecardBin
 from baselcli.model import PdCutoff, cutoff_blocks
 from baselcli.results import IF_SET, Block, Chart, Facts, Format, Grid, Series
 
@@ -36,7 +36,7 @@ class FitPdResult(FitResult):
     information_value: dict[str, float] | None = field(metadata=IF_SET)
     raw_information_value: dict[str, float] | None = field(metadata=IF_SET)
     shapes: dict[str, str] | None = field(metadata=IF_SET)
-    bins: dict[str, list[Bin]] | None = field(metadata=IF_SET)
+    bins: dict[str, list[ScorecardBin]] | None = field(metadata=IF_SET)
     cutoffs: list[PdCutoff]
 
     def describe(self) -> list[Block]:

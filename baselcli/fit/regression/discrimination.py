@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design, rows_of
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix, select_columns
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
@@ -20,12 +20,14 @@ def _cell_limit(rows: int) -> int:
     return 4 * CELLS if rows <= 4 * CELLS else CELLS // 2
 
 
-def _score_tally(columns: list[int], coefficients: Floats, limit: int, block: Block) -> Tally:
+def _score_tally(columns: list[int], coefficients: Floats, limit: int, block: MatrixBlock) -> Tally:
     # Unlike a BLAS product, einsum gives equal rows equal sums wherever they sit in the block, so ties stay ties.
-    return tally_outcomes(np.einsum("j,ji->i", coefficients, rows_of(block.z, columns)), block.y, block.weights, limit)
+    return tally_outcomes(
+        np.einsum("j,ji->i", coefficients, select_columns(block.z, columns)), block.y, block.weights, limit
+    )
 
 
-def tally_scores(design: Design, columns: list[int], coefficients: Floats) -> Tally:
+def tally_scores(design: DesignMatrix, columns: list[int], coefficients: Floats) -> Tally:
     """Rows and defaults by the linear predictor."""
     return design.sum(partial(_score_tally, columns, coefficients, _cell_limit(design.rows)), label="Ranking")
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.fit.estimation.estimator import Estimator
-from baselcli.fit.matrix.blocks import Block
+from baselcli.fit.matrix.blocks import MatrixBlock
 from baselcli.fit.regression.discrimination import tally_scores
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.ranking import RankSums
@@ -14,7 +14,7 @@ LEAK_AUC = 0.97
 LEAK_R2 = 0.9
 
 
-def _above(means: Floats, block: Block) -> Floats:
+def _above(means: Floats, block: MatrixBlock) -> Floats:
     """(2, columns): the weight of the rows, and of the defaults, that lie above each column's mean."""
     is_above, defaults = block.z > means[:, None], block.y == 1
     if block.weights is None:

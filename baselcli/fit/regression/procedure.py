@@ -1,41 +1,29 @@
 """One regression from end to end: screening, selection, signs, and coefficients on the columns' own scale."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
 
 import numpy as np
 
 from baselcli.errors import InputError, listed, quoted, suggestion
-from baselcli.fit.estimation.estimator import Estimator, Fit, Significance
+from baselcli.fit.estimation.estimator import Estimator, RegressionFit, Significance
 from baselcli.fit.features.encoding import Dummies
-from baselcli.fit.matrix.design import Design
+from baselcli.fit.matrix.design import DesignMatrix
+from baselcli.fit.pd.spec import FitPdSpec
+from baselcli.fit.regression.coefficients import Coefficient
 from baselcli.fit.regression.leakage import leak_warnings
-from baselcli.fit.regression.selection import SEPARATES, Selection, Step, charged
-from baselcli.fit.spec import FitPdSpec, RegressionSpec
+from baselcli.fit.regression.selection import SEPARATION_REASON, Selection, Step, charged
+from baselcli.fit.spec import RegressionSpec
 from baselcli.model import NumericTerm, Predictor
-from baselcli.results import IF_SET
 
 FEW_CLUSTERS = 30
 
 
 @dataclass(frozen=True)
-class Coefficient:
-    """`statistic` is z, or t for least squares; the Wald chi-square is its square."""
-
-    estimate: float
-    std_error: float
-    statistic: float
-    p_value: float
-    odds_ratio: float | None = field(default=None, metadata=IF_SET)
-    vif: float | None = field(default=None, metadata=IF_SET)
-    sign: Literal["as expected", "wrong sign"] | None = field(default=None, metadata=IF_SET)
-
-
-@dataclass(frozen=True)
 class Regression:
     estimator: Estimator
-    fit: Fit
+    fit: RegressionFit
     predictor: Predictor
     coefficients: dict[str, Coefficient]
     steps: list[Step]
@@ -45,7 +33,7 @@ class Regression:
     """The candidates that selection tested and left out."""
 
 
-def _expected_signs(design: Design, spec: RegressionSpec, gone: dict[str, str], direction: int) -> dict[int, int]:
+def _expected_signs(design: DesignMatrix, spec: RegressionSpec, gone: dict[str, str], direction: int) -> dict[int, int]:
     """By design column. A weight of evidence rises with safety, so its coefficient is always expected to be
     negative."""
     labels, columns = design.labels, design.columns
@@ -63,7 +51,7 @@ def _expected_signs(design: Design, spec: RegressionSpec, gone: dict[str, str], 
     return signs
 
 
-def _feature_name(design: Design, name: str, flag: str, gone: dict[str, str]) -> str:
+def _feature_name(design: DesignMatrix, name: str, flag: str, gone: dict[str, str]) -> str:
     """A feature goes by its own name or, if it is a logarithm, by its column's."""
     by_column = [f.name for f in design.features if f.name in (f"log({name})", f"log1p({name})")]
     if name in design.columns or name in gone or by_column:
@@ -87,7 +75,9 @@ def _sign(estimate: float, expected: int | None) -> Literal["as expected", "wron
     return "as expected" if estimate * expected >= 0 else "wrong sign"
 
 
-def _coefficients(estimator: Estimator, fit: Fit, signs: dict[int, int], with_odds: bool) -> dict[int, Coefficient]:
+def _coefficients(
+    estimator: Estimator, fit: RegressionFit, signs: dict[int, int], with_odds: bool
+) -> dict[int, Coefficient]:
     width = len(fit.columns)
     uncentre = np.eye(width)
     uncentre[0, 1:] = -estimator.design.centres[fit.columns[1:]]
@@ -156,8 +146,8 @@ def regress(
 
     dropped |= {name: selection.dropped[name] for name in names if name in selection.dropped}
     remedy = "Check for leakage; if there is none, --penalty firth can fit it." if isinstance(spec, FitPdSpec) else ""
-    separating = [name for name, reason in dropped.items() if reason == SEPARATES]
-    warnings += [f"{name} was passed over for {SEPARATES}. {remedy}".strip() for name in separating]
+    separating = [name for name, reason in dropped.items() if reason == SEPARATION_REASON]
+    warnings += [f"{name} was passed over for {SEPARATION_REASON}. {remedy}".strip() for name in separating]
     pairs = [
         pair
         for pair in _correlated_pairs(estimator, names, spec.max_correlation)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from baselcli.fit.estimation.estimator import Fit
+from baselcli.fit.estimation.estimator import RegressionFit
 from baselcli.fit.estimation.least_squares import LeastSquares
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import rows_of
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import select_columns
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import quadratic_form
 from baselcli.formulas.hypothesis_test import HypothesisTest
@@ -30,8 +30,8 @@ class _ResidualSums(NamedTuple):
     tally: Tally
 
 
-def _residual_sums(fit: Fit, block: Block) -> _ResidualSums:
-    z = rows_of(block.z, fit.columns)
+def _residual_sums(fit: RegressionFit, block: MatrixBlock) -> _ResidualSums:
+    z = select_columns(block.z, fit.columns)
     residuals = block.y - fit.estimates @ z
     weights = np.ones(len(residuals)) if block.weights is None else block.weights
     squares = weights * residuals**2
@@ -49,7 +49,7 @@ class Residuals:
     """The pass over the design is made only if something is asked for."""
 
     estimator: LeastSquares
-    fit: Fit
+    fit: RegressionFit
 
     @cached_property
     def _sums(self) -> _ResidualSums:

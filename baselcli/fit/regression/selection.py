@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 
 from baselcli.errors import listed
-from baselcli.fit.estimation.estimator import Estimator, Fit, Separation, Significance
+from baselcli.fit.estimation.estimator import Estimator, RegressionFit, SeparationError, Significance
 from baselcli.fit.features.encoding import Feature
 from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.estimation.linear_algebra import independent_columns, inverse
 from baselcli.results import formatted
 
-SEPARATES = "separation: it predicts the outcome perfectly for some rows"
+SEPARATION_REASON = "separation: it predicts the outcome perfectly for some rows"
 
 
 @dataclass(frozen=True)
@@ -59,20 +59,20 @@ class Selection:
         partners = (self.owner[other] for column in self.columns[name] for other in moments.partners(column, columns))
         return f"exactly collinear with {listed(dict.fromkeys(partners))}"
 
-    def _first_fit(self) -> Fit:
+    def _first_fit(self) -> RegressionFit:
         while True:
             columns = self._independent(self.chosen)
             present = [name for name in self.chosen if set(self.columns[name]) & set(columns)]
             try:
                 fit = self.estimator.fit(columns)
-            except Separation as separation:
+            except SeparationError as separation:
                 culprits = [
                     self.owner[column] for column in separation.columns if self.owner[column] not in self.forced
                 ]
                 if self.spec.select != "backward" or not culprits:
                     raise
                 self.chosen.remove(culprits[-1])
-                self.dropped[culprits[-1]] = SEPARATES
+                self.dropped[culprits[-1]] = SEPARATION_REASON
                 continue
             self.dropped |= {name: self._collinear(name, columns) for name in self.chosen if name not in present}
             self.chosen = present
@@ -104,7 +104,7 @@ class Selection:
         left = gram - gram[:, inside] @ inverse(gram[np.ix_(inside, inside)]) @ gram[inside]
         groups = {}
         for name in self.pool:
-            if name not in self.chosen and self.dropped.get(name) != SEPARATES:
+            if name not in self.chosen and self.dropped.get(name) != SEPARATION_REASON:
                 if group := independent_columns(left, self.columns[name], np.diag(gram)):
                     groups[name] = group
                 else:
@@ -123,8 +123,8 @@ class Selection:
                 break
             try:
                 self.fit = self.estimator.fit(self._independent([*self.chosen, name]), self.fit)
-            except Separation:
-                self.dropped[name] = SEPARATES
+            except SeparationError:
+                self.dropped[name] = SEPARATION_REASON
                 continue
             self.chosen.append(name)
             self.dropped.pop(name, None)

@@ -13,9 +13,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from baselcli.fit.estimation.estimator import Significance
-from baselcli.fit.estimation.maximum_likelihood import Sums
-from baselcli.fit.matrix.blocks import Block
-from baselcli.fit.matrix.design import Design
+from baselcli.fit.estimation.maximum_likelihood import LikelihoodSums
+from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.estimation.likelihoods import Bernoulli
 from baselcli.formulas.estimation.linear_algebra import inverse
@@ -76,7 +76,7 @@ class FittedCurve:
     test: CurveTest
 
 
-def _cell_sums(firsts: Integers, log_odds: Floats, block: Block) -> Sums:
+def _cell_sums(firsts: Integers, log_odds: Floats, block: MatrixBlock) -> LikelihoodSums:
     """The likelihood with a coefficient for each cell. A row of `block.z` holds a feature's cell, from 1 for the
     intercept; `firsts` has the place of each feature's first cell, and then the number of all cells."""
     own = block.z.astype(np.intp) - 1
@@ -90,13 +90,13 @@ def _cell_sums(firsts: Integers, log_odds: Floats, block: Block) -> Sums:
         pairs = (cells[feature:] + own[feature] * width).ravel()
         sums = np.bincount(pairs, curvatures[: len(pairs)], size * width)
         hessian[firsts[feature] : firsts[feature + 1]] = sums.reshape(size, width)
-    return Sums(float(weights @ parts.log_likelihood), gradient, hessian)
+    return LikelihoodSums(float(weights @ parts.log_likelihood), gradient, hessian)
 
 
 class AdditiveLogit:
     """`design` has a column for each curve, which holds a row's cell, counted from 1."""
 
-    def __init__(self, design: Design, curves: Sequence[Curve], default_rate: float) -> None:
+    def __init__(self, design: DesignMatrix, curves: Sequence[Curve], default_rate: float) -> None:
         self.design, self.curves = design, curves
         bases = [np.ones((1, 1)), *(curve.basis for curve in curves)]
         self.basis = sparse.block_diag(bases, format="csr")
@@ -111,11 +111,13 @@ class AdditiveLogit:
         self.coefficients[0] = logit(np.array(default_rate))
         self.sums, self.information = self._sums(self.coefficients)
 
-    def _sums(self, coefficients: Floats) -> tuple[Sums, Floats]:
+    def _sums(self, coefficients: Floats) -> tuple[LikelihoodSums, Floats]:
         task = partial(_cell_sums, self.firsts, self.basis @ coefficients)
         likelihood, gradient, upper = self.design.sum(task, len(self.firsts))
         hessian = upper + np.triu(upper, 1).T
-        return Sums(likelihood, self.basis.T @ gradient, self.basis.T @ (self.basis.T @ hessian).T), np.diag(hessian)
+        return LikelihoodSums(likelihood, self.basis.T @ gradient, self.basis.T @ (self.basis.T @ hessian).T), np.diag(
+            hessian
+        )
 
     def _factor(self) -> Floats:
         """Cholesky's, of the penalised information."""
@@ -152,7 +154,7 @@ class AdditiveLogit:
     def _move_towards(self, target: Floats) -> float:
         """One Newton step, halved until it gains. Returns the gain."""
 
-        def objective(sums: Sums, coefficients: Floats) -> float:
+        def objective(sums: LikelihoodSums, coefficients: Floats) -> float:
             return sums.log_likelihood - float(self.penalties @ coefficients**2) / 2
 
         before = objective(self.sums, self.coefficients)

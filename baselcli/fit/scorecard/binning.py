@@ -11,9 +11,9 @@ from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.fit.features.building import Remarks, is_one_class, spelling_notes
 from baselcli.fit.features.candidates import EVERY_COLUMN, Candidates
 from baselcli.fit.features.encoding import Feature
-from baselcli.fit.features.small_groups import Evidence, evidence_of, runs_apart
-from baselcli.fit.scorecard.cells import Cells, LevelCells, level_cells, number_cells
-from baselcli.fit.spec import FitPdSpec
+from baselcli.fit.features.small_groups import EffectiveWeights, effective_weights, runs_apart
+from baselcli.fit.pd.spec import FitPdSpec
+from baselcli.fit.scorecard.cells import FeatureCells, LevelCells, level_cells, number_cells
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.bin_search import Search
 from baselcli.formulas.estimation.binning import Shape, information_merges, log_likelihood, weights_of_evidence
@@ -32,7 +32,7 @@ SIGNIFICANT = 0.05
 
 
 @dataclass(frozen=True)
-class Bin:
+class ScorecardBin:
     bin: str
     n: float
     defaults: float
@@ -41,11 +41,12 @@ class Bin:
     points: float | None = None
 
 
-def _bins(cells: Cells, values: Sequence[float], own_weights: Sequence[float]) -> list[Bin]:
+def _bins(cells: FeatureCells, values: Sequence[float], own_weights: Sequence[float]) -> list[ScorecardBin]:
     rows, bad = np.vstack([cells.counts, cells.fixed]).T
     information = ((rows - bad) / (rows - bad).sum() - bad / bad.sum()) * np.array(own_weights)
     return [
-        Bin(*row) for row in zip(cells.names, rows.tolist(), bad.tolist(), values, information.tolist(), strict=True)
+        ScorecardBin(*row)
+        for row in zip(cells.names, rows.tolist(), bad.tolist(), values, information.tolist(), strict=True)
     ]
 
 
@@ -54,12 +55,12 @@ class Binning:
     """`cells` are the bins, and `weights` their weights of evidence. `fine` has the cells that they were merged from,
     and `runs` those of these that stand apart."""
 
-    cells: Cells
+    cells: FeatureCells
     weights: list[float]
     shape: str
     search: Search
-    evidence: Evidence
-    fine: Cells
+    evidence: EffectiveWeights
+    fine: FeatureCells
     runs: Sequence[tuple[int, int]] = ()
     why_not_cut: str = "constant"
     joint_weights: list[float] | None = None
@@ -70,7 +71,7 @@ class Binning:
         return self.cells.term(self.joint_weights or self.weights)
 
     @cached_property
-    def bins(self) -> list[Bin]:
+    def bins(self) -> list[ScorecardBin]:
         return _bins(self.cells, self.joint_weights or self.weights, self.weights)
 
     @property
@@ -102,7 +103,7 @@ class Binning:
         return self.raw_information_value * max(0.0, 1 - self.search.mean_df / self.chi_square)
 
 
-def allowed_shapes(cells: Cells, spec: FitPdSpec) -> list[Shape]:
+def allowed_shapes(cells: FeatureCells, spec: FitPdSpec) -> list[Shape]:
     if isinstance(cells, LevelCells):
         return ["rising"]
     by_sign = {"+": "rising", "-": "falling"}.get(spec.sign.get(cells.column, ""))
@@ -111,7 +112,7 @@ def allowed_shapes(cells: Cells, spec: FitPdSpec) -> list[Shape]:
 
 
 def _best_starts(
-    cells: Cells, sample: SampleSummary, spec: FitPdSpec, evidence: Evidence
+    cells: FeatureCells, sample: SampleSummary, spec: FitPdSpec, evidence: EffectiveWeights
 ) -> tuple[list[int], Shape, bool]:
     """The first cell of each bin, their shape, and whether the least size allows any cut at all."""
     good, bad = cells.counts[:, 0] - cells.counts[:, 1], cells.counts[:, 1]
@@ -128,7 +129,7 @@ def _best_starts(
     return options[shape], shape, merges.allows_a_cut
 
 
-def bin_weights(cells: Cells, smoothing: float) -> list[float]:
+def bin_weights(cells: FeatureCells, smoothing: float) -> list[float]:
     """An empty bin gets a weight of 0, the portfolio's odds."""
     rows, bad = np.vstack([cells.counts, cells.fixed]).T
     return np.where(rows > 0, weights_of_evidence(rows - bad, bad, smoothing), 0.0).tolist()
@@ -138,7 +139,7 @@ def _filled(counts: Floats) -> int:
     return int(np.count_nonzero(counts[:, 0]))
 
 
-def _why_not_cut(fine: Cells, shapes: list[Shape], allows_a_cut: bool, spec: FitPdSpec) -> str:
+def _why_not_cut(fine: FeatureCells, shapes: list[Shape], allows_a_cut: bool, spec: FitPdSpec) -> str:
     if len(fine.counts) == 1:
         is_pooled = isinstance(fine, LevelCells) and len(fine.groups[0]) > 1
         return "every category is rarer than --rare, so all are pooled" if is_pooled else "constant"
@@ -149,7 +150,7 @@ def _why_not_cut(fine: Cells, shapes: list[Shape], allows_a_cut: bool, spec: Fit
     return "no cut gives different default rates"
 
 
-def bin_column(column: str, sample: SampleSummary, spec: FitPdSpec, evidence: Evidence) -> Binning:
+def bin_column(column: str, sample: SampleSummary, spec: FitPdSpec, evidence: EffectiveWeights) -> Binning:
     """Cut with the least size; look for ends of those bins that stand apart; and if there are any, cut again."""
     is_number = column in sample.numbers
     fine = number_cells(column, sample, spec) if is_number else level_cells(column, sample, spec, evidence)
@@ -184,7 +185,9 @@ def bin_columns(columns: Sequence[str], sample: SampleSummary, spec: FitPdSpec) 
     for column in columns:
         if column in sample.levels and (column in spec.shape or column in spec.sign):
             raise InputError(f"{quoted(column)} has categories, which have no order for --shape or --sign to follow.")
-    return {column: bin_column(column, sample, spec, each) for column, each in evidence_of(sample, columns).items()}
+    return {
+        column: bin_column(column, sample, spec, each) for column, each in effective_weights(sample, columns).items()
+    }
 
 
 def information_values(
@@ -241,7 +244,7 @@ def remark_on_bins(binnings: dict[str, Binning], sample: SampleSummary, spec: Fi
                 )
 
 
-def _is_no_chance(pure: Bin, evidence: Evidence) -> bool:
+def _is_no_chance(pure: ScorecardBin, evidence: EffectiveWeights) -> bool:
     """Whether at least ten rows all default, which chance would not do once in a million."""
     rows = pure.defaults / evidence.bad
     return rows >= 10 and evidence.rate**rows < 1e-6

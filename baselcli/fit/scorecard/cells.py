@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 
 from baselcli.errors import listed
-from baselcli.fit.features.small_groups import Evidence, levels_apart
-from baselcli.fit.spec import FitPdSpec
+from baselcli.fit.features.small_groups import EffectiveWeights, levels_apart
+from baselcli.fit.pd.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.estimation.binning import prebin_starts, readable_edge
 from baselcli.model import Band, BandTerm, LevelTerm, Rows
@@ -21,7 +21,7 @@ Starts = Sequence[int] | Integers
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cells:
+class FeatureCells:
     """`counts` is (cells, 2): rows and defaults. `fixed` has the same for the bins that never merge, such as that of
     missing values. A cell that is set `apart` may be a bin though it is small, or has one class."""
 
@@ -62,7 +62,7 @@ class Cells:
 
 
 @dataclass(frozen=True, kw_only=True)
-class NumberCells(Cells):
+class NumberCells(FeatureCells):
     """Cell i holds the values from `low[i]` to `high[i]`, unless the edges were set by hand."""
 
     low: Floats
@@ -89,7 +89,7 @@ class NumberCells(Cells):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LevelCells(Cells):
+class LevelCells(FeatureCells):
     """The fixed bins are those of missing values and of unseen categories."""
 
     groups: list[list[str]]
@@ -144,7 +144,7 @@ def number_cells(column: str, sample: SampleSummary, spec: FitPdSpec) -> NumberC
     return replace(cells, counts=sample.table.sum(task, sample.observations.needs + Needs([column]))[:size])
 
 
-def level_cells(column: str, sample: SampleSummary, spec: FitPdSpec, evidence: Evidence) -> LevelCells:
+def level_cells(column: str, sample: SampleSummary, spec: FitPdSpec, evidence: EffectiveWeights) -> LevelCells:
     """In order of default rate. Rare categories move together, as their rates are noise, unless they stand apart."""
     summary = sample.levels[column]
     levels = summary.levels

@@ -6,15 +6,15 @@ import numpy as np
 from scipy import special
 
 from baselcli.fit.estimation.estimator import Significance
-from baselcli.fit.estimation.penalised import Anchored
+from baselcli.fit.estimation.penalised import AnchoredLogit
 from baselcli.fit.features.encoding import Feature
-from baselcli.fit.matrix.design import MAX_WIDTH, Design
+from baselcli.fit.matrix.design import MAX_WIDTH, DesignMatrix
+from baselcli.fit.pd.spec import FitPdSpec
 from baselcli.fit.regression.procedure import Regression, regress
 from baselcli.fit.regression.selection import Step
 from baselcli.fit.scorecard.additive import AdditiveLogit, Curve, FittedCurve, Part
 from baselcli.fit.scorecard.binning import PREBINS, TURNS, Binning, allowed_shapes, bin_weights
-from baselcli.fit.scorecard.cells import Cells, LevelCells
-from baselcli.fit.spec import FitPdSpec
+from baselcli.fit.scorecard.cells import FeatureCells, LevelCells
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.binning import Merges, Shape, run_sums
 from baselcli.results import formatted
@@ -52,14 +52,14 @@ class SmoothCard:
     df: dict[str, float]
 
 
-def _cells(binning: Binning, count: int) -> Cells:
+def _cells(binning: Binning, count: int) -> FeatureCells:
     fine = binning.fine.with_apart(binning.runs)
     if fine.is_by_hand or isinstance(fine, LevelCells):
         return fine
     return fine.merged(fine.coarse_starts(count, binning.runs))
 
 
-def _curve(cells: Cells, design_effect: float) -> Curve:
+def _curve(cells: FeatureCells, design_effect: float) -> Curve:
     size, rows = len(cells.counts), cells.counts[:, 0]
     shares = rows / max(rows.sum(), 1e-300)
 
@@ -84,7 +84,7 @@ def _curve(cells: Cells, design_effect: float) -> Curve:
 
 
 def _merged(
-    cells: Cells, log_odds: Floats, information: Floats, min_rows: float, spec: FitPdSpec
+    cells: FeatureCells, log_odds: Floats, information: Floats, min_rows: float, spec: FitPdSpec
 ) -> tuple[list[int], Shape]:
     """The bins of an allowed shape that stay nearest to the curve, in squares weighted by information."""
     weights, totals = run_sums(information), run_sums(information * log_odds)
@@ -103,12 +103,14 @@ def _merged(
     return options[shape], shape
 
 
-def _binned(binning: Binning, cells: Cells, curve: FittedCurve, sample: SampleSummary, spec: FitPdSpec) -> Binning:
+def _binned(
+    binning: Binning, cells: FeatureCells, curve: FittedCurve, sample: SampleSummary, spec: FitPdSpec
+) -> Binning:
     """A bin's value is minus its log-odds, less the mean of those over the sample, as a weight of evidence is."""
     size, shape = len(cells.counts), binning.shape
     log_odds, information = curve.log_odds[:size], curve.information[:size] / binning.evidence.design_effect
 
-    def merge(starts: list[int]) -> tuple[Cells, Floats, Floats]:
+    def merge(starts: list[int]) -> tuple[FeatureCells, Floats, Floats]:
         weights = np.add.reduceat(information, starts)
         return (
             cells.merged(starts),
@@ -132,12 +134,12 @@ def _binned(binning: Binning, cells: Cells, curve: FittedCurve, sample: SampleSu
     return replace(binning, cells=cells, weights=weights, joint_weights=values.tolist(), shape=shape)
 
 
-def _test_as_merged(curve: FittedCurve, cells: Cells, merged: Binning, spec: FitPdSpec) -> Significance:
+def _test_as_merged(curve: FittedCurve, cells: FeatureCells, merged: Binning, spec: FitPdSpec) -> Significance:
     """A shape that was asked for can flatten most of a curve. Only what is left of it counts as evidence."""
     if isinstance(cells, LevelCells) or cells.is_by_hand or len(allowed_shapes(cells, spec)) > 1:
         return curve.test.significance()
 
-    def squares(of: Cells, values: Floats) -> float:
+    def squares(of: FeatureCells, values: Floats) -> float:
         rows = np.append(of.counts[:, 0], of.fixed[:, 0])
         return float(rows @ (values - np.average(values, weights=rows)) ** 2)
 
@@ -145,7 +147,7 @@ def _test_as_merged(curve: FittedCurve, cells: Cells, merged: Binning, spec: Fit
     return curve.test.significance(kept=left / whole if left < whole else 1.0)
 
 
-def _within_width(binnings: dict[str, Binning], spec: FitPdSpec, dropped: dict[str, str]) -> dict[str, Cells]:
+def _within_width(binnings: dict[str, Binning], spec: FitPdSpec, dropped: dict[str, str]) -> dict[str, FeatureCells]:
     """Fewer cells for each number where there are many; and if that is not enough, the strongest features alone."""
     if len(binnings) > _MANY_FEATURES and spec.select != "none":
         for column, binning in binnings.items():
@@ -163,7 +165,7 @@ def _within_width(binnings: dict[str, Binning], spec: FitPdSpec, dropped: dict[s
 
 
 def _fit_curves(
-    cells: dict[str, Cells],
+    cells: dict[str, FeatureCells],
     binnings: dict[str, Binning],
     sample: SampleSummary,
     spec: FitPdSpec,
@@ -173,7 +175,7 @@ def _fit_curves(
     numbered = [each.term(range(1, len(each.counts) + len(each.fixed) + 1)) for each in cells.values()]
     curves = [_curve(cells[name], binnings[name].evidence.design_effect) for name in names]
     model = AdditiveLogit(
-        Design.build(sample, list(map(Feature, numbered))), curves, sample.totals[1] / sample.totals[0]
+        DesignMatrix.build(sample, list(map(Feature, numbered))), curves, sample.totals[1] / sample.totals[0]
     )
     model.fit()
     steps = []
@@ -208,8 +210,8 @@ def smooth_card(
                 dropped[name] = f"removed: as bins of its shape, it adds nothing to the others (p = {p_value})"
         kept = {name: each for name, each in merged.items() if name not in dropped}
         precisions = {name: ANCHOR_PRECISION * each.evidence.design_effect for name, each in kept.items()}
-        design = Design.build(sample, [Feature(each.term) for each in kept.values()])
-        estimator = Anchored(design, anchor=-1, precisions=list(precisions.values()))
+        design = DesignMatrix.build(sample, [Feature(each.term) for each in kept.values()])
+        estimator = AnchoredLogit(design, anchor=-1, precisions=list(precisions.values()))
         regression = regress(estimator, spec.model_copy(update={"select": "none"}), dropped, is_binary=True)
         dropped = regression.dropped
         if len(regression.predictor.terms) == len(curves):

@@ -1,0 +1,43 @@
+"""TO WRITE."""
+
+from typing import Annotated, Literal
+
+from baselcli.fit.spec import NumbersByColumn, RegressionSpec
+from baselcli.formulas.estimation.binning import Shape
+from baselcli.specs import CommaPairs, Share, Text, Topic, option
+
+BINS = Topic("Scorecard bins")
+POINTS = Topic("Scorecard points")
+DEFAULT_MIN_BIN_SHARE = 0.02
+
+
+class FitPdSpec(RegressionSpec):
+    event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
+    bin: bool = BINS.option(False, "Bin each feature, and fit on weights of evidence.")
+    penalty: Literal["firth", "smooth"] | None = option(
+        None, "firth: for few defaults, or separation. smooth: with --bin, fit all the bins together."
+    )
+    min_bin_share: Share | None = BINS.option(
+        None, "Least share of rows in a bin. Default: 2%, or less where the defaults set a bin apart.", "SHARE"
+    )
+    max_bins: int = BINS.option(8, "Most bins for a feature, besides missing and special.", "N", ge=2, le=30)
+    shape: Annotated[dict[str, Shape | Literal["auto"]], CommaPairs] = BINS.option(
+        {},
+        "rising, falling, peak, valley or auto, for a column or for `all`. Default: by --sign, or auto.",
+        "COL=SHAPE",
+    )
+    edges: NumbersByColumn = BINS.option(
+        {}, "Bin edges set by hand; a bin holds its lower edge. May repeat.", "COL=X,Y"
+    )
+    smoothing: float = BINS.option(
+        2.0, "Pull each bin towards the overall odds by this many defaults; 0 is the textbook weight.", "N", ge=0
+    )
+    base_score: float = POINTS.option(600.0, "Points at the base odds.", "POINTS")
+    base_odds: float = POINTS.option(50.0, "Non-defaults to one default at the base score.", "ODDS", gt=0)
+    pdo: float = POINTS.option(20.0, "Points to double the odds.", "POINTS", gt=0)
+    whole_points: bool = POINTS.option(False, "With --bin: round each bin's points, and let the PD follow them.")
+
+    @property
+    def least_share(self) -> float:
+        """Of the rows, in an ordinary bin."""
+        return DEFAULT_MIN_BIN_SHARE if self.min_bin_share is None else self.min_bin_share
