@@ -1,4 +1,4 @@
-"""The options of `fit-pd`, `fit-lgd` and `fit-ead`."""
+"""The options that all fits share. Each kind of model adds its own, in the `spec` module of its folder."""
 
 from typing import Annotated, Any, Literal
 
@@ -16,6 +16,7 @@ _SIGN_WORDS = {"positive": "+", "negative": "-", "1": "+", "+1": "+", "-1": "-"}
 
 
 def _sign(value: Any) -> Any:
+    """Return + or - for the other ways to write a sign. Anything else is left for validation to refuse."""
     return _SIGN_WORDS.get(str(value).lower(), value)
 
 
@@ -25,6 +26,8 @@ NumbersByColumn = Annotated[dict[str, Annotated[tuple[float, ...], Commas]], Pai
 
 
 class RegressionSpec(Spec):
+    """The options that every fit has: the candidate features, their preparation, and their selection."""
+
     target: Text = option(..., "Column to predict.", "COL")
     features: Names | None = FEATURES.option(
         None, "Candidate columns. Default: all but identifiers, dates and outcomes.", "A,B"
@@ -66,7 +69,18 @@ class RegressionSpec(Spec):
     max_correlation: Share = SELECTION.option(0.8, "Warn of features that correlate more than this.", "R")
     drop_correlated: bool = SELECTION.option(False, "Of two such features, drop the one less related to the target.")
 
+    @property
+    def offers_firth(self) -> bool:
+        """Whether the command has --penalty firth, which a message may then recommend."""
+        return False
+
+    @property
+    def uses_firth(self) -> bool:
+        """Whether Firth's penalty is asked for. It can fit a group of rows that all have one outcome."""
+        return False
+
     def special_codes(self, column: str) -> list[float]:
+        """Return the column's special codes, each once."""
         return list(dict.fromkeys(self.special.get(column, ())))
 
     def observations(self, outcome: Outcome) -> Observations:

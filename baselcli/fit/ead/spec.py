@@ -1,4 +1,4 @@
-"""TO WRITE."""
+"""The options of `fit-ead`."""
 
 from typing import Self
 

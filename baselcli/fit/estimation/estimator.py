@@ -1,4 +1,4 @@
-"""What selection needs from a way of fitting."""
+"""What feature selection needs from an estimator, and what an estimator returns."""
 
 import math
 from collections.abc import Sequence
@@ -26,16 +26,23 @@ class SeparationError(InputError):
 
 
 class Significance(NamedTuple):
+    """The outcome of a test. It holds the logarithm of the p-value, so that p-values which underflow can be ranked."""
+
     statistic: float
     df: int
     log_p: float
 
     @classmethod
     def of(cls, chi_square: float, df: int, residual_df: float | None = None) -> "Significance":
-        """A chi-square test or, with `residual_df`, the F test of `chi_square / df`."""
+        """Return a chi-square test or, with `residual_df`, the F test of `chi_square / df`."""
         if residual_df is None:
             return cls(chi_square, df, log_chi_square_tail(chi_square, df))
         return cls(chi_square / df, df, log_f_tail(chi_square / df, df, residual_df))
+
+    @classmethod
+    def no_evidence(cls, df: int) -> "Significance":
+        """Return a test with a statistic of 0 and a p-value of 1."""
+        return cls(0.0, df, 0.0)
 
     @property
     def p_value(self) -> float:
@@ -43,36 +50,43 @@ class Significance(NamedTuple):
 
     @property
     def rank(self) -> float:
-        """Lower is more significant. It is rounded so that twins tie, and the first wins on every machine."""
+        """A sort key that is lower for a more significant test.
+
+        It is rounded, so that two copies of a feature tie and the first wins on every machine.
+        """
         return float(f"{self.log_p:.9e}")
 
 
 @dataclass(frozen=True)
 class RegressionFit:
-    """Estimates for the centred `columns` of a design, followed by the family's extra parameter if it has one."""
+    """The estimates for some columns of a design matrix, with their covariance."""
 
     columns: list[int]
     estimates: Floats
+    """A coefficient for each centred column, followed by the family's extra parameter (such as sigma) if it has one."""
     covariance: Floats
+    """The covariance of the estimates. It is a sandwich where robust standard errors are needed."""
     log_likelihood: float
-    internal: Floats
-    """The estimates as the optimiser holds them."""
+    parameters: Floats
+    """The estimates on the scale that the optimiser works on."""
     residual_df: float | None = None
-    """For least squares, whose tests are t and F."""
-    modelled: Floats | None = None
+    """The residual degrees of freedom of least squares, whose tests are t and F."""
+    model_covariance: Floats | None = None
     """With clusters or sampling weights, the covariance that the model alone implies."""
     clusters: int | None = None
 
 
 class Estimator(Protocol):
+    """A way to fit and test any columns of one design matrix."""
+
     design: DesignMatrix
     moments: DesignMoments
 
     def fit(self, columns: list[int], near: RegressionFit | None = None) -> RegressionFit:
-        """`columns` are independent and start with the intercept; `near` is a similar model to start from."""
+        """Fit these columns, which are independent and start with the intercept. `near` is a fit to start from."""
 
     def entry_tests(self, fit: RegressionFit, groups: Sequence[list[int]]) -> list[Significance]:
-        """For each group of columns, a test of adding it, without refitting."""
+        """Test the addition of each group of columns to the fit, without fitting again."""
 
     def stay_test(self, fit: RegressionFit, columns: list[int]) -> Significance:
-        """A test of whether these of the fit's coefficients are 0."""
+        """Test whether the fit's coefficients of these columns are all 0."""

@@ -1,4 +1,4 @@
-"""Maximum likelihood by Newton's method, with gradient and Hessian summed over blocks of the design."""
+"""Maximum likelihood by Newton's method, with the gradient and the Hessian summed over blocks of the design matrix."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 
 from baselcli.errors import InputError, listed
 from baselcli.fit.estimation.estimator import RegressionFit, SeparationError, Significance
-from baselcli.fit.estimation.sandwich import Meat, sandwich_meat, score_tests, wald_test
+from baselcli.fit.estimation.sandwich import SandwichMeat, sandwich_meat, score_tests, wald_test
 from baselcli.fit.matrix.blocks import MatrixBlock
 from baselcli.fit.matrix.design import DesignMatrix, select_columns
 from baselcli.fit.matrix.moments import DesignMoments
@@ -19,210 +19,282 @@ from baselcli.formulas.estimation.linear_algebra import inverse, unit_diagonal, 
 
 MAX_ITERATIONS = 200
 TOLERANCE = 5e-8
-"""On the last step, in standard deviations of each column. That step is still taken, so estimates are far closer."""
-WARM_START_ROWS = 200_000
-_APPROACH_STEPS = 12
-_ROUGH_ITERATIONS, _ROUGH_TOLERANCE = 12, 0.02
-_HALVINGS = 40
-_FLAT = 1e-9
-_PATIENCE = 40
+"""The fit stops at a step of this size, in standard deviations of each column.
+
+That step is still taken, so the estimates are far closer to the optimum.
+"""
+MIN_WARM_START_ROWS = 200_000
+"""With this many rows, a rough fit on a sample gives the starting values."""
+_MAX_ROUGH_ITERATIONS = 12
+_ROUGH_TOLERANCE = 0.02
+_MAX_BFGS_STEPS = 12
+_MAX_HALVINGS = 40
+_FLAT_GAIN = 1e-9
+"""A step is flat if it gains less than this share of the sum of its squared moves of the linear predictor."""
+_MAX_FLAT_STEPS = 40
+_MAX_CONDITION_NUMBER = 1e13
 
 
 class LikelihoodSums(NamedTuple):
+    """The log-likelihood and its derivatives at some parameters. They add up over blocks."""
+
     log_likelihood: float
     gradient: Floats
     hessian: Floats
-    """Of the negative log-likelihood. It is empty unless it was asked for."""
+    """The Hessian of the negative log-likelihood, which is the information. It is empty unless it was asked for."""
 
 
-def row_scores(family: Family, columns: Sequence[int], parameters: Floats, block: MatrixBlock) -> Floats:
+def _row_scores(family: Family, columns: Sequence[int], parameters: Floats, block: MatrixBlock) -> Floats:
+    """Return each row's slope of the log-likelihood in each parameter."""
     z = select_columns(block.z, columns)
-    parts = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1], curved=False)
-    return z * parts.slope if parts.extra_slope is None else np.vstack([z * parts.slope, parts.extra_slope])
+    derivatives = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1], curved=False)
+    scores = z * derivatives.slope
+    return scores if derivatives.extra_slope is None else np.vstack([scores, derivatives.extra_slope])
 
 
 def likelihood_sums(
-    family: Family, columns: Sequence[int], parameters: Floats, block: MatrixBlock, curved: bool = True
+    family: Family, columns: Sequence[int], parameters: Floats, block: MatrixBlock, with_hessian: bool = True
 ) -> LikelihoodSums:
-    z, weights, nothing = select_columns(block.z, columns), block.weights, np.zeros(0)
-    parts = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1], curved)
+    """Return one block's weighted log-likelihood, gradient and Hessian."""
+    z = select_columns(block.z, columns)
+    derivatives = family.derivatives(parameters[: len(z)] @ z, block.y, parameters[-1], with_hessian)
+    empty = np.zeros(0)
 
-    def weighted(part: Floats | None) -> Floats:
-        if part is None:
-            return nothing
-        return part if weights is None else part * weights
+    def weighted(values: Floats | None) -> Floats:
+        if values is None:
+            return empty
+        return values if block.weights is None else values * block.weights
 
-    value, slope, extra_slope, curvature, cross, extra_curvature = map(weighted, parts)
-    gradient, hessian = weighted_sums(z, slope), weighted_gram(z, curvature) if curved else nothing
+    log_likelihood, slope, extra_slope, curvature, cross, extra_curvature = map(weighted, derivatives)
+    gradient = weighted_sums(z, slope)
+    hessian = weighted_gram(z, curvature) if with_hessian else empty
     if family.has_extra:
         gradient = np.append(gradient, extra_slope.sum())
-        if curved:
+        if with_hessian:
             hessian = np.pad(hessian, (0, 1))
             hessian[-1] = hessian[:, -1] = np.append(weighted_sums(z, cross), extra_curvature.sum())
-    return LikelihoodSums(float(value.sum()), gradient, hessian)
+    return LikelihoodSums(float(log_likelihood.sum()), gradient, hessian)
 
 
-def _extremes(bounds: tuple[float, float], block: MatrixBlock) -> Floats:
-    """Each column's maximum and minus its minimum, over rows above the lower bound and over rows below the upper."""
-    counted = np.ones(len(block.y), bool) if block.weights is None else block.weights > 0
-    sides = [block.z[:, counted & side] for side in (block.y > bounds[0], block.y < bounds[1])]
+def _column_extremes(bounds: tuple[float, float], block: MatrixBlock) -> Floats:
+    """Return each column's maximum and minus its minimum, so that both merge by `np.maximum`.
+
+    They are given first for the rows whose outcome is above the lower bound, and then for those below the upper bound.
+    """
+    has_weight = block.weights_or_ones() > 0
+    sides = [block.z[:, has_weight & side] for side in (block.y > bounds[0], block.y < bounds[1])]
     return np.array([[side.max(axis=1, initial=-np.inf), -side.min(axis=1, initial=np.inf)] for side in sides])
 
 
 def _relative_size(step: Floats, parameters: Floats, scale: Floats) -> float:
+    """Return the largest move of a step, in standard deviations of its column, and relative to a large parameter."""
     return float(np.max(np.abs(step) * scale / (1 + np.abs(parameters) * scale)))
 
 
+def _bfgs_update(covariance: Floats, step: Floats, gradient_change: Floats) -> Floats:
+    """Return the inverse Hessian, corrected by the BFGS formula for the fall in the gradient along a step."""
+    curvature = step @ gradient_change
+    correction = np.eye(len(step)) - np.outer(step, gradient_change) / curvature
+    return correction @ covariance @ correction.T + np.outer(step, step) / curvature
+
+
 class MaximumLikelihood:
+    """The maximum-likelihood estimator of a family, such as the logit, the tobit or the beta regression."""
+
     def __init__(
         self, design: DesignMatrix, family: Family, moments: DesignMoments | None = None, is_quasi: bool = False
     ) -> None:
-        """A quasi-likelihood has the right mean but not the right variance, so its errors are always a sandwich."""
-        self.design, self.family = design, family
+        """A quasi-likelihood has the right mean but not the right variance, so its covariance is always a sandwich."""
+        self.design = design
+        self.family = family
         self.is_robust = is_quasi or design.observations.needs_sandwich
         self.moments = moments or DesignMoments.of(design)
-        self._separating: set[int] | None = None
-
-    def _sums(
-        self, design: DesignMatrix, columns: Sequence[int], parameters: Floats, curved: bool = True
-    ) -> LikelihoodSums:
-        return design.sum(partial(likelihood_sums, self.family, columns, parameters, curved=curved), len(columns))
-
-    def _meat(self, columns: Sequence[int], parameters: Floats) -> Meat:
-        return sandwich_meat(self.design, partial(row_scores, self.family, columns, parameters), len(columns))
-
-    def _widened(self, fit: RegressionFit, columns: Sequence[int]) -> Floats:
-        known = dict(zip(fit.columns, fit.internal, strict=False))
-        return np.array([*(known.get(column, 0.0) for column in columns), *fit.internal[len(fit.columns) :]])
-
-    def _start(self, columns: list[int]) -> Floats:
-        intercept, *extra = self.family.start(self.moments.mean, self.moments.total_squares / self.moments.weight)
-        cold = np.array([intercept, *np.zeros(len(columns) - 1), *extra])
-        if self.design.rows < WARM_START_ROWS or len(columns) == 1:
-            return cold
-        try:
-            sample = self.design.thinned()
-            parameters, sums = self._maximise(sample, columns, cold, rough=True)
-        except InputError:
-            return cold  # A sample can be separated where the whole is not.
-        return self._approach(columns, parameters, inverse(sums.hessian) * sample.rows / self.design.rows)
-
-    def _scale(self, columns: list[int]) -> Floats:
-        scale = np.sqrt(np.diag(self.moments.gram)[columns] / self.moments.weight)
-        return np.append(scale, 1.0) if self.family.has_extra else scale
-
-    def _approach(self, columns: list[int], parameters: Floats, covariance: Floats) -> Floats:
-        """BFGS steps from a sample's estimates and covariance. A pass without the Hessian costs a third of one with
-        it, and these usually leave Newton's method a single pass, to confirm the optimum and give the errors."""
-        scale, sums = self._scale(columns), self._sums(self.design, columns, parameters, curved=False)
-        for _ in range(_APPROACH_STEPS):
-            step = covariance @ sums.gradient
-            if _relative_size(step, parameters, scale) < 5 * TOLERANCE:
-                return parameters + step
-            if not self.family.admits((parameters + step)[-1]):
-                break
-            found = self._sums(self.design, columns, parameters + step, curved=False)
-            change = sums.gradient - found.gradient
-            if not (found.gradient @ covariance @ found.gradient < step @ sums.gradient and step @ change > 0):
-                break
-            turn = np.eye(len(step)) - np.outer(step, change) / (step @ change)
-            covariance = turn @ covariance @ turn.T + np.outer(step, step) / (step @ change)
-            parameters, sums = parameters + step, found
-        return parameters
+        self._separating_columns: set[int] | None = None
 
     def fit(self, columns: list[int], near: RegressionFit | None = None) -> RegressionFit:
         try:
-            parameters, sums = self._maximise(
-                self.design, columns, self._widened(near, columns) if near else self._start(columns)
-            )
+            start = self._parameters_from(near, columns) if near else self._starting_values(columns)
+            parameters, sums = self._maximise(self.design, columns, start)
         except InputError:
             if near is None or set(near.columns) <= set(columns):
                 raise
             return self.fit(columns)  # Taking out one of two correlated columns can leave a hopeless start.
-        return self._with_errors(columns, parameters, sums)
+        return self._with_covariance(columns, parameters, sums)
 
-    def _with_errors(self, columns: list[int], parameters: Floats, sums: LikelihoodSums) -> RegressionFit:
-        estimates, jacobian = self.family.reported(parameters)
-        bread = jacobian @ inverse(sums.hessian)
-        fit = RegressionFit(columns, estimates, bread @ jacobian.T, sums.log_likelihood, parameters)
+    def entry_tests(self, fit: RegressionFit, groups: Sequence[list[int]]) -> list[Significance]:
+        """Return Rao's score test, `U' I⁻¹ U`, for every group from one pass over the whole design matrix."""
+        all_columns = range(len(self.design.labels))
+        parameters = self._parameters_from(fit, all_columns)
+        sums = self._likelihood(self.design, all_columns, parameters)
+        in_model = [*fit.columns, len(all_columns)] if self.family.has_extra else fit.columns
         if not self.is_robust:
-            return fit
-        products, clusters = self._meat(columns, parameters)
-        modelled = fit.covariance if self.design.observations.needs_sandwich else None
-        return replace(fit, covariance=bread @ products @ bread.T, modelled=modelled, clusters=clusters)
+            return score_tests(sums.gradient, sums.hessian, in_model, groups)
+        meat = self._meat(all_columns, parameters)
+        if self.design.observations.needs_sandwich:
+            return score_tests(sums.gradient, sums.hessian, in_model, groups, robust=meat.matrix)
+        return score_tests(sums.gradient, sums.hessian, in_model, groups, variance=meat.matrix)
+
+    def stay_test(self, fit: RegressionFit, columns: list[int]) -> Significance:
+        return wald_test(fit, columns)
+
+    def _likelihood(
+        self, design: DesignMatrix, columns: Sequence[int], parameters: Floats, with_hessian: bool = True
+    ) -> LikelihoodSums:
+        """Sum the log-likelihood and its derivatives in one pass."""
+        task = partial(likelihood_sums, self.family, columns, parameters, with_hessian=with_hessian)
+        return design.sum(task, len(columns))
+
+    def _objective(self, design: DesignMatrix, columns: Sequence[int], parameters: Floats) -> LikelihoodSums:
+        """Return what the fit maximises, with its derivatives. A penalised estimator adds its penalty here."""
+        return self._likelihood(design, columns, parameters)
+
+    def _meat(self, columns: Sequence[int], parameters: Floats) -> SandwichMeat:
+        return sandwich_meat(self.design, partial(_row_scores, self.family, columns, parameters), len(columns))
+
+    def _scale(self, columns: list[int]) -> Floats:
+        """Return the root mean square of each column, and 1 for any extra parameter."""
+        scale = np.sqrt(np.diag(self.moments.gram)[columns] / self.moments.weight)
+        return np.append(scale, 1.0) if self.family.has_extra else scale
+
+    def _parameters_from(self, fit: RegressionFit, columns: Sequence[int]) -> Floats:
+        """Return another fit's parameters for these columns, with 0 for a column that it lacks."""
+        by_column = dict(zip(fit.columns, fit.parameters, strict=False))
+        extra = fit.parameters[len(fit.columns) :]
+        return np.array([*(by_column.get(column, 0.0) for column in columns), *extra])
+
+    def _starting_values(self, columns: list[int]) -> Floats:
+        """Return the parameters of a model without features or, for many rows, a warm start from a sample of them."""
+        intercept, *extra = self.family.start(self.moments.mean, self.moments.total_squares / self.moments.weight)
+        cold_start = np.array([intercept, *np.zeros(len(columns) - 1), *extra])
+        if self.design.rows < MIN_WARM_START_ROWS or len(columns) == 1:
+            return cold_start
+        try:
+            sample = self.design.thinned()
+            parameters, sums = self._maximise(sample, columns, cold_start, rough=True)
+        except InputError:
+            return cold_start  # A sample can be separated where the whole is not.
+        return self._bfgs_steps(columns, parameters, inverse(sums.hessian) * sample.rows / self.design.rows)
+
+    def _bfgs_steps(self, columns: list[int], parameters: Floats, covariance: Floats) -> Floats:
+        """Approach the optimum by BFGS steps over all rows, from a sample's estimates and covariance.
+
+        A pass without the Hessian costs a third of one with it. These steps usually leave Newton's method a single
+        pass, to confirm the optimum and give the standard errors.
+        """
+        scale = self._scale(columns)
+        gradient = self._likelihood(self.design, columns, parameters, with_hessian=False).gradient
+        for _ in range(_MAX_BFGS_STEPS):
+            step = covariance @ gradient
+            trial = parameters + step
+            if _relative_size(step, parameters, scale) < 5 * TOLERANCE:
+                return trial
+            if not self.family.admits(trial[-1]):
+                break
+            new_gradient = self._likelihood(self.design, columns, trial, with_hessian=False).gradient
+            change = gradient - new_gradient
+            is_closer = new_gradient @ covariance @ new_gradient < step @ gradient
+            if not (is_closer and step @ change > 0):
+                break
+            covariance = _bfgs_update(covariance, step, change)
+            parameters = trial
+            gradient = new_gradient
+        return parameters
 
     def _maximise(
         self, design: DesignMatrix, columns: list[int], parameters: Floats, rough: bool = False
     ) -> tuple[Floats, LikelihoodSums]:
-        width, gram = len(columns), self.moments.gram[np.ix_(columns, columns)]
+        """Take Newton steps to the maximum, and return it with the last sums. A `rough` fit is for a warm start."""
+        tolerance = _ROUGH_TOLERANCE if rough else TOLERANCE
         scale = self._scale(columns)
-        sums, drift, flat_steps, last_size = self._sums(design, columns, parameters), None, 0, np.inf
-        for _ in range(_ROUGH_ITERATIONS if rough else MAX_ITERATIONS):
+        sums = self._objective(design, columns, parameters)
+        flat_steps: list[Floats] = []
+        last_size = np.inf
+        for _ in range(_MAX_ROUGH_ITERATIONS if rough else MAX_ITERATIONS):
             try:
                 step = inverse(sums.hessian) @ sums.gradient
             except np.linalg.LinAlgError:
                 break
-            size, gain = _relative_size(step, parameters, scale), step @ sums.gradient
+            size = _relative_size(step, parameters, scale)
+            gain = float(step @ sums.gradient)
             # Nearly collinear columns leave rounding noise in the step, which then stops shrinking.
-            at_noise = last_size / 2 < size < 1e-5 and gain < 1e-16 * self.moments.weight
-            if size < (_ROUGH_TOLERANCE if rough else TOLERANCE) or at_noise:
-                if flat_steps and np.linalg.cond(unit_diagonal(sums.hessian)[0]) > 1e13:
+            is_noise = last_size / 2 < size < 1e-5 and gain < 1e-16 * self.moments.weight
+            if size < tolerance or is_noise:
+                if flat_steps and np.linalg.cond(unit_diagonal(sums.hessian)[0]) > _MAX_CONDITION_NUMBER:
                     break
                 return parameters + step, sums
-            # The likelihood is flat along a step that moves only rows which are already fitted almost perfectly.
-            # Separation does that for ever; a far outlier does it for a while.
-            if gain < _FLAT * (step[:width] @ gram @ step[:width]) and not rough:
-                self._refuse_single_separation(columns)
-                drift, flat_steps = np.abs(step * scale)[1:width] if drift is None else drift, flat_steps + 1
-            found = self._line_search(design, columns, parameters, step, sums) if flat_steps < _PATIENCE else None
-            if found is None:
+            if not rough and self._is_flat(columns, step, gain):
+                self._refuse_separating_column(columns)
+                flat_steps.append(step * scale)
+            if len(flat_steps) >= _MAX_FLAT_STEPS:
                 break
-            (parameters, sums), last_size = found, size
+            improved = self._line_search(design, columns, parameters, step, sums)
+            if improved is None:
+                break
+            parameters, sums = improved
+            last_size = size
         if not rough:
-            self._refuse_single_separation(columns)
-        if drift is not None and len(drift):
-            raise SeparationError(
-                [c for c, moved in zip(columns[1:], drift, strict=True) if moved > 0.05 * drift.max()], design.labels
-            )
-        raise InputError(
-            f"The fit did not converge with {listed(design.labels[column] for column in columns)}. "
+            self._refuse_separating_column(columns)
+        raise self._convergence_error(columns, flat_steps)
+
+    def _is_flat(self, columns: list[int], step: Floats, gain: float) -> bool:
+        """Say whether a step moves only rows that are already fitted almost perfectly.
+
+        Separation gives such steps for ever, and a far outlier gives them for a while.
+        """
+        move = step[: len(columns)]
+        return bool(gain < _FLAT_GAIN * (move @ self.moments.gram[np.ix_(columns, columns)] @ move))
+
+    def _convergence_error(self, columns: list[int], flat_steps: list[Floats]) -> InputError:
+        """Return the error for a fit that failed. After a flat step, the columns that it moved separate the classes."""
+        labels = self.design.labels
+        if flat_steps and len(columns) > 1:
+            moves = np.abs(flat_steps[0])[1 : len(columns)]
+            moved = [column for column, move in zip(columns[1:], moves, strict=True) if move > 0.05 * moves.max()]
+            return SeparationError(moved, labels)
+        return InputError(
+            f"The fit did not converge with {listed(labels[column] for column in columns)}. "
             "Look for extreme values (--cap them), nearly collinear features, or too few rows for the features."
         )
 
     def _line_search(
         self, design: DesignMatrix, columns: list[int], parameters: Floats, step: Floats, sums: LikelihoodSums
     ) -> tuple[Floats, LikelihoodSums] | None:
-        for halvings in range(_HALVINGS):
+        """Halve a step until it does no worse. Return the new parameters and their sums, or None if none will do."""
+        min_log_likelihood = sums.log_likelihood - 1e-11 * (1 + abs(sums.log_likelihood))
+        for halvings in range(_MAX_HALVINGS):
             trial = parameters + step / 2**halvings
             if self.family.admits(trial[-1]):
-                found = self._sums(design, columns, trial)
-                is_no_worse = found.log_likelihood >= sums.log_likelihood - 1e-11 * (1 + abs(sums.log_likelihood))
-                if is_no_worse and np.isfinite(found.hessian).all():
-                    return trial, found
+                trial_sums = self._objective(design, columns, trial)
+                if trial_sums.log_likelihood >= min_log_likelihood and np.isfinite(trial_sums.hessian).all():
+                    return trial, trial_sums
         return None
 
-    def _refuse_single_separation(self, columns: list[int]) -> None:
-        """The exact test for one column: no overlap, beyond a tie, between rows that could rise and rows that could
-        fall."""
-        if self._separating is None:
-            extremes = self.design.sum(partial(_extremes, self.family.bounds), merge=np.maximum)
+    def _refuse_separating_column(self, columns: list[int]) -> None:
+        """Raise an error if one of these columns separates the outcomes by itself.
+
+        The test is exact: in such a column, the rows whose outcome could be higher and those whose outcome could be
+        lower do not overlap, beyond a tie.
+        """
+        if self._separating_columns is None:
+            extremes = self.design.sum(partial(_column_extremes, self.family.bounds), merge=np.maximum)
             (high_above, low_above), (high_below, low_below) = extremes * [[1], [-1]]
-            self._separating = set(np.flatnonzero((high_below <= low_above) | (high_above <= low_below)).tolist())
-        if found := [column for column in columns[1:] if column in self._separating]:
-            raise SeparationError(found[:1], self.design.labels)
+            has_no_overlap = (high_below <= low_above) | (high_above <= low_below)
+            self._separating_columns = set(np.flatnonzero(has_no_overlap).tolist())
+        for column in columns[1:]:
+            if column in self._separating_columns:
+                raise SeparationError([column], self.design.labels)
 
-    def entry_tests(self, fit: RegressionFit, groups: Sequence[list[int]]) -> list[Significance]:
-        """Rao's score test, `U' I⁻¹ U`, for every group from one pass over the whole design."""
-        everything = range(len(self.design.labels))
-        parameters = self._widened(fit, everything)
-        sums = self.design.sum(partial(likelihood_sums, self.family, everything, parameters), len(everything))
-        inside = [*fit.columns, len(everything)] if self.family.has_extra else fit.columns
+    def _with_covariance(self, columns: list[int], parameters: Floats, sums: LikelihoodSums) -> RegressionFit:
+        """Return the fit on the scale that is reported, with a covariance by the delta method."""
+        estimates, jacobian = self.family.reported(parameters)
+        bread = jacobian @ inverse(sums.hessian)
+        fit = RegressionFit(columns, estimates, bread @ jacobian.T, sums.log_likelihood, parameters)
         if not self.is_robust:
-            return score_tests(sums.gradient, sums.hessian, inside, groups)
-        products = self._meat(everything, parameters).matrix
-        if self.design.observations.needs_sandwich:
-            return score_tests(sums.gradient, sums.hessian, inside, groups, robust=products)
-        return score_tests(sums.gradient, sums.hessian, inside, groups, variance=products)
-
-    def stay_test(self, fit: RegressionFit, columns: list[int]) -> Significance:
-        return wald_test(fit, columns)
+            return fit
+        meat = self._meat(columns, parameters)
+        return replace(
+            fit,
+            covariance=bread @ meat.matrix @ bread.T,
+            model_covariance=fit.covariance if self.design.observations.needs_sandwich else None,
+            clusters=meat.clusters,
+        )

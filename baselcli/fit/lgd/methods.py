@@ -111,11 +111,11 @@ class LgdMethods:
         estimator = LeastSquares(design, self._varying(design))
         regression = regress(estimator, self.spec, self.gone)
         fit, moments = regression.fit, estimator.moments
-        r2 = moments.explained(fit.columns)[1]
+        r2 = moments.r2(fit.columns)
         figures = {
             "r2": r2,
             "adj_r2": 1 - (1 - r2) * (moments.count - 1) / (moments.count - len(fit.columns)),
-            "sigma": math.sqrt(estimator.variance(fit.columns)),
+            "sigma": math.sqrt(estimator.residual_variance(fit.columns)),
         }
         residuals = Residuals(estimator, fit)
         smearing = residuals.smearing() if self.spec.smearing and method != "linear" else None
@@ -129,19 +129,21 @@ class LgdMethods:
     def _transform(self, method: str) -> LgdFit:
         epsilon, shape = self.spec.epsilon, None
         if method == "beta-transform":
-            moments = self._varying(self.design.seen_as(partial(_held, epsilon, 1 - epsilon)))
+            moments = self._varying(self.design.with_response(partial(_held, epsilon, 1 - epsilon)))
             shape = beta_shape(moments.mean, moments.variance)
             if min(shape) <= 0:
                 raise InputError(
                     f"The values of {self.spec.target} vary more than any Beta distribution does, as nearly all "
                     "are 0 or 1. Use --method fractional."
                 )
-        fitted = self._least_squares(method, self.design.seen_as(partial(_transformed, epsilon, shape)), shape=shape)
+        fitted = self._least_squares(
+            method, self.design.with_response(partial(_transformed, epsilon, shape)), shape=shape
+        )
         return replace(fitted, notes=self._moved(epsilon, 1 - epsilon))
 
     def _tobit(self) -> LgdFit:
         lower, upper = self.spec.limits or (0.0, 1.0)
-        design = self.design.seen_as(partial(_held, lower, upper))
+        design = self.design.with_response(partial(_held, lower, upper))
         at_lower, at_upper, near_lower, near_upper = self._count(
             (-np.inf, lower), (upper, np.inf), (lower, lower + NEAR_LIMIT), (upper - NEAR_LIMIT, upper)
         )
@@ -181,12 +183,12 @@ class LgdMethods:
         )
 
     def _fractional(self) -> LgdFit:
-        regression = self._fractional_regression(self.design.seen_as(partial(_held, 0, 1)))
+        regression = self._fractional_regression(self.design.with_response(partial(_held, 0, 1)))
         return LgdFit(self._model("fractional", regression), regression, notes=self._moved(0, 1))
 
     def _beta(self) -> LgdFit:
         bounds = self.spec.epsilon, 1 - self.spec.epsilon
-        design = self.design.seen_as(partial(_held, *bounds))
+        design = self.design.with_response(partial(_held, *bounds))
         regression = regress(MaximumLikelihood(design, BetaMean(), moments=self._varying(design)), self.spec, self.gone)
         precision = float(regression.fit.estimates[-1])
         figures = {"precision": precision, "precision_std_error": math.sqrt(regression.fit.covariance[-1, -1])}
@@ -201,8 +203,10 @@ class LgdMethods:
             warning = "Every row has a loss, so there is no first stage to fit, and the model is a fractional logit."
             return replace(self._fractional(), warnings=[warning])
         direction = -1 if self.is_recovery else 1
-        severity = self._fractional_regression(self.design.seen_as(partial(_severity, self.is_recovery)), direction)
-        chance = MaximumLikelihood(self.design.seen_as(partial(_no_loss, self.is_recovery)), Bernoulli())
+        severity = self._fractional_regression(
+            self.design.with_response(partial(_severity, self.is_recovery)), direction
+        )
+        chance = MaximumLikelihood(self.design.with_response(partial(_no_loss, self.is_recovery)), Bernoulli())
         no_loss = regress(chance, self.spec, self.gone, is_binary=True, direction=-direction)
         model = self._model("two-stage", severity, no_loss=no_loss.predictor, predicts="lgd")
         warnings = [f"No-loss stage: {warning}" for warning in no_loss.warnings]

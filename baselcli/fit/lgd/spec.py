@@ -1,4 +1,4 @@
-"""TO WRITE."""
+"""The options of `fit-lgd`, most of which `fit-ead` shares."""
 
 from typing import Annotated, Literal
 

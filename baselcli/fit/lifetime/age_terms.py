@@ -32,7 +32,7 @@ class AgeBands(Dummies):
     def labels(self) -> list[str]:
         return [f"{self.term.column}={group}" for group in self.groups]
 
-    def fitted(self, coefficients: Sequence[float]) -> AnyTerm:
+    def fitted_term(self, coefficients: Sequence[float]) -> AnyTerm:
         values = zip(self.term.bands, (0.0, *coefficients), strict=True)
         return BandTerm(column=self.term.column, bands=tuple(Band(below=b.below, value=value) for b, value in values))
 

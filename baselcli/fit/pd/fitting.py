@@ -42,7 +42,18 @@ from baselcli.formulas.estimation.likelihoods import Bernoulli
 from baselcli.formulas.links import expit
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.ranking import RankSums
-from baselcli.model import FORMAT, BandTerm, LevelTerm, Model, PdCutoff, Predictor, Scorecard, bin_points, points_at
+from baselcli.model import (
+    FORMAT,
+    BandTerm,
+    LevelTerm,
+    Model,
+    PdCutoff,
+    PdModel,
+    Predictor,
+    Scorecard,
+    bin_points,
+    points_at,
+)
 from baselcli.results import whole
 from baselcli.sample import DefaultFlag, SampleSummary, summarise, with_provenance
 from baselcli.specs import flag_name
@@ -128,12 +139,12 @@ def _scorecard(candidates: Candidates, sample: SampleSummary, spec: FitPdSpec, r
     return fitted
 
 
-def _model(predictor: Predictor, sample: SampleSummary, spec: FitPdSpec) -> Model:
+def _model(predictor: Predictor, sample: SampleSummary, spec: FitPdSpec) -> PdModel:
     scale = None
     if spec.bin or any(key in spec.model_fields_set for key in _SCALE):
         whole_points = spec.whole_points and bool(predictor.terms)
         scale = Scorecard.of(**{key: getattr(spec, key) for key in _SCALE}, whole_points=whole_points)
-    model = Model.of(
+    model = PdModel.of(
         format=FORMAT, kind="pd", method="logit", intercept=predictor.intercept, terms=predictor.terms, scorecard=scale
     )
     return model.changed(ranges=development_ranges(model, sample))
@@ -155,7 +166,11 @@ def _spent_df(fitted: _Fitted, sample: SampleSummary, spec: FitPdSpec) -> float:
     places = {column: place for place, column in enumerate(fit.columns)}
     for term in regression.predictor.terms:
         at = [places[column] for column in own_columns[term.name] if column in places]
-        effects.append(1.0 if fit.modelled is None else float(np.mean(fit.covariance[at, at] / fit.modelled[at, at])))
+        effects.append(
+            1.0
+            if fit.model_covariance is None
+            else float(np.mean(fit.covariance[at, at] / fit.model_covariance[at, at]))
+        )
         spent += fitted.df[term.name] * effects[-1]
     level = spec.stay if spec.select == "backward" or spec.penalty == "smooth" else spec.enter
     if effects and spec.select != "none":

@@ -1,4 +1,4 @@
-"""TO WRITE."""
+"""The options of `fit-pd`."""
 
 from typing import Annotated, Literal
 
@@ -38,6 +38,14 @@ class FitPdSpec(RegressionSpec):
     whole_points: bool = POINTS.option(False, "With --bin: round each bin's points, and let the PD follow them.")
 
     @property
+    def offers_firth(self) -> bool:
+        return True
+
+    @property
+    def uses_firth(self) -> bool:
+        return self.penalty == "firth"
+
+    @property
     def least_share(self) -> float:
-        """Of the rows, in an ordinary bin."""
+        """The least share of the rows that an ordinary bin must hold."""
         return DEFAULT_MIN_BIN_SHARE if self.min_bin_share is None else self.min_bin_share

@@ -1,4 +1,4 @@
-"""Features that predict too well to have been known before the outcome."""
+"""Target leakage: features that predict too well to have been known before the outcome."""
 
 from functools import partial
 
@@ -6,53 +6,75 @@ import numpy as np
 
 from baselcli.fit.estimation.estimator import Estimator
 from baselcli.fit.matrix.blocks import MatrixBlock
+from baselcli.fit.matrix.design import INTERCEPT
 from baselcli.fit.regression.discrimination import tally_scores
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.ranking import RankSums
+from baselcli.notices import Notice, warning
 
-LEAK_AUC = 0.97
-LEAK_R2 = 0.9
-
-
-def _above(means: Floats, block: MatrixBlock) -> Floats:
-    """(2, columns): the weight of the rows, and of the defaults, that lie above each column's mean."""
-    is_above, defaults = block.z > means[:, None], block.y == 1
-    if block.weights is None:
-        return np.array([[np.count_nonzero(row), np.count_nonzero(row & defaults)] for row in is_above], float).T
-    return np.stack([block.weights, block.weights * block.y]) @ is_above.T
+LEAKAGE_AUC = 0.97
+LEAKAGE_R2 = 0.9
 
 
-def _may_rank_well(estimator: Estimator) -> Mask:
-    """A default below a column's mean and a non-default above it are ranked wrongly, whatever the column's skew.
-    One pass counts such pairs, and rules out nearly every column."""
+def leakage_warnings(estimator: Estimator, names: list[str], is_binary: bool) -> list[Notice]:
+    """Warn of each of these features that alone has a very high AUC or, for a target that is not binary, R²."""
+    if is_binary:
+        strengths = {name: f"an AUC of {auc:.3f}" for name, auc in _high_aucs(estimator, names).items()}
+    else:
+        strengths = {name: f"an R² of {r2:.3f}" for name, r2 in _high_r2s(estimator, names).items()}
+    return [
+        warning("possible_leakage", f"{name} alone has {strength}. Check for leakage: was it known before the outcome?")
+        for name, strength in strengths.items()
+    ]
+
+
+def _high_r2s(estimator: Estimator, names: list[str]) -> dict[str, float]:
     moments = estimator.moments
-    rows, bad = estimator.design.sum(partial(_above, moments.gram[0] / moments.weight), label="Checking for leaks")
-    bad_above, good_above = bad / moments.cross[0], (rows - bad) / (moments.weight - moments.cross[0])
-    return np.minimum((1 - bad_above) * good_above, bad_above * (1 - good_above)) <= 1 - LEAK_AUC
+    feature_columns = estimator.design.columns
+    r2s = {name: moments.r2(moments.independent([INTERCEPT, *feature_columns[name]])) for name in names}
+    return {name: r2 for name, r2 in r2s.items() if r2 >= LEAKAGE_R2}
 
 
 def _high_aucs(estimator: Estimator, names: list[str]) -> dict[str, float]:
-    design, moments, suspects, found = estimator.design, estimator.moments, _may_rank_well(estimator), {}
-    own_columns = design.columns
+    """Return the AUCs that suggest leakage. An AUC costs a pass, so cheap bounds rule out most features first."""
+    moments = estimator.moments
+    feature_columns = estimator.design.columns
+    may_rank_well = _may_rank_well(estimator)
+    aucs = {}
     for name in names:
-        columns = moments.independent([0, *own_columns[name]])
-        coefficients, r2 = moments.explained(columns)
-        # The rates of categories are bounded, so they rank well only if the class means lie a deviation apart.
-        is_suspect = suspects[columns[-1]] if len(columns) == 2 else r2 > (1 - r2) * moments.mean * (1 - moments.mean)
+        columns = moments.independent([INTERCEPT, *feature_columns[name]])
+        if len(columns) == 2:
+            is_suspect = may_rank_well[columns[-1]]
+        else:
+            # The rates of categories are bounded, so they rank well only if the class means lie a deviation apart.
+            r2 = moments.r2(columns)
+            is_suspect = r2 > (1 - r2) * moments.mean * (1 - moments.mean)
         if is_suspect:
-            auc = RankSums.of(tally_scores(design, columns, coefficients)).auc
-            found[name] = max(auc, 1 - auc)
-    return {name: auc for name, auc in found.items() if auc >= LEAK_AUC}
+            auc = RankSums.of(tally_scores(estimator.design, columns, moments.least_squares(columns))).auc
+            aucs[name] = max(auc, 1 - auc)
+    return {name: auc for name, auc in aucs.items() if auc >= LEAKAGE_AUC}
 
 
-def leak_warnings(estimator: Estimator, names: list[str], is_binary: bool) -> list[str]:
-    if is_binary:
-        evidence = {name: f"an AUC of {auc:.3f}" for name, auc in _high_aucs(estimator, names).items()}
-    else:
-        moments, columns = estimator.moments, estimator.design.columns
-        fits = {name: moments.explained(moments.independent([0, *columns[name]]))[1] for name in names}
-        evidence = {name: f"an R² of {r2:.3f}" for name, r2 in fits.items() if r2 >= LEAK_R2}
-    return [
-        f"{name} alone has {figure}. Check for leakage: was it known before the outcome?"
-        for name, figure in evidence.items()
-    ]
+def _may_rank_well(estimator: Estimator) -> Mask:
+    """Say for each column whether its AUC could reach the limit.
+
+    A default below a column's mean and a non-default above it are ranked wrongly, whatever the column's skew. One pass
+    counts such pairs, and rules out nearly every column.
+    """
+    moments = estimator.moments
+    all_defaults = moments.cross[INTERCEPT]
+    rows, defaults = estimator.design.sum(partial(_count_above, moments.column_means), label="Checking for leaks")
+    bad_above = defaults / all_defaults
+    good_above = (rows - defaults) / (moments.weight - all_defaults)
+    wrongly_ranked = np.minimum((1 - bad_above) * good_above, bad_above * (1 - good_above))
+    return wrongly_ranked <= 1 - LEAKAGE_AUC
+
+
+def _count_above(means: Floats, block: MatrixBlock) -> Floats:
+    """Return the weight of the rows, and of the defaults, that lie above each column's mean, as (2, columns)."""
+    is_above = block.z > means[:, None]
+    if block.weights is not None:
+        return np.stack([block.weights, block.weights * block.y]) @ is_above.T
+    is_default = block.y == 1
+    counts = [[np.count_nonzero(column), np.count_nonzero(column & is_default)] for column in is_above]
+    return np.array(counts, float).T

@@ -1,176 +1,242 @@
-"""One regression from end to end: screening, selection, signs, and coefficients on the columns' own scale."""
+"""One regression from end to end: screening, selection, the check of signs, and warnings about the chosen model."""
 
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Literal
-
-import numpy as np
+from typing import NamedTuple
 
 from baselcli.errors import InputError, listed, quoted, suggestion
-from baselcli.fit.estimation.estimator import Estimator, RegressionFit, Significance
+from baselcli.fit.estimation.estimator import Estimator, RegressionFit
 from baselcli.fit.features.encoding import Dummies
-from baselcli.fit.matrix.design import DesignMatrix
-from baselcli.fit.pd.spec import FitPdSpec
-from baselcli.fit.regression.coefficients import Coefficient
-from baselcli.fit.regression.leakage import leak_warnings
-from baselcli.fit.regression.selection import SEPARATION_REASON, Selection, Step, charged
+from baselcli.fit.matrix.design import INTERCEPT, DesignMatrix
+from baselcli.fit.regression.coefficients import Coefficient, coefficients_by_column
+from baselcli.fit.regression.leakage import leakage_warnings
+from baselcli.fit.regression.selection import SEPARATION_REASON, FeatureSelection, SelectionStep
 from baselcli.fit.spec import RegressionSpec
 from baselcli.model import NumericTerm, Predictor
+from baselcli.notices import Notice, warning
 
-FEW_CLUSTERS = 30
+MIN_CLUSTERS = 30
+"""With fewer clusters, clustered standard errors tend to be too small."""
 
 
 @dataclass(frozen=True)
 class Regression:
+    """A finished regression: the chosen model, and how it was chosen."""
+
     estimator: Estimator
     fit: RegressionFit
     predictor: Predictor
+    """The linear predictor, as a model file holds it."""
     coefficients: dict[str, Coefficient]
-    steps: list[Step]
+    steps: list[SelectionStep]
     dropped: dict[str, str]
-    warnings: list[str]
+    """The reason why each other column or feature is not in the model."""
+    warnings: list[Notice]
     passed_over: list[str]
     """The candidates that selection tested and left out."""
 
-
-def _expected_signs(design: DesignMatrix, spec: RegressionSpec, gone: dict[str, str], direction: int) -> dict[int, int]:
-    """By design column. A weight of evidence rises with safety, so its coefficient is always expected to be
-    negative."""
-    labels, columns = design.labels, design.columns
-    signs = {
-        columns[f.name][0]: -1
-        for f in design.features
-        if not isinstance(f, Dummies) and not isinstance(f.term, NumericTerm)
-    }
-    for name, sign in spec.sign.items():
-        if name in labels[1:]:
-            found = [labels.index(name)]
-        else:
-            found = columns.get(_feature_name(design, name, "--sign", gone), [])
-        signs = dict.fromkeys(found, direction if sign == "+" else -direction) | signs
-    return signs
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion, for a model whose only parameters are its coefficients."""
+        return 2 * (len(self.fit.columns) - self.fit.log_likelihood)
 
 
-def _feature_name(design: DesignMatrix, name: str, flag: str, gone: dict[str, str]) -> str:
-    """A feature goes by its own name or, if it is a logarithm, by its column's."""
-    by_column = [f.name for f in design.features if f.name in (f"log({name})", f"log1p({name})")]
-    if name in design.columns or name in gone or by_column:
-        return by_column[0] if by_column and name not in design.columns else name
-    raise InputError(f"{flag}: {quoted(name)} is not among the features. {suggestion(name, design.columns)}")
-
-
-def _correlated_pairs(estimator: Estimator, names: list[str], limit: float) -> list[tuple[str, str, float]]:
-    """Strongest first. Terms of one column, such as x and its square, are expected to correlate."""
-    features = {feature.name: feature.term for feature in estimator.design.features}
-    columns, correlations = estimator.design.columns, estimator.moments.correlations
-    single = {name: columns[name][0] for name in names if len(columns[name]) == 1 and not features[name].times}
-    pairs = [(a, b, float(correlations[single[a], single[b]])) for a, b in combinations(single, 2)]
-    pairs = [(a, b, r) for a, b, r in pairs if abs(r) > limit and features[a].column != features[b].column]
-    return sorted(pairs, key=lambda pair: -round(abs(pair[2]), 9))
-
-
-def _sign(estimate: float, expected: int | None) -> Literal["as expected", "wrong sign"] | None:
-    if expected is None:
-        return None
-    return "as expected" if estimate * expected >= 0 else "wrong sign"
-
-
-def _coefficients(
-    estimator: Estimator, fit: RegressionFit, signs: dict[int, int], with_odds: bool
-) -> dict[int, Coefficient]:
-    width = len(fit.columns)
-    uncentre = np.eye(width)
-    uncentre[0, 1:] = -estimator.design.centres[fit.columns[1:]]
-    estimates = uncentre @ fit.estimates[:width]
-    errors = np.sqrt(np.maximum(np.diag(uncentre @ fit.covariance[:width, :width] @ uncentre.T), 1e-300))
-    vifs = [None, *estimator.moments.variance_inflation(fit.columns[1:]).tolist()]
-    own_columns, found = estimator.design.columns, {}
-    owners = {column: feature for feature in estimator.design.features for column in own_columns[feature.name]}
-    for column, estimate, error, vif in zip(fit.columns, estimates.tolist(), errors.tolist(), vifs, strict=True):
-        statistic = estimate / error
-        if column:
-            p_value = charged(estimator.stay_test(fit, [column]), owners[column]).p_value
-        else:
-            p_value = Significance.of(min(abs(statistic), 1e100) ** 2, 1, fit.residual_df).p_value
-        odds = float(np.exp(min(estimate, 700))) if with_odds and column else None
-        found[column] = Coefficient(estimate, error, statistic, p_value, odds, vif, _sign(estimate, signs.get(column)))
-    return found
-
-
-def _screen(estimator: Estimator, spec: RegressionSpec, forced: list[str], dropped: dict[str, str]) -> list[str]:
-    """The features that go on to selection."""
-    columns, moments = estimator.design.columns, estimator.moments
-    dropped |= {name: "constant" for name in columns if not moments.varies[columns[name]].any()}
-    names = [name for name in columns if name not in dropped]
-    for a, b, r in _correlated_pairs(estimator, names, spec.max_correlation) if spec.drop_correlated else ():
-        keep, lose = sorted(
-            (a, b), key=lambda name: (name not in forced, -round(moments.explained([0, *columns[name]])[1], 12))
-        )
-        if keep not in dropped and lose not in forced:
-            dropped.setdefault(lose, f"correlates {r:.2f} with {keep}, which is more related to the target")
-    return [name for name in names if name not in dropped]
+class _CorrelatedPair(NamedTuple):
+    first: str
+    second: str
+    correlation: float
 
 
 def regress(
-    estimator: Estimator, spec: RegressionSpec, gone: dict[str, str], is_binary: bool = False, direction: int = 1
+    estimator: Estimator,
+    spec: RegressionSpec,
+    already_dropped: dict[str, str],
+    is_binary: bool = False,
+    direction: int = 1,
 ) -> Regression:
-    """`gone` has the columns dropped before the design was built. `direction` is -1 if the response opposes the
-    target."""
-    design, dropped = estimator.design, dict(gone)
-    labels, columns = design.labels, design.columns
+    """Choose and fit the features of the estimator's design matrix, as the spec asks.
+
+    `already_dropped` has the columns that were dropped before the matrix was built, with their reasons. `direction` is
+    −1 if the response falls as the target rises, which reverses the expected signs.
+    """
+    design = estimator.design
+    labels = design.labels
+    _refuse_repeated_labels(labels)
+    expected_signs = _expected_signs(design, spec, already_dropped, direction)
+    forced = [_feature_name(design, name, "--force", already_dropped) for name in spec.force]
+    dropped = dict(already_dropped)
+    candidates = _screen(estimator, spec, forced, dropped)
+    warnings = leakage_warnings(estimator, candidates, is_binary)
+
+    # With --wrong-sign remove, the weakest feature that has a wrong sign goes, and selection starts again.
+    while True:
+        selection = FeatureSelection(estimator, candidates, forced, spec)
+        coefficients = coefficients_by_column(estimator, selection.fit, expected_signs, is_binary)
+        wrong_columns = _columns_with_wrong_sign(coefficients)
+        removable = [column for column in wrong_columns if selection.feature_of_column[column] not in forced]
+        if spec.wrong_sign != "remove" or not removable:
+            break
+        weakest = removable[0]
+        name = selection.feature_of_column[weakest]
+        candidates.remove(name)
+        dropped[name] = f"wrong sign ({labels[weakest]} was {coefficients[weakest].estimate:+.4g})"
+
+    dropped |= {name: selection.dropped[name] for name in candidates if name in selection.dropped}
+    warnings += _sign_warnings({labels[column]: coefficients[column] for column in wrong_columns}, spec)
+    warnings += _separation_warnings(dropped, spec)
+    warnings += _model_warnings(selection, candidates, spec)
+    for name in selection.chosen:
+        aliased = [labels[column] for column in selection.columns[name] if column not in coefficients]
+        dropped |= dict.fromkeys(
+            aliased, "exactly collinear with other terms, so it shares the reference's coefficient"
+        )
+    return Regression(
+        estimator=estimator,
+        fit=selection.fit,
+        predictor=_predictor(selection, coefficients),
+        coefficients={labels[column]: coefficient for column, coefficient in coefficients.items()},
+        steps=selection.steps,
+        dropped=dropped,
+        warnings=warnings,
+        passed_over=[name for name in candidates if name not in selection.chosen],
+    )
+
+
+def _refuse_repeated_labels(labels: list[str]) -> None:
     if repeated := [label for label in set(labels) if labels.count(label) > 1]:
         raise InputError(
             f"Two terms would both be named {quoted(repeated[0])}. Rename the column, or give the term once."
         )
-    signs = _expected_signs(design, spec, gone, direction)
-    forced = [_feature_name(design, name, "--force", gone) for name in spec.force]
-    names = _screen(estimator, spec, forced, dropped)
-    if lost := [name for name in forced if name in dropped]:
-        raise InputError(f"--force: {quoted(lost[0])} cannot be in the model ({dropped[lost[0]]}).")
-    warnings = leak_warnings(estimator, names, is_binary)
 
-    while True:
-        selection = Selection(estimator, names, forced, spec)
-        found = _coefficients(estimator, selection.fit, signs, is_binary)
-        wrong = sorted((c for c in found if found[c].sign == "wrong sign"), key=lambda c: abs(found[c].statistic))
-        removable = [column for column in wrong if selection.owner[column] not in forced]
-        if spec.wrong_sign != "remove" or not removable:
-            break
-        names.remove(name := selection.owner[removable[0]])
-        dropped[name] = f"wrong sign ({labels[removable[0]]} was {found[removable[0]].estimate:+.4g})"
-    if wrong:
-        message = f"Wrong sign: {listed(f'{labels[column]} is {found[column].estimate:+.4g}' for column in wrong)}."
-        if spec.wrong_sign == "fail":
-            raise InputError(f"{message} No model was written, as --wrong-sign is fail.")
-        warnings.append(f"{message} Look at the data again, or pass --wrong-sign remove.")
 
-    dropped |= {name: selection.dropped[name] for name in names if name in selection.dropped}
-    remedy = "Check for leakage; if there is none, --penalty firth can fit it." if isinstance(spec, FitPdSpec) else ""
-    separating = [name for name, reason in dropped.items() if reason == SEPARATION_REASON]
-    warnings += [f"{name} was passed over for {SEPARATION_REASON}. {remedy}".strip() for name in separating]
-    pairs = [
-        pair
-        for pair in _correlated_pairs(estimator, names, spec.max_correlation)
-        if set(pair[:2]) & set(selection.chosen)
+def _feature_name(design: DesignMatrix, name: str, flag: str, already_dropped: dict[str, str]) -> str:
+    """Return the feature that a flag names. A logarithm may be named by its column."""
+    if name in design.columns:
+        return name
+    for feature in design.features:
+        if feature.name in (f"log({name})", f"log1p({name})"):
+            return feature.name
+    if name in already_dropped:
+        return name
+    raise InputError(f"{flag}: {quoted(name)} is not among the features. {suggestion(name, design.columns)}")
+
+
+def _expected_signs(
+    design: DesignMatrix, spec: RegressionSpec, already_dropped: dict[str, str], direction: int
+) -> dict[int, int]:
+    """Return the expected sign, 1 or −1, of each column of the design matrix that has one.
+
+    A weight of evidence rises with safety, so its coefficient is always expected to be negative.
+    """
+    labels = design.labels
+    feature_columns = design.columns
+    signs = {}
+    for feature in design.features:
+        is_weight_of_evidence = not isinstance(feature, Dummies) and not isinstance(feature.term, NumericTerm)
+        if is_weight_of_evidence:
+            signs[feature_columns[feature.name][0]] = -1
+    for name, sign in spec.sign.items():
+        if name in labels[1:]:
+            columns = [labels.index(name)]
+        else:
+            columns = feature_columns.get(_feature_name(design, name, "--sign", already_dropped), [])
+        for column in columns:
+            signs.setdefault(column, direction if sign == "+" else -direction)
+    return signs
+
+
+def _screen(estimator: Estimator, spec: RegressionSpec, forced: list[str], dropped: dict[str, str]) -> list[str]:
+    """Return the features that go on to selection, and add the others to `dropped`. A forced feature must go on."""
+    columns = estimator.design.columns
+    moments = estimator.moments
+    dropped |= {name: "constant" for name in columns if not moments.varies[columns[name]].any()}
+
+    def priority(name: str) -> tuple[bool, float]:
+        return name not in forced, -round(moments.r2([INTERCEPT, *columns[name]]), 12)
+
+    if spec.drop_correlated:
+        varying = [name for name in columns if name not in dropped]
+        for pair in _correlated_pairs(estimator, varying, spec.max_correlation):
+            stronger, weaker = sorted((pair.first, pair.second), key=priority)
+            if stronger not in dropped and weaker not in forced:
+                reason = f"correlates {pair.correlation:.2f} with {stronger}, which is more related to the target"
+                dropped.setdefault(weaker, reason)
+    for name in forced:
+        if name in dropped:
+            raise InputError(f"--force: {quoted(name)} cannot be in the model ({dropped[name]}).")
+    return [name for name in columns if name not in dropped]
+
+
+def _correlated_pairs(estimator: Estimator, names: list[str], max_correlation: float) -> list[_CorrelatedPair]:
+    """Return the pairs of features that correlate beyond the limit, the strongest first.
+
+    Only features of one column of the matrix are compared. Interactions, and two terms of one column of the data such
+    as x and its square, are expected to correlate, and are left out.
+    """
+    terms = {feature.name: feature.term for feature in estimator.design.features}
+    columns = estimator.design.columns
+    comparable = [name for name in names if len(columns[name]) == 1 and not terms[name].times]
+    pairs = []
+    for first, second in combinations(comparable, 2):
+        correlation = float(estimator.moments.correlations[columns[first][0], columns[second][0]])
+        if abs(correlation) > max_correlation and terms[first].column != terms[second].column:
+            pairs.append(_CorrelatedPair(first, second, correlation))
+    return sorted(pairs, key=lambda pair: -round(abs(pair.correlation), 9))
+
+
+def _columns_with_wrong_sign(coefficients: dict[int, Coefficient]) -> list[int]:
+    """Return the columns whose coefficient has the wrong sign, the least significant first."""
+    columns = [column for column, coefficient in coefficients.items() if coefficient.sign == "wrong sign"]
+    return sorted(columns, key=lambda column: abs(coefficients[column].statistic))
+
+
+def _sign_warnings(wrong: dict[str, Coefficient], spec: RegressionSpec) -> list[Notice]:
+    """Warn of coefficients with the wrong sign or, with --wrong-sign fail, refuse them."""
+    if not wrong:
+        return []
+    estimates = listed(f"{label} is {coefficient.estimate:+.4g}" for label, coefficient in wrong.items())
+    if spec.wrong_sign == "fail":
+        raise InputError(f"Wrong sign: {estimates}. No model was written, as --wrong-sign is fail.")
+    return [warning("wrong_sign", f"Wrong sign: {estimates}. Look at the data again, or pass --wrong-sign remove.")]
+
+
+def _separation_warnings(dropped: dict[str, str], spec: RegressionSpec) -> list[Notice]:
+    remedy = " Check for leakage; if there is none, --penalty firth can fit it." if spec.offers_firth else ""
+    return [
+        warning("separation", f"{name} was passed over for {SEPARATION_REASON}.{remedy}")
+        for name, reason in dropped.items()
+        if reason == SEPARATION_REASON
     ]
+
+
+def _model_warnings(selection: FeatureSelection, candidates: list[str], spec: RegressionSpec) -> list[Notice]:
+    """Warn of chosen features that correlate with other candidates, of few clusters, and of an empty model."""
+    warnings = []
+    pairs = _correlated_pairs(selection.estimator, candidates, spec.max_correlation)
+    pairs = [pair for pair in pairs if pair.first in selection.chosen or pair.second in selection.chosen]
     if pairs:
-        shown = listed((f"{a} with {b} ({r:.2f})" for a, b, r in pairs), 4)
-        warnings.append(f"Highly correlated: {shown}. Pass --drop-correlated to keep one of each pair.")
-    if (clusters := selection.fit.clusters) and clusters < FEW_CLUSTERS:
-        warnings.append(
-            f"--cluster {spec.cluster} makes only {clusters} clusters. With under {FEW_CLUSTERS}, the errors tend "
+        shown = listed((f"{pair.first} with {pair.second} ({pair.correlation:.2f})" for pair in pairs), 4)
+        text = f"Highly correlated: {shown}. Pass --drop-correlated to keep one of each pair."
+        warnings.append(warning("correlated_features", text))
+    clusters = selection.fit.clusters
+    if clusters and clusters < MIN_CLUSTERS:
+        text = (
+            f"--cluster {spec.cluster} makes only {clusters} clusters. With under {MIN_CLUSTERS}, the errors tend "
             "to be too small; use a finer grouping, such as the account."
         )
+        warnings.append(warning("few_clusters", text))
     if not selection.chosen:
-        warnings.append("No feature is in the model, so it gives every row the same prediction.")
-    aliased = [labels[column] for name in selection.chosen for column in columns[name] if column not in found]
-    dropped |= dict.fromkeys(aliased, "exactly collinear with other terms, so it shares the reference's coefficient")
+        warnings.append(
+            warning("no_features", "No feature is in the model, so it gives every row the same prediction.")
+        )
+    return warnings
 
-    features = {feature.name: feature for feature in design.features}
-    estimates = {name: [found[c].estimate if c in found else 0.0 for c in columns[name]] for name in selection.chosen}
-    predictor = Predictor(intercept=found[0].estimate, terms=tuple(features[n].fitted(b) for n, b in estimates.items()))
-    coefficients = {labels[column]: each for column, each in found.items()}
-    passed_over = [name for name in names if name not in selection.chosen]
-    return Regression(
-        estimator, selection.fit, predictor, coefficients, selection.steps, dropped, warnings, passed_over
+
+def _predictor(selection: FeatureSelection, coefficients: dict[int, Coefficient]) -> Predictor:
+    """Return the chosen features as the terms of a model. A collinear column has a coefficient of 0."""
+    estimates = {column: coefficient.estimate for column, coefficient in coefficients.items()}
+    terms = tuple(
+        selection.features[name].fitted_term([estimates.get(column, 0.0) for column in selection.columns[name]])
+        for name in selection.chosen
     )
+    return Predictor(intercept=estimates[INTERCEPT], terms=terms)

@@ -1,4 +1,4 @@
-"""What the residuals of a least-squares fit say about its assumptions."""
+"""What the residuals of a least-squares fit say about its assumptions: constant variance, and normality."""
 
 import math
 from dataclasses import dataclass
@@ -9,103 +9,127 @@ import numpy as np
 from scipy import special
 
 from baselcli.fit.estimation.estimator import RegressionFit
-from baselcli.fit.estimation.least_squares import LeastSquares
+from baselcli.fit.estimation.least_squares import EXACT_FIT, LeastSquares
 from baselcli.fit.matrix.blocks import MatrixBlock
 from baselcli.fit.matrix.design import select_columns
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.estimation.linear_algebra import quadratic_form
+from baselcli.formulas.estimation.linear_algebra import quadratic_form, weighted_sums
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.numerics.tally import Tally
 
 SMEARING_GROUPS = 100
+_MAX_QQ_POINTS = 120
+_HYPOTHESES = {
+    "breusch_pagan": ("Breusch-Pagan", "the residuals' variance does not depend on the features"),
+    "jarque_bera": ("Jarque-Bera", "the residuals have a normal distribution's skew and kurtosis"),
+    "kolmogorov_smirnov": (
+        "Kolmogorov-Smirnov",
+        "the residuals are normal (conservative, as their scale is estimated)",
+    ),
+}
+"""The name and the null hypothesis of each test, by its key in the result."""
 
 
-class _ResidualSums(NamedTuple):
-    """Weighted sums of the residuals' powers, of their squares times each column, and their tally."""
+class _ResidualMoments(NamedTuple):
+    """Weighted sums of the residuals' second, third and fourth powers, and more. They add up over blocks."""
 
-    second: float
-    third: float
-    fourth: float
-    cross: Floats
+    squares: float
+    cubes: float
+    fourth_powers: float
+    squares_by_column: Floats
+    """The sum of the squared residuals times each column."""
     tally: Tally
+    """The residuals in narrow cells, each with its weight and its sum."""
 
 
-def _residual_sums(fit: RegressionFit, block: MatrixBlock) -> _ResidualSums:
+def _residual_moments(fit: RegressionFit, block: MatrixBlock) -> _ResidualMoments:
     z = select_columns(block.z, fit.columns)
     residuals = block.y - fit.estimates @ z
-    weights = np.ones(len(residuals)) if block.weights is None else block.weights
+    weights = block.weights_or_ones()
     squares = weights * residuals**2
-    return _ResidualSums(
-        second=float(squares.sum()),
-        third=float(squares @ residuals),
-        fourth=float(squares @ residuals**2),
-        cross=z @ squares,
+    return _ResidualMoments(
+        squares=float(squares.sum()),
+        cubes=float(squares @ residuals),
+        fourth_powers=float(squares @ residuals**2),
+        squares_by_column=weighted_sums(z, squares),
         tally=Tally.of(residuals, [weights, weights * residuals]),
     )
 
 
+def _breusch_pagan(n: float, sums: _ResidualMoments, gram: Floats) -> HypothesisTest:
+    """Test for heteroscedasticity in Koenker's form: n·R² of the squared residuals on the model's columns."""
+    hypothesis = _HYPOTHESES["breusch_pagan"]
+    df = len(gram) - 1
+    total = sums.fourth_powers - sums.squares**2 / n
+    if not (df and total > 1e-12 * sums.fourth_powers):
+        return HypothesisTest(*hypothesis, reason="the model has no features, or all residuals are of one size")
+    explained = quadratic_form(sums.squares_by_column, gram) - sums.squares**2 / n
+    statistic = max(0.0, n * explained / total)
+    return HypothesisTest(*hypothesis, statistic, float(special.chdtrc(df, statistic)), df)
+
+
+def _jarque_bera(n: float, sums: _ResidualMoments) -> HypothesisTest:
+    """Test for normality by `n/6 · (skewness² + (kurtosis − 3)²/4)`."""
+    squared_skewness = n * sums.cubes**2 / sums.squares**3
+    kurtosis = n * sums.fourth_powers / sums.squares**2
+    statistic = n / 6 * (squared_skewness + (kurtosis - 3) ** 2 / 4)
+    return HypothesisTest(*_HYPOTHESES["jarque_bera"], statistic, float(special.chdtrc(2, statistic)), 2)
+
+
+def _kolmogorov_smirnov(n: float, sums: _ResidualMoments) -> HypothesisTest:
+    """Test for normality by the largest gap between the residuals' distribution function and the normal one."""
+    tally = sums.tally
+    sigma = math.sqrt(sums.squares / n)
+    cumulative = np.cumsum(tally.sums[0]) / n
+    above_normal = cumulative - special.ndtr(tally.high / sigma)
+    below_normal = special.ndtr(tally.low / sigma) - cumulative + tally.sums[0] / n
+    gap = max(above_normal.max(), below_normal.max())
+    return HypothesisTest(*_HYPOTHESES["kolmogorov_smirnov"], gap, float(special.kolmogorov(gap * math.sqrt(n))))
+
+
+def _not_tested(reason: str) -> dict[str, HypothesisTest]:
+    return {key: HypothesisTest(*hypothesis, reason=reason) for key, hypothesis in _HYPOTHESES.items()}
+
+
 @dataclass(frozen=True)
 class Residuals:
-    """The pass over the design is made only if something is asked for."""
+    """The residuals of a least-squares fit. The pass over the rows is made only if something is asked for."""
 
     estimator: LeastSquares
     fit: RegressionFit
 
     @cached_property
-    def _sums(self) -> _ResidualSums:
-        return self.estimator.design.sum(partial(_residual_sums, self.fit), label="Checking residuals")
+    def _sums(self) -> _ResidualMoments:
+        return self.estimator.design.sum(partial(_residual_moments, self.fit), label="Checking residuals")
 
     def tests(self) -> dict[str, HypothesisTest]:
-        second, third, fourth, cross, tally = self._sums
-        moments, columns = self.estimator.moments, self.fit.columns
-        n = moments.weight
-        names = {
-            "breusch_pagan": ("Breusch-Pagan", "the residuals' variance does not depend on the features"),
-            "jarque_bera": ("Jarque-Bera", "the residuals have a normal distribution's skew and kurtosis"),
-            "kolmogorov_smirnov": (
-                "Kolmogorov-Smirnov",
-                "the residuals are normal (conservative, as their scale is estimated)",
-            ),
-        }
+        """Return the tests of constant variance and of normality, by their keys in the result."""
         if self.estimator.design.observations.needs_sandwich:
-            reason = "it assumes independent rows, each as likely to be sampled"
-            return {key: HypothesisTest(*name, reason=reason) for key, name in names.items()}
-        if second <= 1e-13 * moments.total_squares:
-            return {key: HypothesisTest(*name, reason="the fit is exact") for key, name in names.items()}
-        shape = n / 6 * (n * third**2 / second**3 + (n * fourth / second**2 - 3) ** 2 / 4)
-        reached, sigma = np.cumsum(tally.sums[0]) / n, math.sqrt(second / n)
-        gap = max(
-            (reached - special.ndtr(tally.high / sigma)).max(),
-            (special.ndtr(tally.low / sigma) - reached + tally.sums[0] / n).max(),
-        )
-        tests = {
-            "breusch_pagan": HypothesisTest(
-                *names["breusch_pagan"], reason="the model has no features, or all residuals are of one size"
-            ),
-            "jarque_bera": HypothesisTest(*names["jarque_bera"], shape, float(special.chdtrc(2, shape)), 2),
-            "kolmogorov_smirnov": HypothesisTest(
-                *names["kolmogorov_smirnov"], gap, float(special.kolmogorov(gap * math.sqrt(n)))
-            ),
+            return _not_tested("it assumes independent rows, each as likely to be sampled")
+        moments = self.estimator.moments
+        if self._sums.squares <= EXACT_FIT * moments.total_squares:
+            return _not_tested("the fit is exact")
+        gram = moments.gram[np.ix_(self.fit.columns, self.fit.columns)]
+        return {
+            "breusch_pagan": _breusch_pagan(moments.weight, self._sums, gram),
+            "jarque_bera": _jarque_bera(moments.weight, self._sums),
+            "kolmogorov_smirnov": _kolmogorov_smirnov(moments.weight, self._sums),
         }
-        if len(columns) > 1 and fourth - second**2 / n > 1e-12 * fourth:
-            # Koenker's form: n·R² of the squared residuals.
-            explained = quadratic_form(cross, moments.gram[np.ix_(columns, columns)]) - second**2 / n
-            statistic, df = max(0.0, n * explained / (fourth - second**2 / n)), len(columns) - 1
-            tests["breusch_pagan"] = HypothesisTest(
-                *names["breusch_pagan"], statistic, float(special.chdtrc(df, statistic)), df
-            )
-        return tests
 
     def normal_quantiles(self) -> tuple[Floats, Floats]:
-        """For a Q-Q chart: normal quantiles, and those of the standardised residuals."""
-        second, tally = self._sums.second, self._sums.tally
-        n, weight = self.estimator.moments.count, self.estimator.moments.weight
-        reach = -special.ndtri(0.5 / max(n, 2))
-        normal = np.linspace(-reach, reach, int(min(max(n, 2), 120)))
-        return normal, tally.quantiles(special.ndtr(normal)) / max(math.sqrt(second / weight), 1e-300)
+        """Return the points of a Q-Q chart: normal quantiles, and those of the standardised residuals."""
+        moments = self.estimator.moments
+        n = max(moments.count, 2)
+        furthest = -special.ndtri(0.5 / n)
+        normal = np.linspace(-furthest, furthest, int(min(n, _MAX_QQ_POINTS)))
+        sigma = max(math.sqrt(self._sums.squares / moments.weight), 1e-300)
+        return normal, self._sums.tally.quantiles(special.ndtr(normal)) / sigma
 
     def smearing(self) -> tuple[float, ...]:
-        """Duan's estimate averages the inverse over all residuals. The means of equal slices of them stand in."""
+        """Return the means of equal slices of the sorted residuals.
+
+        Duan's smearing estimate averages a transform's inverse over all residuals. These means stand in for them.
+        """
         weights, totals = np.cumsum(np.pad(self._sums.tally.sums, ((0, 0), (1, 0))), axis=1)
         cuts = np.linspace(0, weights[-1], SMEARING_GROUPS + 1)
         return tuple((np.diff(np.interp(cuts, weights, totals)) / np.diff(cuts)).tolist())

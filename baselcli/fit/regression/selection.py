@@ -8,113 +8,102 @@ import numpy as np
 from baselcli.errors import listed
 from baselcli.fit.estimation.estimator import Estimator, RegressionFit, SeparationError, Significance
 from baselcli.fit.features.encoding import Feature
+from baselcli.fit.matrix.design import INTERCEPT
 from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.estimation.linear_algebra import independent_columns, inverse
-from baselcli.results import formatted
+from baselcli.results import figure, formatted
 
 SEPARATION_REASON = "separation: it predicts the outcome perfectly for some rows"
 
 
 @dataclass(frozen=True)
-class Step:
-    action: Literal["enter", "remove"]
-    feature: str
-    statistic: float
-    df: int
-    p_value: float
-    log_likelihood: float
+class SelectionStep:
+    """One feature's entry into the model, or its removal."""
+
+    action: Literal["enter", "remove"] = figure("Action", "text", "Whether the feature entered or was removed.")
+    feature: str = figure("Feature", "text", "The name of the feature.")
+    statistic: float = figure("Statistic", "number", "The chi-square or F statistic of the test that decided the step.")
+    df: int = figure("df", "count", "The degrees of freedom of that test.")
+    p_value: float = figure("p", "p_value", "The p-value of that test.", is_fraction=True)
+    log_likelihood: float = figure("Log-likelihood", "fixed", "The log-likelihood of the model after the step.")
 
 
-def charged(test: Significance, feature: Feature) -> Significance:
-    """The test of a feature, allowing for the search that made its bins."""
+Step = SelectionStep  # RENAMED
+
+
+def adjust_for_bin_search(test: Significance, feature: Feature) -> Significance:
+    """Adjust a feature's p-value and degrees of freedom, if its bin edges were chosen on the same data."""
     if feature.search is None:
         return test
     return Significance(test.statistic, round(feature.search.mean_df), feature.search.log_p(test.statistic))
 
 
-class Selection:
-    """Runs on construction. `chosen` is in order of entry; `dropped` has a reason for each other candidate."""
+class FeatureSelection:
+    """A selection of features, which runs when it is constructed.
+
+    Afterwards, `chosen` has the model's features in order of entry, and `fit` their estimates. `steps` has the path
+    that led there, and `dropped` a reason for each other candidate. The `forced` features are always in the model.
+    """
 
     def __init__(self, estimator: Estimator, candidates: list[str], forced: list[str], spec: RegressionSpec) -> None:
-        self.estimator, self.spec, self.forced = estimator, spec, forced
-        self.columns = estimator.design.columns
+        self.estimator = estimator
+        self.spec = spec
+        self.forced = forced
+        self.candidates = list(dict.fromkeys([*forced, *candidates]))
         self.features = {feature.name: feature for feature in estimator.design.features}
-        self.owner = {column: name for name, columns in self.columns.items() for column in columns}
-        self.pool = list(dict.fromkeys([*forced, *candidates]))
-        self.steps: list[Step] = []
+        self.columns = estimator.design.columns
+        self.feature_of_column = {column: name for name, columns in self.columns.items() for column in columns}
+        self.steps: list[SelectionStep] = []
         self.dropped: dict[str, str] = {}
-        self.chosen = list(forced if spec.select in ("stepwise", "forward") else self.pool)
+
+        starts_empty = spec.select in ("stepwise", "forward")
+        self.chosen = list(forced if starts_empty else self.candidates)
         self.fit = self._first_fit()
-        if spec.select == "backward":
-            while self._remove():
-                continue
-        elif spec.select != "none":
-            self._grow()
+        if starts_empty:
+            self._select_forward()
+        elif spec.select == "backward":
+            self._select_backward()
 
-    def _independent(self, features: list[str]) -> list[int]:
-        return self.estimator.moments.independent([0, *(column for name in features for column in self.columns[name])])
+    def _select_backward(self) -> None:
+        while self._remove_weakest():
+            continue
 
-    def _collinear(self, name: str, columns: list[int]) -> str:
-        moments = self.estimator.moments
-        partners = (self.owner[other] for column in self.columns[name] for other in moments.partners(column, columns))
-        return f"exactly collinear with {listed(dict.fromkeys(partners))}"
+    def _select_forward(self) -> None:
+        """Add features one at a time. In stepwise selection, remove those that lose their significance after each.
+
+        Selection stops when no feature qualifies, or when a step leads back to an earlier model. A removal then stands.
+        """
+        visited = {frozenset(self.chosen)}
+        while self._enter_strongest(visited):
+            visited.add(frozenset(self.chosen))
+            while self.spec.select == "stepwise" and self._remove_weakest():
+                if frozenset(self.chosen) in visited:
+                    return
+                visited.add(frozenset(self.chosen))
 
     def _first_fit(self) -> RegressionFit:
+        """Fit the starting model without its collinear features. Backward selection also drops those that separate."""
         while True:
-            columns = self._independent(self.chosen)
-            present = [name for name in self.chosen if set(self.columns[name]) & set(columns)]
+            columns = self._independent_columns(self.chosen)
             try:
                 fit = self.estimator.fit(columns)
+                break
             except SeparationError as separation:
-                culprits = [
-                    self.owner[column] for column in separation.columns if self.owner[column] not in self.forced
-                ]
-                if self.spec.select != "backward" or not culprits:
+                separating = [self.feature_of_column[column] for column in separation.columns]
+                removable = [name for name in separating if name not in self.forced]
+                if self.spec.select != "backward" or not removable:
                     raise
-                self.chosen.remove(culprits[-1])
-                self.dropped[culprits[-1]] = SEPARATION_REASON
-                continue
-            self.dropped |= {name: self._collinear(name, columns) for name in self.chosen if name not in present}
-            self.chosen = present
-            return fit
+                self.chosen.remove(removable[-1])
+                self.dropped[removable[-1]] = SEPARATION_REASON
+        collinear = [name for name in self.chosen if set(self.columns[name]).isdisjoint(columns)]
+        for name in collinear:
+            self.chosen.remove(name)
+            self.dropped[name] = self._collinearity_reason(name, columns)
+        return fit
 
-    def _record(self, action: Literal["enter", "remove"], name: str, test: Significance) -> None:
-        self.steps.append(Step(action, name, test.statistic, test.df, test.p_value, self.fit.log_likelihood))
-
-    def fitted_columns(self, name: str) -> list[int]:
-        return [column for column in self.columns[name] if column in self.fit.columns]
-
-    def _stay_test(self, name: str) -> Significance:
-        return charged(self.estimator.stay_test(self.fit, self.fitted_columns(name)), self.features[name])
-
-    def _remove(self) -> bool:
-        tests = {name: self._stay_test(name) for name in self.chosen if name not in self.forced}
-        weakest = max(reversed(tests), key=lambda name: tests[name].rank, default=None)
-        if weakest is None or tests[weakest].p_value < self.spec.stay:
-            return False
-        self.chosen.remove(weakest)
-        self.fit = self.estimator.fit(self._independent(self.chosen), self.fit)
-        self._record("remove", weakest, tests[weakest])
-        self.dropped[weakest] = f"removed: not significant (p = {formatted(tests[weakest].p_value, 'p_value')})"
-        return True
-
-    def entry_tests(self) -> dict[str, Significance]:
-        """For each candidate outside the model that would add anything to it, most significant first."""
-        gram, inside = self.estimator.moments.gram, self.fit.columns
-        left = gram - gram[:, inside] @ inverse(gram[np.ix_(inside, inside)]) @ gram[inside]
-        groups = {}
-        for name in self.pool:
-            if name not in self.chosen and self.dropped.get(name) != SEPARATION_REASON:
-                if group := independent_columns(left, self.columns[name], np.diag(gram)):
-                    groups[name] = group
-                else:
-                    self.dropped[name] = self._collinear(name, inside)
-        tests = self.estimator.entry_tests(self.fit, list(groups.values())) if groups else []
-        found = {name: charged(test, self.features[name]) for name, test in zip(groups, tests, strict=True)}
-        return dict(sorted(found.items(), key=lambda item: item[1].rank))
-
-    def _enter(self, visited: set[frozenset[str]]) -> bool:
-        tests = self.entry_tests()
+    def _enter_strongest(self, visited: set[frozenset[str]]) -> bool:
+        """Add the most significant candidate, unless that leads to a visited model. Say whether one entered."""
+        tests = self._entry_tests()
         removed = {step.feature for step in self.steps if step.action == "remove"}
         for name in tests.keys() - removed:
             self.dropped[name] = f"did not enter (p = {formatted(tests[name].p_value, 'p_value')})"
@@ -122,7 +111,7 @@ class Selection:
             if test.p_value >= self.spec.enter or frozenset([*self.chosen, name]) in visited:
                 break
             try:
-                self.fit = self.estimator.fit(self._independent([*self.chosen, name]), self.fit)
+                self.fit = self.estimator.fit(self._independent_columns([*self.chosen, name]), self.fit)
             except SeparationError:
                 self.dropped[name] = SEPARATION_REASON
                 continue
@@ -132,12 +121,51 @@ class Selection:
             return True
         return False
 
-    def _grow(self) -> None:
-        """Stops when nothing qualifies, or when a step leads back to an earlier model: a removal then stands."""
-        visited = {frozenset(self.chosen)}
-        while self._enter(visited):
-            visited.add(frozenset(self.chosen))
-            while self.spec.select == "stepwise" and self._remove():
-                if frozenset(self.chosen) in visited:
-                    return
-                visited.add(frozenset(self.chosen))
+    def _remove_weakest(self) -> bool:
+        """Remove the least significant feature if it fails the test to stay. Say whether one was removed."""
+        tests = {name: self._stay_test(name) for name in self.chosen if name not in self.forced}
+        weakest = max(reversed(tests), key=lambda name: tests[name].rank, default=None)
+        if weakest is None or tests[weakest].p_value < self.spec.stay:
+            return False
+        self.chosen.remove(weakest)
+        self.fit = self.estimator.fit(self._independent_columns(self.chosen), self.fit)
+        self._record("remove", weakest, tests[weakest])
+        self.dropped[weakest] = f"removed: not significant (p = {formatted(tests[weakest].p_value, 'p_value')})"
+        return True
+
+    def _entry_tests(self) -> dict[str, Significance]:
+        """Test each candidate outside the model that is not collinear with it. The most significant comes first."""
+        gram = self.estimator.moments.gram
+        in_model = self.fit.columns
+        unexplained = gram - gram[:, in_model] @ inverse(gram[np.ix_(in_model, in_model)]) @ gram[in_model]
+        groups = {}
+        for name in self.candidates:
+            if name in self.chosen or self.dropped.get(name) == SEPARATION_REASON:
+                continue
+            if new_columns := independent_columns(unexplained, self.columns[name], np.diag(gram)):
+                groups[name] = new_columns
+            else:
+                self.dropped[name] = self._collinearity_reason(name, in_model)
+        if not groups:
+            return {}
+        unadjusted = zip(groups, self.estimator.entry_tests(self.fit, list(groups.values())), strict=True)
+        tests = {name: adjust_for_bin_search(test, self.features[name]) for name, test in unadjusted}
+        return {name: tests[name] for name in sorted(tests, key=lambda name: tests[name].rank)}
+
+    def _stay_test(self, name: str) -> Significance:
+        fitted_columns = [column for column in self.columns[name] if column in self.fit.columns]
+        return adjust_for_bin_search(self.estimator.stay_test(self.fit, fitted_columns), self.features[name])
+
+    def _independent_columns(self, features: list[str]) -> list[int]:
+        columns = [column for name in features for column in self.columns[name]]
+        return self.estimator.moments.independent([INTERCEPT, *columns])
+
+    def _collinearity_reason(self, name: str, model_columns: list[int]) -> str:
+        """Return the reason for dropping a collinear feature, which names the features that make it up."""
+        partners = []
+        for column in self.columns[name]:
+            partners += self.estimator.moments.collinear_partners(column, model_columns)
+        return f"exactly collinear with {listed(dict.fromkeys(self.feature_of_column[column] for column in partners))}"
+
+    def _record(self, action: Literal["enter", "remove"], name: str, test: Significance) -> None:
+        self.steps.append(SelectionStep(action, name, test.statistic, test.df, test.p_value, self.fit.log_likelihood))
