@@ -11,7 +11,7 @@ from baselcli.model import Model, Rows, as_seen_by, bound, recorded, recorded_fi
 from baselcli.replication import estimators
 from baselcli.replication.comparison import Pair, Replica
 from baselcli.replication.design import Design
-from baselcli.replication.development_rows import development_rows, fitted_sample
+from baselcli.replication.development_data import development_rows, fitted_sample
 from baselcli.replication.estimators import Observed, estimate
 from baselcli.replication.lgd import replicate_stages, stage_designs
 from baselcli.sample import RealisedFactor

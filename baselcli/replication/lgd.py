@@ -12,7 +12,7 @@ from baselcli.model import Model, bound, recorded, recorded_figure
 from baselcli.replication import estimators
 from baselcli.replication.comparison import TOLERANCE, Pair, Replica
 from baselcli.replication.design import Design
-from baselcli.replication.development_rows import development_rows, fitted_sample
+from baselcli.replication.development_data import development_rows, fitted_sample
 from baselcli.replication.estimators import Estimates, Observed, estimate
 from baselcli.sample import RealisedLoss
 from baselcli.tables import Table

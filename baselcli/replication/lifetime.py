@@ -5,7 +5,7 @@ from dataclasses import replace
 from baselcli.model import HazardModel, recorded
 from baselcli.replication.comparison import Pair, Replica
 from baselcli.replication.design import Design
-from baselcli.replication.development_rows import development_rows
+from baselcli.replication.development_data import development_rows
 from baselcli.replication.estimators import HAZARD_ESTIMATORS, estimate
 from baselcli.sample import ExitFlag, bound_hazards, hazard_sample
 from baselcli.specs import Spec

@@ -11,7 +11,7 @@ from baselcli.formulas.arrays import Floats, Integers
 from baselcli.model import AnyTerm, BandTerm, LevelTerm, Model, NumericTerm, Rows, bound, recorded, recorded_figure
 from baselcli.replication.comparison import Pair, Replica, number_in
 from baselcli.replication.design import Design
-from baselcli.replication.development_rows import Matrix, development_rows, fitted_sample
+from baselcli.replication.development_data import Matrix, development_rows, fitted_sample
 from baselcli.replication.estimators import Estimator, Observed, anchored_logit, estimate, firth_logit, logit
 from baselcli.tables import Table
 

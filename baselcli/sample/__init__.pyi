@@ -1,12 +1,12 @@
 from .codes import category_warnings as category_warnings, code_warning as code_warning
-from .curves import (
+from .lifetime.curves import (
     OLDEST_PERIOD as OLDEST_PERIOD,
     ROUND_MONTHS as ROUND_MONTHS,
     ComparedCurve as ComparedCurve,
     sums_by_age as sums_by_age,
 )
-from .exits import Exit as Exit, ExitFlag as ExitFlag, read_exits as read_exits
-from .hazard_settings import bound_hazards as bound_hazards, hazard_sample as hazard_sample
+from .lifetime.exits import Exit as Exit, ExitFlag as ExitFlag, read_exits as read_exits
+from .lifetime.settings import bound_hazards as bound_hazards, hazard_sample as hazard_sample
 from .means import (
     Codes as Codes,
     Level as Level,

@@ -6,7 +6,7 @@ from typing import Any
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.model import HazardModel, inherit_missing_codes, recorded
-from baselcli.sample.exits import ExitFlag
+from baselcli.sample.lifetime.exits import ExitFlag
 from baselcli.sample.settings import Sample
 from baselcli.specs import Spec
 from baselcli.tables import Table
