@@ -1,4 +1,4 @@
-"""Applying models to loans."""
+"""Applying models to loans. `score` adds their predictions to a table, and `exposure` finds each loan's EAD."""
 
 import lazy_loader
 

@@ -8,11 +8,12 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Model, Rows, predict
+from baselcli.model import AuditedRows, Model
 from baselcli.notices import note
 from baselcli.specs import Rate, Spec, Text, Topic
 from baselcli.tables import Needs, Table
 
+MAX_CCF = 2
 EXPOSURE = Topic("Exposure")
 OVER_LIMIT = note("over_limit", "drawn beyond the limit, given no undrawn amount")
 _ONE_DEFINITION = "Give the exposure either as --ead, or as all of --drawn, --limit and --ccf, or by an EAD model"
@@ -35,23 +36,31 @@ class ExposureSpec(Spec):
     def _one_definition(self) -> Self:
         if self.ead and (self.drawn or self.limit or self.ccf is not None):
             raise ValueError(_ONE_DEFINITION)
-        if isinstance(self.ccf, float) and not 0 <= self.ccf <= 2:
+        if isinstance(self.ccf, float) and not 0 <= self.ccf <= MAX_CCF:
             raise ValueError("--ccf is a fraction such as 0.75, or 75%")
         return self
 
 
 @dataclass(frozen=True)
 class Exposure:
+    """The source of each loan's exposure at default (EAD)."""
+
     column: str
+    """The column of the EAD. If there is a `limit`, it is the column of the drawn amount."""
     limit: str | None = None
     ccf: float | str = 0.0
+    """The credit conversion factor that applies to the undrawn limit, as a number or a column."""
     model: Model | None = None
+    """The EAD model, which takes the place of all the other fields."""
 
     @classmethod
     def of(
         cls, spec: ExposureSpec, table: Table, by_default: bool = False, model: Model | None = None
     ) -> "Exposure | None":
-        """With `by_default`, a column named `ead` serves when no flag is given. `model` is a bound EAD model."""
+        """Return the exposure that the flags or an EAD model define, or None if neither does.
+
+        The model must be bound to the table. With `by_default`, a column named `ead` serves when no flag is given.
+        """
         if model:
             if spec.ead or spec.ccf is not None:
                 raise InputError(f"The EAD model gives the exposure, so leave out {'--ead' if spec.ead else '--ccf'}.")
@@ -61,7 +70,9 @@ class Exposure:
             return cls(table.column(spec.drawn, "--drawn"), table.column(spec.limit, "--limit"), ccf)
         if spec.drawn or spec.limit or spec.ccf is not None:
             raise InputError(f"{_ONE_DEFINITION}.")
-        column = table.column(spec.ead, "--ead") if spec.ead else table.find("ead") if by_default else None
+        if spec.ead:
+            return cls(table.column(spec.ead, "--ead"))
+        column = table.find("ead") if by_default else None
         return cls(column) if column else None
 
     @property
@@ -70,16 +81,20 @@ class Exposure:
             return self.model.needs
         return Needs([self.column, self.limit, self.ccf if isinstance(self.ccf, str) else None])
 
-    def values(self, rows: Rows) -> Floats:
-        def amounts(column: str, high: float = np.inf) -> Floats:
-            rows.chunk.required(column, 0, high)
-            return rows.numbers(column)
-
+    def values(self, rows: AuditedRows) -> Floats:
+        """Return each loan's EAD. With a limit, it is `drawn + CCF × max(limit − drawn, 0)`."""
         if self.model:
-            return predict(self.model, rows)
-        drawn = amounts(self.column)
+            return self.model.predict(rows)
         if self.limit is None:
-            return drawn
-        undrawn = amounts(self.limit) - drawn
+            return _non_negative(rows, self.column)
+        drawn = _non_negative(rows, self.column)
+        undrawn = _non_negative(rows, self.limit) - drawn
         rows.count(self.column, OVER_LIMIT, undrawn < 0)
-        return drawn + (amounts(self.ccf, 2) if isinstance(self.ccf, str) else self.ccf) * np.maximum(undrawn, 0)
+        ccf = _non_negative(rows, self.ccf, MAX_CCF) if isinstance(self.ccf, str) else self.ccf
+        return drawn + ccf * np.maximum(undrawn, 0)
+
+
+def _non_negative(rows: AuditedRows, column: str, high: float = np.inf) -> Floats:
+    """Return a column's numbers. Its cells must be from 0 to `high`, even where a stress has replaced their values."""
+    rows.chunk.required(column, 0, high)
+    return rows.numbers(column)

@@ -1,32 +1,25 @@
 """What `score` returns, and how it is shown."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from baselcli.results import IF_SET, Block, Facts, Result
+from baselcli.results import Block, Facts, Result, figure
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScoreResult(Result):
-    n: int
-    mean_pd: float | None = field(metadata=IF_SET)
-    mean_lgd: float | None = field(metadata=IF_SET)
-    ead: float | None = field(metadata=IF_SET)
-    expected_loss: float | None = field(metadata=IF_SET)
-    expected_loss_rate: float | None = field(metadata=IF_SET)
+    """The totals of the scored rows."""
+
+    n: int = figure("Rows", "count", "The number of rows that were scored.")
+    mean_pd: float | None = figure("Mean PD", "percent", "The mean predicted PD.", optional=True, is_fraction=True)
+    mean_lgd: float | None = figure("Mean LGD", "percent", "The mean predicted LGD.", optional=True)
+    ead: float | None = figure("Exposure", "money", "The total exposure at default.", optional=True)
+    expected_loss: float | None = figure("Expected loss", "money", "The sum of PD × LGD × EAD.", optional=True)
+    expected_loss_rate: float | None = figure(
+        "Expected loss / exposure", "percent", "The expected loss as a share of the total exposure.", optional=True
+    )
     replaced: list[dict[str, Any]]
+    """The values that a model filled in, capped or flagged: each entry has a `column`, its `rows`, and `what`."""
 
     def describe(self) -> list[Block]:
-        return [
-            Facts.of_known(
-                "Scored",
-                [
-                    ("Rows", self.n, "count"),
-                    ("Mean PD", self.mean_pd, "percent"),
-                    ("Mean LGD", self.mean_lgd, "percent"),
-                    ("Exposure", self.ead, "money"),
-                    ("Expected loss", self.expected_loss, "money"),
-                    ("Expected loss / exposure", self.expected_loss_rate, "percent"),
-                ],
-            )
-        ]
+        return [Facts.of("Scored", self)]

@@ -1,31 +1,32 @@
 """`score`: stream loans through a PD, an LGD or an EAD model, or several."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from baselcli.errors import InputError, listed
 from baselcli.model import (
     IMPUTED,
+    MODEL_TYPES,
     Audit,
+    AuditedRows,
+    LgdModel,
     Model,
     ModelSource,
-    Rows,
-    adverse_reasons,
+    PdModel,
     audit_notices,
-    bound,
-    check_card_options,
+    bind_to_table,
+    check_scorecard_options,
     count_far_outside,
-    model_types,
     open_model,
-    points,
-    predicted_columns,
     range_warnings,
+    scorecard_columns,
 )
+from baselcli.notices import Notice, NoticeLog
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.result import ScoreResult
 from baselcli.specs import Names, Repeated, option
-from baselcli.tables import Chunk, Needs, Sink, Table, write_extended
+from baselcli.tables import Chunk, Needs, Sink, Table, Totals, sum_all, write_extended
 
 
 class ScoreSpec(ExposureSpec):
@@ -42,12 +43,18 @@ class ScoreSpec(ExposureSpec):
 
 
 def open_models(sources: Sequence[ModelSource], table: Table, spec: ExposureSpec | None = None) -> dict[str, Model]:
-    """At most one PD, one LGD and one EAD model, by kind, bound to the table's columns. `spec` may name the drawn
-    amount and the limit; without it, an EAD model is refused."""
-    models = [open_model(source, table.runtime, *((Model,) if spec else model_types(None))) for source in sources]
-    line = (spec.drawn, spec.limit) if spec else ()
+    """Open at most one PD, one LGD and one EAD model, and return them by kind, bound to the table's columns.
+
+    `spec` may name the table's drawn amount and limit. Without it, an EAD model is refused.
+    """
+    allowed_types: tuple[type[Model], ...] = (Model,) if spec else (PdModel, LgdModel)
+    models = [open_model(source, table.runtime, *allowed_types) for source in sources]
+    line = spec or ExposureSpec()
     by_kind: dict[str, Model] = {
-        kind: bound(model, table, *line) for kind in ("pd", "lgd", "ead") for model in models if model.kind == kind
+        kind: bind_to_table(model, table, line.drawn, line.limit)
+        for kind in MODEL_TYPES
+        for model in models
+        if model.kind == kind
     }
     if len(by_kind) < len(models):
         raise InputError(
@@ -57,66 +64,93 @@ def open_models(sources: Sequence[ModelSource], table: Table, spec: ExposureSpec
     return by_kind
 
 
-def _score_chunk(
-    chunk: Chunk, *, models: dict[str, Model], exposure: Exposure | None, strict: bool, with_points: bool, reasons: int
-) -> tuple[dict[str, Any], tuple[dict[str, float], Audit]]:
-    rows = Rows(chunk, strict)
-    added = {name: values for model in models.values() for name, values in predicted_columns(model, rows).items()}
-    totals = {"n": len(chunk)} | {kind: added[model.output].sum() for kind, model in models.items()}
-    for model in models.values():
-        count_far_outside(model, rows)
-    if with_points:
-        added["points"] = points(models["pd"], rows)
-    if reasons:
-        added |= adverse_reasons(models["pd"], rows, reasons)
-    if exposure:
-        ead = added["predicted_ead"] if exposure.model else exposure.values(rows)
-        totals["ead"] = ead.sum()
-        if exposure.limit:
-            added["ead"] = ead
-        if "pd" in models and "lgd" in models:
-            added["expected_loss"] = ead * added["predicted_pd"] * added["predicted_lgd"]
-            totals["expected_loss"] = added["expected_loss"].sum()
-    return added, (totals, rows.audit)
-
-
 def score(table: Table, spec: ScoreSpec, sink: Sink) -> ScoreResult:
-    models = open_models(spec.model, table, spec)
-    has_loss_rate = "pd" in models and "lgd" in models
-    exposure = Exposure.of(spec, table, by_default=has_loss_rate, model=models.get("ead"))
-    check_card_options(models.get("pd"), spec.points, spec.reasons)
-    needs = sum((model.needs for model in models.values()), exposure.needs if exposure else Needs())
-    compute = partial(
-        _score_chunk,
-        models=models,
-        exposure=exposure,
-        strict=spec.strict,
-        with_points=spec.points,
-        reasons=spec.reasons,
-    )
-    totals, audit = write_extended(table, sink, compute, needs, spec.keep, "Scoring")
-
+    """Write the table to the sink with the models' predictions added, and return their totals."""
+    scorer = _Scorer.of(table, spec)
+    totals, audit = write_extended(table, sink, scorer.score_chunk, scorer.needs, spec.keep, "Scoring")
     table.runtime.notices.extend(audit_notices(audit))
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    if has_loss_rate and not exposure:
-        notes += ("No expected_loss was added, as no exposure was given. Pass --ead COL.",)
-    if not has_loss_rate and exposure and not exposure.model:
-        warnings += ("No expected_loss was added: it needs both a PD and an LGD model.",)
-    n, ead, loss = int(totals["n"]), totals.get("ead"), totals.get("expected_loss")
-    if blank := [column for (column, what), rows in audit.items() if what == IMPUTED and rows == n > 1]:
-        warnings += (f"Every value of {listed(blank)} is missing. Has the feed changed?",)
-    warnings += tuple(warning for model in models.values() for warning in range_warnings(model, audit, n))
-    if not n:
-        warnings += (f"{table.name} has no rows.",)
+
+    rows = int(totals.n)
+    ead = totals.sums.get("ead")
+    expected_loss = totals.sums.get("expected_loss")
     return ScoreResult(
-        n=n,
-        mean_pd=totals["pd"] / n if n and "pd" in totals else None,
-        mean_lgd=totals["lgd"] / n if n and "lgd" in totals else None,
+        n=rows,
+        mean_pd=_mean_if_known(totals, "predicted_pd"),
+        mean_lgd=_mean_if_known(totals, "predicted_lgd"),
         ead=ead,
-        expected_loss=loss,
-        expected_loss_rate=loss / ead if ead and loss is not None else None,
-        replaced=[{"column": column, "rows": rows, "what": what.text} for (column, what), rows in audit.items()],
-        notes=notes,
-        warnings=warnings,
+        expected_loss=expected_loss,
+        expected_loss_rate=expected_loss / ead if ead and expected_loss is not None else None,
+        replaced=[{"column": column, "rows": count, "what": what.text} for (column, what), count in audit.items()],
+        notices=tuple(scorer.notices(table.name, rows, audit)),
     )
+
+
+def _mean_if_known(totals: Totals, name: str) -> float | None:
+    return totals.mean(name) if totals.n and name in totals.sums else None
+
+
+@dataclass(frozen=True)
+class _Scorer:
+    """The models by kind, and all else that it takes to score a chunk."""
+
+    models: dict[str, Model]
+    exposure: Exposure | None
+    strict: bool
+    with_points: bool
+    reasons: int
+
+    @classmethod
+    def of(cls, table: Table, spec: ScoreSpec) -> "_Scorer":
+        models = open_models(spec.model, table, spec)
+        exposure = Exposure.of(spec, table, by_default=_has_pd_and_lgd(models), model=models.get("ead"))
+        check_scorecard_options(models.get("pd"), spec.points, spec.reasons)
+        return cls(models, exposure, spec.strict, spec.points, spec.reasons)
+
+    @property
+    def needs(self) -> Needs:
+        of_exposure = self.exposure.needs if self.exposure else Needs()
+        return sum((model.needs for model in self.models.values()), of_exposure)
+
+    def score_chunk(self, chunk: Chunk) -> tuple[dict[str, Any], tuple[Totals, Audit]]:
+        """Return the columns to add to a chunk, with their totals and the audit of replaced values."""
+        rows = AuditedRows(chunk, self.strict)
+        added: dict[str, Any] = {}
+        for model in self.models.values():
+            added |= model.predicted_columns(rows)
+        for model in self.models.values():
+            count_far_outside(model, rows)
+        pd_model = self.models.get("pd")
+        if isinstance(pd_model, PdModel):
+            added |= scorecard_columns(pd_model, rows, self.with_points, self.reasons)
+
+        to_sum = {model.output: added[model.output] for model in self.models.values()}
+        if self.exposure:
+            ead = added["predicted_ead"] if self.exposure.model else self.exposure.values(rows)
+            to_sum["ead"] = ead
+            if self.exposure.limit:
+                added["ead"] = ead
+            if _has_pd_and_lgd(self.models):
+                added["expected_loss"] = ead * added["predicted_pd"] * added["predicted_lgd"]
+                to_sum["expected_loss"] = added["expected_loss"]
+        return added, (sum_all(len(chunk), **to_sum), rows.audit)
+
+    def notices(self, table_name: str, rows: int, audit: Audit) -> list[Notice]:
+        """Return the notices about the run as a whole."""
+        log = NoticeLog()
+        if _has_pd_and_lgd(self.models):
+            if not self.exposure:
+                log.note("no_exposure", "No expected_loss was added, as no exposure was given. Pass --ead COL.")
+        elif self.exposure and not self.exposure.model:
+            log.warn("exposure_not_used", "No expected_loss was added: it needs both a PD and an LGD model.")
+        all_missing = [column for (column, what), count in audit.items() if what == IMPUTED and count == rows]
+        if all_missing and rows > 1:
+            log.warn("column_all_missing", f"Every value of {listed(all_missing)} is missing. Has the feed changed?")
+        for model in self.models.values():
+            log.extend(range_warnings(model, audit, rows))
+        if not rows:
+            log.warn("empty_table", f"{table_name} has no rows.")
+        return list(log)
+
+
+def _has_pd_and_lgd(models: dict[str, Model]) -> bool:
+    return "pd" in models and "lgd" in models
