@@ -1,57 +1,69 @@
 from .codes import category_warnings as category_warnings, code_warning as code_warning
+from .columns import (
+    ACTUAL as ACTUAL,
+    CLUSTER as CLUSTER,
+    WEIGHT as WEIGHT,
+    Codes as Codes,
+    GroupsOfRows as GroupsOfRows,
+    Values as Values,
+    ValuesOfRows as ValuesOfRows,
+    codes_of as codes_of,
+    column_of as column_of,
+    one_group as one_group,
+    optional_column_of as optional_column_of,
+    values_in as values_in,
+    weights_of as weights_of,
+)
 from .lifetime.curves import (
+    MAX_AGE as MAX_AGE,
     OLDEST_PERIOD as OLDEST_PERIOD,
     ROUND_MONTHS as ROUND_MONTHS,
     ComparedCurve as ComparedCurve,
     sums_by_age as sums_by_age,
 )
 from .lifetime.exits import Exit as Exit, ExitFlag as ExitFlag, read_exits as read_exits
-from .lifetime.settings import bound_hazards as bound_hazards, hazard_sample as hazard_sample
+from .lifetime.settings import (
+    bind_hazards_to_table as bind_hazards_to_table,
+    bound_hazards as bound_hazards,
+    hazard_sample as hazard_sample,
+)
 from .means import (
-    Codes as Codes,
     Level as Level,
-    Values as Values,
+    MeanComparison as MeanComparison,
+    compare_means as compare_means,
+    compare_means_by as compare_means_by,
+    compare_summed_means as compare_summed_means,
+    default_rate_interval as default_rate_interval,
     level_of as level_of,
     levels_by as levels_by,
     levels_from as levels_from,
     looks_undersampled as looks_undersampled,
     rate_interval as rate_interval,
-    values_in as values_in,
+)
+from .options import (
+    NO_COLUMN as NO_COLUMN,
+    AnySampleSpec as AnySampleSpec,
+    LossSpec as LossSpec,
+    PdSampleSpec as PdSampleSpec,
+    SampleSpec as SampleSpec,
+    WeightSpec as WeightSpec,
 )
 from .outcomes import (
     DefaultFlag as DefaultFlag,
-    LossSpec as LossSpec,
     Outcome as Outcome,
     RealisedExposure as RealisedExposure,
     RealisedFactor as RealisedFactor,
     RealisedLoss as RealisedLoss,
-    check_unit as check_unit,
     names_a_recovery as names_a_recovery,
     outcome_of as outcome_of,
-    unit_doubt as unit_doubt,
 )
-from .recording import provenance as provenance, with_provenance as with_provenance
-from .rows import (
-    ACTUAL as ACTUAL,
-    CLUSTER as CLUSTER,
-    WEIGHT as WEIGHT,
-    Measure as Measure,
-    SampleRows as SampleRows,
-    codes_of as codes_of,
-    column_of as column_of,
-    one_group as one_group,
-    optional_column_of as optional_column_of,
-    weights_of as weights_of,
+from .recording import (
+    provenance as provenance,
+    provenance_record as provenance_record,
+    with_provenance as with_provenance,
 )
-from .settings import (
-    NO_COLUMN as NO_COLUMN,
-    AnySampleSpec as AnySampleSpec,
-    PdSampleSpec as PdSampleSpec,
-    Sample as Sample,
-    SampleSpec as SampleSpec,
-    WeightSpec as WeightSpec,
-    weight_column as weight_column,
-)
+from .rows import Measure as Measure, SampleRows as SampleRows
+from .settings import Sample as Sample, weight_column as weight_column
 from .summary import (
     NumberSummary as NumberSummary,
     Observations as Observations,
@@ -59,4 +71,9 @@ from .summary import (
     summarise as summarise,
     summarise_numbers as summarise_numbers,
 )
-from .window import DEFAULT_DATE as DEFAULT_DATE, waits_to_default as waits_to_default
+from .units import check_unit as check_unit, unit_doubt as unit_doubt, unit_problem as unit_problem
+from .window import (
+    DEFAULT_DATE as DEFAULT_DATE,
+    times_to_default as times_to_default,
+    waits_to_default as waits_to_default,
+)

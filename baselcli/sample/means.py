@@ -1,6 +1,5 @@
-"""Predicted against observed means by group: the evidence on which calibration is set and judged."""
+"""Predicted against observed means, by group: the evidence on which a calibration is set and judged."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -9,34 +8,44 @@ import numpy as np
 
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.pd_tests import jeffreys_quantile
-from baselcli.sample.rows import ACTUAL, SampleRows, column_of, one_group, weights_of
-from baselcli.tables import Chunk, sums_by
+from baselcli.sample.columns import ACTUAL, WEIGHT, GroupsOfRows, ValuesOfRows, column_of, one_group, optional_column_of
+from baselcli.sample.rows import SampleRows
+from baselcli.tables import Chunk, GroupTotals, sum_by
 
-Values = Callable[[Chunk], Floats]
-Codes = Callable[[Chunk], Integers]
+_SUMS = ("n", "predicted", "observed", "squared_error")
+
+# A PD's band is the leading bits of its floating-point number, which give four bands to each doubling from 2^−20 up.
+_DROPPED_BITS = 50
+_LOWEST_BAND = 4 * (1023 - 20)
+_HIGHEST_BAND = 4 * 1023
 
 
-_DROPPED_BITS, _LOWEST_BAND, _BANDS = 50, 4 * (1023 - 20), 4 * 20 + 1
-"""A PD's band is its leading bits: four bands to each doubling, from 2^−20 up."""
-
-
-class PdMix(NamedTuple):
-    """How a group's PDs are spread: the mean of each narrow band, and its share of the rows."""
+class PdDistribution(NamedTuple):
+    """How the PDs of a group are spread over narrow bands."""
 
     pds: Floats
+    """The mean PD in each band."""
     shares: Floats
+    """Each band's share of the rows."""
 
 
 @dataclass(frozen=True)
-class Level:
-    """Weighted sums over one group's rows."""
+class MeanComparison:
+    """The predicted and the observed mean of one group of rows. All sums are weighted."""
 
     n: float
     total_predicted: float
     total_observed: float
     squared_gaps: float
+    """The sum of the squared differences between outcome and prediction."""
     design_effect: float
-    mix: PdMix | None = None
+    """The factor by which sampling and clusters raise the variance of the difference between the two means."""
+    pd_distribution: PdDistribution | None = None
+    """The spread of the predictions, which only `compare_means` gives, and only for PDs."""
+
+    @property
+    def mix(self) -> PdDistribution | None:  # RENAMED
+        return self.pd_distribution
 
     @property
     def predicted(self) -> float:
@@ -48,68 +57,102 @@ class Level:
 
     @property
     def effective_n(self) -> float:
+        """The number of independent rows that would hold as much information."""
         return self.n / self.design_effect
 
     @property
     def effective_defaults(self) -> float:
+        """The number of defaults among the `effective_n` rows."""
         return min(max(self.total_observed, 0), self.n) / self.design_effect
 
 
-def levels_by(rows: SampleRows, predicted: Values, codes: Codes, groups: int, *, is_pd: bool) -> list[Level]:
-    """One for each group, of which some may have no rows."""
-    sums = rows.sum(partial(_sums, predicted, codes, groups), "Validating")
-    return levels_from(sums, rows, predicted, codes, is_pd=is_pd)
+def compare_means(rows: SampleRows, predicted: ValuesOfRows, *, is_pd: bool) -> MeanComparison:
+    """Compare the mean prediction with the mean outcome over all the rows."""
+    if not is_pd:
+        return compare_means_by(rows, predicted, one_group, groups=1, is_pd=False)[0]
+    by_band = _totals_by(rows, predicted, partial(_pd_band, predicted))
+    overall = np.array([[by_band.overall.sums[name] for name in _SUMS]])
+    [comparison] = compare_summed_means(overall, rows, predicted, one_group, is_pd=True)
+    band_sizes = by_band.sums["n"]
+    mean_pds = np.minimum(by_band.sums["predicted"] / band_sizes, 1)
+    return replace(comparison, pd_distribution=PdDistribution(mean_pds, band_sizes / comparison.n))
 
 
-def levels_from(sums: Floats, rows: SampleRows, predicted: Values, codes: Codes, *, is_pd: bool) -> list[Level]:
-    """`sums` has a row for each group, with the first four fields of a Level."""
+def compare_means_by(
+    rows: SampleRows, predicted: ValuesOfRows, codes: GroupsOfRows, groups: int, *, is_pd: bool
+) -> list[MeanComparison]:
+    """Compare the means in each of the groups that `codes` numbers. A group may have no rows."""
+    totals = _totals_by(rows, predicted, codes)
+    sums = np.column_stack([totals.column(name, groups) for name in _SUMS])
+    return compare_summed_means(sums, rows, predicted, codes, is_pd=is_pd)
+
+
+def compare_summed_means(
+    sums: Floats, rows: SampleRows, predicted: ValuesOfRows, codes: GroupsOfRows, *, is_pd: bool
+) -> list[MeanComparison]:
+    """Compare the means of groups whose sums are known already, and find their design effects.
+
+    `sums` has a row for each group, with its weight, predictions, outcomes and squared errors.
+    """
     groups = len(sums)
     n, total_predicted, total_observed, _ = sums.T
-    # Residuals are centred in each group, or a wrong level would pass for dependence and hide itself.
-    scale, offset = np.ones(groups), np.zeros(groups)
+    # The predictions are moved to each group's observed mean, or a wrong mean would pass for dependence and so hide
+    # itself. PDs are moved by a factor, and other predictions by an amount.
+    scale = np.ones(groups)
+    offset = np.zeros(groups)
     if is_pd:
-        has_both = (total_observed > 0) & (total_observed < n) & (total_predicted > 0)
-        scale = np.divide(total_observed, total_predicted, out=scale, where=has_both)
+        has_both_outcomes = (total_observed > 0) & (total_observed < n)
+        np.divide(total_observed, total_predicted, out=scale, where=has_both_outcomes & (total_predicted > 0))
     else:
-        offset = np.divide(total_observed - total_predicted, n, out=offset, where=n > 0)
-    effects = rows.design_effects(partial(_residuals, predicted, codes, scale, offset), groups)
-    return [Level(*row) for row in np.column_stack([sums, effects]).tolist()]
+        np.divide(total_observed - total_predicted, n, out=offset, where=n > 0)
+    design_effects = rows.design_effects(partial(_centred_residuals, predicted, codes, scale, offset), groups)
+    return [MeanComparison(*fields) for fields in np.column_stack([sums, design_effects]).tolist()]
 
 
-def level_of(rows: SampleRows, predicted: Values, *, is_pd: bool) -> Level:
-    if not is_pd:
-        return levels_by(rows, predicted, one_group, groups=1, is_pd=False)[0]
-    bands = rows.sum(partial(_sums, predicted, partial(_band, predicted), _BANDS), "Validating")
-    [level] = levels_from(bands.sum(axis=0, keepdims=True), rows, predicted, one_group, is_pd=True)
-    n, total_predicted, *_ = bands[bands[:, 0] > 0].T
-    return replace(level, mix=PdMix(np.minimum(total_predicted / n, 1), n / level.n))
+def default_rate_interval(level: MeanComparison, confidence: float = 0.9) -> tuple[float, float]:
+    """Return the Jeffreys interval of the observed default rate. A PD below the 90% interval gets an amber light."""
+    low = jeffreys_quantile(level.effective_n, level.effective_defaults, (1 - confidence) / 2)
+    high = jeffreys_quantile(level.effective_n, level.effective_defaults, (1 + confidence) / 2)
+    return low, high
 
 
-def _band(predicted: Values, chunk: Chunk) -> Integers:
-    return np.clip((predicted(chunk).view(np.int64) >> _DROPPED_BITS) - _LOWEST_BAND, 0, _BANDS - 1)
+def looks_undersampled(level: MeanComparison, non_default_share: float) -> bool:
+    """Return whether the sample seems to have kept only this share of its non-defaults.
+
+    Undersampling divides the odds of default by the share. The test is whether the observed odds are nearer, on a log
+    scale, to the predicted odds so divided than to the predicted odds themselves.
+    """
+    observed = level.observed
+    predicted = level.predicted
+    return non_default_share < 1 and observed * (1 - predicted) * non_default_share**0.5 > predicted * (1 - observed)
 
 
-def _sums(predicted: Values, codes: Codes, groups: int, chunk: Chunk) -> Floats:
-    p, y, weights = predicted(chunk), column_of(chunk, ACTUAL), weights_of(chunk)
-    return sums_by(codes(chunk), groups, [weights, weights * p, weights * y, weights * (y - p) ** 2])
+def _totals_by(rows: SampleRows, predicted: ValuesOfRows, codes: GroupsOfRows) -> GroupTotals:
+    return rows.sum(partial(_sum_chunk, predicted, codes), "Validating")
 
 
-def _residuals(predicted: Values, codes: Codes, scale: Floats, offset: Floats, chunk: Chunk) -> tuple[Integers, Floats]:
+def _sum_chunk(predicted: ValuesOfRows, codes: GroupsOfRows, chunk: Chunk) -> GroupTotals:
+    predictions = predicted(chunk)
+    outcomes = column_of(chunk, ACTUAL)
+    weights = optional_column_of(chunk, WEIGHT)
+    squared_errors = (outcomes - predictions) ** 2
+    return sum_by(codes(chunk), weights, predicted=predictions, observed=outcomes, squared_error=squared_errors)
+
+
+def _pd_band(predicted: ValuesOfRows, chunk: Chunk) -> Integers:
+    leading_bits = predicted(chunk).view(np.int64) >> _DROPPED_BITS
+    return np.clip(leading_bits, _LOWEST_BAND, _HIGHEST_BAND) - _LOWEST_BAND
+
+
+def _centred_residuals(
+    predicted: ValuesOfRows, codes: GroupsOfRows, scale: Floats, offset: Floats, chunk: Chunk
+) -> tuple[Integers, Floats]:
     group = codes(chunk)
     return group, column_of(chunk, ACTUAL) - scale[group] * predicted(chunk) - offset[group]
 
 
-def values_in(column: str) -> Values:
-    return partial(column_of, name=column)
-
-
-def rate_interval(level: Level, confidence: float = 0.9) -> tuple[float, float]:
-    """Jeffreys' interval of a default rate. At 90%, a PD below it is amber."""
-    n, defaults = level.effective_n, level.effective_defaults
-    return jeffreys_quantile(n, defaults, (1 - confidence) / 2), jeffreys_quantile(n, defaults, (1 + confidence) / 2)
-
-
-def looks_undersampled(level: Level, non_default_share: float) -> bool:
-    """Whether the odds of default are nearer to those of a sample that kept this share than to the PDs' own."""
-    observed, predicted = level.observed, level.predicted
-    return non_default_share < 1 and observed * (1 - predicted) * non_default_share**0.5 > predicted * (1 - observed)
+Level = MeanComparison  # RENAMED
+level_of = compare_means  # RENAMED
+levels_by = compare_means_by  # RENAMED
+levels_from = compare_summed_means  # RENAMED
+rate_interval = default_rate_interval  # RENAMED

@@ -6,93 +6,90 @@ sets a model against outcomes gets them from `Sample.of` alone, and so cannot fo
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Model, inherit_missing_codes, non_default_share, recorded, recorded_figure
-from baselcli.sample.outcomes import DefaultFlag, LossSpec, Outcome, RealisedLoss, check_unit, outcome_of
-from baselcli.sample.window import waits_to_default
-from baselcli.specs import Spec, Text, Topic, flag_name
+from baselcli.model import (
+    HazardModel,
+    Model,
+    ModelFile,
+    inherit_missing_codes,
+    non_default_share,
+    recorded_figure,
+    recorded_section,
+)
+from baselcli.sample.inheritance import given_flags, recorded_settings, sample_settings
+from baselcli.sample.options import AnySampleSpec, WeightSpec
+from baselcli.sample.outcomes import DefaultFlag, Outcome, RealisedLoss, outcome_of
+from baselcli.sample.units import check_unit
+from baselcli.sample.window import outcome_window
+from baselcli.specs import Spec
 from baselcli.tables import Chunk, Needs, Table
 
-SAMPLE = Topic("The sample")
-NO_COLUMN = "none"
-_ABOUT_THE_TARGET = ("event", "unit", "predicts")
-_COLUMNS = ("weight", "cluster", "resolved")
-_ABOUT_OPEN_WORKOUTS = ("include_open", "projected")
-_OTHER_WINDOW = 1.25
-"""Two estimates of one window differ by less than this factor."""
-
-
-class WeightSpec(Spec):
-    weight: Text | None = SAMPLE.option(
-        None, "Column of weights, or none; 2 counts a row twice. Default: the model's, if the data has it.", "COL"
-    )
-
-
-class SampleSpec(WeightSpec):
-    target: Text | None = SAMPLE.option(None, "Column of the outcome. Default: the model's.", "COL")
-    sampling_weights: bool = SAMPLE.option(
-        False, "The weights undo sampling, so a row is one observation whatever it weighs. Default: as the model's."
-    )
-    cluster: Text | None = SAMPLE.option(
-        None,
-        "Column of the account or other group whose rows depend on each other, or none. Default: the model's.",
-        "COL",
-    )
-
-
-class PdSampleSpec(SampleSpec):
-    event: Text | None = SAMPLE.option(
-        None, "The target's value for a default. Default: the model's, or else 1, true or yes.", "VALUE"
-    )
-
-
-class AnySampleSpec(LossSpec, PdSampleSpec):
-    """For a command that takes PD and LGD models alike."""
+MAX_WINDOW_RATIO = 1.25
+"""Two estimates of the same outcome window differ by less than this factor."""
 
 
 @dataclass(frozen=True)
 class Sample:
+    """The columns of a table that hold each row's outcome, weight and cluster, and how they are to be read."""
+
     outcome: Outcome | None
-    """None only where the command can do without one."""
+    """The outcome is None only for a command that can do without one."""
     weight: str | None = None
     sampling_weights: bool = False
+    """Whether the weights undo sampling. Otherwise a row of weight 2 counts as two rows."""
     cluster: str | None = None
+    """The column of the account or other group whose rows depend on each other."""
     non_default_share: float = 1.0
     """The share of non-defaults that an unweighted sample kept."""
 
     @classmethod
     def of(
-        cls, table: Table, spec: Spec, models: Sequence[Model], kind: str | None = None, *, needs_outcome: bool = True
+        cls,
+        table: Table,
+        spec: Spec,
+        models: Sequence[Model | HazardModel],
+        kind: str | None = None,
+        *,
+        needs_outcome: bool = True,
     ) -> "Sample":
-        """The first of the `models` that records a setting gives it. Without a `kind`, the target's values tell."""
-        settings, kind = _settings(table, spec, models), kind or (models[0].kind if models else None)
-        if kind == "ead" and settings.target is None:
-            settings = settings.model_copy(update={"target": table.find("ead")})
-        if settings.target is None and needs_outcome:
+        """Settle what the table's rows mean. The first of the `models` that records a setting gives it.
+
+        `kind` is the kind of model whose outcome the table holds. By default it is that of the first model, and
+        without a model the target's values tell.
+        """
+        if models and not kind:
+            kind = models[0].kind
+        settings = sample_settings(table, spec, models)
+        target = settings.target
+        if target is None and kind == "ead":
+            target = table.find("ead")
+        if target is None and needs_outcome:
             reason = f"{table.name} lacks the model's, or the model records none" if models else "no model names one"
             raise InputError(f"Name the outcome with --target COL: {reason}.")
         if settings.sampling_weights and not settings.weight:
             raise InputError("--sampling-weights needs --weight COL.")
+
         weight = table.optional_column(settings.weight, "--weight")
         cluster = table.optional_column(settings.cluster, "--cluster")
+        target_column = table.find(target) if target else None
         for model in models:
-            for column in filter(None, (settings.target and table.find(settings.target), weight, cluster)):
+            for column in filter(None, (target_column, weight, cluster)):
                 inherit_missing_codes(model, table, column)
-        outcome = _outcome(table, settings, kind)
+
+        outcome = None if target is None else _checked_outcome(table, target, kind, settings)
         sample = cls(outcome, weight, settings.sampling_weights, cluster)
-        if isinstance(outcome, DefaultFlag) and models:
-            _check_events(table, outcome, models, is_flagged="event" in _flags(spec))
-            _check_window(table, outcome, models[0])
-            if weight is None and (share := _undersampled_here(table, models[0])):
-                return sample.undersampled(share)
-        return sample
+        if not (models and isinstance(outcome, DefaultFlag)):
+            return sample
+        _check_same_event(table, outcome, models, has_event_flag="event" in given_flags(spec))
+        _check_same_window(table, outcome, models[0])
+        return sample if weight else _allowing_for_undersampling(sample, table, models[0])
 
     def undersampled(self, share: float) -> "Sample":
+        """Return this sample as one that kept only a share of its non-defaults, and weights them up."""
         return replace(self, non_default_share=share, sampling_weights=True)
 
     @property
@@ -101,110 +98,79 @@ class Sample:
 
     @property
     def needs(self) -> Needs:
-        return Needs([self.weight], [self.cluster]) + (self.outcome.needs if self.outcome else Needs())
+        of_outcome = self.outcome.needs if self.outcome else Needs()
+        return Needs([self.weight], [self.cluster]) + of_outcome
 
     def actual(self, chunk: Chunk) -> Floats:
-        """1 for a default, the LGD as a fraction, or the EAD; NaN without an outcome."""
+        """Return each row's outcome: 1 for a default, the LGD as a fraction, or the EAD. NaN marks no outcome."""
         if self.outcome is None:
             return np.full(len(chunk), np.nan)
-        return self.outcome.lgd(chunk) if isinstance(self.outcome, RealisedLoss) else self.outcome.values(chunk)
+        if isinstance(self.outcome, RealisedLoss):
+            return self.outcome.lgd(chunk)
+        return self.outcome.values(chunk)
 
     def weights(self, chunk: Chunk, actual: Floats) -> Floats:
+        """Return each row's weight. A non-default of an undersampled sample stands for those that were left out."""
         return chunk.weights(self.weight) / np.where(actual == 0, self.non_default_share, 1)
 
 
 def weight_column(table: Table, spec: WeightSpec, models: Sequence[Model]) -> str | None:
-    """For a command that needs no outcomes."""
-    return table.optional_column(_settings(table, spec, models, only=["weight"]).weight, "--weight")
+    """Return the column of weights, from the flag or the models, for a command that needs no outcomes."""
+    settings = sample_settings(table, spec, models, only=["weight"])
+    return table.optional_column(settings.weight, "--weight")
 
 
-def _flags(spec: Spec) -> dict[str, Any]:
-    return {key: getattr(spec, key) for key in spec.model_fields_set if key in AnySampleSpec.model_fields}
-
-
-def _record(model: Model) -> dict[str, Any]:
-    """Of the fit or, for a model that was typed, of its calibration."""
-    spec = recorded(model, "spec") or recorded(model, "calibration", "spec")
-    return {key: value for key, value in spec.items() if key in AnySampleSpec.model_fields}
-
-
-def _settings(table: Table, spec: Spec, models: Sequence[Model], only: Sequence[str] = ()) -> AnySampleSpec:
-    flags = _flags(spec)
-    inherited: dict[str, Any] = {}
-    for model in reversed(models):
-        record = {key: value for key, value in _record(model).items() if not only or key in only}
-        inherited |= _inherited(table, flags, record)
-    if inherited:
-        shown = [flag_name(key) + ("" if value is True else f" {value}") for key, value in inherited.items()]
-        table.runtime.note(f"{table.name} is read as in the model's fit: {' '.join(shown)}.")
-    settings = inherited | flags
-    for key in ("weight", "cluster"):
-        if settings.get(key) == NO_COLUMN and table.find(NO_COLUMN) is None:
-            del settings[key]
-    return AnySampleSpec.of(**settings)
-
-
-def _inherited(table: Table, flags: dict[str, Any], record: dict[str, Any]) -> dict[str, Any]:
-    """What the record says of columns that this table has too, where the flags say nothing."""
-
-    def is_same_column(key: str) -> bool:
-        column = table.find(str(record.get(key, "")))
-        return key in record and column is not None and table.find(flags.get(key, column)) == column
-
-    keys = [key for key in _COLUMNS if is_same_column(key)]
-    if is_same_column("target"):
-        keys = ["target", *_ABOUT_THE_TARGET, *keys]
-    if is_same_column("weight"):
-        keys.append("sampling_weights")
-    if not flags.keys() & {"resolved", *_ABOUT_OPEN_WORKOUTS}:
-        keys += [key for key in _ABOUT_OPEN_WORKOUTS if key != "projected" or table.find("projected_lgd")]
-    for key in _COLUMNS:
-        if key in record and key not in flags and not is_same_column(key):
-            table.runtime.note(f"The model was fitted with {flag_name(key)} {record[key]}, which {table.name} lacks.")
-    return {key: record[key] for key in keys if key in record and key not in flags}
-
-
-def _outcome(table: Table, settings: AnySampleSpec, kind: str | None) -> Outcome | None:
-    if settings.target is None:
-        return None
-    outcome = outcome_of(table, settings.target, kind, settings.event, settings)
+def _checked_outcome(table: Table, target: str, kind: str | None, settings: AnySampleSpec) -> Outcome:
+    outcome = outcome_of(table, target, kind, settings.event, settings)
     if isinstance(outcome, RealisedLoss):
         check_unit(table, outcome.column, settings.unit)
     return outcome
 
 
-def _check_events(table: Table, outcome: DefaultFlag, models: Sequence[Model], is_flagged: bool) -> None:
-    """A model predicts the event that it was fitted on, whatever the flags say."""
-    for record in map(_record, models):
-        if table.find(str(record.get("target", ""))) != outcome.column:
+def _check_same_event(table: Table, outcome: DefaultFlag, models: Sequence[ModelFile], has_event_flag: bool) -> None:
+    """Check that each model was fitted on the event that is tested. It predicts that event, whatever the flags say."""
+    for model in models:
+        fitted_event = _fitted_event(table, outcome.column, model)
+        if fitted_event is None or fitted_event == outcome.event:
             continue
-        try:
-            fitted = table.event(outcome.column, str(record["event"]) if "event" in record else None)
-        except InputError:
-            continue  # This table codes its outcomes in another way, which --event has explained.
-        if fitted != outcome.event:
-            clash = f"a model predicts {outcome.column} = {quoted(fitted)}, but {quoted(outcome.event)} is tested"
-            if not is_flagged:
-                raise InputError(f"The models were fitted on different events: {clash}. Fit them with one --event.")
-            table.runtime.warn(f"--event differs from the fit: {clash}.")
+        conflict = f"a model predicts {outcome.column} = {quoted(fitted_event)}, but {quoted(outcome.event)} is tested"
+        if not has_event_flag:
+            raise InputError(f"The models were fitted on different events: {conflict}. Fit them with one --event.")
+        table.runtime.notices.warn("event_differs_from_fit", f"--event differs from the fit: {conflict}.")
 
 
-def _check_window(table: Table, outcome: DefaultFlag, model: Model) -> None:
-    fitted = recorded_figure(model, "data", "window")
-    waits = waits_to_default(table, outcome) if fitted else None
-    if fitted and waits and waits.window and not 1 / _OTHER_WINDOW < waits.window / fitted < _OTHER_WINDOW:
-        table.runtime.warn(
-            f"The model predicts default within {fitted:g} months, but in {table.name} it counts within "
-            f"{waits.window}. Build both samples with one `prep cohort --window`."
+def _fitted_event(table: Table, target: str, model: ModelFile) -> str | None:
+    """Return the value of this target that meant a default in the model's fit, or None if that cannot be told."""
+    record = recorded_settings(model)
+    if table.find(str(record.get("target", ""))) != target:
+        return None
+    try:
+        return table.event(target, str(record["event"]) if "event" in record else None)
+    except InputError:
+        return None  # This table codes its outcomes in another way, which --event has explained.
+
+
+def _check_same_window(table: Table, outcome: DefaultFlag, model: ModelFile) -> None:
+    """Warn if the table counts defaults over another number of months than the model's development sample did."""
+    fitted_window = recorded_figure(model, "data", "window")
+    if not fitted_window:
+        return
+    window = outcome_window(table, outcome)
+    if window and not 1 / MAX_WINDOW_RATIO < window / fitted_window < MAX_WINDOW_RATIO:
+        table.runtime.notices.warn(
+            "window_differs_from_fit",
+            f"The model predicts default within {fitted_window:g} months, but in {table.name} it counts within "
+            f"{window}. Build both samples with one `prep cohort --window`.",
         )
 
 
-def _undersampled_here(table: Table, model: Model) -> float | None:
-    """The share of non-defaults, if `calibrate` was told that the development sample, which this is, kept only that."""
+def _allowing_for_undersampling(sample: Sample, table: Table, model: ModelFile) -> Sample:
+    """Weight the non-defaults up, if this is the development sample and `calibrate` was told that it lacks some."""
     share = non_default_share(model)
-    if share is None or recorded(model, "data").get("sha256") != table.fingerprint():
-        return None
-    table.runtime.note(
-        f"{table.name} is the undersampled development sample: a non-default counts {1 / share:g} times."
+    if share is None or recorded_section(model, "data").get("sha256") != table.fingerprint():
+        return sample
+    table.runtime.notices.note(
+        "non_defaults_weighted_up",
+        f"{table.name} is the undersampled development sample: a non-default counts {1 / share:g} times.",
     )
-    return share
+    return sample.undersampled(share)

@@ -11,16 +11,17 @@ from baselcli.sample.outcomes import DefaultFlag
 from baselcli.tables import Chunk, Needs, Table, months_of
 
 DEFAULT_DATE = "default_date"
-ENOUGH_DEFAULTS = 30
-"""With this many, the longest wait falls short of the window by a fifth about once in a thousand samples."""
-_LIKE_A_DATE = re.compile(r"(?i)date|month|period|as.?of|snapshot|quarter|year|cohort")
+MIN_DATED_DEFAULTS = 30
+"""With this many defaults, the longest time to default misses the window by a fifth about once in 1,000 samples."""
+_NAMED_LIKE_A_DATE = re.compile(r"(?i)date|month|period|as.?of|snapshot|quarter|year|cohort")
 
 
 @dataclass(frozen=True)
-class Waits:
-    """The number of defaults for each number of months from the as-of date to the default."""
+class TimesToDefault:
+    """How long after their as-of date the defaults of a sample came."""
 
     defaults: dict[int, int]
+    """The number of defaults for each number of months."""
 
     @property
     def longest(self) -> int:
@@ -28,32 +29,51 @@ class Waits:
 
     @property
     def window(self) -> int | None:
-        """None where too few defaults are dated to tell."""
-        return self.longest if sum(self.defaults.values()) >= ENOUGH_DEFAULTS else None
+        """The outcome window in months, or None if too few defaults are dated to tell."""
+        return self.longest if sum(self.defaults.values()) >= MIN_DATED_DEFAULTS else None
 
     def beyond(self, months: int) -> int:
-        return sum(count for wait, count in self.defaults.items() if wait > months)
+        """Return the number of defaults that came after more than so many months."""
+        return sum(count for elapsed, count in self.defaults.items() if elapsed > months)
 
 
-def _count_waits(outcome: DefaultFlag, as_of: str, default_date: str, chunk: Chunk) -> dict[int, int]:
-    chunk = chunk.filter(outcome.values(chunk) == 1)
-    start, end = chunk.dates(as_of), chunk.dates(default_date)
-    dated = ~np.isnat(start) & ~np.isnat(end)
-    waits, counts = np.unique(months_of(end[dated]) - months_of(start[dated]), return_counts=True)
-    return dict(zip(waits.tolist(), counts.tolist(), strict=True))
+def times_to_default(table: Table, outcome: DefaultFlag, as_of: str | None = None) -> TimesToDefault | None:
+    """Return the months from the as-of date to each default, or None if the defaults are not dated.
 
-
-def waits_to_default(table: Table, outcome: DefaultFlag, as_of: str | None = None) -> Waits | None:
-    """None if the defaults are not dated. Without `as_of`, that date is the latest one which precedes every default."""
-    if (default_date := table.find(DEFAULT_DATE)) is None:
+    If `as_of` names no column, the as-of date is the latest date in the table that comes before every default.
+    """
+    default_date = table.find(DEFAULT_DATE)
+    if default_date is None:
         return None
-    found = []
-    for column in [as_of] if as_of else filter(_LIKE_A_DATE.search, table.columns):
+    date_columns = [as_of] if as_of else filter(_NAMED_LIKE_A_DATE.search, table.columns)
+    candidates = []
+    for column in date_columns:
         try:
             needs = outcome.needs + Needs(text=[column, default_date])
-            defaults = table.sum(partial(_count_waits, outcome, column, default_date), needs, "Reading dates")
+            defaults = table.sum(partial(_count_by_months, outcome, column, default_date), needs, "Reading dates")
         except InputError:
-            continue  # Despite its name it holds no dates, or the job has no need of them.
-        if defaults and (as_of or (min(defaults) >= 0 and max(defaults) > 0)):
-            found.append(Waits(defaults))
-    return min(found, key=lambda waits: waits.longest, default=None)
+            continue  # Despite its name the column holds no dates, or the job has no need of them.
+        if not defaults:
+            continue
+        precedes_defaults = min(defaults) >= 0 and max(defaults) > 0
+        if as_of or precedes_defaults:
+            candidates.append(TimesToDefault(defaults))
+    return min(candidates, key=lambda times: times.longest, default=None)
+
+
+def outcome_window(table: Table, outcome: DefaultFlag) -> int | None:
+    """Return the number of months within which the sample counts a default, or None if the table does not show it."""
+    times = times_to_default(table, outcome)
+    return times.window if times else None
+
+
+def _count_by_months(outcome: DefaultFlag, as_of: str, default_date: str, chunk: Chunk) -> dict[int, int]:
+    defaults = chunk.filter(outcome.values(chunk) == 1)
+    start = defaults.dates(as_of)
+    end = defaults.dates(default_date)
+    is_dated = ~np.isnat(start) & ~np.isnat(end)
+    months, counts = np.unique(months_of(end[is_dated]) - months_of(start[is_dated]), return_counts=True)
+    return dict(zip(months.tolist(), counts.tolist(), strict=True))
+
+
+waits_to_default = times_to_default  # RENAMED

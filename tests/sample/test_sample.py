@@ -10,7 +10,7 @@ import baselcli
 from baselcli.running.catalogue import ROOT
 from baselcli.running.command import Command
 from baselcli.running.options import options_of
-from baselcli.sample.settings import SampleSpec
+from baselcli.sample import SampleSpec
 
 
 def calibrated(model, data, **flags):

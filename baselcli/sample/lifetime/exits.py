@@ -13,21 +13,25 @@ from baselcli.tables import Chunk, Needs
 
 
 class Exit(IntEnum):
+    """The code of each way in which a period can end. A loan that is OPEN is still at risk, or is censored."""
+
     OPEN = 0
     DEFAULT = 1
     PREPAID = 2
 
 
 def read_exits(chunk: Chunk, column: str) -> Floats:
+    """Return each row's Exit code, and refuse any other value."""
     events = chunk.numbers(column)
     problem = "but an event is 0 (open), 1 (default) or 2 (prepaid). Recode it with `prep convert --derive`."
-    chunk.refuse((events != Exit.OPEN) & (events != Exit.DEFAULT) & (events != Exit.PREPAID), column, problem)
+    is_unknown = (events != Exit.OPEN) & (events != Exit.DEFAULT) & (events != Exit.PREPAID)
+    chunk.refuse(is_unknown, column, problem)
     return events
 
 
 @dataclass(frozen=True)
 class ExitFlag(DefaultFlag):
-    """One kind of exit as the outcome of a binary model. Default is tested first: its rows cannot prepay."""
+    """One kind of exit as the outcome of a binary model. A row that defaults is not at risk of prepaying."""
 
     exit: Exit
 
@@ -45,7 +49,8 @@ class ExitFlag(DefaultFlag):
 
     def values(self, chunk: Chunk) -> Floats:
         events = read_exits(chunk, self.column)
-        return np.where(events == self.exit, 1.0, np.where(events == Exit.DEFAULT, np.nan, 0.0))
+        without_this_exit = np.where(events == Exit.DEFAULT, np.nan, 0.0)
+        return np.where(events == self.exit, 1.0, without_this_exit)
 
     def skipped_note(self, rows: int) -> Notice:
         return note(
