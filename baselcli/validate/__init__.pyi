@@ -1,7 +1,8 @@
 from .comparison.compare.result import CompareResult as CompareResult
 from .comparison.compare.validation import CompareSpec as CompareSpec, validate_compare as validate_compare
 from .comparison.diff.result import DiffResult as DiffResult
-from .comparison.diff.validation import DiffSpec as DiffSpec, validate_diff as validate_diff
+from .comparison.diff.spec import DiffSpec as DiffSpec
+from .comparison.diff.validation import validate_diff as validate_diff
 from .ead.result import ValidateEadResult as ValidateEadResult
 from .ead.validation import ValidateEadSpec as ValidateEadSpec, validate_ead as validate_ead
 from .lgd.result import ValidateLgdResult as ValidateLgdResult
@@ -10,24 +11,25 @@ from .lifetime.result import ValidateLifetimeResult as ValidateLifetimeResult
 from .lifetime.validation import ValidateLifetimeSpec as ValidateLifetimeSpec, validate_lifetime as validate_lifetime
 from .monitoring.migration.result import MigrationResult as MigrationResult
 from .monitoring.stability.result import StabilityResult as StabilityResult
-from .monitoring.stability.validation import StabilitySpec as StabilitySpec, validate_stability as validate_stability
+from .monitoring.stability.spec import StabilitySpec as StabilitySpec
+from .monitoring.stability.validation import validate_stability as validate_stability
 from .monitoring.walk_forward.result import WalkForwardResult as WalkForwardResult
-from .monitoring.walk_forward.validation import (
-    WalkForwardSpec as WalkForwardSpec,
-    validate_walk_forward as validate_walk_forward,
-)
+from .monitoring.walk_forward.spec import WalkForwardSpec as WalkForwardSpec
+from .monitoring.walk_forward.validation import validate_walk_forward as validate_walk_forward
 from .pd.result import ValidatePdResult as ValidatePdResult
 from .pd.validation import ValidatePdSpec as ValidatePdSpec, validate_pd as validate_pd
-from .pipeline.columns import PERIOD as PERIOD, SEGMENT as SEGMENT
 from .pipeline.periods import PeriodSpec as PeriodSpec
+from .pipeline.result import ValidationResult as ValidationResult
+from .pipeline.scoring import PERIOD as PERIOD, SEGMENT as SEGMENT
 from .verdicts.findings import (
-    NOT_ASSESSED as NOT_ASSESSED,
     Finding as Finding,
     Verdict as Verdict,
     adverse as adverse,
+    amber_or_red as amber_or_red,
+    findings_if_rejected as findings_if_rejected,
     gravest_first as gravest_first,
     rejected as rejected,
-    verdict_blocks as verdict_blocks,
 )
 from .verdicts.level import LgdLevelSpec as LgdLevelSpec, PdLevelSpec as PdLevelSpec
 from .verdicts.lights import COLOURS as COLOURS, TESTS as TESTS
+from .verdicts.result import NOT_ASSESSED as NOT_ASSESSED, verdict_blocks as verdict_blocks

@@ -12,7 +12,8 @@ from baselcli.model import ModelSource
 from baselcli.running.outputs import Gates
 from baselcli.tables import Runtime, Table
 from baselcli.validate.comparison.diff.result import DiffResult
-from baselcli.validate.comparison.diff.validation import DiffSpec, validate_diff
+from baselcli.validate.comparison.diff.spec import DiffSpec
+from baselcli.validate.comparison.diff.validation import validate_diff
 
 STAGE = "Change control"
 ORDER = 30

@@ -11,7 +11,8 @@ from typing import Annotated
 from baselcli.running.outputs import Gates
 from baselcli.tables import Table
 from baselcli.validate.monitoring.migration.result import MigrationResult
-from baselcli.validate.monitoring.migration.validation import MigrationSpec, migration
+from baselcli.validate.monitoring.migration.spec import MigrationSpec
+from baselcli.validate.monitoring.migration.validation import validate_migration
 
 STAGE = "Monitoring"
 ORDER = 21
@@ -23,4 +24,4 @@ def run(
     spec: MigrationSpec,
     _gates: Gates,
 ) -> MigrationResult:
-    return migration(base, current, spec)
+    return validate_migration(base, current, spec)

@@ -11,7 +11,8 @@ from typing import Annotated
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
 from baselcli.validate.monitoring.stability.result import StabilityResult
-from baselcli.validate.monitoring.stability.validation import StabilitySpec, validate_stability
+from baselcli.validate.monitoring.stability.spec import StabilitySpec
+from baselcli.validate.monitoring.stability.validation import validate_stability
 
 STAGE = "Monitoring"
 ORDER = 20

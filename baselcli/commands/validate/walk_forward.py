@@ -11,7 +11,8 @@ from typing import Annotated
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
 from baselcli.validate.monitoring.walk_forward.result import WalkForwardResult
-from baselcli.validate.monitoring.walk_forward.validation import WalkForwardSpec, validate_walk_forward
+from baselcli.validate.monitoring.walk_forward.spec import WalkForwardSpec
+from baselcli.validate.monitoring.walk_forward.validation import validate_walk_forward
 
 STAGE = "Against outcomes"
 ORDER = 14

@@ -1,162 +1,94 @@
-"""What `validate lgd` finds, and how it is shown."""
+"""What `validate lgd` finds, and how it is shown. Every LGD is a fraction."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results import (
-    IF_SET,
-    LIGHT_BLUE,
-    NOT_IN_JSON,
-    Block,
-    Chart,
-    Facts,
-    Format,
-    Grid,
-    Result,
-    Series,
-    grid_of,
-    tests_grid,
-)
-from baselcli.validate.pipeline.charts import estimate_charts, with_intervals
-from baselcli.validate.verdicts.findings import NOT_ASSESSED, Finding, verdict_blocks
+from baselcli.results import IF_SET, Block, Chart, Facts, Grid, figure, shown_as
+from baselcli.validate.backtest.result import BackTestGroup, BackTestResult, back_test_charts, back_test_grid
 
 
 @dataclass(frozen=True, kw_only=True)
-class LgdGroup:
-    """A bucket of predictions, lowest first, or a segment."""
+class LgdGroup(BackTestGroup):
+    """The back-test of the LGDs in one bucket of the prediction, or in one segment or period."""
 
-    segment: str
-    n: float
-    mean_predicted: float
-    mean_actual: float
-    std_error: float | None
-    back_test_p: float | None
-    light: str | None
-    direction: str | None
-    mse: float | None = field(default=None, metadata=IF_SET)
-    gauc: float | None = field(default=None, metadata=IF_SET)
-    gauc_std_error: float | None = field(default=None, metadata=IF_SET)
+    AXIS_LABEL = "LGD"
+    COLUMNS = ("segment", "n", "mean_predicted", "mean_actual", "mse", "gauc", "back_test_p", "light", "direction")
+
+    mean_actual: float = figure("Actual", "percent", "The mean realised LGD.")
+    direction: str | None = figure(
+        "LGD is", "text", "The LGD is too low, prudent or too high. It is None if chance explains the gap."
+    )
+    mse: float | None = figure("MSE", "number", "The mean squared error in a segment or period.", optional=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class ValidateLgdResult(Result):
-    """All on the scale of fractions. `bias` is predicted less actual; `mape` leaves out the `zero_lgds`."""
+class ValidateLgdResult(BackTestResult):
+    """Predicted LGDs, tested against realised LGDs."""
 
-    verdict: str | None
-    reasons: list[str]
-    findings: list[Finding] = field(metadata=NOT_IN_JSON, repr=False)
-    direction: str | None
-    """Of the LGD over the whole sample: too low, prudent, too high, or None where chance explains the gap."""
-    n: float
-    design_effect: float | None = field(metadata=IF_SET)
-    mean_actual: float
-    mean_predicted: float
-    mean_downturn: float | None = field(metadata=IF_SET)
-    bias: float
-    mse: float | None
-    rmse: float | None
-    mad: float
-    mape: float | None
-    zero_lgds: float
-    spearman: float | None
-    gauc: float | None
-    gauc_std_error: float | None
-    gauc_by_decile: float | None = field(metadata=IF_SET)
-    clar: float
-    loss_capture: float | None
+    mean_actual: float = figure("Mean actual LGD", "percent", "The mean realised LGD.")
+    mean_predicted: float = figure("Mean predicted LGD", "percent", "The mean predicted LGD.")
+    mean_downturn: float | None = figure("Mean downturn LGD", "percent", "The mean downturn LGD.", optional=True)
+    bias: float = figure("Bias (predicted less actual)", "percent", "The mean predicted less the mean realised LGD.")
+    mse: float | None = figure("MSE", "number", "The sum of squared errors, over the number of rows less 1.")
+    rmse: float | None = figure("RMSE", "percent", "The square root of the MSE.")
+    mad: float = figure("MAD", "percent", "The mean absolute difference between predicted and realised LGD.")
+    mape: float | None = figure(
+        "MAPE", "percent", "The mean absolute error as a share of the realised LGD, where that is not 0."
+    )
+    zero_lgds: float = figure("Realised LGDs of 0", "count", "The number of rows that MAPE leaves out.")
+    clar: float = figure("CLAR", "ratio", "The cumulative LGD accuracy ratio over the ECB's twelve segments.")
+    loss_capture: float | None = figure(
+        "Loss capture ratio", "ratio", "The area of the model's loss capture curve, over that of a perfect ranking."
+    )
     weighted: dict[str, float | None] | None = field(metadata=IF_SET)
-    tests: dict[str, HypothesisTest]
+    """The means, the errors and the loss capture ratio when each loan counts by its exposure."""
     buckets: list[LgdGroup]
+    """The buckets of the prediction, lowest first."""
     segments: list[LgdGroup] | None = field(default=None, metadata=IF_SET)
     periods: list[LgdGroup] | None = field(default=None, metadata=IF_SET)
 
-    def describe(self) -> list[Block]:
-        return [
-            self.bucket_grid(),
-            tests_grid("Tests on the whole sample", list(self.tests.values())),
-            self.segment_grid(),
-            self.period_grid(),
-            self.summary(),
-            *verdict_blocks(self.verdict, self.reasons),
-            *self.calibration_charts(),
-            *self.segment_charts(),
-            *self.period_charts(),
-        ]
-
-    def bucket_grid(self) -> Grid:
-        return _group_grid("Predicted against actual, lowest first", "Bucket", self.buckets)
-
-    def segment_grid(self) -> Grid:
-        return _group_grid("By segment", "Segment", self.segments or [])
-
-    def period_grid(self) -> Grid:
-        return _group_grid("By period", "Period", self.periods or [])
+    @property
+    @shown_as("MSE, in squared percent", "fixed")
+    def mse_in_squared_percent(self) -> float | None:
+        """This is the MSE when LGDs are written in percent."""
+        return None if self.mse is None else 1e4 * self.mse
 
     def summary(self) -> Facts:
         weighted = self.weighted or {}
-        return Facts.of_known(
+        return Facts.of(
             "LGD validation",
-            [
-                ("Rows", self.n, "count"),
-                ("Design effect", self.design_effect, "fixed"),
-                ("Mean actual LGD", self.mean_actual, "percent"),
-                ("Mean predicted LGD", self.mean_predicted, "percent"),
-                ("Mean downturn LGD", self.mean_downturn, "percent"),
-                ("Bias (predicted less actual)", self.bias, "percent"),
-                ("MSE, in squared percent", self.mse and 1e4 * self.mse, "fixed"),
-                ("RMSE", self.rmse, "percent"),
-                ("MAD", self.mad, "percent"),
-                ("MAPE", self.mape, "percent"),
-                ("Rank correlation (Spearman)", self.spearman, "ratio"),
-                ("Generalised AUC", self.gauc, "ratio"),
-                ("Generalised AUC over deciles", self.gauc_by_decile, "ratio"),
-                ("CLAR", self.clar, "ratio"),
-                ("Loss capture ratio", self.loss_capture, "ratio"),
-                ("Exposure-weighted bias", weighted.get("bias"), "percent"),
-                ("Exposure-weighted RMSE", weighted.get("rmse"), "percent"),
-                ("Exposure-weighted MAD", weighted.get("mad"), "percent"),
-                ("Exposure-weighted loss capture", weighted.get("loss_capture"), "ratio"),
-                ("Verdict", self.verdict or NOT_ASSESSED, "text"),
-            ],
+            self,
+            "n",
+            "design_effect",
+            "mean_actual",
+            "mean_predicted",
+            "mean_downturn",
+            "bias",
+            "mse_in_squared_percent",
+            "rmse",
+            "mad",
+            "mape",
+            "spearman",
+            "gauc",
+            "gauc_by_decile",
+            "clar",
+            "loss_capture",
+            ("Exposure-weighted bias", weighted.get("bias"), "percent"),
+            ("Exposure-weighted RMSE", weighted.get("rmse"), "percent"),
+            ("Exposure-weighted MAD", weighted.get("mad"), "percent"),
+            ("Exposure-weighted loss capture", weighted.get("loss_capture"), "ratio"),
+            "shown_verdict",
         )
 
+    def bucket_grid(self) -> Grid:
+        return back_test_grid("Predicted against actual, lowest first", "Bucket", self.buckets)
+
     def calibration_charts(self) -> list[Chart]:
-        return [_group_chart("Realised against predicted LGD", "Bucket of the prediction", self.buckets)]
+        return back_test_charts("Realised against predicted LGD", "Bucket of the prediction", self.buckets)
 
-    def segment_charts(self) -> list[Chart]:
-        return _group_charts("by segment", self.segments or [])
+    def _opening_blocks(self) -> list[Block]:
+        return [self.bucket_grid()]
 
-    def period_charts(self) -> list[Chart]:
-        return _group_charts("over time", self.periods or [])
-
-
-def _group_charts(how: str, groups: list[LgdGroup]) -> list[Chart]:
-    if not groups:
-        return []
-    gaucs = {each.segment: (each.gauc, each.gauc_std_error) for each in groups if each.gauc and each.gauc_std_error}
-    ranking = estimate_charts(f"Ranking {how}", "Generalised AUC", gaucs)
-    return [_group_chart(f"Predicted against realised {how}", "", groups), *ranking]
-
-
-def _group_grid(title: str, heading: str, groups: list[LgdGroup]) -> Grid:
-    columns: dict[str, tuple[str, Format]] = {
-        "segment": (heading, "text"),
-        "n": ("Rows", "count"),
-        "mean_predicted": ("Predicted", "percent"),
-        "mean_actual": ("Actual", "percent"),
-        "mse": ("MSE", "number"),
-        "gauc": ("gAUC", "ratio"),
-        "back_test_p": ("Back-test p", "p_value"),
-        "light": ("Light", "text"),
-        "direction": ("LGD is", "text"),
-    }
-    return grid_of(title, groups, columns, "Each light stands alone; the verdict allows for their number.")
-
-
-def _group_chart(title: str, x_label: str, groups: list[LgdGroup]) -> Chart:
-    realised = {each.segment: (each.mean_actual, each.std_error or 0) for each in groups}
-    series = [
-        Series("Predicted", list(realised), [each.mean_predicted for each in groups], "bars", colour=LIGHT_BLUE),
-        *with_intervals("Realised, with its 90% interval", realised),
-    ]
-    return Chart(title, x_label, "LGD", series, y_format="percent")
+    def _group_grid(self, heading: str, groups: Sequence[Any]) -> Grid:
+        return back_test_grid(f"By {heading.lower()}", heading, groups)

@@ -1,121 +1,123 @@
-"""What `validate lifetime` found, and how it is shown."""
+"""What `validate lifetime` finds, and how it is shown."""
 
 from dataclasses import dataclass, field
 
-from baselcli.results import BLUE, IF_SET, NOT_IN_JSON, VERMILION, Block, Chart, Facts, Grid, Result, Series, grid_of
+from baselcli.results import BLUE, IF_SET, VERMILION, Block, Chart, Facts, Grid, Series, figure
 from baselcli.sample import ComparedCurve
-from baselcli.validate.verdicts.findings import Finding, verdict_blocks
+from baselcli.validate.verdicts.result import VerdictResult, verdict_blocks
 
-_MOST_CHARTS = 9
+_MAX_SEGMENT_CHARTS = 9
 
 
 @dataclass(frozen=True, kw_only=True)
-class Group:
-    """A vintage, a band of ages or a year. `at_risk` counts its periods at risk, and `ratio` is observed over expected.
-    `p_value` is two-sided, and does not allow for the number of groups."""
+class LifetimeGroup:
+    """The observed and the expected defaults in one vintage or segment, one band of ages, or one year."""
 
-    name: str
-    at_risk: float
-    defaults: float
-    expected_defaults: float
-    ratio: float | None
-    p_value: float | None
-    observed_cumulative_pd: float | None = field(metadata=IF_SET)
-    predicted_cumulative_pd: float | None = field(metadata=IF_SET)
+    name: str = figure("Group", "text", "The name of the segment, the band of ages or the year.")
+    at_risk: float = figure("At risk", "count", "The number of loan-periods at risk.")
+    defaults: float = figure("Defaults", "count", "The number of defaults that were observed.")
+    expected_defaults: float = figure("Expected", "count", "The sum of the conditional PDs.")
+    ratio: float | None = figure("Ratio", "fixed", "The observed defaults over the expected defaults.")
+    p_value: float | None = figure(
+        "p",
+        "p_value",
+        "The two-sided p-value of Jeffreys' test, with no adjustment for the number of groups.",
+        is_fraction=True,
+    )
+    observed_cumulative_pd: float | None = figure(
+        "Observed", "percent", "A segment's observed cumulative PD, over the ages at which it is seen.", optional=True
+    )
+    predicted_cumulative_pd: float | None = figure(
+        "Predicted", "percent", "A segment's predicted cumulative PD over the same ages.", optional=True
+    )
     curve: ComparedCurve | None = field(metadata=IF_SET, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
-class ValidateLifetimeResult(Result):
-    verdict: str | None
-    reasons: list[str]
-    findings: list[Finding] = field(metadata=NOT_IN_JSON, repr=False)
-    n: int
-    frequency: str
-    is_development: bool | None
-    defaults: float
-    expected_defaults: float
-    ratio: float | None
-    prepaid: float
-    expected_prepaid: float | None
-    auc: float | None
+class ValidateLifetimeResult(VerdictResult):
+    """A lifetime model, tested against the defaults and prepayments of a table of loan-periods."""
+
+    n: int = figure("Loan-periods", "count", "The number of rows, each of which is one period of one loan.")
+    frequency: str = figure("Period", "text", "The length of the model's period: a month, a quarter or a year.")
+    is_development: bool | None = figure(
+        "Development sample", "text", "The model was fitted on this table. It is None if the model does not say."
+    )
+    defaults: float = figure("Defaults", "count", "The number of defaults that were observed.")
+    expected_defaults: float = figure("Expected defaults", "count", "The sum of the conditional PDs.")
+    ratio: float | None = figure("Observed over expected", "fixed", "The observed defaults over the expected defaults.")
+    prepaid: float = figure("Prepaid", "count", "The number of prepayments that were observed.")
+    expected_prepaid: float | None = figure(
+        "Expected to prepay", "count", "The sum of the prepayment hazards, if the model has them."
+    )
+    auc: float | None = figure(
+        "AUC over one period", "ratio", "The AUC of the conditional PDs over all loan-periods.", is_fraction=True
+    )
     curve: ComparedCurve = field(repr=False)
-    by: str | None
-    segments: list[Group]
-    ages: list[Group]
-    years: list[Group]
-
-    def summary(self) -> Facts:
-        return Facts.of_known(
-            "Lifetime model",
-            [
-                (f"Loan-{self.frequency}s", self.n, "count"),
-                ("Defaults", self.defaults, "count"),
-                ("Expected defaults", self.expected_defaults, "count"),
-                ("Observed over expected", self.ratio, "fixed"),
-                ("Prepaid", self.prepaid, "count"),
-                ("Expected to prepay", self.expected_prepaid, "count"),
-                (f"AUC over one {self.frequency}", self.auc, "ratio"),
-            ],
-        )
-
-    def grids(self) -> list[Grid]:
-        caption = "The last two columns are cumulative PDs, over the ages at which each is seen here."
-        return [
-            _grid(f"By {self.by}", "Segment", self.segments, caption),
-            _grid("By age", "Age", self.ages),
-            _grid("By year", "Year", self.years),
-        ]
-
-    def curve_charts(self) -> list[Chart]:
-        return self.curve.charts(f"Age in {self.frequency}s")
-
-    def year_charts(self) -> list[Chart]:
-        if len(self.years) < 2:
-            return []
-        names = [each.name for each in self.years]
-        predicted = [each.expected_defaults / each.at_risk for each in self.years]
-        series = [
-            Series("Observed", names, [each.defaults / each.at_risk for each in self.years], colour=BLUE),
-            Series("Predicted", names, predicted, "dashed", colour=VERMILION),
-        ]
-        label = f"Conditional PD in a {self.frequency}"
-        return [Chart("Default, by year", "", label, series, y_format="percent", from_zero=True)]
-
-    def segment_charts(self) -> list[Chart]:
-        """Of the segments that expect the most defaults, in their own order."""
-        largest = sorted(self.segments, key=lambda each: -each.expected_defaults)[:_MOST_CHARTS]
-        return [
-            each.curve.default_chart(f"{self.by} {each.name}", f"Age in {self.frequency}s")
-            for each in self.segments
-            if each.curve and each in largest
-        ]
+    by: str | None = figure("Segments", "text", "The column that holds the vintage or segment.")
+    segments: list[LifetimeGroup]
+    ages: list[LifetimeGroup]
+    years: list[LifetimeGroup]
 
     def describe(self) -> list[Block]:
-        verdict = verdict_blocks(self.verdict, self.reasons)
         return [
             self.summary(),
             *self.grids(),
-            *verdict,
+            *verdict_blocks(self.verdict, self.reasons),
             *self.curve_charts(),
             *self.year_charts(),
             *self.segment_charts(),
         ]
 
+    def summary(self) -> Facts:
+        return Facts.of(
+            "Lifetime model",
+            self,
+            "n",
+            "defaults",
+            "expected_defaults",
+            "ratio",
+            "prepaid",
+            "expected_prepaid",
+            "auc",
+            labels={"n": f"Loan-{self.frequency}s", "auc": f"AUC over one {self.frequency}"},
+        )
 
-def _grid(title: str, head: str, groups: list[Group], caption: str = "") -> Grid:
-    return grid_of(
-        title,
-        groups,
-        {
-            "name": (head, "text"),
-            "at_risk": ("At risk", "count"),
-            "defaults": ("Defaults", "count"),
-            "expected_defaults": ("Expected", "count"),
-            "ratio": ("Ratio", "fixed"),
-            "p_value": ("p", "p_value"),
-            "observed_cumulative_pd": ("Observed", "percent"),
-            "predicted_cumulative_pd": ("Predicted", "percent"),
-        },
-        caption,
-    )
+    def grids(self) -> list[Grid]:
+        """Return the tables by segment, by age and by year."""
+        caption = "The last two columns are cumulative PDs, over the ages at which each is seen here."
+        return [
+            Grid.of(f"By {self.by}", self.segments, labels={"name": "Segment"}, caption=caption),
+            Grid.of("By age", self.ages, labels={"name": "Age"}),
+            Grid.of("By year", self.years, labels={"name": "Year"}),
+        ]
+
+    @property
+    def _age_label(self) -> str:
+        return f"Age in {self.frequency}s"
+
+    def curve_charts(self) -> list[Chart]:
+        """Return the cumulative curves of the whole sample, observed and predicted."""
+        return self.curve.charts(self._age_label)
+
+    def year_charts(self) -> list[Chart]:
+        """Return the chart of the default rate and the conditional PD by year, if there are several years."""
+        if len(self.years) < 2:
+            return []
+        names = [year.name for year in self.years]
+        observed = [year.defaults / year.at_risk for year in self.years]
+        predicted = [year.expected_defaults / year.at_risk for year in self.years]
+        series = [
+            Series("Observed", names, observed, colour=BLUE),
+            Series("Predicted", names, predicted, "dashed", colour=VERMILION),
+        ]
+        y_label = f"Conditional PD in a {self.frequency}"
+        return [Chart("Default, by year", "", y_label, series, y_format="percent", from_zero=True)]
+
+    def segment_charts(self) -> list[Chart]:
+        """Return the curves of the segments that expect the most defaults, in the order of the segments."""
+        largest = sorted(self.segments, key=lambda segment: -segment.expected_defaults)[:_MAX_SEGMENT_CHARTS]
+        return [
+            segment.curve.default_chart(f"{self.by} {segment.name}", self._age_label)
+            for segment in self.segments
+            if segment.curve and segment in largest
+        ]

@@ -1,11 +1,13 @@
 """`validate lifetime`: a lifetime model's defaults and curves against what happened, by vintage, age and year.
 
-A provision must be unbiased, so a PD that is too high counts against the model as one that is too low does.
-Under a true model a loan's periods are uncorrelated trials, so the fit's default clusters, by loan, are not taken over.
+A provision must be unbiased, so a PD that is too high counts against the model just as one that is too low does.
+Under a true model the periods of one loan are uncorrelated trials. The clusters by loan that a fit uses by default are
+therefore not used here.
 """
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -14,15 +16,11 @@ from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import RankSums, tally_outcomes
-from baselcli.model import HazardModel, ModelSource, Rows, count_far_outside, open_model, recorded
-from baselcli.notices import note
+from baselcli.model import HazardModel, ModelSource, open_model, recorded
 from baselcli.results import formatted, whole
 from baselcli.sample import (
     ACTUAL,
-    OLDEST_PERIOD,
-    ROUND_MONTHS,
     ComparedCurve,
-    Exit,
     Level,
     SampleRows,
     SampleSpec,
@@ -32,24 +30,38 @@ from baselcli.sample import (
     hazard_sample,
     level_of,
     levels_by,
-    read_exits,
     sums_by_age,
     values_in,
     weights_of,
 )
 from baselcli.specs import Text, option
-from baselcli.tables import MONTHS_IN, Chunk, Needs, Segments, Table, months_of
-from baselcli.validate.lifetime.result import Group, ValidateLifetimeResult
-from baselcli.validate.verdicts.findings import Finding, Verdict, p_text
-from baselcli.validate.verdicts.level import Gap, PdLevelSpec, group_findings
+from baselcli.tables import Chunk, Table
+from baselcli.validate.lifetime.columns import (
+    AGE,
+    AGE_BAND,
+    COLUMN_COUNT,
+    CONDITIONAL_PD,
+    PREPAID,
+    PREPAYMENT_HAZARD,
+    SEGMENT,
+    YEAR,
+    LoanPeriodColumns,
+)
+from baselcli.validate.lifetime.result import LifetimeGroup, ValidateLifetimeResult
+from baselcli.validate.verdicts.findings import Finding, p_value_text
+from baselcli.validate.verdicts.level import LevelGap, LevelWords, PdLevelSpec, group_findings
+from baselcli.validate.verdicts.result import verdict_fields
 
-LEAST_DEFAULTS = 5
-"""Expected or observed. With fewer, neither side could be told from chance."""
-_MOST_SEGMENTS = 400
-BEYOND_AGES = note("ages_beyond_model", "at an age that the model was not fitted on, given the nearest that it was")
+MIN_DEFAULTS = 5
+"""A group is tested if it has so many defaults, expected or observed. With fewer, no gap could be told from chance."""
+_WORDS = LevelWords("conditional PD", "default rate")
+_CURVE_MEASURES = (ACTUAL, PREPAID, CONDITIONAL_PD, PREPAYMENT_HAZARD)
+"""The columns that `ComparedCurve` needs summed by age, after the weight at risk."""
 
 
 class ValidateLifetimeSpec(PdLevelSpec, SampleSpec):
+    """The options of `validate lifetime`."""
+
     model: ModelSource = option(..., "The model from `lifetime fit`.", "MODEL")
     by: Text | None = option(None, "Column of the vintage or segment. Default: vintage, if there is one.", "COL")
     date: Text | None = option(None, "Column of the date, for a test of each year. Default: period, if dates.", "COL")
@@ -59,167 +71,175 @@ class ValidateLifetimeSpec(PdLevelSpec, SampleSpec):
     two_sided: bool = option(True, "A PD that is too high counts against the model too.", flag=False)
 
 
+class _CurveSums(NamedTuple):
+    """The sums behind the cumulative curves and the AUC."""
+
+    by_age: dict[int, Floats]
+    """Each age has a row for each segment, with the weight at risk and then the sums of `_CURVE_MEASURES`."""
+    by_pd: Tally
+
+    def total(self, measure: str) -> float:
+        """Return the sum of one of the measures over all ages and segments."""
+        totals = np.sum(list(self.by_age.values()), axis=(0, 1))
+        return float(totals[1 + _CURVE_MEASURES.index(measure)])
+
+
 @dataclass(frozen=True)
-class _Columns:
-    model: HazardModel
-    event: str
-    segments: Segments
-    date: str | None
-    years: range
+class _TestedGroup:
+    """One segment, band of ages or year that has rows."""
 
-    @property
-    def needs(self) -> Needs:
-        return self.model.needs + self.segments.needs + Needs([self.event], [self.date])
+    position: int
+    """The group's position among all groups, including those without rows."""
+    name: str
+    level: Level
+    gap: LevelGap
 
-    @property
-    def age_edges(self) -> list[int]:
-        return sorted({months // MONTHS_IN[self.model.frequency] + 1 for months in ROUND_MONTHS if months % 12 == 0})
-
-    def __call__(self, rows: Rows) -> dict[str, Floats]:
-        chunk, model = rows.chunk, self.model
-        ages = chunk.required(model.age, 0, OLDEST_PERIOD)
-        rows.count(model.age, BEYOND_AGES, model.held(ages) != ages)
-        count_far_outside(model, rows)
-        hazards = model.hazards(rows)
-        return {
-            "age": ages,
-            "pd": hazards.default,
-            "prepayment": hazards.prepayment,
-            "prepaid": (read_exits(chunk, self.event) == Exit.PREPAID).astype(float),
-            "segment": self.segments.codes(chunk).astype(float),
-            "band": np.searchsorted(self.age_edges, ages, "right").astype(float),
-            "year": _years(self.date, chunk) - self.years.start if self.date else np.zeros(len(chunk)),
-        }
+    def record(self, curve: ComparedCurve | None = None) -> LifetimeGroup:
+        p_values = self.gap.p_values
+        return LifetimeGroup(
+            name=self.name,
+            at_risk=whole(self.level.n),
+            defaults=whole(self.level.total_observed),
+            expected_defaults=self.level.total_predicted,
+            ratio=_observed_over_expected(self.level),
+            p_value=min(1.0, 2 * p_values.if_independent) if p_values else None,
+            observed_cumulative_pd=curve.observed_cumulative_pd[-1] if curve else None,
+            predicted_cumulative_pd=curve.predicted_cumulative_pd[-1] if curve else None,
+            curve=curve,
+        )
 
 
-def _years(date: str, chunk: Chunk) -> Floats:
-    return (1970 + months_of(chunk.required_dates(date)) // 12).astype(float)
+class _TestedGroups(NamedTuple):
+    """The three ways in which the loan-periods are grouped. A way that the table does not allow is empty."""
 
+    segments: list[_TestedGroup]
+    ages: list[_TestedGroup]
+    years: list[_TestedGroup]
 
-def _distinct_years(date: str, chunk: Chunk) -> set[int]:
-    return set(np.unique(_years(date, chunk)).astype(int).tolist())
-
-
-def _by_age(segments: int, chunk: Chunk) -> tuple[dict[int, Floats], Tally]:
-    weights, pds, defaults = weights_of(chunk), column_of(chunk, "pd"), column_of(chunk, ACTUAL)
-    measures = [weights, *(weights * column_of(chunk, name) for name in (ACTUAL, "prepaid", "pd", "prepayment"))]
-    sums = sums_by_age(column_of(chunk, "age"), codes_of(chunk, "segment"), segments, measures)
-    return sums, tally_outcomes(pds, defaults, weights, CELLS)
+    def gaps(self) -> list[LevelGap]:
+        """Return the gaps that count in the verdict. A single group is the whole sample, so it is left out."""
+        return [group.gap for groups in self if len(groups) > 1 for group in groups]
 
 
 def validate_lifetime(
     table: Table, spec: ValidateLifetimeSpec, *, warns_of_development: bool = True
 ) -> ValidateLifetimeResult:
-    stored = open_model(spec.model, table.runtime, HazardModel)
-    model, sample = bound_hazards(stored, table, spec.age), hazard_sample(table, spec, stored, spec.event)
+    """Test a lifetime model's hazards against a table with a row for each loan and period."""
+    stored_model = open_model(spec.model, table.runtime, HazardModel)
+    model = bound_hazards(stored_model, table, spec.age)
+    sample = hazard_sample(table, spec, stored_model, spec.event)
     assert sample.outcome
-    columns = _columns(table, spec, model, sample.outcome.column)
-    rows = SampleRows.of(table, sample, columns, columns.needs, width=7)
-    if not (n := rows.table.count()):
+    columns = LoanPeriodColumns.of(table, model, sample.outcome.column, spec.by, spec.date)
+    rows = SampleRows.of(table, sample, columns, columns.needs, width=COLUMN_COUNT)
+    n = rows.table.count()
+    if not n:
         raise InputError(f"{table.name} has no rows to test.")
-    by_age, tally = rows.sum(partial(_by_age, len(columns.segments.names)), "Validating")
-    overall, has_prepayment = level_of(rows, values_in("pd"), is_pd=True), model.prepayment is not None
-    prepaid, expected_prepaid = np.sum(list(by_age.values()), axis=(0, 1))[[2, 4]].tolist()
 
-    gaps: dict[str, Gap] = {}
-    codes: dict[str, str] = {}
-
-    def groups(column: str, names: list[str], subject: str) -> dict[int, Group]:
-        levels = levels_by(rows, values_in("pd"), partial(codes_of, name=column), len(names), is_pd=True)
-        found = {code: level for code, level in enumerate(levels) if level.n}
-        if len(found) > 1:
-            gaps.update({f"{subject} {names[code]}": _gap(level, spec) for code, level in found.items()})
-            cause = {"segment": "segment_level", "band": "age_level", "year": "year_level"}[column]
-            codes.update({f"{subject} {names[code]}": cause for code in found})
-        curves = {code: ComparedCurve.of(by_age, code, has_prepayment) for code in found if column == "segment"}
-        return {code: _group(names[code], level, spec, curves.get(code)) for code, level in found.items()}
-
-    by = columns.segments
-    segments = groups("segment", by.names, f"In {by.column}") if by.column else {}
-    ages = groups("band", _band_names(columns.age_edges), "At age")
-    years = groups("year", list(map(str, columns.years)), "In") if columns.date else {}
-    findings: list[Finding] = [_gap(overall, spec).judged(spec), *group_findings(gaps, spec, codes)]
+    sums: _CurveSums = rows.sum(partial(_sum_for_curves, len(columns.segments.names)), "Validating")
+    overall = level_of(rows, values_in(CONDITIONAL_PD), is_pd=True)
+    groups = _test_groups(rows, columns, spec)
+    findings: list[Finding] = [_gap(overall, spec).judge(spec), *group_findings(groups.gaps(), spec)]
+    has_prepayment = model.prepayment is not None
     if has_prepayment:
-        findings += _prepayment_findings(prepaid, expected_prepaid, _prepayment_effect(rows), spec)
-    verdict = Verdict.of(findings)
+        findings += _prepayment_findings(rows, sums, spec)
 
-    is_development = recorded(stored, "data").get("sha256") == table.fingerprint() if recorded(stored, "data") else None
+    is_development = _is_development_sample(stored_model, table)
     if is_development and warns_of_development:
-        table.runtime.warn(
+        table.runtime.notices.warn(
+            "tested_on_development_sample",
             "This is the development sample, on which the totals agree by construction. Test on later periods: "
-            "`prep split --date period --test-from MONTH`."
+            "`prep split --date period --test-from MONTH`.",
         )
-    ranking = RankSums.of(tally) if 0 < overall.total_observed < overall.n else None
+    segments = [
+        segment.record(ComparedCurve.of(sums.by_age, segment.position, has_prepayment)) for segment in groups.segments
+    ]
+    has_both_classes = 0 < overall.total_observed < overall.n
     return ValidateLifetimeResult(
-        verdict=verdict.light,
-        reasons=verdict.reasons,
-        findings=findings,
+        **verdict_fields(findings),
         n=n,
         frequency=model.frequency,
         is_development=is_development,
         defaults=whole(overall.total_observed),
         expected_defaults=overall.total_predicted,
-        ratio=overall.total_observed / overall.total_predicted if overall.total_predicted else None,
-        prepaid=whole(prepaid),
-        expected_prepaid=expected_prepaid if has_prepayment else None,
-        auc=ranking.auc if ranking else None,
-        curve=ComparedCurve.of(by_age, slice(None), has_prepayment),
-        by=by.column,
-        segments=list(segments.values()),
-        ages=list(ages.values()),
-        years=list(years.values()),
+        ratio=_observed_over_expected(overall),
+        prepaid=whole(sums.total(PREPAID)),
+        expected_prepaid=sums.total(PREPAYMENT_HAZARD) if has_prepayment else None,
+        auc=RankSums.of(sums.by_pd).auc if has_both_classes else None,
+        curve=ComparedCurve.of(sums.by_age, slice(None), has_prepayment),
+        by=columns.segments.column,
+        segments=segments,
+        ages=[group.record() for group in groups.ages],
+        years=[group.record() for group in groups.years],
     )
 
 
-def _columns(table: Table, spec: ValidateLifetimeSpec, model: HazardModel, event: str) -> _Columns:
-    date = table.optional_column(spec.date, "--date")
-    if not date and (period := table.find("period")) and table.kinds([period])[period] == "date":
-        date = period
-    years = table.sum(partial(_distinct_years, date), Needs(text=[date]), "Reading dates") if date else set()
-    segments = Segments.of(table, spec.by or table.find("vintage"), limit=_MOST_SEGMENTS)
-    return _Columns(model, event, segments, date, range(min(years, default=0), max(years, default=0) + 1))
-
-
-def _band_names(edges: list[int]) -> list[str]:
-    bands = zip((1, *edges), edges, strict=False)
-    return [*(f"{low} to {high - 1}" if high - 1 > low else str(low) for low, high in bands), f"{edges[-1]} and over"]
-
-
-def _gap(level: Level, spec: ValidateLifetimeSpec) -> Gap:
-    if max(level.total_observed, level.total_predicted) < LEAST_DEFAULTS * level.design_effect:
-        return Gap("conditional PD", "default rate", level.predicted, level.observed, tails=None)
-    return Gap.of_pd(level, spec.rho, "conditional PD")
-
-
-def _group(name: str, level: Level, spec: ValidateLifetimeSpec, curve: ComparedCurve | None) -> Group:
-    tails = _gap(level, spec).tails
-    return Group(
-        name=name,
-        at_risk=whole(level.n),
-        defaults=whole(level.total_observed),
-        expected_defaults=level.total_predicted,
-        ratio=level.total_observed / level.total_predicted if level.total_predicted else None,
-        p_value=min(1.0, 2 * tails.by_chance) if tails else None,
-        observed_cumulative_pd=curve.observed_cumulative_pd[-1] if curve else None,
-        predicted_cumulative_pd=curve.predicted_cumulative_pd[-1] if curve else None,
-        curve=curve,
+def _sum_for_curves(segment_count: int, chunk: Chunk) -> _CurveSums:
+    weights = weights_of(chunk)
+    measures = [weights, *(weights * column_of(chunk, name) for name in _CURVE_MEASURES)]
+    return _CurveSums(
+        by_age=sums_by_age(column_of(chunk, AGE), codes_of(chunk, SEGMENT), segment_count, measures),
+        by_pd=tally_outcomes(column_of(chunk, CONDITIONAL_PD), column_of(chunk, ACTUAL), weights, CELLS),
     )
+
+
+def _test_groups(rows: SampleRows, columns: LoanPeriodColumns, spec: PdLevelSpec) -> _TestedGroups:
+    """Set the observed defaults against the expected ones in each segment, band of ages and year."""
+
+    def test_by(column: str, names: list[str], opening: str, finding_code: str) -> list[_TestedGroup]:
+        levels = levels_by(rows, values_in(CONDITIONAL_PD), partial(codes_of, name=column), len(names), is_pd=True)
+        return [
+            _TestedGroup(position, name, level, _gap(level, spec).labelled(f"{opening} {name}", finding_code))
+            for position, (name, level) in enumerate(zip(names, levels, strict=True))
+            if level.n
+        ]
+
+    segments = columns.segments
+    year_names = [str(year) for year in columns.years]
+    return _TestedGroups(
+        segments=test_by(SEGMENT, segments.names, f"In {segments.column}", "segment_level") if segments.column else [],
+        ages=test_by(AGE_BAND, columns.age_band_names, "At age", "age_level"),
+        years=test_by(YEAR, year_names, "In", "year_level") if columns.date else [],
+    )
+
+
+def _gap(level: Level, spec: PdLevelSpec) -> LevelGap:
+    """Set the default rate of some loan-periods against their mean conditional PD."""
+    if max(level.total_observed, level.total_predicted) < MIN_DEFAULTS * level.design_effect:
+        return LevelGap(_WORDS, level.predicted, level.observed, p_values=None)
+    return LevelGap.of_default_rate(level, spec.rho, _WORDS.prediction)
+
+
+def _observed_over_expected(level: Level) -> float | None:
+    return level.total_observed / level.total_predicted if level.total_predicted else None
+
+
+def _is_development_sample(model: HazardModel, table: Table) -> bool | None:
+    """Return whether the model was fitted on this very table, or None if the model does not record its data."""
+    development_data = recorded(model, "data")
+    return development_data.get("sha256") == table.fingerprint() if development_data else None
+
+
+def poisson_p_value(count: float, mean: float) -> float:
+    """Return the two-sided p-value of a Poisson count with this mean: twice the tail in which the count lies."""
+    tail = special.gammainc(count, mean) if count > mean else special.gammaincc(count + 1, mean)
+    return min(1.0, 2 * float(tail))
+
+
+def _prepayment_findings(rows: SampleRows, sums: _CurveSums, spec: PdLevelSpec) -> list[Finding]:
+    """Test the number of prepayments with Poisson's test, which is cautious.
+
+    Prepayment moves a lifetime PD only in part. The finding is therefore at most amber, and it is made only at the
+    significance level that would otherwise be red.
+    """
+    observed = sums.total(PREPAID)
+    expected = sums.total(PREPAYMENT_HAZARD)
+    design_effect = rows.design_effect(_prepayment_residuals)
+    p_value = poisson_p_value(observed / design_effect, expected / design_effect)
+    if spec.colour("p", p_value) != "red":
+        return []
+    sentence = f"There are {counted(observed, 'prepayment')}, and the model expects {formatted(expected, 'count')}"
+    return [Finding("amber", f"{sentence} ({p_value_text(p_value)}).", code="prepayment_level")]
 
 
 def _prepayment_residuals(chunk: Chunk) -> Floats:
-    return column_of(chunk, "prepaid") - column_of(chunk, "prepayment")
-
-
-def _prepayment_effect(rows: SampleRows) -> float:
-    return rows.design_effect(_prepayment_residuals)
-
-
-def _prepayment_findings(observed: float, expected: float, effect: float, spec: ValidateLifetimeSpec) -> list[Finding]:
-    """Prepayment moves a lifetime PD only in part, so it is at most amber, and only at the level that is otherwise red.
-    The test is Poisson's, which is cautious."""
-    count, mean = observed / effect, expected / effect
-    p = min(1.0, 2 * float(special.gammainc(count, mean) if count > mean else special.gammaincc(count + 1, mean)))
-    if spec.colour("p", p) != "red":
-        return []
-    sentence = f"There are {counted(observed, 'prepayment')}, and the model expects {formatted(expected, 'count')}"
-    return [Finding("amber", f"{sentence} ({p_text(p)}).", code="prepayment_level")]
+    return column_of(chunk, PREPAID) - column_of(chunk, PREPAYMENT_HAZARD)

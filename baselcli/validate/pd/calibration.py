@@ -1,7 +1,7 @@
 """The supervisory tests of PDs against defaults, on the whole sample and by grade.
 
-Where grades carry PDs, those go into capital, and so those are tested beside the scores. Without grades, the buckets
-stand in for them.
+Where grades carry PDs, those PDs go into capital, so they are tested beside the model's own PDs, called the scores.
+Without grades, the buckets stand in for them.
 """
 
 from dataclasses import dataclass, replace
@@ -11,153 +11,197 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.formulas import pd_tests
+from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.one_factor import at_least_in_mix
 from baselcli.results import whole
 from baselcli.sample import (
     ACTUAL,
+    WEIGHT,
     Level,
     SampleRows,
     codes_of,
     column_of,
     level_of,
     levels_by,
+    optional_column_of,
     rate_interval,
     values_in,
-    weights_of,
 )
-from baselcli.tables import Chunk
+from baselcli.tables import Chunk, Totals, sum_all
 from baselcli.validate.pd.grading import GRADE, GRADE_PD, Grading
-from baselcli.validate.pd.ranking import PdRanking, bucket_levels
-from baselcli.validate.pd.result import GradeTest
+from baselcli.validate.pd.ranking import PdRanking, levels_by_bucket
+from baselcli.validate.pd.records import GradeTest
+from baselcli.validate.pipeline.checks import CheckOutcome
 from baselcli.validate.pipeline.columns import PREDICTED
-from baselcli.validate.verdicts.findings import Finding, adverse
-from baselcli.validate.verdicts.level import PRUDENT, Gap, Judgement, PdLevelSpec, group_findings
-from baselcli.validate.verdicts.lights import worst
+from baselcli.validate.verdicts.findings import Finding, amber_or_red
+from baselcli.validate.verdicts.level import PRUDENT, LevelFinding, LevelGap, PdLevelSpec, group_findings
+from baselcli.validate.verdicts.lights import red_or_amber, worst_light
 
 
-class _Grade(NamedTuple):
-    name: str
-    mean_score: float
-    level: Level
-    """Against the PD that it carries, or else its scores."""
+class PdLevels(NamedTuple):
+    """The defaults of a group of loans, beside their scores and beside the PDs that their grades carry."""
 
+    of_scores: Level
+    of_grade_pds: Level | None
 
-class _BrierExcess(NamedTuple):
-    """The Brier sum less its expectation, and the variance of that."""
+    @classmethod
+    def of(cls, rows: SampleRows, grading: Grading) -> "PdLevels":
+        of_grade_pds = level_of(rows, values_in(GRADE_PD), is_pd=True) if grading.carries_pds else None
+        return cls(level_of(rows, values_in(PREDICTED), is_pd=True), of_grade_pds)
 
-    excess: float
-    variance: float
+    @property
+    def in_use(self) -> Level:
+        """Return the sums for the PD that goes into capital, which is the one that is judged."""
+        return self.of_grade_pds or self.of_scores
+
+    @property
+    def mean_grade_pd(self) -> float | None:
+        return self.of_grade_pds.predicted if self.of_grade_pds else None
 
 
 @dataclass(frozen=True)
 class PdCalibration:
-    scores: Level
-    carried: Level | None
-    grades: list[_Grade]
-    """Those that have rows."""
-    group_word: str
-    brier: _BrierExcess
+    """The sums over a sample of PDs, and the tests of their level."""
+
+    whole_sample: PdLevels
+    grades: list[tuple[str, PdLevels]]
+    """The name and the sums of each grade that has rows."""
+    grade_word: str
+    """A finding speaks of a "grade", or of a "bucket" if there are no grades."""
+    brier: Totals
+    """The sums of `spiegelhalter_terms`."""
     spec: PdLevelSpec
 
     @classmethod
     def of(cls, rows: SampleRows, grading: Grading, ranking: PdRanking, spec: PdLevelSpec) -> "PdCalibration":
-        names = grading.names or [str(each.bucket) for each in ranking.buckets]
-        codes = partial(codes_of, name=GRADE)
-        if grading.names:
-            by_score = used = levels_by(rows, values_in(PREDICTED), codes, len(names), is_pd=True)
-        else:
-            by_score = used = bucket_levels(rows, PREDICTED, ranking)
-        carried = None
-        if grading.carries_pds:
-            used = levels_by(rows, values_in(GRADE_PD), codes, len(names), is_pd=True)
-            carried = level_of(rows, values_in(GRADE_PD), is_pd=True)
-        grades = [
-            _Grade(name, scores.predicted, level)
-            for name, scores, level in zip(names, by_score, used, strict=True)
-            if level.n > 0
-        ]
-        scores = level_of(rows, values_in(PREDICTED), is_pd=True)
-        return cls(scores, carried, grades, "grade" if grading.names else "bucket", rows.sum(_brier_excess), spec)
-
-    @cached_property
-    def _of_scores(self) -> Judgement:
-        return Gap.of_pd(self.scores, self.spec.rho, "mean score" if self.carried else "PD").judged(self.spec)
-
-    @cached_property
-    def overall(self) -> Judgement:
-        """Of the PD that is used."""
-        if self.carried is None:
-            return self._of_scores
-        return Gap.of_pd(self.carried, self.spec.rho, "grades' mean PD").judged(self.spec)
-
-    @cached_property
-    def _grade_gaps(self) -> dict[str, Gap]:
-        return {f"In {self.group_word} {each.name}": Gap.of_pd(each.level, self.spec.rho) for each in self.grades}
-
-    def findings(self) -> list[Finding]:
-        found = [self.overall, *group_findings(self._grade_gaps, self.spec, "grade_level")]
-        if self.carried and self._of_scores.light != self.overall.light:
-            found += adverse([replace(self._of_scores, code="score_level")])
-        return found
-
-    def tests(self, *, fitted_here: bool) -> dict[str, HypothesisTest]:
-        """Only the one-factor test allows for a bad year, so no other is red unless the verdict's rule finds red."""
-        tests = _tests_of_level(self.scores, self.spec.rho)
-        if self.carried:
-            on_grades = _tests_of_level(self.carried, self.spec.rho)["jeffreys"]
-            tests["grade_jeffreys"] = replace(on_grades, name="Jeffreys, on the grades' PDs")
-        used = self.carried or self.scores
-        if used.mix:
-            p_value = at_least_in_mix(used.effective_defaults, used.effective_n, *used.mix, self.spec.rho)
-            name = "One-factor, on the grades' PDs" if self.carried else "One-factor, on each PD"
-            tests["one_factor_mix"] = replace(tests["one_factor"], name=name, p_value=p_value)
-        levels = np.array(
-            [(each.level.effective_n, each.level.effective_defaults, _pd(each.level)) for each in self.grades]
+        grades = _levels_by_grade(rows, grading) if grading.names else _levels_by_bucket(rows, ranking)
+        return cls(
+            whole_sample=PdLevels.of(rows, grading),
+            grades=[(name, levels) for name, levels in grades if levels.in_use.n > 0],
+            grade_word="grade" if grading.names else "bucket",
+            brier=rows.sum(_sum_spiegelhalter_terms),
+            spec=spec,
         )
-        two_sided = {
-            "hosmer_lemeshow": pd_tests.hosmer_lemeshow_test(levels[:, 0], levels[:, 1], levels[:, 2], fitted_here),
-            "spiegelhalter": pd_tests.spiegelhalter_test(
-                self.brier.excess, self.brier.variance * self.scores.design_effect
-            ),
-        }
-        found = worst(each.light for each in self.findings())
-        at_most = "red" if found == "red" else "amber"
-        is_only_prudent = found == "green" and PRUDENT in (self.overall.direction, self._of_scores.direction)
-        return {key: self.spec.lit(test, at_most) for key, test in tests.items()} | {
-            key: self.spec.lit(test, "green" if is_only_prudent else at_most) for key, test in two_sided.items()
+
+    @cached_property
+    def overall_finding(self) -> LevelFinding:
+        """Return the finding on the whole sample, for the PD that is in use."""
+        name = "grades' mean PD" if self.whole_sample.of_grade_pds else "PD"
+        return LevelGap.of_default_rate(self.whole_sample.in_use, self.spec.rho, name).judge(self.spec)
+
+    @cached_property
+    def _score_finding(self) -> LevelFinding:
+        """Return the finding on the whole sample, for the scores."""
+        if self.whole_sample.of_grade_pds is None:
+            return self.overall_finding
+        gap = LevelGap.of_default_rate(self.whole_sample.of_scores, self.spec.rho, "mean score")
+        return gap.labelled("Overall", "score_level").judge(self.spec)
+
+    @cached_property
+    def _grade_gaps(self) -> list[LevelGap]:
+        gaps = []
+        for name, levels in self.grades:
+            gap = LevelGap.of_default_rate(levels.in_use, self.spec.rho)
+            gaps.append(gap.labelled(f"In {self.grade_word} {name}", "grade_level"))
+        return gaps
+
+    def check(self, *, is_fitting_sample: bool) -> CheckOutcome:
+        """Judge the level overall and by grade, and run the tests on the whole sample."""
+        findings: list[Finding] = [self.overall_finding, *group_findings(self._grade_gaps, self.spec)]
+        if self._score_finding.light != self.overall_finding.light:
+            findings += amber_or_red([self._score_finding])
+
+        light = worst_light(finding.light for finding in findings)
+        at_most = red_or_amber(light)
+        tests = {key: self.spec.with_light(test, at_most) for key, test in self._one_sided_tests().items()}
+
+        # A two-sided test also rejects a PD that is prudent, which does not count against the model.
+        is_prudent = PRUDENT in (self.overall_finding.direction, self._score_finding.direction)
+        if light == "green" and is_prudent:
+            at_most = "green"
+        for key, test in self._two_sided_tests(is_fitting_sample).items():
+            tests[key] = self.spec.with_light(test, at_most)
+        return CheckOutcome(tests, findings)
+
+    def _one_sided_tests(self) -> dict[str, HypothesisTest]:
+        """Test that the PD is not too low on the whole sample."""
+        rho = self.spec.rho
+        of_grade_pds = self.whole_sample.of_grade_pds
+        tests = _tests_of_one_pd(self.whole_sample.of_scores, rho)
+        if of_grade_pds:
+            jeffreys = _tests_of_one_pd(of_grade_pds, rho)["jeffreys"]
+            tests["grade_jeffreys"] = replace(jeffreys, name="Jeffreys, on the grades' PDs")
+        level = self.whole_sample.in_use
+        if level.mix:
+            p_value = at_least_in_mix(level.effective_defaults, level.effective_n, *level.mix, rho)
+            name = "One-factor, on the grades' PDs" if of_grade_pds else "One-factor, on each PD"
+            tests["one_factor_mix"] = replace(tests["one_factor"], name=name, p_value=p_value)
+        return tests
+
+    def _two_sided_tests(self, is_fitting_sample: bool) -> dict[str, HypothesisTest]:
+        """Test that the PDs are neither too low nor too high: by grade, and loan by loan."""
+        levels = [grade_levels.in_use for _, grade_levels in self.grades]
+        rows = np.array([level.effective_n for level in levels])
+        defaults = np.array([level.effective_defaults for level in levels])
+        pds = np.array([_mean_pd(level) for level in levels], float)
+        brier_variance = self.brier.variance * self.whole_sample.of_scores.design_effect
+        return {
+            "hosmer_lemeshow": pd_tests.hosmer_lemeshow_test(rows, defaults, pds, is_fitting_sample),
+            "spiegelhalter": pd_tests.spiegelhalter_test(self.brier.excess, brier_variance),
         }
 
-    def grade_tests(self) -> list[GradeTest]:
-        rows = []
-        for grade, gap in zip(self.grades, self._grade_gaps.values(), strict=True):
-            tests, judged = _tests_of_level(grade.level, self.spec.rho), gap.judged(self.spec)
-            rows.append(
-                GradeTest(
-                    grade=grade.name,
-                    n=whole(grade.level.n),
-                    defaults=whole(grade.level.total_observed),
-                    default_rate=grade.level.observed,
-                    pd=_pd(grade.level),
-                    mean_score=grade.mean_score,
-                    binomial_p=tests["binomial"].p_value,
-                    one_factor_p=tests["one_factor"].p_value,
-                    jeffreys_p=tests["jeffreys"].p_value,
-                    light=judged.light,
-                    direction=judged.direction,
-                    rate_interval=rate_interval(grade.level),
-                )
+    def grade_records(self) -> list[GradeTest]:
+        """Test each grade alone, with no adjustment for the number of grades."""
+        records = []
+        for (name, levels), gap in zip(self.grades, self._grade_gaps, strict=True):
+            level = levels.in_use
+            tests = _tests_of_one_pd(level, self.spec.rho)
+            finding = gap.judge(self.spec)
+            record = GradeTest(
+                grade=name,
+                n=whole(level.n),
+                defaults=whole(level.total_observed),
+                default_rate=level.observed,
+                pd=_mean_pd(level),
+                mean_score=levels.of_scores.predicted,
+                binomial_p=tests["binomial"].p_value,
+                one_factor_p=tests["one_factor"].p_value,
+                jeffreys_p=tests["jeffreys"].p_value,
+                light=finding.light,
+                direction=finding.direction,
+                rate_interval=rate_interval(level),
             )
-        return rows
+            records.append(record)
+        return records
 
 
-def _pd(level: Level) -> float:
-    """Without the rounding that a sum of equal PDs gathers."""
+def _levels_by_grade(rows: SampleRows, grading: Grading) -> list[tuple[str, PdLevels]]:
+    grade_of = partial(codes_of, name=GRADE)
+    count = len(grading.names)
+    of_scores = levels_by(rows, values_in(PREDICTED), grade_of, count, is_pd=True)
+    of_grade_pds = levels_by(rows, values_in(GRADE_PD), grade_of, count, is_pd=True) if grading.carries_pds else None
+    return [
+        (name, PdLevels(of_scores[code], of_grade_pds[code] if of_grade_pds else None))
+        for code, name in enumerate(grading.names)
+    ]
+
+
+def _levels_by_bucket(rows: SampleRows, ranking: PdRanking) -> list[tuple[str, PdLevels]]:
+    levels = levels_by_bucket(rows, PREDICTED, ranking)
+    return [(str(number), PdLevels(level, None)) for number, level in enumerate(levels, 1)]
+
+
+def _mean_pd(level: Level) -> float:
+    """Return the mean PD, without the rounding error that a sum of equal PDs gathers."""
     return min(float(f"{level.predicted:.11g}"), 1)
 
 
-def _tests_of_level(level: Level, rho: float) -> dict[str, HypothesisTest]:
-    n, defaults, pd = level.effective_n, level.effective_defaults, _pd(level)
+def _tests_of_one_pd(level: Level, rho: float) -> dict[str, HypothesisTest]:
+    """Test that a group's mean PD is not too low, as if every loan had that PD."""
+    n = level.effective_n
+    defaults = level.effective_defaults
+    pd = _mean_pd(level)
     return {
         "binomial": pd_tests.binomial_test(n, defaults, pd),
         "one_factor": pd_tests.binomial_test(n, defaults, pd, rho),
@@ -165,7 +209,16 @@ def _tests_of_level(level: Level, rho: float) -> dict[str, HypothesisTest]:
     }
 
 
-def _brier_excess(chunk: Chunk) -> _BrierExcess:
-    p, y, weights = column_of(chunk, PREDICTED), column_of(chunk, ACTUAL), weights_of(chunk)
-    lean = 1 - 2 * p
-    return _BrierExcess(float(weights * (y - p) @ lean), float(weights * p * (1 - p) @ lean**2))
+def spiegelhalter_terms(pds: Floats, is_default: Floats) -> dict[str, Floats]:
+    """Return each loan's terms in Spiegelhalter's test of the Brier score.
+
+    With a PD of p and a default flag y, the squared error less its expectation is `(y − p)(1 − 2p)`. If the PD is
+    right, the variance of that excess is `p(1 − p)(1 − 2p)²`.
+    """
+    slope = 1 - 2 * pds
+    return {"excess": (is_default - pds) * slope, "variance": pds * (1 - pds) * slope**2}
+
+
+def _sum_spiegelhalter_terms(chunk: Chunk) -> Totals:
+    terms = spiegelhalter_terms(column_of(chunk, PREDICTED), column_of(chunk, ACTUAL))
+    return sum_all(len(chunk), optional_column_of(chunk, WEIGHT), **terms)

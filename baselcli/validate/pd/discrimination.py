@@ -1,7 +1,7 @@
-"""Exact AUC, K-S and cumulative curves for a table of any size.
+"""The exact AUC, K-S and cumulative default curve of a table of any size.
 
-The scores are cut into ranges, each small enough to sort in memory. Knowing only the totals of the riskier ranges, each
-gives its share of every statistic.
+The scores are cut into ranges, and each range is sorted alone. A range needs only the totals of the riskier ranges to
+give its share of every statistic.
 """
 
 from dataclasses import dataclass
@@ -10,153 +10,150 @@ from operator import add
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.formulas.numerics.tally import CELLS, Tally
-from baselcli.formulas.ranking import RankSums, tally_outcomes
-from baselcli.sample import ACTUAL, WEIGHT, SampleRows, column_of, optional_column_of
-from baselcli.tables import Bucket, Chunk, bucket_count, shuffle
+from baselcli.formulas.numerics.tally import Tally
+from baselcli.formulas.ranking import RankSums
+from baselcli.sample import SampleRows
+from baselcli.validate.pd.score_ranges import ScoreRange, score_ranges
 
-_RANGE_ROWS, _SAMPLE_STEP = 1 << 15, 256
-_BYTES_IN_MEMORY, _BYTES_IN_A_BUCKET = 100, 200
-"""For each row, with the copies that sorting makes."""
-_Pieces = list[list[Floats]]
-"""The pieces of each column."""
+_ROUNDING = 1e-11
+"""A cumulative sum of weights may fall short of its true value by this share of the total."""
 
 
-class Cuts(NamedTuple):
-    """For each wanted number of rows, riskiest first: the totals up to the end of the tied group that reaches it."""
+class CurvePoints(NamedTuple):
+    """Points of the cumulative curve, which runs from the riskiest score to the safest.
+
+    Each point is asked for as a number of rows. Rows with equal scores cannot be put in order, so the sums run on to
+    the end of the group of equal scores that reaches that number.
+    """
 
     rows: Floats
     defaults: Floats
     score_sum: Floats
-    score: Floats
+    last_score: Floats
+    """The score of the last rows that are included."""
     next_score: Floats
-    exact_defaults: Floats
-    """The defaults in just the wanted rows, crossing a tied group in a straight line."""
+    """The score of the first rows that are not included. It is NaN at the end of the sample."""
+    interpolated_defaults: Floats
+    """The defaults in exactly the rows asked for, if a group of equal scores is crossed in a straight line."""
+
+    def take(self, positions: slice | Integers) -> "CurvePoints":
+        return CurvePoints(*(values[positions] for values in self))
 
 
 @dataclass(frozen=True)
 class Discrimination:
+    """How well a score separates defaults from non-defaults."""
+
     ranks: RankSums | None
-    """None if there is only one class."""
-    highest: float
-    cuts: Cuts
+    """The sums behind the AUC and K-S. They are None if the sample has only one class."""
+    highest_score: float
+    points: CurvePoints
 
 
-def _columns(score: str, chunk: Chunk) -> list[Floats]:
-    weights = optional_column_of(chunk, WEIGHT)
-    columns = [column_of(chunk, score), column_of(chunk, ACTUAL)]
-    return columns if weights is None else [*columns, weights]
+class _RowsAndDefaults(NamedTuple):
+    rows: float
+    defaults: float
+
+    @property
+    def by_class(self) -> tuple[float, float]:
+        """Return the defaults and the non-defaults."""
+        return self.defaults, self.rows - self.defaults
 
 
-def _tally(columns: list[Floats], limit: int | None) -> Tally:
-    return tally_outcomes(columns[0], columns[1], columns[2] if len(columns) > 2 else None, limit)
+class _RangeTask(NamedTuple):
+    """One range, with the totals of all riskier ranges and the points of the curve that lie within it."""
+
+    score_range: ScoreRange
+    riskier: _RowsAndDefaults
+    wanted_rows: Floats
 
 
-def _coarse(score: str, chunk: Chunk) -> Tally:
-    return _tally(_columns(score, chunk), limit=4 * CELLS)
+class _RangeShare(NamedTuple):
+    """What one range adds to the statistics. The `score_sum` of its points starts from 0."""
+
+    ranks: RankSums | None
+    highest_score: float
+    score_sum: float
+    points: CurvePoints
 
 
-def _route(score: str, edges: Floats, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
-    tally = _tally(
-        _columns(score, chunk), limit=None
-    )  # Ties are merged first, so a common score cannot overfill a range.
-    batch = pa.record_batch([tally.low, *tally.sums], ["score", "rows", "defaults"])
-    return batch, np.searchsorted(edges, tally.low, "right")
+def measure_discrimination(rows: SampleRows, score: str, wanted_rows: Floats) -> Discrimination:
+    """Rank the rows by the column `score`, and find a point of the curve for each of `wanted_rows`.
 
+    `wanted_rows` holds numbers of rows above 0, in any order. The points come in the same order.
+    """
+    rising = score_ranges(rows, score)
+    ranges = rising.ranges[::-1]
+    range_rows = rising.rows[::-1]
+    range_defaults = rising.defaults[::-1]
+    cumulative_rows = np.cumsum(range_rows)
+    cumulative_defaults = np.cumsum(range_defaults)
+    total = _RowsAndDefaults(cumulative_rows[-1], cumulative_defaults[-1])
 
-def _leading_bits(scores: Floats) -> Integers:
-    """A number below 2^19 that never falls as the score rises."""
-    bits = (scores + 0.0).view(np.int64)
-    return ((bits ^ ((bits >> 63) & np.iinfo(np.int64).max)) >> 45) + (1 << 18)
+    range_of_point = _first_to_reach(cumulative_rows, wanted_rows, total.rows)
+    riskier_rows = cumulative_rows - range_rows
+    riskier_defaults = cumulative_defaults - range_defaults
+    tasks = []
+    for number, score_range in enumerate(ranges):
+        riskier = _RowsAndDefaults(riskier_rows[number], riskier_defaults[number])
+        tasks.append(_RangeTask(score_range, riskier, wanted_rows[range_of_point == number]))
+    shares = list(rows.table.runtime.map(partial(_scan_range, total), tasks, "Ranking"))
 
-
-def _sampled(score: str, chunk: Chunk) -> list[Integers]:
-    return [_leading_bits(column_of(chunk, score)[::_SAMPLE_STEP])]
-
-
-def _grouped(score: str, range_of: Integers, count: int, chunk: Chunk) -> tuple[list[list[Floats]], Floats]:
-    """The chunk's columns in pieces by range, and each range's rows and defaults."""
-    columns = _columns(score, chunk)
-    ranges, weights = range_of.take(_leading_bits(columns[0])), columns[2] if len(columns) > 2 else None
-    order, sizes = np.argsort(ranges, kind="stable"), np.bincount(ranges, minlength=count)
-    if weights is None:
-        totals = [sizes, np.bincount(ranges[columns[1] == 1], minlength=count)]
-    else:
-        totals = [np.bincount(ranges, each, count) for each in (weights, weights * columns[1])]
-    return [np.split(column.take(order), np.cumsum(sizes)[:-1]) for column in columns], np.array(totals, float)
-
-
-def _ranges_in_memory(scored: SampleRows, score: str) -> tuple[list[_Pieces], Floats]:
-    """Ranges that fit a core's cache, so that the sorting is both quicker and shared among the threads."""
-    [sample] = scored.table.gather(partial(_sampled, score), scored.needs)
-    edges = np.setdiff1d(np.sort(sample)[:: max(_RANGE_ROWS // _SAMPLE_STEP, len(sample) // 1000)], sample.min())
-    range_of = np.repeat(np.arange(len(edges) + 1, dtype=np.uint16), np.diff(edges, prepend=0, append=1 << 19))
-    pieces, totals = zip(
-        *scored.table.map(partial(_grouped, score, range_of, len(edges) + 1), scored.needs), strict=True
+    rank_sums = [share.ranks for share in shares if share.ranks is not None]
+    return Discrimination(
+        ranks=reduce(add, rank_sums) if rank_sums else None,
+        highest_score=shares[0].highest_score,
+        points=_join_points(shares, range_of_point),
     )
-    ranges = [
-        [[chunk[column][at] for chunk in pieces] for column in range(len(pieces[0]))] for at in range(len(edges) + 1)
-    ]
-    return ranges, np.sum(totals, axis=0)
 
 
-def _ranges(scored: SampleRows, score: str) -> tuple[list[_Pieces] | list[Bucket], Floats]:
-    """In rising order of score, with the rows and defaults of each."""
-    table = scored.table
-    if table.runtime.holds(_BYTES_IN_MEMORY * table.estimated_rows):
-        return _ranges_in_memory(scored, score)
-    coarse = table.sum(partial(_coarse, score), scored.needs, "Ranking")
-    count = bucket_count(table.runtime, _BYTES_IN_A_BUCKET * table.estimated_rows)
-    edges = np.setdiff1d(coarse.quantiles(np.arange(1, count) / count), coarse.low[:1])
-    totals = np.add.reduceat(coarse.sums, np.append(0, np.searchsorted(coarse.low, edges)), axis=1)
-    return shuffle(table, partial(_route, score, edges), scored.needs, len(edges) + 1, "Ranking"), totals
+def _first_to_reach(cumulative_rows: Floats, wanted_rows: Floats, total_rows: float) -> Integers:
+    """Return the first position at which the cumulative rows reach each wanted number."""
+    positions = np.searchsorted(cumulative_rows, wanted_rows - _ROUNDING * total_rows)
+    return np.minimum(positions, len(cumulative_rows) - 1)
 
 
-def _scan(
-    totals: Floats, item: tuple[_Pieces | Bucket, Floats, Floats]
-) -> tuple[RankSums | None, float, float, Floats]:
-    source, (rows_before, defaults_before), wanted = item
-    if isinstance(source, Bucket):
-        score, *measures = (column.to_numpy() for column in source.read().columns)
-        tally = Tally.of(score, measures, None)
-    else:
-        tally = _tally([np.concatenate(pieces) for pieces in source], limit=None)
-    classes = (totals[1], totals[0] - totals[1])
-    ranks = (
-        RankSums.of(tally, (defaults_before, rows_before - defaults_before), classes)
-        if min(classes) > 1e-12 * totals[0]
-        else None
+def _scan_range(total: _RowsAndDefaults, task: _RangeTask) -> _RangeShare:
+    """Sort one range, and return its share of the statistics."""
+    tally = task.score_range.tally()
+    has_both_classes = min(total.by_class) > 1e-12 * total.rows
+    return _RangeShare(
+        ranks=RankSums.of(tally, task.riskier.by_class, total.by_class) if has_both_classes else None,
+        highest_score=float(tally.low[-1]),
+        score_sum=float(tally.sums[0] @ tally.low),
+        points=_points_in_range(tally, task.riskier, task.wanted_rows, total.rows),
     )
-    scores, (rows, defaults) = tally.low[::-1], tally.sums[:, ::-1]
-    cuts = np.zeros((len(Cuts._fields), 0))
-    if len(wanted):
-        reached, found = rows_before + np.cumsum(rows), defaults_before + np.cumsum(defaults)
-        at = np.minimum(np.searchsorted(reached, wanted - 1e-11 * totals[0]), len(scores) - 1)
-        exact = found[at] - (reached[at] - wanted) * defaults[at] / rows[at]
-        cuts = np.stack(
-            [reached[at], found[at], np.cumsum(rows * scores)[at], scores[at], np.append(scores, np.nan)[at + 1], exact]
-        )
-    return ranks, float(scores[0]), float(tally.sums[0] @ tally.low), cuts
 
 
-def discrimination(scored: SampleRows, score: str, wanted: Floats) -> Discrimination:
-    """`wanted` holds numbers of rows above 0, in any order."""
-    ranges, sizes = _ranges(scored, score)
-    after = np.cumsum(sizes[:, ::-1], axis=1)
-    homes = np.minimum(np.searchsorted(after[0], wanted - 1e-11 * after[0, -1]), len(ranges) - 1)
-    items = [
-        (each, after[:, place] - sizes[:, -1 - place], wanted[homes == place])
-        for place, each in enumerate(ranges[::-1])
-    ]
-    ranks, highest, score_sums, found = zip(
-        *scored.table.runtime.map(partial(_scan, after[:, -1]), items, "Ranking"), strict=True
+def _points_in_range(tally: Tally, riskier: _RowsAndDefaults, wanted_rows: Floats, total_rows: float) -> CurvePoints:
+    if not len(wanted_rows):
+        return CurvePoints(*np.zeros((len(CurvePoints._fields), 0)))
+    scores = tally.low[::-1]
+    rows, defaults = tally.sums[:, ::-1]
+    cumulative_rows = riskier.rows + np.cumsum(rows)
+    cumulative_defaults = riskier.defaults + np.cumsum(defaults)
+    last = _first_to_reach(cumulative_rows, wanted_rows, total_rows)
+    extra_rows = cumulative_rows[last] - wanted_rows
+    return CurvePoints(
+        rows=cumulative_rows[last],
+        defaults=cumulative_defaults[last],
+        score_sum=np.cumsum(rows * scores)[last],
+        last_score=scores[last],
+        next_score=np.append(scores, np.nan)[last + 1],
+        interpolated_defaults=cumulative_defaults[last] - extra_rows * defaults[last] / rows[last],
     )
-    cuts = Cuts(*np.concatenate(found, axis=1)[:, np.argsort(np.argsort(homes, kind="stable"))])
-    cuts = cuts._replace(
-        score_sum=cuts.score_sum + np.append(0, np.cumsum(score_sums))[homes],
-        next_score=np.where(np.isnan(cuts.next_score), np.append(highest, np.nan)[homes + 1], cuts.next_score),
+
+
+def _join_points(shares: list[_RangeShare], range_of_point: Integers) -> CurvePoints:
+    """Put the ranges' points back in the order asked for, and fill in what a range cannot know of the others."""
+    in_range_order = CurvePoints(*np.concatenate([share.points for share in shares], axis=1))
+    points = in_range_order.take(np.argsort(np.argsort(range_of_point, kind="stable")))
+    riskier_score_sums = np.append(0, np.cumsum([share.score_sum for share in shares]))
+    first_scores = np.array([*(share.highest_score for share in shares), np.nan])
+    ends_its_range = np.isnan(points.next_score)
+    return points._replace(
+        score_sum=points.score_sum + riskier_score_sums[range_of_point],
+        next_score=np.where(ends_its_range, first_scores[range_of_point + 1], points.next_score),
     )
-    return Discrimination(None if ranks[0] is None else reduce(add, ranks), highest[0], cuts)

@@ -1,23 +1,25 @@
-"""A table's rating grades, and the PD that each carries into capital."""
+"""A table's rating grades, and the PD that each grade carries into capital."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Model, Rows, grade_positions, predict
-from baselcli.sample import SampleRows, codes_of, weights_of
-from baselcli.tables import Chunk, Needs, Segments, Table, level_key
-from baselcli.validate.pipeline.columns import Column, Group, Predicted, Stored
+from baselcli.model import PdModel, Rows, grade_positions, predict
+from baselcli.sample import SampleRows
+from baselcli.tables import Needs, Segments, Table, level_key
+from baselcli.validate.pipeline.columns import ColumnSource, ModelPrediction, SegmentCode, StoredPrediction
 
-GRADE, GRADE_PD = "grade", "grade_pd"
+GRADE = "grade"
+GRADE_PD = "grade_pd"
 
 
 @dataclass(frozen=True)
 class _ModelGrade:
-    model: Model
+    """The position, in the model's master scale, of the grade that the model gives to each row."""
+
+    model: PdModel
 
     @property
     def needs(self) -> Needs:
@@ -28,8 +30,8 @@ class _ModelGrade:
 
 
 @dataclass(frozen=True)
-class _ScalePd:
-    """The master scale's PD for the grade in a column, which an override may have changed."""
+class _MasterScalePd:
+    """The master scale's PD for the grade in a column. An override may have changed that grade from the model's."""
 
     grades: Segments
     pds: list[float]
@@ -44,44 +46,47 @@ class _ScalePd:
 
 @dataclass(frozen=True)
 class Grading:
-    """`columns` gives GRADE, a place in `names`, if there are grades; and GRADE_PD, if they carry PDs."""
+    """The grades of a sample. If it has none, `names` and `columns` are empty."""
 
     names: list[str]
-    columns: dict[str, Column]
+    columns: dict[str, ColumnSource]
+    """GRADE gives each row's position in `names`. GRADE_PD gives its grade's PD, if the grades carry PDs."""
 
     @classmethod
-    def of(cls, table: Table, model: Model | None, grade: str | None, grade_pd: str | None) -> "Grading":
-        carried: dict[str, Column] = {}
+    def of(cls, table: Table, model: PdModel | None, grade: str | None, grade_pd: str | None) -> "Grading":
+        """Take the grades and their PDs from the columns that are named, or else from the model's master scale."""
         if grade_pd:
-            carried[GRADE_PD] = Stored(table.column(grade_pd, "--grade-pd"), is_pd=True)
-            grade = grade or table.find(GRADE) or grade_pd
-        scale = model.master_scale if model else None
-        if grade is None:
-            if model is None or scale is None:
-                return cls([], {})
-            return cls(
-                [each.grade for each in scale], {GRADE: _ModelGrade(model), GRADE_PD: Predicted(model, GRADE_PD)}
-            )
-        grades = Segments.of(table, grade, "--grade")
-        if scale and not carried:
-            pds = {level_key(each.grade): each.pd for each in scale}
-            if strangers := [name for name in grades.names if level_key(name) not in pds]:
-                table.runtime.warn(
-                    f"The model's master scale lacks {listed(strangers)} of {grades.column}, so the scores are tested "
-                    "and not the grades' PDs. Name those with --grade-pd COL."
-                )
-            else:
-                carried[GRADE_PD] = _ScalePd(grades, [pds[level_key(name)] for name in grades.names])
-        return cls(grades.names, {GRADE: Group(grades), **carried})
+            pds = StoredPrediction(table.column(grade_pd, "--grade-pd"), is_pd=True)
+            # Without a column of grades, each distinct PD is a grade.
+            grades = Segments.of(table, grade or table.find(GRADE) or grade_pd, "--grade")
+            return cls(grades.names, {GRADE: SegmentCode(grades), GRADE_PD: pds})
+        if grade is not None:
+            grades = Segments.of(table, grade, "--grade")
+            return cls(grades.names, {GRADE: SegmentCode(grades), **_master_scale_pds(table, model, grades)})
+        if model and model.master_scale is not None:
+            names = [scale_grade.grade for scale_grade in model.master_scale]
+            return cls(names, {GRADE: _ModelGrade(model), GRADE_PD: ModelPrediction(model, GRADE_PD)})
+        return cls([], {})
 
     @property
     def carries_pds(self) -> bool:
         return GRADE_PD in self.columns
 
     def sizes(self, rows: SampleRows) -> Floats:
-        """The rows in each grade."""
-        return rows.sum(partial(_sizes, len(self.names)))
+        """Return the number of rows in each grade."""
+        return rows.totals_by(GRADE).column("n", len(self.names))
 
 
-def _sizes(grades: int, chunk: Chunk) -> Floats:
-    return np.bincount(codes_of(chunk, GRADE), weights_of(chunk), grades).astype(float)
+def _master_scale_pds(table: Table, model: PdModel | None, grades: Segments) -> dict[str, ColumnSource]:
+    """Return the column of the grades' PDs, if the model has a master scale with every one of these grades."""
+    if not (model and model.master_scale):
+        return {}
+    pds = {level_key(scale_grade.grade): scale_grade.pd for scale_grade in model.master_scale}
+    if unknown_grades := [name for name in grades.names if level_key(name) not in pds]:
+        table.runtime.notices.warn(
+            "grades_not_in_master_scale",
+            f"The model's master scale lacks {listed(unknown_grades)} of {grades.column}, so the scores are tested "
+            "and not the grades' PDs. Name those with --grade-pd COL.",
+        )
+        return {}
+    return {GRADE_PD: _MasterScalePd(grades, [pds[level_key(name)] for name in grades.names])}

@@ -1,4 +1,4 @@
-"""How well scores rank defaults: Morrison's buckets, AUC, K-S and the power curve."""
+"""How well scores rank defaults: Morrison's buckets, the AUC, K-S and the power curve (CAP)."""
 
 import math
 from dataclasses import dataclass
@@ -11,58 +11,43 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.ranking import RankSums, entropy_ratio
 from baselcli.results import whole
-from baselcli.sample import ACTUAL, Level, SampleRows, column_of, levels_from, values_in, weights_of
-from baselcli.tables import Chunk
+from baselcli.sample import ACTUAL, WEIGHT, Level, SampleRows, column_of, levels_from, optional_column_of, values_in
+from baselcli.tables import Chunk, Totals, sum_all
 from baselcli.validate.pd.delong import auc_design_effect
-from baselcli.validate.pd.discrimination import Cuts, discrimination
-from baselcli.validate.verdicts.findings import Finding, Ranking
+from baselcli.validate.pd.discrimination import CurvePoints, measure_discrimination
+from baselcli.validate.pd.records import PowerCurve, ScoreBucket
+from baselcli.validate.verdicts.findings import Finding
 from baselcli.validate.verdicts.lights import LightsSpec
+from baselcli.validate.verdicts.ranking import AucEstimate, ranking_not_assessed
 
-LEAST_DEFAULTS = 5
-"""With fewer of either class, an AUC is reported but not judged."""
-_CURVE_POINTS = 400
-
-
-@dataclass(frozen=True)
-class ScoreBucket:
-    """The cumulative figures are shares of all defaults, and of all non-defaults."""
-
-    bucket: int
-    min_pd: float
-    max_pd: float
-    defaults: float
-    non_defaults: float
-    cum_defaults: float | None
-    cum_non_defaults: float | None
-    difference: float | None
-
-
-class PowerCurve(NamedTuple):
-    """Cumulated from the riskiest."""
-
-    rows: Floats
-    defaults: Floats
-
-
-class _Counts(NamedTuple):
-    n: float
-    defaults: float
-    fractional_weights: int
+MIN_CLASS_SIZE = 5
+"""With fewer defaults, or fewer non-defaults, an AUC is reported but not judged."""
+_POWER_CURVE_POINTS = 400
 
 
 @dataclass(frozen=True)
 class PdRanking:
-    """What needs both classes is None with only one."""
+    """The measures of how well a score ranks defaults. Those that need both classes are None if there is only one."""
 
     n: float
     defaults: float
     ranks: RankSums | None
     auc_std_error: float | None
     buckets: list[ScoreBucket]
+    """The buckets that have rows, riskiest first."""
     bucket_score_sums: Floats
     top_rows: float
+    """The number of rows in the riskiest tenth."""
     top_defaults: float
     curve: PowerCurve
+
+    @property
+    def non_defaults(self) -> float:
+        return self.n - self.defaults
+
+    @property
+    def default_rate(self) -> float:
+        return self.defaults / self.n
 
     @property
     def auc(self) -> float | None:
@@ -74,97 +59,153 @@ class PdRanking:
 
     @property
     def top_capture(self) -> float | None:
+        """Return the share of all defaults that is in the riskiest tenth of the rows."""
         return self.top_defaults / self.defaults if self.ranks else None
 
     @property
     def top_non_defaults(self) -> float | None:
-        return (self.top_rows - self.top_defaults) / (self.n - self.defaults) if self.ranks else None
+        """Return the share of all non-defaults that is in the riskiest tenth of the rows."""
+        return (self.top_rows - self.top_defaults) / self.non_defaults if self.ranks else None
 
     @property
     def bucket_ks(self) -> float | None:
-        return max(abs(each.difference or 0.0) for each in self.buckets) if self.ranks else None
+        """Return the K-S statistic when the two distributions are compared at the ends of the buckets only."""
+        return max(abs(bucket.difference or 0.0) for bucket in self.buckets) if self.ranks else None
+
+    @property
+    def bucket_rows(self) -> Floats:
+        return np.array([bucket.defaults + bucket.non_defaults for bucket in self.buckets], float)
+
+    @property
+    def bucket_defaults(self) -> Floats:
+        return np.array([bucket.defaults for bucket in self.buckets], float)
 
     @property
     def cier(self) -> float | None:
-        bad, good = np.array([(each.defaults, each.non_defaults) for each in self.buckets], float).T
-        return entropy_ratio(bad + good, bad) if self.ranks else None
+        """Return the conditional information entropy ratio (CIER) over the buckets."""
+        return entropy_ratio(self.bucket_rows, self.bucket_defaults) if self.ranks else None
 
     @property
-    def to_judge(self) -> Ranking | None:
-        if (
-            self.auc is None
-            or self.auc_std_error is None
-            or min(self.defaults, self.n - self.defaults) < LEAST_DEFAULTS
-        ):
+    def auc_to_judge(self) -> AucEstimate | None:
+        """Return the AUC if each class has enough rows for it to count in the verdict."""
+        if self.auc is None or self.auc_std_error is None:
             return None
-        return Ranking("auc", self.auc, self.auc_std_error)
+        if min(self.defaults, self.non_defaults) < MIN_CLASS_SIZE:
+            return None
+        return AucEstimate("auc", self.auc, self.auc_std_error)
 
-    def finding(self, spec: LightsSpec) -> Finding:
-        if self.to_judge is None:
-            has = f"{counted(self.defaults, 'default')} among {counted(self.n, 'row')}"
-            return Finding(None, f"The ranking is not assessed: the sample has {has}.", code="ranking")
-        return self.to_judge.finding(spec)
+    def judge(self, spec: LightsSpec) -> Finding:
+        """Return the finding on the ranking of the whole sample."""
+        if self.auc_to_judge:
+            return self.auc_to_judge.judge(spec)
+        size = f"{counted(self.defaults, 'default')} among {counted(self.n, 'row')}"
+        return ranking_not_assessed(f"the sample has {size}")
 
 
-def rank_pds(rows: SampleRows, score: str, buckets: int = 20, sign: int = 1) -> PdRanking | None:
-    """None if there are no rows. A `sign` of −1 says that the column holds a score negated."""
-    counts: _Counts = rows.sum(_count)
-    n = counts.n
+class _SampleSize(NamedTuple):
+    totals: Totals
+    fractional_weights: int
+    """The number of rows whose weight is not a whole number."""
+
+
+def rank_pds(rows: SampleRows, score: str, buckets: int = 1, sign: int = 1) -> PdRanking | None:
+    """Measure how well the column `score` ranks the defaults. Return None if there are no rows.
+
+    A higher value in the column is riskier. A `sign` of −1 says that the column holds the user's score negated.
+    """
+    size: _SampleSize = rows.sum(_count_rows)
+    n = size.totals.n
     if not n:
         return None
-    # Bucket k ends at row floor(n·k/20), extended so that equal scores stay together.
-    ends, top = n * np.arange(1, buckets + 1) / buckets, n / 10
-    if not counts.fractional_weights:
-        ends, top = np.floor(ends + 1e-9), n // 10 or top
-    ends, along_curve = ends[ends > 0], np.linspace(0, n, _CURVE_POINTS + 1)[1:]
-    found = discrimination(rows, score, np.concatenate([ends, [top], along_curve]))
-    parts = np.split(np.stack(found.cuts), [len(ends), len(ends) + 1], axis=1)
-    at_ends, at_top, on_curve = (Cuts(*part) for part in parts)
-    error = found.ranks.auc_std_error if found.ranks else None
+    bucket_ends, top_rows = _bucket_ends_and_top_tenth(n, buckets, whole_rows=not size.fractional_weights)
+    curve_rows = np.linspace(0, n, _POWER_CURVE_POINTS + 1)[1:]
+    discrimination = measure_discrimination(rows, score, np.concatenate([bucket_ends, [top_rows], curve_rows]))
+
+    top = len(bucket_ends)
+    at_bucket_ends = _without_empty_buckets(discrimination.points.take(slice(top)))
+    defaults_reached = discrimination.points.interpolated_defaults
+    std_error = discrimination.ranks.auc_std_error if discrimination.ranks else None
+    if std_error is not None:
+        std_error *= math.sqrt(auc_design_effect(rows, score))
     return PdRanking(
         n=n,
-        defaults=counts.defaults,
-        ranks=found.ranks,
-        auc_std_error=None if error is None else error * math.sqrt(auc_design_effect(rows, score)),
-        buckets=_buckets(at_ends, found.highest, sign),
-        bucket_score_sums=np.diff(at_ends.score_sum[np.diff(at_ends.rows, prepend=0) > 0], prepend=0),
-        top_rows=top,
-        top_defaults=float(at_top.exact_defaults[0]),
-        curve=PowerCurve(np.append(0, along_curve), np.append(0, on_curve.exact_defaults)),
+        defaults=size.totals.defaults,
+        ranks=discrimination.ranks,
+        auc_std_error=std_error,
+        buckets=_bucket_table(at_bucket_ends, discrimination.highest_score, sign),
+        bucket_score_sums=np.diff(at_bucket_ends.score_sum, prepend=0),
+        top_rows=top_rows,
+        top_defaults=float(defaults_reached[top]),
+        curve=PowerCurve(np.append(0, curve_rows), np.append(0, defaults_reached[top + 1 :])),
     )
 
 
-def _count(chunk: Chunk) -> _Counts:
-    weights = weights_of(chunk)
-    return _Counts(
-        float(weights.sum()),
-        float(weights @ column_of(chunk, ACTUAL)),
-        int(np.count_nonzero(weights != np.floor(weights))),
-    )
+def _count_rows(chunk: Chunk) -> _SampleSize:
+    weights = optional_column_of(chunk, WEIGHT)
+    fractional_weights = 0 if weights is None else int(np.count_nonzero(weights != np.floor(weights)))
+    return _SampleSize(sum_all(len(chunk), weights, defaults=column_of(chunk, ACTUAL)), fractional_weights)
 
 
-def _buckets(cuts: Cuts, highest: float, sign: float) -> list[ScoreBucket]:
-    """Those that are not empty."""
-    kept = np.flatnonzero(np.diff(cuts.rows, prepend=0) > 0)
-    bad_so_far, good_so_far = cuts.defaults[kept], (cuts.rows - cuts.defaults)[kept]
-    bad, good = np.diff(bad_so_far, prepend=0), np.diff(good_so_far, prepend=0)
-    tops, bottoms = np.append(highest, cuts.next_score[kept][:-1]), cuts.score[kept]
+def _bucket_ends_and_top_tenth(n: float, buckets: int, *, whole_rows: bool) -> tuple[Floats, float]:
+    """Return the number of rows up to the end of each bucket, and the number in the riskiest tenth.
+
+    Bucket k ends at row `floor(n·k / buckets)`. It is later extended, so that equal scores stay together.
+    """
+    ends = n * np.arange(1, buckets + 1) / buckets
+    top_rows = n / 10
+    if whole_rows:
+        ends = np.floor(ends + 1e-9)
+        if n >= 10:
+            top_rows = n // 10
+    return ends[ends > 0], top_rows
+
+
+def _without_empty_buckets(at_ends: CurvePoints) -> CurvePoints:
+    """Drop the buckets whose rows have all gone to an earlier bucket, because they tie with its last score."""
+    return at_ends.take(np.flatnonzero(np.diff(at_ends.rows, prepend=0) > 0))
+
+
+def _bucket_table(at_ends: CurvePoints, highest_score: float, sign: float) -> list[ScoreBucket]:
+    """Make the bucket table from the cumulative sums at the end of each bucket."""
+    cumulative_non_defaults = at_ends.rows - at_ends.defaults
+    defaults = np.diff(at_ends.defaults, prepend=0)
+    non_defaults = np.diff(cumulative_non_defaults, prepend=0)
+    default_shares = _shares_of_last(at_ends.defaults)
+    non_default_shares = _shares_of_last(cumulative_non_defaults)
+    first_scores = sign * np.append(highest_score, at_ends.next_score[:-1])
+    last_scores = sign * at_ends.last_score
+
     buckets = []
-    for at in range(len(kept)):
-        of_bad = float(bad_so_far[at] / bad_so_far[-1]) if bad_so_far[-1] else None
-        of_good = float(good_so_far[at] / good_so_far[-1]) if good_so_far[-1] else None
-        low, high = sorted((float(sign * tops[at]), float(sign * bottoms[at])))
-        difference = None if of_bad is None or of_good is None else of_bad - of_good
-        buckets.append(ScoreBucket(at + 1, low, high, whole(bad[at]), whole(good[at]), of_bad, of_good, difference))
+    for index, (of_defaults, of_non_defaults) in enumerate(zip(default_shares, non_default_shares, strict=True)):
+        bucket = ScoreBucket(
+            bucket=index + 1,
+            min_pd=float(min(first_scores[index], last_scores[index])),
+            max_pd=float(max(first_scores[index], last_scores[index])),
+            defaults=whole(defaults[index]),
+            non_defaults=whole(non_defaults[index]),
+            cum_defaults=of_defaults,
+            cum_non_defaults=of_non_defaults,
+            difference=None if of_defaults is None or of_non_defaults is None else of_defaults - of_non_defaults,
+        )
+        buckets.append(bucket)
     return buckets
 
 
-def bucket_levels(rows: SampleRows, score: str, ranking: PdRanking) -> list[Level]:
-    bad, good = np.array([(each.defaults, each.non_defaults) for each in ranking.buckets], float).T
-    sums = np.column_stack([bad + good, ranking.bucket_score_sums, bad, np.full(len(bad), np.nan)])
-    bucket_of = partial(_bucket_of, score, np.array([each.min_pd for each in reversed(ranking.buckets)]))
-    return levels_from(sums, rows, values_in(score), bucket_of, is_pd=True)
+def _shares_of_last(cumulative: Floats) -> list[float | None]:
+    """Return cumulative counts as shares of their total. They are all None if the total is 0."""
+    total = cumulative[-1]
+    return (cumulative / total).tolist() if total else [None] * len(cumulative)
 
 
-def _bucket_of(score: str, lows: Floats, chunk: Chunk) -> Integers:
-    return len(lows) - np.searchsorted(lows, column_of(chunk, score), "right")
+def levels_by_bucket(rows: SampleRows, score: str, ranking: PdRanking) -> list[Level]:
+    """Return the predicted and observed defaults in each bucket, from the sums that the ranking already has."""
+    unknown_squared_gaps = np.full(len(ranking.buckets), np.nan)
+    sums = [ranking.bucket_rows, ranking.bucket_score_sums, ranking.bucket_defaults, unknown_squared_gaps]
+    lowest_scores = np.array([bucket.min_pd for bucket in reversed(ranking.buckets)])
+    bucket_of = partial(_bucket_of, score, lowest_scores)
+    return levels_from(np.column_stack(sums), rows, values_in(score), bucket_of, is_pd=True)
+
+
+def _bucket_of(score: str, lowest_scores: Floats, chunk: Chunk) -> Integers:
+    """Return each row's bucket, counted from the riskiest. `lowest_scores` has each bucket's, in rising order."""
+    return len(lowest_scores) - np.searchsorted(lowest_scores, column_of(chunk, score), "right")

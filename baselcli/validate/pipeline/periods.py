@@ -9,23 +9,26 @@ from baselcli.formulas.arrays import Integers
 from baselcli.specs import Spec, Text, option
 from baselcli.tables import MONTHS_IN, Chunk, Frequency, Needs, Segments, Table, months_of, period_label
 
-_MOST_PERIODS = 16
-_FINEST_FIRST: tuple[Frequency, ...] = ("month", "quarter", "year")
+_MAX_DEFAULT_PERIODS = 16
 
 
 class PeriodSpec(Spec):
+    """How a sample is cut into periods."""
+
     date: Text | None = option(None, "Also go through the periods of this date column.", "COL")
     frequency: Frequency | None = option(
-        None, f"Length of those periods. Default: the shortest that gives at most {_MOST_PERIODS}."
+        None, f"Length of those periods. Default: the shortest that gives at most {_MAX_DEFAULT_PERIODS}."
     )
 
 
 @dataclass(frozen=True)
-class Periods(Segments):
-    """Those that have rows, in the order of time."""
+class DatePeriods(Segments):
+    """The periods of a date column that have rows, in the order of time."""
 
     numbers: list[int]
+    """The number of each period, counted from the start of 1970."""
     months: int
+    """The length of a period."""
 
     def codes(self, chunk: Chunk) -> Integers:
         assert self.column
@@ -33,17 +36,28 @@ class Periods(Segments):
 
 
 def periods_of(table: Table, spec: PeriodSpec) -> Segments:
-    """Without a date, all rows are one segment."""
+    """Return the periods of the spec's date column. Without a date, all rows are one segment."""
     if spec.date is None:
         return Segments.of(table, None)
     column = table.column(spec.date, "--date")
-    months = table.sum(partial(_months, column), Needs(text=[column]), "Reading dates")
-    for frequency in [spec.frequency] if spec.frequency else _FINEST_FIRST:
-        numbers = sorted({month // MONTHS_IN[frequency] for month in months})
-        if len(numbers) <= _MOST_PERIODS:
-            break
-    return Periods(column, [period_label(number, frequency) for number in numbers], numbers, MONTHS_IN[frequency])
+    months = table.sum(partial(_distinct_months, column), Needs(text=[column]), "Reading dates")
+    frequency = spec.frequency or _default_frequency(months)
+    numbers = _period_numbers(months, frequency)
+    names = [period_label(number, frequency) for number in numbers]
+    return DatePeriods(column, names, numbers, MONTHS_IN[frequency])
 
 
-def _months(column: str, chunk: Chunk) -> set[int]:
+def _default_frequency(months: set[int]) -> Frequency:
+    """Return the shortest length of period that does not give too many periods."""
+    for frequency in ("month", "quarter"):
+        if len(_period_numbers(months, frequency)) <= _MAX_DEFAULT_PERIODS:
+            return frequency
+    return "year"
+
+
+def _period_numbers(months: set[int], frequency: Frequency) -> list[int]:
+    return sorted({month // MONTHS_IN[frequency] for month in months})
+
+
+def _distinct_months(column: str, chunk: Chunk) -> set[int]:
     return set(np.unique(months_of(chunk.required_dates(column))).tolist())

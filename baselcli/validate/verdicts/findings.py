@@ -1,119 +1,75 @@
-"""From findings to a verdict. docs/methods.md states the rule, and how often it errs."""
+"""Findings, and the verdict that follows from them. docs/methods.md states the rule, and how often it errs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from scipy import special
-
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results import Block, Paragraph, formatted
-from baselcli.validate.verdicts.lights import Figure, LightsSpec
+from baselcli.results import formatted
 
-NOT_ASSESSED = "not assessed"
-_COIN_TOSS = 0.5
+_GRAVEST_FIRST = ("red", "amber", None, "green")
 
 
 @dataclass(frozen=True)
 class Finding:
-    """Without a light, the matter could not be tested."""
+    """What one check concludes about a model, as a traffic light and a sentence."""
 
     light: str | None
+    """The traffic light. It is None if the matter could not be tested."""
     sentence: str
     about: str = ""
-    """Where it is not the whole sample, what it is about, such as the segments."""
+    """The part of the sample that the finding is about, such as the segments. It is empty for the whole sample."""
     code: str = field(default="", kw_only=True)
     """The matter that was tested, such as `grade_level`. Logic relies on this, and never on the sentence."""
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """The overall traffic light, with the sentences of the findings behind it."""
+
     light: str | None
     reasons: list[str]
 
     @classmethod
     def of(cls, findings: Iterable[Finding]) -> "Verdict":
-        """The worst light; but never green while something is not assessed. The reasons come gravest first."""
-        findings = gravest_first(findings)
-        if adverse(findings):
-            findings = [each for each in findings if each.light != "green"]
-        return cls(findings[0].light if findings else None, [each.sentence for each in findings])
+        """Take the worst light of the findings. The verdict is never green while a matter is not assessed.
+
+        The reasons come gravest first. Green findings are left out of them if any finding is amber or red.
+        """
+        ordered = gravest_first(findings)
+        if amber_or_red(ordered):
+            ordered = [finding for finding in ordered if finding.light != "green"]
+        light = ordered[0].light if ordered else None
+        return cls(light, [finding.sentence for finding in ordered])
 
 
 def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
-    return sorted(findings, key=lambda each: ("red", "amber", None, "green").index(each.light))
+    """Sort findings into the order red, amber, not assessed, green."""
+    return sorted(findings, key=lambda finding: _GRAVEST_FIRST.index(finding.light))
 
 
-def verdict_blocks(light: str | None, reasons: Sequence[str]) -> list[Block]:
-    return [Paragraph(" ".join([f"Verdict: {light or NOT_ASSESSED}.", *reasons]))]
+def amber_or_red(findings: Iterable[Finding]) -> list[Finding]:
+    """Keep the findings that count against the model."""
+    return [finding for finding in findings if finding.light in ("amber", "red")]
 
 
-def p_text(p_value: float, tests: int = 1) -> str:
-    shown = formatted(p_value, "p_value")
-    return ("p < " + shown[1:] if shown.startswith("<") else f"p = {shown}") + (
-        f", allowing for {tests} tests" if tests > 1 else ""
-    )
+def findings_if_rejected(test: HypothesisTest, sentence: str, code: str = "") -> list[Finding]:
+    """Return one finding if the test's light is amber or red, and otherwise none. The p-value ends the sentence."""
+    if test.p_value is None:
+        return []
+    return amber_or_red([Finding(test.light, f"{sentence} ({p_value_text(test.p_value)}).", code=code)])
 
 
-def allowing_for(p_value: float, tests: int) -> float:
-    """Bonferroni: among enough grades, one looks wrong by chance."""
+def bonferroni(p_value: float, tests: int) -> float:
+    """Adjust a p-value for the number of tests: among enough grades or segments, one looks wrong by chance."""
     return min(1.0, p_value * tests)
 
 
-@dataclass(frozen=True)
-class Ranking:
-    """An AUC or a generalised AUC."""
-
-    figure: Figure
-    value: float
-    std_error: float
-
-    @property
-    def name(self) -> str:
-        return "AUC" if self.figure == "auc" else "generalised AUC"
-
-    def p_below(self, bound: float) -> float:
-        if not self.std_error:
-            return 0.0 if self.value < bound else 1.0
-        return float(special.ndtr((self.value - bound) / self.std_error))
-
-    def finding(self, spec: LightsSpec) -> Finding:
-        """A low value is red only if the sample is large enough to show that the true one is not green."""
-        light, (amber, red) = spec.colour(self.figure, self.value), spec.thresholds(self.figure)
-        subject = f"The {self.name} of {self.value:.3f}"
-        if light == "green":
-            return Finding(light, f"{subject} reaches {amber:g}.", code="ranking")
-        if light == "amber":
-            return Finding(light, f"{subject} is below {amber:g}, so the ranking is weak.", code="ranking")
-        if spec.colour("p", self.p_below(amber)) == "green":
-            return Finding(
-                "amber", f"{subject} is below {red:g}, but its standard error is {self.std_error:.3f}.", code="ranking"
-            )
-        return Finding(
-            light,
-            f"{subject} is below {red:g}, so the ranking is {'reversed' if self.is_reversed else 'poor'}.",
-            code="ranking",
-        )
-
-    @property
-    def is_reversed(self) -> bool:
-        return self.value + 2 * self.std_error < _COIN_TOSS
-
-    def finding_within(self, segment: str, spec: LightsSpec, tests: int = 1) -> Finding:
-        """Within a segment loans are more alike, so less is asked: not to be clearly poor, or reversed."""
-        subject, poor = f"In {segment}, the {self.name} of {self.value:.3f}", spec.thresholds(self.figure)[1]
-        if spec.colour("p", p := allowing_for(self.p_below(_COIN_TOSS), tests)) == "red":
-            return Finding("red", f"{subject} shows a reversed ranking ({p_text(p, tests)}).", code="segment_ranking")
-        if spec.colour("p", p := allowing_for(self.p_below(poor), tests)) != "green":
-            return Finding("amber", f"{subject} is below {poor:g} ({p_text(p, tests)}).", code="segment_ranking")
-        return Finding("green", f"{subject} is not clearly poor.", code="segment_ranking")
+def p_value_text(p_value: float, tests: int = 1) -> str:
+    """Write a p-value for a sentence, with the number of tests for which it has been adjusted."""
+    shown = formatted(p_value, "p_value")
+    text = f"p < {shown.removeprefix('<')}" if shown.startswith("<") else f"p = {shown}"
+    return f"{text}, allowing for {tests} tests" if tests > 1 else text
 
 
-def adverse(findings: Iterable[Finding]) -> list[Finding]:
-    return [each for each in findings if each.light in ("amber", "red")]
-
-
-def rejected(test: HypothesisTest, sentence: str, code: str = "") -> list[Finding]:
-    """A finding if a test with a light is amber or red."""
-    if test.p_value is None:
-        return []
-    return adverse([Finding(test.light, f"{sentence} ({p_text(test.p_value)}).", code=code)])
+adverse = amber_or_red  # RENAMED
+rejected = findings_if_rejected  # RENAMED

@@ -1,124 +1,164 @@
-"""Whether a PD, an LGD or an EAD is high enough.
+"""Judging calibration: whether the level of a PD, an LGD or an EAD is high enough.
 
-A prediction that is too low is adverse; one that is too high is prudent. Amber means that chance among independent
-loans cannot explain the gap. Red means that a bad year, which hits all loans at once, cannot explain it either.
+A prediction that is too low counts against the model, and one that is too high is prudent. Amber means that chance
+among independent loans cannot explain the gap. Red means that a bad year, which hits all loans at once, cannot explain
+it either.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.formulas.one_factor import at_least_in_mix
 from baselcli.formulas.pd_tests import jeffreys_p
 from baselcli.results import Format, formatted
 from baselcli.sample import Level
 from baselcli.specs import Rate
-from baselcli.validate.verdicts.findings import Finding, adverse, allowing_for, p_text
+from baselcli.validate.verdicts.findings import Finding, amber_or_red, bonferroni, p_value_text
 from baselcli.validate.verdicts.lights import TESTS, LightsSpec
 
-TOO_LOW, TOO_HIGH, PRUDENT = "too low", "too high", "prudent"
-_SHARE_OF_GROUPS = 0.5
-"""The grades together have half of the significance level, as do the segments, and the periods."""
+TOO_LOW = "too low"
+TOO_HIGH = "too high"
+PRUDENT = "prudent"
+_SHARE_FOR_GROUPS = 0.5
+"""The grades together have half of the significance level. So do the segments, and so do the periods."""
 
 
 class SidesSpec(LightsSpec):
+    """Whether the level is tested on one side or on both."""
+
     two_sided: bool = TESTS.option(
         False, "A prediction that is too high counts against the model too, as in provisions."
     )
 
 
 class PdLevelSpec(SidesSpec):
+    """How the level of a PD is judged."""
+
     rho: Rate = TESTS.option(
         0.05, "Asset correlation: how far defaults move together in a bad year. Red allows for it.", "R", ge=0, lt=1
     )
 
 
 class LgdLevelSpec(SidesSpec):
+    """How the level of an LGD is judged."""
+
     year_effect: Rate = TESTS.option(
         0.02, "Standard deviation of the mean LGD from year to year. Red allows for it.", "X", ge=0, le=1
     )
 
 
-class Tails(NamedTuple):
-    """The chance of so large a gap in its direction, if the prediction is right."""
+class GapPValues(NamedTuple):
+    """The probability of so large a gap, in its own direction, if the prediction is right."""
 
-    by_chance: float
-    with_the_year: float
-
-
-@dataclass(frozen=True)
-class Judgement(Finding):
-    direction: str | None = None
-    """Which way the prediction is wrong, if chance cannot explain it."""
+    if_independent: float
+    """This assumes that the loans are independent."""
+    with_year_effect: float
+    """This allows for a good or a bad year, which moves all loans together."""
 
 
-@dataclass(frozen=True)
-class Gap:
-    """What was predicted for a group of loans and what happened. `tails` is None if it cannot be tested."""
+class LevelWords(NamedTuple):
+    """What a finding calls the prediction and the outcome, and how it writes their values."""
 
-    measure: str
+    prediction: str
     outcome: str
-    predicted: float
-    observed: float
-    tails: Tails | None
     form: Format = "percent"
 
-    @classmethod
-    def of_pd(cls, level: Level, rho: float, measure: str = "PD") -> "Gap":
-        n, defaults, pd = level.effective_n, level.effective_defaults, min(max(level.predicted, 0), 1)
-        pds, shares = level.mix or (np.array([pd]), np.ones(1))
-        if level.observed <= pd:  # Too few defaults are too many survivors.
-            defaults, pd, pds = n - defaults, 1 - pd, 1 - pds
-        tails = Tails(jeffreys_p(n, defaults, pd), at_least_in_mix(defaults, n, pds, shares, rho))
-        return cls(measure, "default rate", level.predicted, level.observed, tails)
+
+@dataclass(frozen=True)
+class LevelFinding(Finding):
+    """A finding on the level of a prediction."""
+
+    direction: str | None = None
+    """The prediction is too low, too high or prudent. This is None if chance explains the gap."""
+
+
+@dataclass(frozen=True)
+class LevelGap:
+    """The mean prediction for a group of loans, against their mean outcome."""
+
+    words: LevelWords
+    predicted: float
+    observed: float
+    p_values: GapPValues | None
+    """This is None if there are too few rows for a test."""
+    subject: str = "Overall"
+    """The words that open the finding, such as "In grade 3"."""
+    code: str = "overall_level"
+    """The code of the finding."""
 
     @classmethod
-    def of_lgd(cls, gap: MeanGap, predicted: float, year_effect: float, measure: str = "LGD") -> "Gap":
-        size = gap if gap.mean > 0 else -gap
-        by_chance, with_the_year = size.upper_tail(), size.upper_tail(year_effect)
-        tails = None if by_chance is None or with_the_year is None else Tails(by_chance, with_the_year)
-        return cls(measure, "realised LGD", predicted, predicted + gap.mean, tails)
+    def of_default_rate(cls, level: Level, rho: float, prediction: str = "PD") -> "LevelGap":
+        """Test a default rate against the PDs, with Jeffreys' test and with the one-factor (Vasicek) model.
 
-    def judged(
-        self, spec: SidesSpec, subject: str = "Overall", tests: int = 1, share: float = 1, code: str = "overall_level"
-    ) -> Judgement:
-        """This is one of `tests` tests, which together have that `share` of the significance level."""
-        opening = f"{subject}, the {self.measure} of {formatted(self.predicted, self.form)}"
-        outcome = f"the {self.outcome} of {formatted(self.observed, self.form)}"
-        if self.tails is None:
-            return Judgement(None, f"{opening} is not assessed: there are too few rows.", code=code)
+        `rho` is the asset correlation, and `prediction` is what the finding calls the PD.
+        """
+        n = level.effective_n
+        events = level.effective_defaults
+        mean_probability = min(max(level.predicted, 0), 1)
+        probabilities, shares = level.mix or (np.array([mean_probability]), np.ones(1))
+        if level.observed <= mean_probability:
+            # Both tests ask whether there are too many events. Too few defaults are too many survivors.
+            events = n - events
+            mean_probability = 1 - mean_probability
+            probabilities = 1 - probabilities
+        p_values = GapPValues(
+            if_independent=jeffreys_p(n, events, mean_probability),
+            with_year_effect=at_least_in_mix(events, n, probabilities, shares, rho),
+        )
+        return cls(LevelWords(prediction, "default rate"), level.predicted, level.observed, p_values)
+
+    @classmethod
+    def of_mean(cls, gap: MeanGap, predicted: float, year_spread: float, words: LevelWords) -> "LevelGap":
+        """Test the mean of realised less predicted values with Student's t.
+
+        `year_spread` is the standard deviation of the mean outcome from year to year.
+        """
+        absolute_gap = gap if gap.mean > 0 else -gap
+        if_independent = absolute_gap.upper_tail()
+        with_year_effect = absolute_gap.upper_tail(year_spread)
+        p_values = None
+        if if_independent is not None and with_year_effect is not None:
+            p_values = GapPValues(if_independent, with_year_effect)
+        return cls(words, predicted, predicted + gap.mean, p_values)
+
+    def labelled(self, subject: str, code: str) -> "LevelGap":
+        """Return the gap with the opening words and the code that its finding is to have."""
+        return replace(self, subject=subject, code=code)
+
+    def judge(self, spec: SidesSpec, tests: int = 1, share: float = 1) -> LevelFinding:
+        """Judge the gap as one of so many `tests`, which together have this `share` of the significance level."""
+        if self.p_values is None:
+            return self._finding(None, "is not assessed: there are too few rows")
         sides = 2 if spec.two_sided else 1
-        by_chance, with_the_year = (allowing_for(sides * p / share, tests) for p in self.tails)
-        if spec.colour("p", by_chance) == "green":
-            return Judgement("green", f"{opening} agrees with {outcome}.", code=code)
-        is_low = self.observed > self.predicted
-        if not (is_low or spec.two_sided):
-            return Judgement("green", f"{opening} is prudent: it is above {outcome}.", direction=PRUDENT, code=code)
-        direction, year = (TOO_LOW, "bad") if is_low else (TOO_HIGH, "good")
-        gap = f"{opening} is {'below' if is_low else 'above'} {outcome}"
-        if spec.colour("p", with_the_year) == "red":
-            why = f"by more than a {year} year explains ({p_text(with_the_year, tests)})"
-            return Judgement("red", f"{gap}, {why}: it is {direction}.", direction=direction, code=code)
-        why = f"by more than chance ({p_text(by_chance, tests)}), though a {year} year could explain it"
-        return Judgement("amber", f"{gap}, {why}.", direction=direction, code=code)
+        if_independent = bonferroni(sides * self.p_values.if_independent / share, tests)
+        with_year_effect = bonferroni(sides * self.p_values.with_year_effect / share, tests)
+
+        outcome = f"the {self.words.outcome} of {formatted(self.observed, self.words.form)}"
+        if not spec.is_significant(if_independent):
+            return self._finding("green", f"agrees with {outcome}")
+        is_too_low = self.observed > self.predicted
+        if not is_too_low and not spec.two_sided:
+            return self._finding("green", f"is prudent: it is above {outcome}", PRUDENT)
+
+        direction = TOO_LOW if is_too_low else TOO_HIGH
+        gap = f"is below {outcome}" if is_too_low else f"is above {outcome}"
+        year = "a bad year" if is_too_low else "a good year"
+        if spec.colour("p", with_year_effect) == "red":
+            evidence = f"by more than {year} explains ({p_value_text(with_year_effect, tests)})"
+            return self._finding("red", f"{gap}, {evidence}: it is {direction}", direction)
+        evidence = f"by more than chance ({p_value_text(if_independent, tests)})"
+        return self._finding("amber", f"{gap}, {evidence}, though {year} could explain it", direction)
+
+    def _finding(self, light: str | None, conclusion: str, direction: str | None = None) -> LevelFinding:
+        prediction = f"the {self.words.prediction} of {formatted(self.predicted, self.words.form)}"
+        return LevelFinding(light, f"{self.subject}, {prediction} {conclusion}.", code=self.code, direction=direction)
 
 
-def lgd_gap(level: Level) -> MeanGap:
-    """Realised less predicted."""
-    return MeanGap.of(level.n, level.total_observed - level.total_predicted, level.squared_gaps, level.design_effect)
-
-
-def back_test(gap: MeanGap, name: str = "Back-test t", measure: str = "estimated LGD") -> HypothesisTest:
-    """ECB validation reporting, 2.6.2.1."""
-    return gap.test(name, f"the {measure} is at least the true LGD")
-
-
-def group_findings(gaps: Mapping[str, Gap], spec: SidesSpec, code: str | Mapping[str, str]) -> list[Finding]:
-    """The groups that are amber or red once their number is allowed for. A key is a subject: `In grade 3`."""
-    tests = sum(gap.tails is not None for gap in gaps.values())
-    codes = dict.fromkeys(gaps, code) if isinstance(code, str) else code
-    return adverse(gap.judged(spec, subject, tests, _SHARE_OF_GROUPS, codes[subject]) for subject, gap in gaps.items())
+def group_findings(gaps: Sequence[LevelGap], spec: SidesSpec) -> list[Finding]:
+    """Return a finding for each group whose level is amber or red, after adjusting for the number of groups."""
+    tests = sum(gap.p_values is not None for gap in gaps)
+    return amber_or_red(gap.judge(spec, tests, _SHARE_FOR_GROUPS) for gap in gaps)

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,14 +15,18 @@ from baselcli.tables import MISSING, Chunk, Needs, Segments, Table, level_key, q
 
 _QUARTILES = [0.25, 0.5, 0.75]
 
+ValuesByColumn = Mapping[str, list[float]]
+"""Some values of each column, such as its special codes."""
 
-class Bins(Protocol):
-    """The same for both tables, each of which may spell the column in its own way."""
+
+class PsiBins(Protocol):
+    """The bins of one column. They are the same for both tables, each of which may spell the column its own way."""
 
     @property
     def labels(self) -> list[str]: ...
 
-    def codes(self, rows: Rows, column: str) -> Integers: ...
+    def codes(self, rows: Rows, column: str) -> Integers:
+        """Return the position of each row's bin among the labels."""
 
 
 @dataclass(frozen=True)
@@ -33,36 +36,42 @@ class TermBins:
     term: BandTerm | LevelTerm
 
     @property
-    def _groups(self) -> list[list[int]]:
-        """Places in the term's `outcomes`. Missing and unseen values stay apart."""
-        outcomes = self.term.outcomes
+    def _outcomes_by_bin(self) -> list[list[int]]:
+        """Return, for each bin, its positions in the term's `outcomes`. Missing and unseen values stay apart."""
+        count = len(self.term.outcomes)
         if isinstance(self.term, BandTerm):
-            return [[place] for place in range(len(outcomes))]
+            return [[position] for position in range(count)]
         by_value: dict[float, list[int]] = {}
-        for place, value in enumerate(self.term.levels.values()):
-            by_value.setdefault(value, []).append(place)
-        return [*by_value.values(), *([place] for place in range(len(self.term.levels), len(outcomes)))]
+        for position, value in enumerate(self.term.levels.values()):
+            by_value.setdefault(value, []).append(position)
+        missing_and_unseen = [[position] for position in range(len(self.term.levels), count)]
+        return [*by_value.values(), *missing_and_unseen]
 
     @property
     def labels(self) -> list[str]:
-        outcomes = self.term.outcomes
-        return [listed((outcomes[place][0] for place in group), limit=3) for group in self._groups]
+        names = [outcome[0] for outcome in self.term.outcomes]
+        return [listed((names[position] for position in positions), limit=3) for positions in self._outcomes_by_bin]
 
     def codes(self, rows: Rows, column: str) -> Integers:
-        bin_of = {place: number for number, group in enumerate(self._groups) for place in group}
-        positions = self.term.model_copy(update={"column": column}).positions(rows)
-        return np.array([bin_of[place] for place in sorted(bin_of)])[positions]
+        bin_of_outcome = np.zeros(len(self.term.outcomes), np.intp)
+        for code, positions in enumerate(self._outcomes_by_bin):
+            bin_of_outcome[positions] = code
+        term = self.term.model_copy(update={"column": column})
+        return bin_of_outcome[term.positions(rows)]
 
 
 @dataclass(frozen=True)
 class CategoryBins:
+    """A bin for each category that occurs in either table."""
+
     labels: list[str]
 
     @classmethod
-    def of(cls, tables: Sequence[Table], name: str) -> "CategoryBins":
+    def of(cls, tables: Sequence[Table], column: str) -> "CategoryBins":
+        """Collect the categories. If the tables spell one differently, the first spelling is its label."""
         spellings: dict[str, str] = {}
         for table in tables:
-            for category in Segments.of(table, name, "--features").names:
+            for category in Segments.of(table, column, "--features").names:
                 spellings.setdefault(level_key(category), category)
         return cls(list(spellings.values()))
 
@@ -70,87 +79,134 @@ class CategoryBins:
         return Segments(column, self.labels).codes(rows.chunk)
 
 
+class _Interval(NamedTuple):
+    """A bin of numbers, which is made of one or two cells. Even cells lie between the edges, and odd cells on them."""
+
+    label: str
+    cells: list[int]
+
+
 @dataclass(frozen=True)
 class NumberBins:
-    """Closed on the right. A heavy edge, such as 0, is a bin of its own, as are special codes and missing values."""
+    """Intervals that are closed on the right, then a bin for each special code, and last a bin for missing values."""
 
     edges: list[float]
-    heavy: list[float]
-    special: list[float]
+    heavy_edges: list[float]
+    """An edge that very many rows have as their value, such as 0, is a bin of its own."""
+    special_codes: list[float]
 
-    def _cells(self) -> list[tuple[str, list[int]]]:
-        """Each bin with its cells: even cells lie between the edges, and odd cells on them."""
+    def _intervals(self) -> list[_Interval]:
         names = [formatted(edge) for edge in self.edges]
-        names = names if len(set(names)) == len(names) else [repr(edge) for edge in self.edges]
-        bins = []
-        for place, (low, high) in enumerate(pairwise(["-inf", *names])):
-            if self.edges[place] in self.heavy:
-                bins += [(f"({low}, {high})", [2 * place]), (f"= {high}", [2 * place + 1])]
+        if len(set(names)) < len(names):
+            names = [repr(edge) for edge in self.edges]  # Rounding has made two edges look the same.
+        intervals = []
+        low = "-inf"
+        for position, (edge, high) in enumerate(zip(self.edges, names, strict=True)):
+            below_edge = 2 * position
+            on_edge = below_edge + 1
+            if edge in self.heavy_edges:
+                intervals += [_Interval(f"({low}, {high})", [below_edge]), _Interval(f"= {high}", [on_edge])]
             else:
-                bins.append((f"({low}, {high}]", [2 * place, 2 * place + 1]))
-        return [*bins, (f"({['-inf', *names][-1]}, inf)", [2 * len(names)])]
+                intervals.append(_Interval(f"({low}, {high}]", [below_edge, on_edge]))
+            low = high
+        return [*intervals, _Interval(f"({low}, inf)", [2 * len(self.edges)])]
 
     @property
     def labels(self) -> list[str]:
-        return [*(label for label, _ in self._cells()), *(f"= {exact(code)}" for code in self.special), MISSING]
+        intervals = [interval.label for interval in self._intervals()]
+        return [*intervals, *(f"= {exact(code)}" for code in self.special_codes), MISSING]
 
     def codes(self, rows: Rows, column: str) -> Integers:
-        x, bins = rows.numbers(column), self._cells()
-        bin_of_cell = np.array([number for number, (_, cells) in enumerate(bins) for _ in cells])
-        codes = bin_of_cell[np.searchsorted(self.edges, x) + np.searchsorted(self.edges, x, "right")]
-        for number, code in enumerate(self.special, len(bins)):
-            codes[x == code] = number
-        return np.where(np.isnan(x), len(bins) + len(self.special), codes)
+        values = rows.numbers(column)
+        intervals = self._intervals()
+        bin_of_cell = np.array([code for code, interval in enumerate(intervals) for _ in interval.cells])
+        cells = np.searchsorted(self.edges, values, "left") + np.searchsorted(self.edges, values, "right")
+        codes = bin_of_cell[cells]
+        for code, special_code in enumerate(self.special_codes, len(intervals)):
+            codes[values == special_code] = code
+        missing_code = len(intervals) + len(self.special_codes)
+        return np.where(np.isnan(values), missing_code, codes)
 
 
-def with_prediction(model: Model | None, chunk: Chunk) -> Rows:
-    """Rows in which the model's prediction is a column like the others."""
+def rows_with_prediction(model: Model | None, chunk: Chunk) -> Rows:
+    """Return the chunk's rows, in which the model's prediction is a column like the others."""
     rows = Rows(chunk)
     if model:
         rows.replace_numbers(model.output, predict(model, rows))
     return rows
 
 
-def _values(model: Model | None, column: str, without: Sequence[float], chunk: Chunk) -> Floats:
-    values = with_prediction(model if model and column == model.output else None, chunk).numbers(column)
-    return np.where(np.isin(values, without), np.nan, values) if without else values
+def number_bins(
+    base: Table, model: Model | None, special_codes: ValuesByColumn, buckets: int, weight: str | None
+) -> dict[str, NumberBins]:
+    """Cut each column of `special_codes` at the quantiles of the base table, with those codes left out.
+
+    Heavy values can use up the quantiles. The other values are then cut at their own quartiles too, or a shift among
+    them could not be seen.
+    """
+    numbers = _BaseNumbers(base, model, list(special_codes), weight)
+    edges = numbers.quantiles((np.arange(1, buckets) / buckets).tolist(), without=special_codes)
+    heavy = numbers.heavy_edges(edges, buckets, without=special_codes)
+
+    crowded = [name for name in edges if heavy[name] and len(edges[name]) - len(heavy[name]) < len(_QUARTILES)]
+    special_and_heavy = {name: special_codes[name] + heavy[name] for name in crowded}
+    for name, quartiles in numbers.quantiles(_QUARTILES, without=special_and_heavy).items():
+        edges[name] = np.union1d(edges[name], quartiles)
+    return {name: NumberBins(edges[name].tolist(), heavy[name], special_codes[name]) for name in edges}
 
 
-def _heavy_edges(values: Floats, edges: Floats, weights: Floats) -> Floats:
-    """The weight on each edge, and last that of all the values."""
-    return np.array([*(weights @ (values == edge) for edge in edges), weights @ ~np.isnan(values)])
+@dataclass(frozen=True)
+class _BaseNumbers:
+    """The columns of numbers of the base table. One of them may be the model's prediction."""
+
+    table: Table
+    model: Model | None
+    columns: list[str]
+    weight: str | None
+
+    @property
+    def needs(self) -> Needs:
+        if self.model is None:
+            return Needs(self.columns)
+        return Needs([column for column in self.columns if column != self.model.output]) + self.model.needs
+
+    def quantiles(self, shares: Sequence[float], without: ValuesByColumn) -> dict[str, Floats]:
+        """Return the distinct quantiles of each column of `without`, once the values listed there are left out."""
+        sources = [partial(_values_without, self.model, column, left_out) for column, left_out in without.items()]
+        by_column = quantiles(self.table, sources, self.needs, shares, self.weight)
+        return {column: np.unique(cuts[~np.isnan(cuts)]) for column, cuts in zip(without, by_column, strict=True)}
+
+    def heavy_edges(self, edges: Mapping[str, Floats], buckets: int, without: ValuesByColumn) -> dict[str, list[float]]:
+        """Return the edges of each column on which at least two rows lie, and at least a bucket's share of all."""
+        task = partial(_weigh_edges, self.model, edges, without, self.weight)
+        weights: dict[str, _EdgeWeights] = self.table.sum(task, self.needs + Needs([self.weight]), "Counting")
+        return {
+            column: edges[column][on_edges >= max(2, total / buckets)].tolist()
+            for column, (on_edges, total) in weights.items()
+        }
+
+
+class _EdgeWeights(NamedTuple):
+    """The weight of the rows whose value is exactly on each edge, and that of all rows with a value."""
+
+    on_edges: Floats
+    total: float
+
+
+def _values_without(model: Model | None, column: str, left_out: Sequence[float], chunk: Chunk) -> Floats:
+    """Return a column's values, with NaN in place of those that are left out."""
+    is_prediction = model is not None and column == model.output
+    values = rows_with_prediction(model if is_prediction else None, chunk).numbers(column)
+    return np.where(np.isin(values, left_out), np.nan, values) if left_out else values
 
 
 def _weigh_edges(
-    model: Model | None,
-    edges: Mapping[str, Floats],
-    special: Mapping[str, list[float]],
-    weight: str | None,
-    chunk: Chunk,
-) -> list[Floats]:
+    model: Model | None, edges: Mapping[str, Floats], without: ValuesByColumn, weight: str | None, chunk: Chunk
+) -> dict[str, _EdgeWeights]:
     weights = chunk.weights(weight)
-    return [_heavy_edges(_values(model, name, special[name], chunk), cuts, weights) for name, cuts in edges.items()]
-
-
-def number_bins(
-    base: Table, model: Model | None, special: Mapping[str, list[float]], buckets: int, weight: str | None
-) -> dict[str, NumberBins]:
-    """For each column in `special`, at the base's quantiles. Where heavy values use those up, what is left is cut at
-    its own quartiles too, or a shift within it could not be seen."""
-    needs = Needs([name for name in special if not model or name != model.output]) + (model.needs if model else Needs())
-
-    def cuts(without: Mapping[str, list[float]], shares: Sequence[float]) -> dict[str, Floats]:
-        sources = [partial(_values, model, name, codes) for name, codes in without.items()]
-        found = quantiles(base, sources, needs, shares, weight)
-        return {name: np.unique(row[~np.isnan(row)]) for name, row in zip(without, found, strict=True)}
-
-    edges = cuts(special, (np.arange(1, buckets) / buckets).tolist())
-    on_edges = base.sum(partial(_weigh_edges, model, edges, special, weight), needs + Needs([weight]), "Counting")
-    heavy = {
-        name: edges[name][on[:-1] >= max(2, on[-1] / buckets)].tolist()
-        for name, on in zip(edges, on_edges, strict=True)
-    }
-    crowded = [name for name in edges if heavy[name] and len(edges[name]) - len(heavy[name]) < len(_QUARTILES)]
-    for name, more in cuts({name: special[name] + heavy[name] for name in crowded}, _QUARTILES).items():
-        edges[name] = np.union1d(edges[name], more)
-    return {name: NumberBins(edges[name].tolist(), heavy[name], special[name]) for name in edges}
+    by_column = {}
+    for column, column_edges in edges.items():
+        values = _values_without(model, column, without[column], chunk)
+        on_edges = np.array([weights @ (values == edge) for edge in column_edges])
+        by_column[column] = _EdgeWeights(on_edges, float(weights @ ~np.isnan(values)))
+    return by_column

@@ -1,0 +1,73 @@
+"""The checks of level, downturn and ranking that are the same for LGD and for EAD."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from baselcli.errors import counted
+from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.pd_tests import decline_test
+from baselcli.notices import Notice, note
+from baselcli.sample import Level
+from baselcli.validate.backtest.means import back_test
+from baselcli.validate.backtest.ranking import MIN_ROWS_TO_JUDGE, RankMeasures
+from baselcli.validate.pipeline.checks import CheckOutcome
+from baselcli.validate.verdicts.findings import Finding, amber_or_red, findings_if_rejected
+from baselcli.validate.verdicts.level import LevelGap, SidesSpec
+from baselcli.validate.verdicts.lights import LightsSpec, red_or_amber, worst_light
+from baselcli.validate.verdicts.ranking import ranking_not_assessed
+
+
+class RankingWords(NamedTuple):
+    """What a finding on the ranking calls one row, the predictions and the outcomes."""
+
+    row: str
+    predictions: str
+    outcomes: str
+
+
+def check_overall_level(
+    overall: LevelGap, others: Sequence[LevelGap], tests: Mapping[str, HypothesisTest], spec: SidesSpec
+) -> CheckOutcome:
+    """Judge the overall gap and some other views of it, which share the significance level, and light their tests.
+
+    The overall gap always gives a finding. The others give one only if they are amber or red.
+    """
+    count = 1 + len(others)
+    findings = [overall.judge(spec, count), *amber_or_red(gap.judge(spec, count) for gap in others)]
+    at_most = red_or_amber(worst_light(finding.light for finding in findings))
+    return CheckOutcome({key: spec.with_light(test, at_most) for key, test in tests.items()}, findings)
+
+
+def check_downturn(downturn: Level, null: str, shortfall: str, spec: LightsSpec) -> CheckOutcome:
+    """Back-test the downturn estimate. `shortfall` is the finding's sentence if the test rejects the `null`."""
+    test = spec.with_light(back_test(downturn, "Back-test t, downturn", null))
+    return CheckOutcome({"downturn_back_test": test}, findings_if_rejected(test, shortfall, "downturn_level"))
+
+
+def check_gauc(ranks: RankMeasures, initial_gauc: float | None, words: RankingWords, spec: LightsSpec) -> CheckOutcome:
+    """Judge the generalised AUC, and test whether it has fallen from its value at development."""
+    gauc = ranks.gauc.value if ranks.gauc else None
+    std_error = ranks.gauc.std_error if ranks.gauc else None
+    decline = spec.with_light(decline_test("gAUC", initial_gauc, gauc, std_error))
+    findings = [
+        _ranking_finding(ranks, words, spec),
+        *findings_if_rejected(decline, "The generalised AUC has fallen since development", "ranking_decline"),
+    ]
+    return CheckOutcome({"gauc_decline": decline}, findings)
+
+
+def _ranking_finding(ranks: RankMeasures, words: RankingWords, spec: LightsSpec) -> Finding:
+    if ranks.auc_to_judge:
+        return ranks.auc_to_judge.judge(spec)
+    if ranks.n < MIN_ROWS_TO_JUDGE:
+        return ranking_not_assessed(f"the sample has {counted(ranks.n, words.row)}")
+    constant = words.predictions if ranks.outcomes_vary else words.outcomes
+    return ranking_not_assessed(f"the {constant} do not vary")
+
+
+def crowding_notices(ranks: RankMeasures, predictions: str) -> list[Notice]:
+    """Say so if the ranking is judged by deciles. `predictions` is what the note calls them."""
+    if not ranks.gauc_by_decile:
+        return []
+    text = f"The {predictions} crowd into one of the ECB's segments, so their ranking is judged by deciles."
+    return [note("gauc_by_decile", text)]

@@ -1,0 +1,126 @@
+"""Sorting the labels of a grade column into grades in their order, labels of default, and labels of no rating."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from baselcli.errors import InputError, listed
+from baselcli.formulas.arrays import Integers
+from baselcli.notices import NoticeLog
+from baselcli.ratings import DEFAULT_WORDS, UNRATED_WORDS, best_first, grade_key, is_agency_scale
+from baselcli.tables import MISSING, level_key
+from baselcli.validate.monitoring.migration.spec import MigrationSpec
+
+EXITS = ("default", "unrated", "left")
+"""The ways in which an account can end without a grade."""
+
+
+@dataclass(frozen=True)
+class MigrationScale:
+    """The grades, best first, and the labels that are not grades."""
+
+    grades: list[str]
+    defaults: list[str]
+    unrated: list[str]
+
+    def matrix(self, counts: Integers, labels: list[str]) -> Integers:
+        """Turn counts by label into a matrix with a row for each grade, and a column for each grade and each exit.
+
+        `counts` has a row and a column for each label, and then a column for default and one for left.
+        """
+        size = len(self.grades)
+        default, unrated, left = range(size, size + len(EXITS))
+        positions = {level_key(name): position for position, name in enumerate(self.grades)}
+        positions |= dict.fromkeys(_keys(self.defaults), default)
+        positions |= dict.fromkeys(_keys(self.unrated), unrated)
+        starts = np.array([positions[level_key(name)] for name in labels])
+        ends = np.append(starts, [default, left])
+        matrix = np.zeros((left + 1, left + 1), np.int64)
+        np.add.at(matrix, (starts[:, None], ends), counts)
+        return matrix[:size]
+
+
+def find_scale(labels: list[str], counts: Integers, spec: MigrationSpec, notices: NoticeLog) -> MigrationScale:
+    """Work out what each label means, from the spec or else from its name. `counts` has the moves between labels."""
+    defaults = _labels_meaning(labels, spec.default_grade, DEFAULT_WORDS, spec)
+    unrated = _labels_meaning(labels, (*spec.unrated_grade, MISSING), UNRATED_WORDS, spec)
+    grades = [name for name in labels if name not in defaults + unrated]
+    unordered = MigrationScale(grades, defaults, unrated)
+    if spec.order:
+        return _in_stated_order(unordered, spec)
+    if not spec.default_grade:
+        unordered = _with_d_as_default(unordered, labels, counts, notices)
+    return _in_inferred_order(unordered, notices)
+
+
+def _keys(names: Iterable[str]) -> set[str]:
+    return {level_key(name) for name in names}
+
+
+def _labels_meaning(labels: list[str], named: Iterable[str], usual_words: set[str], spec: MigrationSpec) -> list[str]:
+    """Return the labels that the user has named, and those that are one of the usual words.
+
+    A label that `--order` lists is a grade, even if it is such a word.
+    """
+    named_keys = _keys(named)
+    ordered_keys = _keys(spec.order)
+    matching = []
+    for label in labels:
+        is_usual_word = grade_key(label) in usual_words and level_key(label) not in ordered_keys
+        if is_usual_word or level_key(label) in named_keys:
+            matching.append(label)
+    return matching
+
+
+def _in_stated_order(scale: MigrationScale, spec: MigrationSpec) -> MigrationScale:
+    ordered_keys = _keys(spec.order)
+    if unlisted := [name for name in scale.grades if level_key(name) not in ordered_keys]:
+        raise InputError(f"--order lacks {listed(unlisted)}. List every grade, or name it in --default-grade.")
+    not_grades = _keys((*spec.default_grade, *spec.unrated_grade))
+    return replace(scale, grades=[name for name in spec.order if level_key(name) not in not_grades])
+
+
+def _in_inferred_order(scale: MigrationScale, notices: NoticeLog) -> MigrationScale:
+    """Put the grades in order by their names, and tell the user what was assumed."""
+    order = best_first(scale.grades)
+    if order is None:
+        raise InputError(
+            f"Cannot tell the order of the grades {listed(scale.grades)}. List them, best first, with --order."
+        )
+    notices.note(
+        "grade_order_inferred",
+        f"Grades are taken as best first in this order: {listed(order, 30)}. Set another with --order.",
+    )
+    if scale.defaults:
+        notices.note("default_grade_inferred", f"{listed(scale.defaults)} is taken to mean a default.")
+    if unrated := [name for name in scale.unrated if name != MISSING]:
+        notices.note("unrated_grade_inferred", f"{listed(unrated)} is taken to mean no rating.")
+    return replace(scale, grades=order)
+
+
+def _with_d_as_default(
+    scale: MigrationScale, labels: list[str], counts: Integers, notices: NoticeLog
+) -> MigrationScale:
+    """Take a grade called D to mean default, unless it is an ordinary grade.
+
+    D can be an ordinary grade only in a scale of plain letters. If it is the last of those, it is an ordinary grade if
+    some accounts move up from it.
+    """
+    d_grade = next((name for name in scale.grades if level_key(name) == "d"), None)
+    if d_grade is None:
+        return scale
+    others = [name for name in scale.grades if name != d_grade]
+    order = best_first(scale.grades)
+    if order is not None and not is_agency_scale(others):
+        if order[-1] != d_grade:
+            return scale
+        moves_up = counts[labels.index(d_grade), [labels.index(name) for name in others]]
+        if moves_up.any():
+            notices.warn(
+                "d_taken_as_live_grade",
+                f"{d_grade} is taken as a live grade, as accounts move up from it. If not, pass --default-grade "
+                f"{d_grade}.",
+            )
+            return scale
+    return replace(scale, grades=others, defaults=[*scale.defaults, d_grade])

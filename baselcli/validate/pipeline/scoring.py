@@ -1,0 +1,125 @@
+"""The first steps of a validation: open the model, and put its predictions beside the outcomes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Self, TypeVar
+
+from pydantic import model_validator
+
+from baselcli.book import repeated_accounts
+from baselcli.errors import InputError
+from baselcli.formulas.arrays import Floats
+from baselcli.model import Model, ModelSource, Rows, bound, open_model
+from baselcli.sample import Sample, SampleRows, SampleSpec
+from baselcli.specs import Text, option
+from baselcli.tables import Needs, Segments, Table
+from baselcli.validate.pipeline.columns import ColumnSource, SegmentCode
+from baselcli.validate.pipeline.periods import PeriodSpec, periods_of
+
+SEGMENT = "segment"
+PERIOD = "period"
+
+ModelType = TypeVar("ModelType", bound=Model)
+
+
+class ValidationSpec(PeriodSpec, SampleSpec):
+    """The options that the validations of PD, LGD and EAD share."""
+
+    model: ModelSource = option(None, "The model to test.", "MODEL")
+    score: Text | None = option(None, "Or the column of its predictions. Default: the one that `score` adds.", "COL")
+    by: Text | None = option(None, "Also test each segment in this column.", "COL")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.score and self.model is not None:
+            raise ValueError("Give --score or --model, not both")
+        return self
+
+
+@dataclass(frozen=True)
+class SampleSegment:
+    """One segment or one period of a scored sample."""
+
+    grouping: str
+    """The column of the scored rows that holds the segments' codes: SEGMENT or PERIOD."""
+    code: int
+    name: str
+    description: str
+    """The segment as a sentence names it, such as "region North" or "2020Q2"."""
+
+    def select(self, rows: SampleRows) -> SampleRows:
+        """Keep the rows of this segment."""
+        return rows.group(self.grouping, self.code)
+
+
+@dataclass(frozen=True)
+class ScoredSample:
+    """The rows that have an outcome and a prediction, with the segments and periods in which they are tested."""
+
+    rows: SampleRows
+    segments: list[SampleSegment]
+    periods: list[SampleSegment]
+
+
+def open_model_and_sample(
+    table: Table,
+    spec: ValidationSpec,
+    kind: str,
+    model_type: type[ModelType],
+    *,
+    drawn: str | None = None,
+    limit: str | None = None,
+) -> tuple[ModelType | None, Sample]:
+    """Open the spec's model, if it names one, and find the outcome, weights and clusters of the table.
+
+    `drawn` and `limit` are the table's names for those columns of an EAD model, where they differ from the model's.
+    """
+    if spec.model is None:
+        return None, Sample.of(table, spec, [], kind)
+    model = bound(open_model(spec.model, table.runtime, model_type), table, drawn, limit)
+    assert isinstance(model, model_type)
+    return model, Sample.of(table, spec, [model], kind)
+
+
+def score_sample(
+    table: Table, sample: Sample, spec: ValidationSpec, columns: Mapping[str, ColumnSource]
+) -> ScoredSample:
+    """Compute the columns for each row, together with its segment and its period if the spec asks for them."""
+    segments = Segments.of(table, spec.by)
+    periods = periods_of(table, spec)
+    codes = {key: SegmentCode(groups) for key, groups in ((SEGMENT, segments), (PERIOD, periods)) if groups.column}
+    return ScoredSample(
+        rows=scored_rows(table, sample, {**columns, **codes}),
+        segments=_listed(SEGMENT, segments.names, prefix=f"{segments.column} ") if segments.column else [],
+        periods=_listed(PERIOD, periods.names, prefix="") if periods.column else [],
+    )
+
+
+def _listed(grouping: str, names: Sequence[str], prefix: str) -> list[SampleSegment]:
+    return [SampleSegment(grouping, code, name, prefix + name) for code, name in enumerate(names)]
+
+
+def scored_rows(table: Table, sample: Sample, columns: Mapping[str, ColumnSource]) -> SampleRows:
+    """Return the rows that have an outcome and a value in every column. LGDs come as fractions."""
+    needs = sum((column.needs for column in columns.values()), Needs())
+    rows = SampleRows.of(table, sample, partial(_compute_columns, columns), needs, width=len(columns))
+    if not rows.table.estimated_rows:
+        raise InputError(f"{table.name} has no rows with both an outcome and a prediction.")
+    return rows
+
+
+def _compute_columns(columns: Mapping[str, ColumnSource], rows: Rows) -> dict[str, Floats]:
+    return {name: column.values(rows) for name, column in columns.items()}
+
+
+def warn_of_repeated_accounts(table: Table, sample: Sample, spec: SampleSpec) -> None:
+    """Warn if accounts have several rows, unless the user has said whether to cluster them."""
+    if sample.cluster or spec.cluster:
+        return
+    if column := repeated_accounts(table):
+        table.runtime.notices.warn(
+            "repeated_accounts",
+            f"Values of {column} repeat, and rows of one account depend on each other. Pass --cluster {column}, or "
+            "the tests are too sure; --cluster none accepts that.",
+        )
