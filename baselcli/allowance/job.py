@@ -14,7 +14,7 @@ from baselcli.formulas.arrays import Integers
 from baselcli.formulas.staging import STAGE_OF_REASON, StageReason
 from baselcli.model import Audit, audit_notices, range_warnings
 from baselcli.notices import Notice, NoticeLog
-from baselcli.tables import GroupTotals, Sink, Table, sum_by, write_extended
+from baselcli.tables import GroupTotals, Sink, Table, sum_by, write_with_added_columns
 
 _STAGES = (1, 2, 3)
 
@@ -27,7 +27,7 @@ def compute_allowance(book: Table, spec: EclSpec, sink: Sink) -> EclResult:
     if spec.schedule:
         schedule_sink = Sink(book.runtime, spec.schedule)
         id_column = book.column(spec.id or book.find("account") or "id", "--id")
-    summary = write_extended(book, sink, calculator, calculator.needs, spec.keep, "Projecting")
+    summary = write_with_added_columns(book, sink, calculator, calculator.needs, spec.keep, "Projecting")
     total = AllowanceTotals.of(summary.cells.overall)
     if not total.n:
         raise InputError(f"{book.name} has no rows.")

@@ -11,7 +11,7 @@ from baselcli.allowance.calculator import AllowanceCalculator
 from baselcli.allowance.projection.contracts import Contracts
 from baselcli.formulas.ecl import LossTerms
 from baselcli.model import AuditedRows
-from baselcli.tables import Chunk, Needs, Part, PartWriter, Sink, Table
+from baselcli.tables import Chunk, Needs, OutputPart, PartWriter, Sink, Table
 
 _LOANS_AT_ONCE = 256
 """A loan can have thousands of rows, so only this many loans are held in memory together."""
@@ -25,7 +25,7 @@ def write_schedule(book: Table, calculator: AllowanceCalculator, id_column: str,
     sink.close()
 
 
-def _add_parts(sink: Sink, parts_by_chunk: Iterator[list[Part]]) -> None:
+def _add_parts(sink: Sink, parts_by_chunk: Iterator[list[OutputPart]]) -> None:
     sink.restart()
     for parts in parts_by_chunk:
         for part in parts:
@@ -40,7 +40,7 @@ class _ScheduleTask:
     id_column: str
     write: PartWriter
 
-    def __call__(self, chunk: Chunk) -> list[Part]:
+    def __call__(self, chunk: Chunk) -> list[OutputPart]:
         performing = chunk.filter(~self.calculator.staging.delinquency(chunk).in_default)
         # A chunk without performing loans still gives one part, so that the file gets its header.
         starts = range(0, max(len(performing), 1), _LOANS_AT_ONCE)

@@ -6,12 +6,12 @@ from pydantic import Field, model_validator
 
 from baselcli.book import ColumnOrNumber
 from baselcli.formulas.ecl import DiscountTiming
-from baselcli.formulas.repayment import MAX_LIFE_MONTHS, ExposureTiming, RateBasis
+from baselcli.formulas.repayment import MAX_LIFE_MONTHS, ExposureTiming, InterestBasis
 from baselcli.model import ModelSource
 from baselcli.ratings import ScaleSpec, ShiftSpec
 from baselcli.scenario import MAX_HORIZON, ReadAs
 from baselcli.specs import CommaPairs, Names, Pairs, Rate, Repeated, Share, Spec, Text, Topic, flag_name, option
-from baselcli.tables import Data, Frequency
+from baselcli.tables import Frequency, TableInput
 
 BOOK = Topic("The book: a column, or one value for all")
 METHOD = Topic("Conventions")
@@ -49,7 +49,7 @@ class BookSpec(Spec):
     rate_unit: Literal["fraction", "percent"] | None = BOOK.option(
         None, "Of the columns of rates. Default: fraction, if all are below 1."
     )
-    rate_basis: RateBasis = METHOD.option(
+    rate_basis: InterestBasis = METHOD.option(
         "nominal", "A month's rate is a twelfth of the rate, or compounds to it in a year."
     )
     exposure: ExposureTiming = METHOD.option(
@@ -114,8 +114,8 @@ class DriverSpec(Spec):
     scenario: Annotated[dict[str, Any], Pairs] = PATHS.option(
         {}, "A scenario's changes to the drivers, in YAML as for `stress`. May repeat.", "NAME=FILE"
     )
-    paths: Data = PATHS.option(None, "Each scenario's paths, by a column scenario or by sheets.", "TABLE")
-    base_paths: Data = PATHS.option(None, "Paths for all scenarios, where they have none of their own.", "TABLE")
+    paths: TableInput = PATHS.option(None, "Each scenario's paths, by a column scenario or by sheets.", "TABLE")
+    base_paths: TableInput = PATHS.option(None, "Paths for all scenarios, where they have none of their own.", "TABLE")
     hold: Names = PATHS.option((), "Drivers that keep today's value where a scenario gives them no path.", "A,B")
     variable: Annotated[dict[str, Text], Pairs] = PATHS.option(
         {}, "A driver's name in those tables. May repeat.", "DRIVER=NAME"
@@ -148,8 +148,8 @@ class DriverSpec(Spec):
 class EclSpec(ShiftSpec, ScaleSpec, DriverSpec, StagingSpec, BookSpec):
     """All the options of `ecl`: those above, the source of the PDs, the scenario weights and the outputs."""
 
-    curves: Data = option(None, "PD curves: grade, scenario, year or month, and conditional_pd.", "TABLE")
-    matrix: Data = option(None, "Or a one-year transition matrix, as published.", "TABLE")
+    curves: TableInput = option(None, "PD curves: grade, scenario, year or month, and conditional_pd.", "TABLE")
+    matrix: TableInput = option(None, "Or a one-year transition matrix, as published.", "TABLE")
     model: Annotated[tuple[ModelSource, ...], Repeated] = option(
         (), "Or a model from `lifetime fit`. Repeat it for an LGD model and an EAD model.", "MODEL"
     )

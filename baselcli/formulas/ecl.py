@@ -26,8 +26,8 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.repayment import (
     MAX_RATE,
     MIN_RATE,
+    InterestBasis,
     NumberOrArray,
-    RateBasis,
     checked_choice,
     checked_months,
     checked_numbers,
@@ -68,7 +68,7 @@ def unchecked_marginal_pds(conditional_pd: Floats, conditional_prepayment: Float
 
 
 def discount_factors(
-    eir: ArrayLike, months: int, *, timing: DiscountTiming = "end", rate_basis: RateBasis = "nominal"
+    eir: ArrayLike, months: int, *, timing: DiscountTiming = "end", rate_basis: InterestBasis = "nominal"
 ) -> Floats:
     """Return what a loss in each of so many months is worth today, at the yearly effective interest rate (EIR).
 

@@ -76,14 +76,16 @@ def checked_codes(name: str, values: Any, choices: Sequence[str], if_missing: st
             raise InputError(f"{name} must be one of: {', '.join(choices)}.")
         return array
     labels, label_of_value = np.unique(array.astype(str), return_inverse=True)
-    keys = [if_missing if if_missing and label in ("None", "nan", "") else choice_key(label) for label in labels]
+    keys = [
+        if_missing if if_missing and label in ("None", "nan", "<NA>", "") else choice_key(label) for label in labels
+    ]
     for key in keys:
         checked_choice(name, key, choices)
     codes = np.array([choices.index(key) for key in keys], np.intp)
     return codes[label_of_value].reshape(array.shape)
 
 
-RateBasis = Literal["nominal", "effective"]
+InterestBasis = Literal["nominal", "effective"]
 ExposureTiming = Literal["opening", "with-interest", "closing"]
 
 MIN_RATE = -0.1
@@ -110,7 +112,7 @@ class Repayment(IntEnum):
 REPAYMENT_NAMES = [repayment.name.lower() for repayment in Repayment]
 
 
-def monthly_rate(rate: ArrayLike, rate_basis: RateBasis = "nominal") -> NumberOrArray:
+def monthly_rate(rate: ArrayLike, rate_basis: InterestBasis = "nominal") -> NumberOrArray:
     """Return a month's interest rate: `r / 12` for a nominal yearly rate, `(1 + r)^(1/12) − 1` for an effective one.
 
     >>> monthly_rate(0.06)
@@ -118,7 +120,7 @@ def monthly_rate(rate: ArrayLike, rate_basis: RateBasis = "nominal") -> NumberOr
     >>> round(monthly_rate(0.06, "effective"), 6)
     0.004868
     """
-    checked_choice("rate_basis", rate_basis, get_args(RateBasis))
+    checked_choice("rate_basis", rate_basis, get_args(InterestBasis))
     yearly = checked_numbers("rate", rate, MIN_RATE, MAX_RATE)
     return number_or_array(yearly / 12 if rate_basis == "nominal" else np.expm1(np.log1p(yearly) / 12))
 
@@ -147,7 +149,7 @@ def scheduled_balances(
     repayment: str | ArrayLike = "annuity",
     *,
     exposure: ExposureTiming = "opening",
-    rate_basis: RateBasis = "nominal",
+    rate_basis: InterestBasis = "nominal",
 ) -> Floats:
     """Return the balance in each month up to maturity. For several loans, each has a row, with 0 past its maturity.
 

@@ -10,7 +10,7 @@ from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Integers
 from baselcli.ratings.grade_names import DEFAULT_WORDS, UNRATED_WORDS, grade_key, is_agency_scale
 from baselcli.specs import Names, Spec, Topic
-from baselcli.tables import MISSING, Runtime, level_key
+from baselcli.tables import MISSING_LEVEL, Runtime, level_key
 
 GRADES = Topic("Grades of a matrix")
 MAX_GRADES = 200
@@ -45,14 +45,14 @@ class RatingScale:
 
         If `default_is_flagged`, another column shows the defaults, so no label needs to mean one.
         """
-        unrated = _labels_among(labels, (*spec.unrated_grade, MISSING), UNRATED_WORDS, spec.order)
+        unrated = _labels_among(labels, (*spec.unrated_grade, MISSING_LEVEL), UNRATED_WORDS, spec.order)
         defaults = _default_labels(labels, unrated, spec)
         if not defaults and not default_is_flagged:
             raise InputError(
                 f"Name the grade that means default with --default-grade. There are: {listed(labels, 30)}."
             )
         if assumed := [label for label in defaults if level_key(label) not in _keys(spec.default_grade)]:
-            runtime.notices.note("default_grade_assumed", f"{listed(assumed)} is taken to mean a default.")
+            runtime.notices.note("default_grade_inferred", f"{listed(assumed)} is taken to mean a default.")
         grades = [label for label in labels if label not in unrated + defaults]
         if not grades:
             raise InputError(f"There is no grade but {listed(labels)}, so there is nothing to default from.")

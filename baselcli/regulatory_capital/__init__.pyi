@@ -1,4 +1,4 @@
-from .irb.calculator import RWA_PER_CAPITAL as RWA_PER_CAPITAL, Irb as Irb, IrbCalculator as IrbCalculator
+from .irb.calculator import IrbCalculator as IrbCalculator
 from .irb.notices import irb_notices as irb_notices
 from .irb.spec import IrbSpec as IrbSpec
 from .result import CapitalResult as CapitalResult

@@ -15,7 +15,7 @@ from baselcli.regulatory_capital.irb.calculator import IrbCalculator
 from baselcli.regulatory_capital.irb.notices import irb_notices
 from baselcli.regulatory_capital.result import FLOOR_LABELS, CapitalResult, CapitalTotals
 from baselcli.regulatory_capital.spec import CapitalSpec
-from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Sink, Table, sum_by, write_extended
+from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Sink, Table, sum_by, write_with_added_columns
 
 _REGULATORY_COLUMNS = {"pd": ("grade_pd", "the PD of the grade"), "lgd": ("downturn_lgd", "a downturn LGD")}
 """For --pd and --lgd, the column of `score` that capital calls for, and what that column holds."""
@@ -25,12 +25,12 @@ def capital(table: Table, spec: CapitalSpec, sink: Sink) -> CapitalResult:
     """Write the loans with their capital to the sink, and return the totals."""
     task = _CapitalTask.of(table, spec)
     _warn_of_unused_regulatory_columns(table, spec)
-    summary = write_extended(table, sink, task, task.needs, spec.keep, "Weighing")
+    summary = write_with_added_columns(table, sink, task, task.needs, spec.keep, "Weighing")
 
     total = CapitalTotals.of("all", summary.by_class.overall)
     notices = NoticeLog(irb_notices(summary.counts))
     if not total.n:
-        notices.warn("no_rows", f"{table.name} has no rows.")
+        notices.warn("empty_table", f"{table.name} has no rows.")
     grades = None
     if task.grades.column:
         grades = [CapitalTotals.of(name, summary.by_grade[code]) for code, name in enumerate(task.grades.names)]

@@ -14,7 +14,7 @@ from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.formulas.repayment import MAX_LIFE_MONTHS
 from baselcli.formulas.survival import conditional_of, monthly_hazards
 from baselcli.ratings import UNNAMED_SCENARIO, matrix_curves, read_matrix
-from baselcli.tables import MISSING, Chunk, Needs, Segments, Table, open_beside
+from baselcli.tables import MISSING_LEVEL, Chunk, Needs, Segments, Table, open_beside
 
 _KINDS_OF_PD = ("conditional_pd", "cumulative_pd", "marginal_pd")
 _TIME_UNITS = ("month", "quarter", "year", "period", "age")
@@ -128,7 +128,7 @@ class _CurveColumns:
         problem = "but a curve's periods count from 1, for the first after the reporting date."
         chunk.refuse((periods < 1) | (periods > MAX_LIFE_MONTHS) | (periods % 1 != 0), self.time, problem)
         for labels in (self.scenarios, self.grades):
-            if labels.column and MISSING in labels.names:
+            if labels.column and MISSING_LEVEL in labels.names:
                 chunk.required_identifiers(labels.column)  # This refuses the blank.
         return [
             self.scenarios.codes(chunk),

@@ -21,7 +21,17 @@ from baselcli.scenario import (
     open_scenario,
 )
 from baselcli.specs import flag_name
-from baselcli.tables import MONTHS_IN, Frequency, Segments, Table, date_option, last_day, level_key, month_of, name_key
+from baselcli.tables import (
+    MONTHS_IN,
+    Frequency,
+    Segments,
+    Table,
+    last_day,
+    level_key,
+    month_of,
+    name_key,
+    parse_date_option,
+)
 
 _MAX_SIZE_RATIO = 30
 """A path that is this many times larger or smaller than the values of the model's sample is in another unit."""
@@ -67,7 +77,7 @@ class _Calendar(NamedTuple):
         frequency = spec.frequency or default_frequency
         if not spec.as_of:
             return cls(frequency, None, 0)
-        reporting_month = month_of(last_day(date_option(spec.as_of, "--as-of")).astype(object))
+        reporting_month = month_of(last_day(parse_date_option(spec.as_of, "--as-of")).astype(object))
         first_period = reporting_month // MONTHS_IN[frequency] + 1
         return cls(frequency, first_period, first_period * MONTHS_IN[frequency] - reporting_month - 1)
 
@@ -240,4 +250,4 @@ def _check_ranges(book: Table, paths: list[DriverPaths], ranges: Mapping[str, tu
             size_ratio = np.abs(levels).mean() / max(abs(low), abs(high))
             if levels.any() and not 1 / _MAX_SIZE_RATIO < size_ratio < _MAX_SIZE_RATIO:
                 raise InputError(f"{text} One seems to be a percentage and the other a fraction. Use one unit.")
-            book.runtime.notices.warn("path_outside_development_range", f"{text} Its effect there is an extrapolation.")
+            book.runtime.notices.warn("path_outside_fitted_range", f"{text} Its effect there is an extrapolation.")

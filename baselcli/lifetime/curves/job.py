@@ -8,7 +8,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import AalenJohansen, log_log_interval, share
 from baselcli.lifetime.curves.result import CurveColumns, LifetimeCurvesResult, ObservedCurve
 from baselcli.lifetime.curves.spec import CurvesSpec
-from baselcli.lifetime.curves.spells import SpellColumns, SpellCounts
+from baselcli.lifetime.curves.spells import RiskSetCounts, SpellColumns
 from baselcli.notices import NoticeLog
 from baselcli.tables import Sink, Table, to_arrow
 
@@ -94,7 +94,7 @@ def _output_rows(curve: ObservedCurve, segment_column: str | None) -> pa.Table:
     return pa.table({segment_column: pa.array([curve.segment] * len(curve.by_age["age"]))} | columns)
 
 
-def _report_rows(notices: NoticeLog, counts: SpellCounts) -> None:
+def _report_rows(notices: NoticeLog, counts: RiskSetCounts) -> None:
     """Tell of the rows that were left out, or whose ages were rounded."""
     if rows := counts.rows_never_at_risk:
         notices.note("rows_never_at_risk", f"Left out {counted(rows, 'row')} whose exit is not after its entry.")

@@ -17,7 +17,7 @@ _MAX_CELLS = 20_000_000
 """The limit on segments times ages."""
 
 
-class SpellCounts(NamedTuple):
+class RiskSetCounts(NamedTuple):
     """What is counted of the spells. `merge` adds up the counts of two chunks."""
 
     by_age: Floats
@@ -29,12 +29,12 @@ class SpellCounts(NamedTuple):
     """The number of loans that are first seen after age 0, which is called left truncation."""
     rows_with_fractional_ages: int
 
-    def merge(self, other: "SpellCounts") -> "SpellCounts":
+    def merge(self, other: "RiskSetCounts") -> "RiskSetCounts":
         """Add up two counts, whose arrays may end at different ages."""
         shorter, longer = sorted((self.by_age, other.by_age), key=lambda by_age: by_age.shape[1])
         by_age = longer.copy()
         by_age[:, : shorter.shape[1]] += shorter
-        return SpellCounts(
+        return RiskSetCounts(
             by_age=by_age,
             rows=self.rows + other.rows,
             rows_never_at_risk=self.rows_never_at_risk + other.rows_never_at_risk,
@@ -75,11 +75,11 @@ class SpellColumns:
             from_age=spec.from_age,
         )
 
-    def count(self, table: Table) -> SpellCounts:
+    def count(self, table: Table) -> RiskSetCounts:
         needs = self.segments.needs + Needs([self.entry, self.exit, self.event, self.weight])
-        return table.sum(self._count_chunk, needs, "Counting", SpellCounts.merge)
+        return table.sum(self._count_chunk, needs, "Counting", RiskSetCounts.merge)
 
-    def _count_chunk(self, chunk: Chunk) -> SpellCounts:
+    def _count_chunk(self, chunk: Chunk) -> RiskSetCounts:
         """Count the spells of a chunk. A loan is at risk in each whole period that it touches, after --from-age."""
         exits = chunk.required(self.exit, 0, MAX_AGE)
         entries = self._entries(chunk, exits)
@@ -108,7 +108,7 @@ class SpellColumns:
             np.bincount(exit_cells, weights * (events == Exit.DEFAULT), cell_count),
             np.bincount(exit_cells, weights * (events == Exit.PREPAID), cell_count),
         ]
-        return SpellCounts(
+        return RiskSetCounts(
             by_age=np.stack(sums, axis=1).reshape(segment_count, age_count, len(sums)).astype(float),
             rows=len(weights),
             rows_never_at_risk=int((~is_seen | (exits == 0)).sum()),

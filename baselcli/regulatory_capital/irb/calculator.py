@@ -19,8 +19,6 @@ from baselcli.sample import DefaultFlag
 from baselcli.specs import flag_name
 from baselcli.tables import Chunk, Needs, Table
 
-RWA_PER_CAPITAL = irb_parameters.RWA_PER_CAPITAL  # RENAMED: import it from baselcli.formulas.irb_parameters.
-
 _FIGURE_OPTIONS = {"maturity": np.inf, "turnover": np.inf, "elbe": 1, "secured_share": 1, "standardised_ccf": 1}
 """The options that give a number for each loan, with the highest value that each may have."""
 _FLAG_OPTIONS = ("defaulted", "financial", "transactor")
@@ -175,9 +173,6 @@ class IrbCalculator:
             lacks_share = irb.has_secured_floor(classes, collateral) & np.isnan(secured_share)
             chunk.refuse(lacks_share, column, "but the loan has collateral. Fill it in.")
         return collateral, secured_share
-
-
-Irb = IrbCalculator  # RENAMED
 
 
 def _find_asset_class(table: Table, name: str) -> str | int:
