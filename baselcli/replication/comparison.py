@@ -5,85 +5,112 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from baselcli.results import IF_SET, NOT_IN_JSON
+from baselcli.notices import Notice
+from baselcli.results import NOT_IN_JSON, figure, shown_as
 
 TOLERANCE = 1e-4
-"""A share of a coefficient's standard error, or of the size of any other figure."""
+"""The difference that is allowed, as a share of a coefficient's standard error or of the size of any other figure."""
 _ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
-class Pair:
-    """`estimate` is what the file holds now, and `recorded` what its fit wrote down. Either is None if it is absent."""
+class EstimatePair:
+    """One estimate as the model file has it, and as the replica has it."""
 
-    estimate: float | None
-    replicated: float
-    std_error: float | None = field(default=None, metadata=IF_SET)
-    replicated_std_error: float | None = field(default=None, metadata=IF_SET)
-    recorded: float | None = field(default=None, metadata=IF_SET)
+    estimate: float | None = figure("Model", "number", "The value in the model file, or None if it was deleted there.")
+    replicated: float = figure("Replica", "number", "The value that the second estimation gives.")
+    std_error: float | None = figure("Std error", "number", "The standard error that the fit recorded.", optional=True)
+    replicated_std_error: float | None = figure(
+        "Replica's", "number", "The standard error that the second estimation gives.", optional=True
+    )
+    recorded: float | None = figure("Recorded", "number", "The value that the fit recorded.", optional=True)
     scale: float | None = field(default=None, metadata=NOT_IN_JSON)
-    """What a difference is measured against, for a figure without an error whose own size would not do."""
+    """The size against which a difference is measured, if there is no standard error and the figure may be near 0."""
 
     @property
     def difference(self) -> float:
         return math.nan if self.estimate is None else self.replicated - self.estimate
 
-    def _is_near(self, value: float) -> bool:
-        """Whether the file's figure is this one, as nearly as two optimisers can be expected to come."""
-        if self.estimate is None:
-            return False
-        if error := self.std_error or self.replicated_std_error:
-            return abs(self.estimate - value) <= TOLERANCE * error + _ROUNDING * abs(value)
-        return abs(self.estimate - value) <= TOLERANCE * (self.scale or abs(value)) + _ROUNDING
-
     @property
     def is_edited(self) -> bool:
+        """Whether the file's value differs from the one that the fit recorded."""
         return self.recorded is not None and not self._is_near(self.recorded)
 
     @property
     def agrees(self) -> bool:
-        if not self._is_near(self.replicated):
+        """Whether the replica gives the file's value, and its standard error too."""
+        return self._is_near(self.replicated) and self._std_errors_agree()
+
+    @property
+    @shown_as("Finding", "text")
+    def finding(self) -> str:
+        """Whether the estimate was deleted or edited in the file, or else differs from the replica."""
+        if self.is_edited:
+            return "deleted" if self.estimate is None else "edited"
+        return "" if self.agrees else "differs"
+
+    def _is_near(self, value: float) -> bool:
+        """Return whether the file's value is this one, as nearly as two optimisers can be expected to come."""
+        if self.estimate is None:
             return False
+        std_error = self.std_error or self.replicated_std_error
+        if std_error:
+            allowed = TOLERANCE * std_error + _ROUNDING * abs(value)
+        else:
+            allowed = TOLERANCE * (self.scale or abs(value)) + _ROUNDING
+        return abs(self.estimate - value) <= allowed
+
+    def _std_errors_agree(self) -> bool:
         if self.std_error is None or self.replicated_std_error is None:
             return True
-        # An exact fit has errors that are only rounding.
-        least = 1e-6 * abs(self.replicated) + _ROUNDING
-        both_vanish = max(self.std_error, self.replicated_std_error) < least
-        return both_vanish or math.isclose(self.std_error, self.replicated_std_error, rel_tol=TOLERANCE)
+        # The standard errors of an exact fit are only rounding.
+        negligible = 1e-6 * abs(self.replicated) + _ROUNDING
+        if max(self.std_error, self.replicated_std_error) < negligible:
+            return True
+        return math.isclose(self.std_error, self.replicated_std_error, rel_tol=TOLERANCE)
 
 
 @dataclass(frozen=True)
 class Replica:
-    """What each kind of model gives back. `figures` are the estimated numbers that are not coefficients."""
+    """The outcome of estimating a model of any kind again."""
 
     software: str
     rows: int
-    coefficients: dict[str, Pair]
-    figures: dict[str, Pair] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    coefficients: dict[str, EstimatePair]
+    figures: dict[str, EstimatePair] = field(default_factory=dict)
+    """The estimated numbers that are not coefficients."""
+    notices: Sequence[Notice] = ()
 
 
 def number_in(record: Any, key: str) -> float | None:
+    """Return a number from a part of the provenance, or None if it is not there."""
     value = record.get(key) if isinstance(record, dict) else None
     return float(value) if isinstance(value, int | float) else None
 
 
-def paired(
-    stated: Mapping[str, float], values: Sequence[float], errors: Sequence[float], record: Mapping[str, Any]
-) -> dict[str, Pair]:
-    """`stated` has the file's coefficients in the order of the replica's `values`, and `record` the fit's own table.
+def pair_coefficients(
+    stated: Mapping[str, float], values: Sequence[float], std_errors: Sequence[float], record: Mapping[str, Any]
+) -> dict[str, EstimatePair]:
+    """Set the file's coefficients beside the replica's `values`, which are in the same order.
 
-    A term that was added to the file counts as recorded at 0. One that was deleted has no estimate.
+    `record` is the fit's own table of coefficients. A term that was added to the file counts as recorded at 0, and one
+    that was deleted from it has no estimate.
     """
-    pairs = {
-        label: Pair(
+    pairs = {}
+    for (label, estimate), value, std_error in zip(stated.items(), values, std_errors, strict=False):
+        pairs[label] = EstimatePair(
             estimate=estimate,
             replicated=float(value),
             std_error=number_in(record.get(label), "std_error"),
-            replicated_std_error=float(error),
+            replicated_std_error=float(std_error),
             recorded=number_in(record.get(label), "estimate") or 0.0,
         )
-        for (label, estimate), value, error in zip(stated.items(), values, errors, strict=False)
-    }
-    deleted = (label for label in record if label not in pairs)
-    return pairs | {label: Pair(None, math.nan, recorded=number_in(record[label], "estimate")) for label in deleted}
+    for label, fitted in record.items():
+        if label not in pairs:
+            pairs[label] = EstimatePair(None, math.nan, recorded=number_in(fitted, "estimate"))
+    return pairs
+
+
+def with_prefix(prefix: str, pairs: Mapping[str, EstimatePair]) -> dict[str, EstimatePair]:
+    """Return the pairs of a model's second regression, with that regression's name in front of each label."""
+    return {f"{prefix}: {label}": pair for label, pair in pairs.items()}

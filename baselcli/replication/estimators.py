@@ -1,7 +1,7 @@
-"""Regressions by statsmodels and SciPy, on rows that are held in memory."""
+"""The estimators, which rest on statsmodels and SciPy. Each takes the rows of a regression and gives a solution."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,143 +10,52 @@ from statsmodels.genmod.families import Binomial, links
 from statsmodels.genmod.generalized_linear_model import GLM
 from statsmodels.othermod.betareg import BetaModel
 from statsmodels.regression.linear_model import WLS
-from statsmodels.stats.sandwich_covariance import cov_cluster, cov_white_simple
 from statsmodels.tools.numdiff import approx_fprime
 
 from baselcli.errors import InputError
-from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.arrays import Floats, Mask
+from baselcli.replication.regression import COLLINEARITY_TOLERANCE, RegressionRows, ReplicaSolution
 
-_COLLINEAR = 1e-7
-_SETTLED = 1e-6
-"""The Newton step that may be left, in the standard errors of one row."""
+# These names tell the user which software gave the replica.
+BY_WLS = "statsmodels WLS"
+BY_GLM = "statsmodels GLM"
+BY_BETA_MODEL = "statsmodels BetaModel"
+BY_OPTIMISER = "SciPy's optimiser"
 
+MAX_STEP_LEFT = 1e-6
+"""An optimum is reached once the next Newton step is below this, measured in the standard errors of one row."""
 
-@dataclass(frozen=True)
-class Observed:
-    """`x` is (rows, columns), and its first column is the intercept's."""
-
-    x: Floats
-    y: Floats
-    weights: Floats
-    is_sampled: bool = False
-    """The weights undo sampling. Otherwise they count rows."""
-    clusters: Integers | None = None
-    units: Floats | float = 1.0
-    """What each column has been divided by."""
-
-    @property
-    def count(self) -> float:
-        return len(self.y) if self.is_sampled else float(self.weights.sum())
-
-    def only(self, kept: Mask) -> "Observed":
-        clusters = None if self.clusters is None else self.clusters[kept]
-        return Observed(self.x[kept], self.y[kept], self.weights[kept], self.is_sampled, clusters)
+Penalty = Callable[[Floats], tuple[float, Floats]]
+"""A function that gives a penalty's value and its gradient at some parameters."""
 
 
-@dataclass(frozen=True)
-class Solution:
-    """The coefficients, and then any further parameter."""
-
-    parameters: Floats
-    bread: Floats
-    """The inverse of the weighted information."""
-    scores: Floats
-    """(rows, parameters): each row's weighted score."""
-    dispersion: float = 1.0
-    is_quasi: bool = False
-    """Only the mean is modelled, so the errors are always a sandwich."""
-    basis: Floats | None = None
-    """Where the parameters belong to combinations of the columns: the combination of each, as a column."""
-
-
-Estimator = Callable[[Observed], Solution]
-
-
-@dataclass(frozen=True)
-class Estimates:
-    """A solution on standardised columns, and the map back to the columns' own scale. A column that the others
-    explain has no estimate, and gets NaN."""
-
-    rows: Observed
-    solution: Solution
-    back: Floats
-
-    @property
-    def values(self) -> Floats:
-        return self.back @ self.solution.parameters
-
-    def errors_from(self, covariance: Floats) -> Floats:
-        return np.sqrt(np.maximum((self.back @ covariance * self.back).sum(axis=1), 0))
-
-    def errors(self) -> Floats:
-        """By cluster, times G/(G − 1); or White's; or those that the model implies."""
-        rows, solution = self.rows, self.solution
-        if rows.clusters is not None:
-            groups, numbers = np.unique(rows.clusters, return_inverse=True)
-            covariance = cov_cluster((solution.scores, solution.bread), numbers, use_correction=False)
-            return self.errors_from(covariance * np.divide(len(groups), len(groups) - 1))
-        if rows.is_sampled or solution.is_quasi:
-            scores = solution.scores if rows.is_sampled else solution.scores / np.sqrt(rows.weights)[:, None]
-            return self.errors_from(cov_white_simple((scores, solution.bread), use_correction=False))
-        return self.errors_from(solution.dispersion * solution.bread)
-
-
-def estimate(estimator: Estimator, rows: Observed) -> Estimates:
-    size, width = rows.x.shape
-    if size < width or not np.ptp(rows.y):
-        raise InputError("The data has too few rows, or an outcome that does not vary. Give the development data.")
-    centres, spreads = rows.x.mean(axis=0), np.where(np.ptp(rows.x, axis=0) > 0, rows.x.std(axis=0), 1)
-    centres[0] = 0
-    standard = (rows.x - centres) / spreads
-    kept = np.abs(np.diag(np.linalg.qr(standard, mode="r"))) > _COLLINEAR * np.sqrt(size)
-    solution = estimator(replace(rows, x=standard[:, kept], units=spreads[kept]))
-
-    further = len(solution.parameters) - int(kept.sum())
-    back = np.diag(np.append(1 / spreads, np.ones(further)))
-    back[0, :width] -= centres / spreads
-    kept = np.append(kept, np.ones(further, bool))
-    back[~kept] = np.nan
-    back = back[:, kept]
-    return Estimates(rows, solution, back if solution.basis is None else back @ solution.basis)
-
-
-def least_squares(rows: Observed) -> Solution:
+def least_squares(rows: RegressionRows) -> ReplicaSolution:
     fit = WLS(rows.y, rows.x, rows.weights).fit(method="qr")
-    variance = fit.ssr / rows.weights.sum() * np.divide(rows.count, rows.count - rows.x.shape[1])
-    return Solution(fit.params, fit.normalized_cov_params, rows.x * (rows.weights * fit.resid)[:, None], variance)
+    degrees_of_freedom = rows.count - rows.x.shape[1]
+    variance = fit.ssr / rows.weights.sum() * np.divide(rows.count, degrees_of_freedom)
+    scores = rows.x * (rows.weights * fit.resid)[:, None]
+    return ReplicaSolution(fit.params, fit.normalized_cov_params, scores, variance)
 
 
-def _binary(link: Callable[[], links.Link], rows: Observed) -> Solution:
-    """The information is the expected one, which for the logit is also the observed."""
+def _binary_regression(link: Callable[[], links.Link], rows: RegressionRows) -> ReplicaSolution:
     model = GLM(rows.y, rows.x, Binomial(link()), var_weights=rows.weights)
     return _glm_solution(model, _glm_parameters(model))
 
 
-def _glm_parameters(model: GLM) -> Floats:
-    fit = model.fit(tol_criterion="params", atol=1e-9, rtol=1e-9, wls_method="qr")
-    if not fit.converged:
-        raise _not_settled()
-    return fit.params
-
-
-def _glm_solution(model: GLM, parameters: Floats) -> Solution:
-    information = -model.hessian(parameters, scale=1, observed=False)
-    return Solution(parameters, np.linalg.inv(information), model.score_obs(parameters, scale=1))
-
-
-logit = partial(_binary, links.Logit)
+logit = partial(_binary_regression, links.Logit)
 HAZARD_ESTIMATORS = {
     "logit": logit,
-    "cloglog": partial(_binary, links.CLogLog),
-    "probit": partial(_binary, links.Probit),
+    "cloglog": partial(_binary_regression, links.CLogLog),
+    "probit": partial(_binary_regression, links.Probit),
 }
 
 
-def fractional_logit(rows: Observed) -> Solution:
+def fractional_logit(rows: RegressionRows) -> ReplicaSolution:
+    """Fit a logit to outcomes from 0 to 1, by quasi-likelihood."""
     return replace(logit(rows), is_quasi=True)
 
 
-def logit_in_two_steps(is_negligible: Mask, rows: Observed) -> Solution:
+def logit_in_two_steps(is_negligible: Mask, rows: RegressionRows) -> ReplicaSolution:
     """Fit a logit in which some rows have almost no weight, such as those of a section without defaults.
 
     A coefficient that only those rows determine is lost in rounding when all rows are fitted together, and the
@@ -154,14 +63,17 @@ def logit_in_two_steps(is_negligible: Mask, rows: Observed) -> Solution:
     """
     if not is_negligible.any():
         return logit(rows)
-    main, rest = rows.only(~is_negligible), rows.only(is_negligible)
-    _, sizes, directions = np.linalg.svd(np.linalg.qr(main.x, mode="r"))
-    rank = np.count_nonzero(sizes > _COLLINEAR * np.sqrt(len(main.y)))
-    of_main, of_rest = directions[:rank].T, directions[rank:].T
+    main = rows.only(~is_negligible)
+    rest = rows.only(is_negligible)
+    _, singular_values, directions = np.linalg.svd(np.linalg.qr(main.x, mode="r"))
+    rank = np.count_nonzero(singular_values > COLLINEARITY_TOLERANCE * np.sqrt(len(main.y)))
+    fixed_by_main = directions[:rank].T
+    fixed_by_rest = directions[rank:].T
 
-    first = _glm_parameters(GLM(main.y, main.x @ of_main, Binomial(), var_weights=main.weights))
-    weights, offset = rest.weights / rest.weights.mean(), rest.x @ of_main @ first
-    second = _glm_parameters(GLM(rest.y, rest.x @ of_rest, Binomial(), var_weights=weights, offset=offset))
+    first = _glm_parameters(GLM(main.y, main.x @ fixed_by_main, Binomial(), var_weights=main.weights))
+    weights = rest.weights / rest.weights.mean()
+    offset = rest.x @ fixed_by_main @ first
+    second = _glm_parameters(GLM(rest.y, rest.x @ fixed_by_rest, Binomial(), var_weights=weights, offset=offset))
 
     rotated = rows.x @ directions.T
     rotated[~is_negligible, rank:] = 0  # These are rounding errors, which would outweigh the negligible rows.
@@ -169,100 +81,135 @@ def logit_in_two_steps(is_negligible: Mask, rows: Observed) -> Solution:
     return replace(_glm_solution(model, np.append(first, second)), basis=directions.T)
 
 
-def firth_logit(rows: Observed) -> Solution:
-    """The penalty is half the log-determinant of the information. Under sampling weights it is multiplied by a
-    default's typical weight, so that it counts for as much as in the unweighted rows."""
-    of_defaults = rows.weights * rows.y
-    strength = of_defaults @ rows.weights / of_defaults.sum() if rows.is_sampled else 1.0
+def firth_logit(rows: RegressionRows) -> ReplicaSolution:
+    """Fit a logit with Firth's penalty, which adds half the log-determinant of the information to the log-likelihood.
+
+    Under sampling weights, the penalty is multiplied by a default's typical weight, so that it counts for as much as
+    in the unweighted rows.
+    """
+    default_weights = rows.weights * rows.y
+    strength = default_weights @ rows.weights / default_weights.sum() if rows.is_sampled else 1.0
 
     def penalty(parameters: Floats) -> tuple[float, Floats]:
         pd = special.expit(rows.x @ parameters)
-        weighted = rows.x * (rows.weights * pd * (1 - pd))[:, None]
-        information = weighted.T @ rows.x
-        leverage = (rows.x @ np.linalg.pinv(information) * weighted).sum(axis=1)
-        return -strength * np.linalg.slogdet(information)[1] / 2, strength * (leverage * (pd - 0.5)) @ rows.x
+        weighted_x = rows.x * (rows.weights * pd * (1 - pd))[:, None]
+        information = weighted_x.T @ rows.x
+        leverage = (rows.x @ np.linalg.pinv(information) * weighted_x).sum(axis=1)
+        value = -strength * np.linalg.slogdet(information)[1] / 2
+        gradient = strength * (leverage * (pd - 0.5)) @ rows.x
+        return value, gradient
 
     return _penalised_logit(rows, penalty)
 
 
-def anchored_logit(precisions: Floats, rows: Observed) -> Solution:
-    """A ridge that pulls each slope towards −1. The intercept's precision is 0."""
-
-    def penalty(parameters: Floats) -> tuple[float, Floats]:
-        gaps = parameters / rows.units + 1
-        return float(precisions @ gaps**2) / 2, precisions * gaps / rows.units
-
+def anchored_logit(precisions: Floats, rows: RegressionRows) -> ReplicaSolution:
+    """Fit a logit with the ridge penalty `Σ precision × (slope + 1)² / 2`. The intercept's precision is 0."""
     if len(precisions) > rows.x.shape[1]:
         raise InputError("In this data a term is constant, or follows from the others. Give the development data.")
+
+    def penalty(parameters: Floats) -> tuple[float, Floats]:
+        gaps = parameters / rows.column_scales + 1
+        return float(precisions @ gaps**2) / 2, precisions * gaps / rows.column_scales
+
     return _penalised_logit(rows, penalty)
 
 
-def _penalised_logit(rows: Observed, penalty: Callable[[Floats], tuple[float, Floats]]) -> Solution:
-    """`penalty` gives its value and its gradient. The errors are those of the likelihood alone."""
-    model, total = GLM(rows.y, rows.x, Binomial(), var_weights=rows.weights), rows.weights.sum()
+def _penalised_logit(rows: RegressionRows, penalty: Penalty) -> ReplicaSolution:
+    """Maximise the log-likelihood less a penalty. The standard errors are those of the likelihood alone."""
+    total_weight = rows.weights.sum()
 
     def log_likelihoods(parameters: Floats) -> Floats:
         log_odds = rows.x @ parameters
-        return rows.y * log_odds - np.logaddexp(0, log_odds) - penalty(parameters)[0] / total
+        value, _ = penalty(parameters)
+        return rows.y * log_odds - np.logaddexp(0, log_odds) - value / total_weight
 
     def scores(parameters: Floats) -> Floats:
-        return rows.x * (rows.y - special.expit(rows.x @ parameters))[:, None] - penalty(parameters)[1] / total
+        residuals = rows.y - special.expit(rows.x @ parameters)
+        _, gradient = penalty(parameters)
+        return rows.x * residuals[:, None] - gradient / total_weight
 
-    parameters = _maximum(log_likelihoods, scores, rows.weights, np.zeros(rows.x.shape[1]))
-    information = -model.hessian(parameters, scale=1)
-    return Solution(parameters, np.linalg.inv(information), model.score_obs(parameters, scale=1))
+    parameters = _maximise(log_likelihoods, scores, rows.weights, start=np.zeros(rows.x.shape[1]))
+    return _glm_solution(GLM(rows.y, rows.x, Binomial(), var_weights=rows.weights), parameters)
 
 
-def beta_regression(rows: Observed) -> Solution:
-    """The further parameter is the logarithm of the precision. BetaModel takes no weights, so its rows are weighted
-    here. The information is the expected one."""
+def beta_regression(rows: RegressionRows) -> ReplicaSolution:
+    """Fit a beta regression, whose further parameter is the logarithm of the precision.
+
+    BetaModel takes no weights, so its rows are weighted here. The information matrix is the expected one.
+    """
     model = BetaModel(rows.y, rows.x)
     start = np.zeros(rows.x.shape[1] + 1)
     start[0] = special.logit(rows.y.mean())
-    parameters = _maximum(model.loglikeobs, model.score_obs, rows.weights, start)
-    of_mean, cross, of_precision = (rows.weights * each for each in model.hessian_factor(parameters, observed=False))
-    border = (cross @ rows.x)[:, None]
+    parameters = _maximise(model.loglikeobs, model.score_obs, rows.weights, start)
+
+    curvatures = model.hessian_factor(parameters, observed=False)
+    of_mean, of_both, of_precision = (rows.weights * curvature for curvature in curvatures)
+    border = (of_both @ rows.x)[:, None]
     hessian = np.block([[rows.x.T * of_mean @ rows.x, border], [border.T, of_precision.sum()]])
-    return Solution(parameters, np.linalg.inv(-hessian), model.score_obs(parameters) * rows.weights[:, None])
+    return ReplicaSolution(parameters, np.linalg.inv(-hessian), model.score_obs(parameters) * rows.weights[:, None])
 
 
-def tobit(lower: float, upper: float, rows: Observed) -> Solution:
-    """The further parameter is the logarithm of sigma."""
+def tobit(lower: float, upper: float, rows: RegressionRows) -> ReplicaSolution:
+    """Fit a normal regression that is censored at two limits. Its further parameter is the logarithm of sigma.
+
+    With `z = (y − x·b) / σ`, a row's likelihood is φ(z) / σ between the limits, Φ(z) at the lower and Φ(−z) at the
+    upper.
+    """
     y = np.clip(rows.y, lower, upper)
     side = (y == lower).astype(float) - (y == upper)
+    is_uncensored = side == 0
 
-    def residuals(parameters: Floats) -> Floats:
+    def z_scores(parameters: Floats) -> Floats:
         return (y - rows.x @ parameters[:-1]) / np.exp(parameters[-1])
 
     def log_likelihoods(parameters: Floats) -> Floats:
-        z = residuals(parameters)
-        return np.where(side == 0, stats.norm.logpdf(z) - parameters[-1], special.log_ndtr(side * z))
+        z = z_scores(parameters)
+        return np.where(is_uncensored, stats.norm.logpdf(z) - parameters[-1], special.log_ndtr(side * z))
 
     def scores(parameters: Floats) -> Floats:
-        z = residuals(parameters)
-        pull = np.where(side == 0, z, -side * np.exp(stats.norm.logpdf(z) - special.log_ndtr(side * z)))
-        return np.column_stack([rows.x * (pull / np.exp(parameters[-1]))[:, None], pull * z - (side == 0)])
+        z = z_scores(parameters)
+        inverse_mills_ratio = np.exp(stats.norm.logpdf(z) - special.log_ndtr(side * z))
+        generalised_residuals = np.where(is_uncensored, z, -side * inverse_mills_ratio)
+        of_coefficients = rows.x * (generalised_residuals / np.exp(parameters[-1]))[:, None]
+        of_log_sigma = generalised_residuals * z - is_uncensored
+        return np.column_stack([of_coefficients, of_log_sigma])
 
     start = np.append(np.linalg.lstsq(rows.x, y)[0], np.log(y.std()))
-    parameters = _maximum(log_likelihoods, scores, rows.weights, start)
+    parameters = _maximise(log_likelihoods, scores, rows.weights, start)
     hessian = approx_fprime(parameters, lambda trial: rows.weights @ scores(trial), centered=True)
-    return Solution(parameters, np.linalg.inv(-hessian), scores(parameters) * rows.weights[:, None])
+    return ReplicaSolution(parameters, np.linalg.inv(-hessian), scores(parameters) * rows.weights[:, None])
 
 
-def _maximum(
+def _glm_parameters(model: GLM) -> Floats:
+    fit = model.fit(tol_criterion="params", atol=1e-9, rtol=1e-9, wls_method="qr")
+    if not fit.converged:
+        raise _no_convergence()
+    return fit.params
+
+
+def _glm_solution(model: GLM, parameters: Floats) -> ReplicaSolution:
+    """Return the solution with the expected information matrix, which for a logit is also the observed one."""
+    information = -model.hessian(parameters, scale=1, observed=False)
+    return ReplicaSolution(parameters, np.linalg.inv(information), model.score_obs(parameters, scale=1))
+
+
+def _maximise(
     log_likelihoods: Callable[[Floats], Floats], scores: Callable[[Floats], Floats], weights: Floats, start: Floats
 ) -> Floats:
-    """BFGS comes near, and the root of the score gives the last digits, where the likelihood is too flat to tell."""
+    """Return the parameters that maximise the weighted sum of the rows' log-likelihoods.
+
+    BFGS comes near. The likelihood is then too flat to tell more, so the root of the score gives the last digits.
+    """
     shares = weights / weights.sum()
     near = optimize.minimize(lambda x: -shares @ log_likelihoods(x), start, jac=lambda x: -shares @ scores(x)).x
     parameters = optimize.root(lambda x: shares @ scores(x), near, tol=1e-12).x
-    slopes = scores(parameters)
-    if not (np.abs(shares @ slopes) <= _SETTLED * np.sqrt(shares @ slopes**2)).all():
-        raise _not_settled()
+    final_scores = scores(parameters)
+    if not (np.abs(shares @ final_scores) <= MAX_STEP_LEFT * np.sqrt(shares @ final_scores**2)).all():
+        raise _no_convergence()
     return parameters
 
 
-def _not_settled() -> InputError:
+def _no_convergence() -> InputError:
     return InputError(
         "The second estimation does not converge: in this data some term may predict the outcome perfectly. "
         "Check that it is the development data."

@@ -2,33 +2,31 @@
 
 from dataclasses import replace
 
-from baselcli.model import HazardModel, recorded
-from baselcli.replication.comparison import Pair, Replica
-from baselcli.replication.design import Design
-from baselcli.replication.development_data import development_rows
-from baselcli.replication.estimators import HAZARD_ESTIMATORS, estimate
-from baselcli.sample import ExitFlag, bound_hazards, hazard_sample
+from baselcli.model import HazardModel, recorded_section
+from baselcli.replication.comparison import Replica, with_prefix
+from baselcli.replication.development_data import DevelopmentData
+from baselcli.replication.estimators import BY_GLM, HAZARD_ESTIMATORS
+from baselcli.sample import ExitFlag, bind_hazards_to_table, hazard_sample
 from baselcli.specs import Spec
 from baselcli.tables import Table
 
 
 def replicate_hazards(model: HazardModel, table: Table) -> Replica:
-    sample, spelt, settings = hazard_sample(table, Spec(), model), bound_hazards(model, table), recorded(model, "spec")
-    assert sample.outcome
-    event = sample.outcome.column
-    if "cluster" not in settings and "id" in settings:
-        sample = replace(sample, cluster=table.column(str(settings["id"])))
-    exits = {"": (sample, Design.of(model.predictor, spelt.predictor, recorded(model, "result", "coefficients")))}
-    if model.prepayment and spelt.prepayment:
-        exits["prepayment: "] = (
-            replace(sample, outcome=ExitFlag.of_prepayment(event)),
-            Design.of(model.prepayment, spelt.prepayment, recorded(model, "result", "prepayment", "coefficients")),
-        )
-    pairs: dict[str, Pair] = {}
-    sizes = []
-    for prefix, (own_sample, design) in exits.items():
-        (rows,) = development_rows(table, own_sample, spelt.needs, [design.matrix], width=len(design.stated))
-        found = design.pairs(estimate(HAZARD_ESTIMATORS[model.method], rows))
-        pairs |= {prefix + label: pair for label, pair in found.items()}
-        sizes.append(len(rows.y))
-    return Replica("statsmodels GLM", sizes[0], pairs)
+    data = _development_data(model, table)
+    estimator = HAZARD_ESTIMATORS[model.method]
+    of_default = data.regression()
+    coefficients = of_default.replicate(estimator)
+    if model.prepayment:
+        of_prepayment = data.with_outcome(ExitFlag.of_prepayment(data.outcome.column)).regression("prepayment")
+        coefficients |= with_prefix("prepayment", of_prepayment.replicate(estimator))
+    return Replica(BY_GLM, len(of_default.y), coefficients)
+
+
+def _development_data(model: HazardModel, table: Table) -> DevelopmentData:
+    """Return the table as the fit saw it. Unless the fit named other clusters, each loan was a cluster."""
+    sample = hazard_sample(table, Spec(), model)
+    bound_model = bind_hazards_to_table(model, table)
+    options = recorded_section(model, "spec")
+    if "cluster" not in options and "id" in options:
+        sample = replace(sample, cluster=table.column(str(options["id"])))
+    return DevelopmentData(table, sample, model, bound_model)

@@ -1,56 +1,52 @@
 """What `validate replicate` finds, and how it is shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from baselcli.replication.comparison import Pair
-from baselcli.results import Block, Facts, Format, Grid, Result
+from baselcli.replication.comparison import EstimatePair
+from baselcli.results import Block, Facts, Grid, Result, figure
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReplicateResult(Result):
-    """`largest_difference` is that of a coefficient. `edited` names what no longer is as the fit recorded it, and
-    `differing` what is not as the replica has it."""
+    """A model file's estimates beside those of a second estimation."""
 
-    agrees: bool
-    largest_difference: float
-    fingerprint_matches: bool
+    agrees: bool = figure("Agrees with the model", "text", "Whether the replica gives every estimate of the file.")
+    largest_difference: float = figure(
+        "Largest difference in a coefficient",
+        "number",
+        "The largest absolute difference between a coefficient of the file and that of the replica.",
+    )
+    fingerprint_matches: bool = figure(
+        "Fingerprint of the data matches", "text", "Whether the data has the SHA-256 hash that the fit recorded."
+    )
     edited: list[str]
+    """The estimates whose value in the file is not the one that the fit recorded."""
     differing: list[str]
-    software: str
-    n: int
-    fitted_n: int | None
-    coefficients: dict[str, Pair]
-    figures: dict[str, Pair]
+    """The estimates whose value in the file is not the replica's."""
+    software: str = figure("Estimated again by", "text", "The software that made the second estimation.")
+    n: int = figure("Rows", "count", "The number of rows in the second estimation.")
+    fitted_n: int | None = figure("Rows in the fit", "count", "The number of rows that the fit recorded.")
+    coefficients: dict[str, EstimatePair]
+    figures: dict[str, EstimatePair]
+    """The estimates that are not coefficients, such as weights of evidence or a Tobit model's sigma."""
 
     def describe(self) -> list[Block]:
-        summary = Facts.of_known(
-            "Replication",
-            [
-                ("Agrees with the model", self.agrees, "text"),
-                ("Estimated again by", self.software, "text"),
-                ("Fingerprint of the data matches", self.fingerprint_matches, "text"),
-                ("Rows", self.n, "count"),
-                ("Rows in the fit", None if self.fitted_n == self.n else self.fitted_n, "count"),
-                ("Largest difference in a coefficient", f"{self.largest_difference:.2g}", "number"),
-            ],
-        )
-        return [summary, self._grid("Coefficients", self.coefficients), self._grid("Other estimates", self.figures)]
+        return [self._summary(), _grid("Coefficients", self.coefficients), _grid("Other estimates", self.figures)]
 
-    def _grid(self, title: str, pairs: dict[str, Pair]) -> Grid:
-        columns: list[tuple[str, Format]] = [("", "text"), ("Model", "number"), ("Replica", "number")]
-        rows: list[list[object]] = [[name, pair.estimate, pair.replicated] for name, pair in pairs.items()]
-        if any(pair.replicated_std_error for pair in pairs.values()):
-            columns += [("Std error", "number"), ("Replica's", "number")]
-            for row, pair in zip(rows, pairs.values(), strict=True):
-                row += [pair.std_error, pair.replicated_std_error]
-        if any(pair.is_edited or not pair.agrees for pair in pairs.values()):
-            columns.append(("Finding", "text"))
-            for row, pair in zip(rows, pairs.values(), strict=True):
-                row.append(_finding(pair))
-        return Grid(title, columns, rows)
+    def _summary(self) -> Facts:
+        # A difference is shown to two significant digits, however small it is.
+        difference: Any = f"{self.largest_difference:.2g}"
+        shown = replace(self, largest_difference=difference)
+        row_counts = ["n"] if self.fitted_n == self.n else ["n", "fitted_n"]
+        names = ["agrees", "software", "fingerprint_matches", *row_counts, "largest_difference"]
+        return Facts.of("Replication", shown, *names)
 
 
-def _finding(pair: Pair) -> str:
-    if pair.is_edited:
-        return "deleted" if pair.estimate is None else "edited"
-    return "" if pair.agrees else "differs"
+def _grid(title: str, pairs: dict[str, EstimatePair]) -> Grid:
+    names = ["estimate", "replicated"]
+    if any(pair.replicated_std_error for pair in pairs.values()):
+        names += ["std_error", "replicated_std_error"]
+    if any(pair.finding for pair in pairs.values()):
+        names.append("finding")
+    return Grid.of(title, pairs, *names, keep_blank=True)

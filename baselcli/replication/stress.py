@@ -1,189 +1,170 @@
-"""Replicating a stress model: lags by pandas, and a dummy for each section where the fit absorbs them."""
+"""Replicating a stress model, with a dummy for each section where the fit absorbs the sections' effects."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 from statsmodels.stats.sandwich_covariance import cov_cluster, cov_nw_groupsum
 
-from baselcli.errors import InputError
-from baselcli.formulas.arrays import Array, Floats, Mask
-from baselcli.model import Driver, StressModel, inherit_missing_codes, recorded, recorded_figure
+from baselcli.formulas.arrays import Floats, Integers
+from baselcli.model import StressDriver, StressModel, recorded_figure, recorded_section
 from baselcli.replication import estimators
-from baselcli.replication.comparison import Pair, Replica, number_in, paired
-from baselcli.replication.design import check_memory
-from baselcli.replication.estimators import Estimates, Observed, estimate
-from baselcli.tables import MONTHS_IN, Chunk, Needs, Segments, Table, level_key, months_of
+from baselcli.replication.comparison import EstimatePair, Replica, number_in, pair_coefficients
+from baselcli.replication.panel import EstimationPanel
+from baselcli.replication.regression import RegressionRows, ReplicaEstimates, check_memory, estimate
+from baselcli.tables import Table, level_key
 
-_NO_SAY = 1e-9
-_DRIVER = re.compile(r"(.+?)(?:_(change|growth)([0-9]*))?(?:_lag([0-9]+))?(?:\*.*)?")
+_NEGLIGIBLE_WEIGHT = 1e-9
+
+Regressors = dict[str, tuple[float, Floats]]
+"""The file's coefficient, and the column of the design matrix, for each label."""
 
 
-def replicate_panel(model: StressModel, table: Table) -> Replica:
-    spec, record = recorded(model, "spec"), recorded(model, "result", "coefficients")
-    weight = str(spec["weight"]) if "weight" in spec else None
-    drivers = {driver.name: driver for driver in (*_dropped_drivers(model, table), *model.drivers)}
-    numbers = list(dict.fromkeys([model.target, *(each.column for each in drivers.values()), *filter(None, [weight])]))
-    panel, groups = _read(model, table, numbers, spec.get("segment") or model.section)
+def replicate_stress(model: StressModel, table: Table) -> Replica:
+    panel = EstimationPanel.of(model, table)
+    record = recorded_section(model, "result", "coefficients")
+    slope_count = sum(panel.slope_groups.nunique() if driver.slopes else 1 for driver in model.drivers)
+    check_memory(table, len(panel.target), len(model.sections) + slope_count)
 
-    linked = panel.assign(**{model.target: _on_link(model, panel[model.target].to_numpy())})
-    series = pd.DataFrame({name: _driver_values(each, linked[each.column]) for name, each in drivers.items()})
-    weights = panel[weight] if weight else pd.Series(1.0, panel.index)
-    used = series.notna().all(axis=1) & panel[model.target].notna() & (weights > 0)
-    series, weights, target = series[used], weights[used] / weights[used].mean(), panel[model.target][used]
-    sections = series.index.get_level_values("section")
+    slopes = _slope_regressors(model, panel, record)
+    regressors = {"intercept": _intercept(model, panel)} | slopes | _section_dummies(model, panel)
+    stated = {label: coefficient for label, (coefficient, _) in regressors.items()}
+    x = np.column_stack([column for _, column in regressors.values()])
 
-    stated, columns = _design(model, series, groups[used], record, table)
     if model.link == "fractional":
-        rows = Observed(columns, target.to_numpy() / model.whole, weights.to_numpy())
-        rows, at_edge = _off_the_edges(model, rows, sections)
-        found = estimate(partial(estimators.logit_in_two_steps, at_edge), rows)
-        mean = special.expit(rows.x @ np.nan_to_num(found.values))
-        squares = rows.weights @ ((rows.y - mean) ** 2 / (mean * (1 - mean)))
+        software = estimators.BY_GLM
+        estimates, sum_of_squares = _fit_fractional(model, panel, x)
     else:
-        rows = Observed(columns, linked[model.target][used].to_numpy(), weights.to_numpy())
-        found = estimate(estimators.least_squares, rows)
-        squares = rows.weights @ (rows.y - rows.x @ np.nan_to_num(found.values)) ** 2
-    errors = found.errors_from(found.solution.bread * squares / (len(rows.y) - len(found.solution.parameters)))
+        software = estimators.BY_WLS
+        estimates, sum_of_squares = _fit_least_squares(panel, x)
+    degrees_of_freedom = len(x) - len(estimates.solution.parameters)
+    std_errors = estimates.std_errors_from(estimates.solution.bread * sum_of_squares / degrees_of_freedom)
 
-    coefficients = paired(stated, found.values.tolist(), errors.tolist(), record)
-    figures = _robust_errors(model, found, list(stated), series.index)
-    figures[f"{model.target}: mean"] = Pair(model.target_mean, float(np.average(target, weights=weights)))
+    coefficients = pair_coefficients(stated, estimates.values.tolist(), std_errors.tolist(), record)
+    figures = _compare_robust_std_errors(model, panel, estimates, list(slopes)) | _compare_means(model, panel)
+    return Replica(software, len(x), coefficients, figures)
+
+
+# The design matrix
+
+
+def _intercept(model: StressModel, panel: EstimationPanel) -> tuple[float, Floats]:
+    """Return the intercept of the first section, which is the reference."""
+    first_effect = next(iter(model.sections.values()))
+    return model.intercept + first_effect, np.ones(len(panel.target))
+
+
+def _section_dummies(model: StressModel, panel: EstimationPanel) -> Regressors:
+    (_, first_effect), *other_sections = model.sections.items()
+    section_keys = panel.sections.map(level_key)
+    return {
+        f"{model.section}={name}": (effect - first_effect, np.asarray(section_keys == level_key(name), float))
+        for name, effect in other_sections
+    }
+
+
+def _slope_regressors(model: StressModel, panel: EstimationPanel, record: Mapping[str, Any]) -> Regressors:
+    """Return a column for each driver. A driver whose slope varies has one for each group of sections."""
+    regressors: Regressors = {}
     for driver in model.drivers:
-        values = _driver_values(driver, panel[driver.column])[used]
-        figures[f"{driver.name}: mean"] = Pair(
-            driver.mean, float(np.average(values, weights=weights)), scale=values.std()
-        )
-        if driver.slopes:
-            slopes = _by_section(driver.slopes, sections)
-            figures[f"{driver.name}: mean slope"] = Pair(driver.coefficient, float(np.average(slopes, weights=weights)))
-    software = "statsmodels GLM" if model.link == "fractional" else "statsmodels WLS"
-    return Replica(software, len(rows.y), coefficients, figures)
-
-
-def _dropped_drivers(model: StressModel, table: Table) -> list[Driver]:
-    """Those that were collinear. A row that lacks one was still left out of the fit."""
-    drivers = []
-    for match in filter(None, map(_DRIVER.fullmatch, recorded(model, "result", "dropped"))):
-        if table.find(match[1]):
-            shape = {"transform": match[2], "span": int(match[3] or 1), "lag": int(match[4] or 0)}
-            drivers.append(Driver.of(column=match[1], **shape, coefficient=0, mean=0, low=0, high=0))
-    return drivers
-
-
-def _cells(sections: Segments, groups: Segments, period: str, columns: Sequence[str], chunk: Chunk) -> list[Array]:
-    months = months_of(chunk.required_dates(period))
-    return [sections.codes(chunk), groups.codes(chunk), months, *map(chunk.numbers, columns)]
-
-
-def _read(model: StressModel, table: Table, numbers: list[str], group: str | None) -> tuple[pd.DataFrame, pd.Series]:
-    """By section and calendar period: the `numbers`, and the label of the group whose slope a row has."""
-    period, columns = table.column(model.period), [table.column(name) for name in numbers]
-    sections, groups = (Segments.of(table, each, "the model's", table.count() + 1) for each in (model.section, group))
-    for column in columns:
-        inherit_missing_codes(model, table, column)
-    needs = sections.needs + groups.needs + Needs(columns, [period])
-    section, of_group, months, *values = table.gather(partial(_cells, sections, groups, period, columns), needs)
-    keys = [np.array(sections.names, object)[section], months // MONTHS_IN[model.frequency]]
-    index = pd.MultiIndex.from_arrays(keys, names=["section", "period"])
-    if index.has_duplicates:
-        raise InputError(
-            f"{table.name} has two rows for one section and {model.frequency}. Give the development panel."
-        )
-    labels = np.array([f"{groups.column}={name}" for name in groups.names], object)[of_group]
-    return pd.DataFrame(dict(zip(numbers, values, strict=True)), index), pd.Series(labels, index)
-
-
-def _on_link(model: StressModel, rates: Floats) -> Floats:
-    if model.link == "identity":
-        return rates
-    least = model.zero_rate or np.nan
-    rates = np.where(rates <= 0, least, rates)
-    if model.link == "log":
-        return np.log(rates)
-    return special.logit(np.where(rates >= model.whole, model.whole - least, rates) / model.whole)
-
-
-def _driver_values(driver: Driver, column: pd.Series) -> pd.Series:
-    def earlier(periods: int) -> pd.Series:
-        sections, now = (column.index.get_level_values(level) for level in ("section", "period"))
-        return column.reindex(pd.MultiIndex.from_arrays([sections, now - periods])).set_axis(column.index)
-
-    if driver.transform == "change":
-        return earlier(driver.lag) - earlier(driver.reach)
-    if driver.transform == "growth":
-        return earlier(driver.lag) / earlier(driver.reach) - 1
-    return earlier(driver.lag)
-
-
-def _by_section(values: dict[str, float], sections: pd.Index) -> Floats:
-    """NaN for a section that the model lacks."""
-    known = {level_key(name): value for name, value in values.items()}
-    return sections.map(lambda name: known.get(level_key(name), np.nan)).to_numpy(float)
-
-
-def _design(
-    model: StressModel, series: pd.DataFrame, groups: pd.Series, record: dict[str, object], table: Table
-) -> tuple[dict[str, float], Floats]:
-    """The file's coefficient for each column, and the columns: the intercept, the slopes, the dummies."""
-    sections = series.index.get_level_values("section")
-    varied = sum(groups.nunique() if driver.slopes else 1 for driver in model.drivers)
-    check_memory(table, len(series), len(model.sections) + varied)
-    (_, of_first), *others = model.sections.items()
-    stated, columns = {"intercept": model.intercept + of_first}, [np.ones(len(series))]
-    for driver in model.drivers:
-        values = series[driver.name].to_numpy()
+        values = panel.drivers[driver.name].to_numpy()
         if not driver.slopes:
-            stated[driver.name] = driver.coefficient
-            columns.append(values)
+            regressors[driver.name] = (driver.coefficient, values)
             continue
-        slopes = _by_section(driver.slopes, sections)
-        for group in groups.unique():
-            label, is_member = f"{driver.name}*{group}", (groups == group).to_numpy()
+        slope_of_row = _slope_of_each_row(driver, panel)
+        for group in panel.slope_groups.unique():
+            label = f"{driver.name}*{group}"
+            is_member = (panel.slope_groups == group).to_numpy()
             fitted = number_in(record.get(label), "estimate")
-            # The sections of a group share a slope. If one was edited, that one is shown.
-            slope = float(slopes[is_member][np.argmax(np.abs(slopes[is_member] - (fitted or 0)))])
+            # The sections of a group share a slope. If that of one section was edited, it is the one to show.
+            slopes = slope_of_row[is_member]
+            slope = float(slopes[np.argmax(np.abs(slopes - (fitted or 0)))])
             if fitted is not None or slope:
-                stated[label] = slope
-                columns.append(values * is_member)
-    keys = sections.map(level_key)
-    for name, dummy in others:
-        stated[f"{model.section}={name}"] = dummy - of_first
-        columns.append(np.asarray(keys == level_key(name), float))
-    return stated, np.column_stack(columns)
+                regressors[label] = (slope, values * is_member)
+    return regressors
 
 
-def _off_the_edges(model: StressModel, rows: Observed, sections: pd.Index) -> tuple[Observed, Mask]:
-    """A section that stays at 0 or 100% has the mean of one period at `zero_rate`, and no say in the slopes."""
-    by_section = pd.Series(rows.y).groupby(sections.to_numpy())
-    at_edge = ((by_section.transform("max") <= 0) | (by_section.transform("min") >= 1)).to_numpy()
+def _slope_of_each_row(driver: StressDriver, panel: EstimationPanel) -> Floats:
+    """Return the slope of each row's section, which is NaN for a section that the model lacks."""
+    assert driver.slopes
+    slopes = {level_key(section): slope for section, slope in driver.slopes.items()}
+    return panel.sections.map(lambda section: slopes.get(level_key(section), np.nan)).to_numpy(float)
+
+
+# Estimation
+
+
+def _fit_least_squares(panel: EstimationPanel, x: Floats) -> tuple[ReplicaEstimates, float]:
+    """Return the estimates, and the weighted sum of squared residuals."""
+    rows = RegressionRows(x, panel.linked_target.to_numpy(), panel.weights.to_numpy())
+    estimates = estimate(estimators.least_squares, rows)
+    return estimates, float(rows.weights @ (rows.y - estimates.linear_predictor) ** 2)
+
+
+def _fit_fractional(model: StressModel, panel: EstimationPanel, x: Floats) -> tuple[ReplicaEstimates, float]:
+    """Return the estimates of a fractional logit, and the weighted sum of squared Pearson residuals.
+
+    A section that stays at 0 or at 100% has no finite effect. It is given the mean that it would have with one period
+    at the model's `zero_rate`, and no say in the slopes.
+    """
+    rates = panel.target.to_numpy() / model.whole
+    by_section = pd.Series(rates).groupby(panel.sections.to_numpy())
+    is_at_edge = ((by_section.transform("max") <= 0) | (by_section.transform("min") >= 1)).to_numpy()
     inward = (model.zero_rate or 0) / model.whole / by_section.transform("size").to_numpy()
-    y = np.where(at_edge, np.clip(rows.y, inward, 1 - inward), rows.y)
-    return Observed(rows.x, y, np.where(at_edge, _NO_SAY * rows.weights, rows.weights)), at_edge
+    y = np.where(is_at_edge, np.clip(rates, inward, 1 - inward), rates)
+    weights = panel.weights.to_numpy() * np.where(is_at_edge, _NEGLIGIBLE_WEIGHT, 1)
+
+    estimates = estimate(partial(estimators.logit_in_two_steps, is_at_edge), RegressionRows(x, y, weights))
+    mean = special.expit(estimates.linear_predictor)
+    return estimates, float(weights @ ((y - mean) ** 2 / (mean * (1 - mean))))
 
 
-def _robust_errors(model: StressModel, found: Estimates, labels: list[str], index: pd.MultiIndex) -> dict[str, Pair]:
-    """Of the slopes, each with the factor `G/(G − 1) · (N − 1)/(N − K)` for its G sections or periods."""
-    sandwich, (size, width) = (found.solution.scores, found.solution.bread), found.solution.scores.shape
-    sections, periods = pd.factorize(index.get_level_values("section"))[0], index.get_level_values("period").to_numpy()
+# The figures beside the coefficients
+
+
+def _compare_robust_std_errors(
+    model: StressModel, panel: EstimationPanel, estimates: ReplicaEstimates, slope_labels: list[str]
+) -> dict[str, EstimatePair]:
+    """Compare the slopes' standard errors when clustered by section, and by the method of Driscoll and Kraay."""
+    sandwich = (estimates.solution.scores, estimates.solution.bread)
+    sections, _ = pd.factorize(panel.sections)
+    periods = panel.periods.to_numpy()
     lags = int(recorded_figure(model, "result", "error_lags") or 0)
-    kinds = [
-        ("clustered error", "cluster_std_error", sections, cov_cluster(sandwich, sections, use_correction=False)),
-        (
-            "Driscoll-Kraay error",
-            "driscoll_kraay_std_error",
-            periods,
-            cov_nw_groupsum(sandwich, lags, periods - periods.min()),
-        ),
-    ]
+    clustered = _corrected_std_errors(estimates, cov_cluster(sandwich, sections, use_correction=False), sections)
+    driscoll_kraay = _corrected_std_errors(estimates, cov_nw_groupsum(sandwich, lags, periods - periods.min()), periods)
+
     figures = {}
-    for name, key, groups, covariance in kinds:
-        count = len(np.unique(groups))
-        errors = found.errors_from(covariance * np.divide(count * (size - 1), (count - 1) * (size - width)))
-        for label, error in list(zip(labels, errors.tolist(), strict=True))[1 : len(labels) - len(model.sections) + 1]:
-            if (fitted := recorded_figure(model, "result", "coefficients", label, key)) is not None:
-                figures[f"{label}: {name}"] = Pair(fitted, error)
+    for name, key, std_errors in (
+        ("clustered error", "cluster_std_error", clustered),
+        ("Driscoll-Kraay error", "driscoll_kraay_std_error", driscoll_kraay),
+    ):
+        for column, label in enumerate(slope_labels, 1):  # The slopes come after the intercept.
+            fitted = recorded_figure(model, "result", "coefficients", label, key)
+            if fitted is not None:
+                figures[f"{label}: {name}"] = EstimatePair(fitted, float(std_errors[column]))
+    return figures
+
+
+def _corrected_std_errors(estimates: ReplicaEstimates, covariance: Floats, group_of_row: Integers) -> Floats:
+    """Return standard errors with the factor `G / (G − 1) × (N − 1) / (N − K)` on the covariance.
+
+    G is the number of sections or periods, N that of rows, and K that of parameters.
+    """
+    rows, parameters = estimates.solution.scores.shape
+    groups = len(np.unique(group_of_row))
+    return estimates.std_errors_from(covariance * np.divide(groups * (rows - 1), (groups - 1) * (rows - parameters)))
+
+
+def _compare_means(model: StressModel, panel: EstimationPanel) -> dict[str, EstimatePair]:
+    """Compare the mean of the target, of each driver, and of each slope that varies by section."""
+    figures = {f"{model.target}: mean": EstimatePair(model.target_mean, panel.mean(panel.target))}
+    for driver in model.drivers:
+        values = panel.unlinked_drivers[driver.name]
+        figures[f"{driver.name}: mean"] = EstimatePair(driver.mean, panel.mean(values), scale=values.std())
+        if driver.slopes:
+            mean_slope = panel.mean(_slope_of_each_row(driver, panel))
+            figures[f"{driver.name}: mean slope"] = EstimatePair(driver.coefficient, mean_slope)
     return figures

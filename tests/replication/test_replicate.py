@@ -9,6 +9,7 @@ from scipy.special import expit
 import baselcli
 from baselcli.fit import METHODS
 from baselcli.model import model_text
+from tests.notices import codes, text_of, warning_codes
 
 ROOT = Path(__file__).parents[2]
 PD_METHODS = {
@@ -40,7 +41,9 @@ def panel():
 def assert_agrees(model, data):
     found = baselcli.validate_replicate(model, data)
     assert (found.agrees, found.edited, found.warnings) == (True, [], ())
-    assert found.fingerprint_matches and found.n == found.fitted_n and found.largest_difference < 1e-5
+    assert found.fingerprint_matches
+    assert found.n == found.fitted_n
+    assert found.largest_difference < 1e-5
     assert all(pair.std_error for pair in found.coefficients.values())
     return found
 
@@ -88,7 +91,7 @@ def test_classes_that_are_separated_replicate_under_firths_penalty(book):
 def test_a_calibration_does_not_reweigh_the_rows(book):
     model = baselcli.fit_pd(book, target="bad", features="ltv").model
     found = assert_agrees(baselcli.calibrate(model, book, non_default_share=0.1, grades=4).model, book)
-    assert "calibration" in " ".join(found.notes)
+    assert "calibration_not_replicated" in codes(found)
 
 
 @pytest.mark.parametrize("link", ["identity", "log", "logit", "fractional"])
@@ -136,9 +139,11 @@ def test_an_edited_coefficient_is_named_and_fails_a_gate(book, write, cli):
     path = edited(model, write, slope, slope + 0.01)
     found = cli("validate replicate --json --require agrees==true", path, data, status=3).json
     assert (found["agrees"], found["edited"], found["differing"]) == (False, ["ltv"], ["ltv"])
-    assert found["fingerprint_matches"] and found["largest_difference"] == approx(0.01, rel=1e-4)
+    assert found["fingerprint_matches"]
+    assert found["largest_difference"] == approx(0.01, rel=1e-4)
     shown = cli("validate replicate", path, data)
-    assert "edited" in shown.out and "Edited since the fit: ltv." in shown.err
+    assert "edited" in shown.out
+    assert "Edited since the fit: ltv." in shown.err
 
 
 def test_edits_to_levels_small_slopes_and_whole_terms_are_named(book, write):
@@ -165,9 +170,9 @@ def test_edits_beside_the_coefficients_are_named(book, panel, write):
         (stress, panel, stress.sections["c"], "region=c"),
     ]:
         found = baselcli.validate_replicate(edited(model, write, old, 0.5), data)
-        assert (
-            not found.agrees and found.edited == found.differing and [name in each for each in found.edited] == [True]
-        )
+        assert not found.agrees
+        assert found.edited == found.differing
+        assert [name in label for label in found.edited] == [True]
 
 
 def test_other_data_is_told_from_the_same_rows_in_another_file(book, write):
@@ -175,7 +180,9 @@ def test_other_data_is_told_from_the_same_rows_in_another_file(book, write):
     same = baselcli.validate_replicate(model, write("book.parquet", book[::-1].rename(columns=str.upper)))
     assert (same.agrees, same.fingerprint_matches, same.warnings) == (True, False, ())
     other = baselcli.validate_replicate(model, book[book.job != "trader"])
-    assert (other.agrees, other.edited) == (False, []) and "not the data of the fit" in other.warnings[0]
+    assert (other.agrees, other.edited) == (False, [])
+    assert warning_codes(other) == ["replica_differs"]
+    assert "not the data of the fit" in text_of(other, "replica_differs")
     assert other.as_json()["coefficients"]["job=trader"]["replicated"] is None
 
 
