@@ -12,7 +12,7 @@ from typing import Annotated
 from baselcli.model import ModelSource
 from baselcli.present.html import render_report
 from baselcli.reporting.report import report
-from baselcli.reporting.report_result import ReportResult
+from baselcli.reporting.result import ReportResult
 from baselcli.reporting.spec import ReportSpec
 from baselcli.running.outputs import FileOutput, Gates, Workbook
 from baselcli.tables import Table

@@ -1,2 +1,2 @@
 from .index import IndexResult as IndexResult
-from .report_result import ReportResult as ReportResult
+from .result import ReportResult as ReportResult

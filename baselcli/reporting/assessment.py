@@ -8,10 +8,10 @@ from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
 from baselcli.model import Model, bound, recorded_figure
 from baselcli.reporting import outline
+from baselcli.reporting.features.model_view import ExposureSubject, RateSubject, Subject
 from baselcli.reporting.outline import Part
 from baselcli.reporting.side_by_side import beside
 from baselcli.reporting.spec import ReportSpec
-from baselcli.reporting.subjects import ExposureSubject, RateSubject, Subject
 from baselcli.results import Block, Chart, Facts, Grid, Paragraph, Result, tests_grid
 from baselcli.sample import Sample
 from baselcli.tables import Table

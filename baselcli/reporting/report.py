@@ -15,19 +15,21 @@ from baselcli.model import (
     recorded,
     source_name,
 )
-from baselcli.reporting import development, further, outline, sensitivity
+from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment, assess_ead, assess_lgd, assess_pd, recorded_headline
-from baselcli.reporting.features import feature_part, summarise
-from baselcli.reporting.glossary import glossary
-from baselcli.reporting.lifetime_assessment import assess_lifetime
-from baselcli.reporting.notes import Notes
+from baselcli.reporting.features import sensitivity
+from baselcli.reporting.features.model_view import Subject
+from baselcli.reporting.features.summary import feature_part, summarise
+from baselcli.reporting.kinds.lifetime import assess_lifetime
+from baselcli.reporting.kinds.stress import assess_stress
 from baselcli.reporting.outline import Part, remarks_on
-from baselcli.reporting.report_result import FirstPage, ReportResult
-from baselcli.reporting.reproducing import reproduction
+from baselcli.reporting.result import FirstPage, ReportResult
+from baselcli.reporting.sections import development, further_evidence
+from baselcli.reporting.sections.author_notes import Notes
+from baselcli.reporting.sections.glossary import glossary
+from baselcli.reporting.sections.reproduction import reproduction
 from baselcli.reporting.side_by_side import DEVELOPMENT, VALIDATION, figure_grid
 from baselcli.reporting.spec import ReportSpec
-from baselcli.reporting.stress_assessment import assess_stress
-from baselcli.reporting.subjects import Subject
 from baselcli.results import Chart, Facts, Grid, Paragraph, Result, formatted
 from baselcli.specs import flag_name
 from baselcli.tables import Table, open_beside
@@ -150,9 +152,9 @@ def _model_part(
     if isinstance(model, Model):
         part += development.calibration_part(model)
         if other or spec.date:
-            part += further.stability_part(model, table, other, spec)
+            part += further_evidence.stability_part(model, table, other, spec)
     if earlier:
-        part += further.representativeness_part(earlier, features)
+        part += further_evidence.representativeness_part(earlier, features)
     return part + sensitivity.sensitivity_part(subjects[0], features)
 
 
@@ -161,22 +163,22 @@ def _further_part(
 ) -> Part:
     part = Part()
     if spec.challenger and model.kind in ("pd", "lgd"):
-        part += further.challenger_part(source, table, spec)
+        part += further_evidence.challenger_part(source, table, spec)
     elif spec.challenger:
         part += _untested_challengers(source, model.kind, table, spec)
     if spec.walk_forward:
         assert isinstance(model, Model)
-        part += further.walk_forward_part(model, fitted_on or table, spec)
+        part += further_evidence.walk_forward_part(model, fitted_on or table, spec)
     if spec.replicate:
         if fitted_on is None:
             raise InputError(
                 f"--replicate needs the development sample, and {table.name} is not it. Add --development."
             )
-        part += further.replication_part(source, fitted_on)
+        part += further_evidence.replication_part(source, fitted_on)
     if spec.previous is not None:
-        part += further.change_part(source, table if isinstance(model, Model) else None, table.runtime, spec)
+        part += further_evidence.change_part(source, table if isinstance(model, Model) else None, table.runtime, spec)
     if spec.recoveries:
-        part += further.recovery_part(spec.recoveries, table.runtime)
+        part += further_evidence.recovery_part(spec.recoveries, table.runtime)
     return part
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from baselcli.errors import InputError
-from baselcli.reporting.notes import EXPECTED, Notes
+from baselcli.reporting.sections.author_notes import EXPECTED, Notes
 
 
 @pytest.fixture

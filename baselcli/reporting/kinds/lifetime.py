@@ -5,8 +5,8 @@ from dataclasses import replace
 from baselcli.model import HazardModel
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
+from baselcli.reporting.features.model_view import HazardSubject
 from baselcli.reporting.spec import ReportSpec
-from baselcli.reporting.subjects import HazardSubject
 from baselcli.results import Block, Paragraph
 from baselcli.sample import bound_hazards, hazard_sample
 from baselcli.tables import Table

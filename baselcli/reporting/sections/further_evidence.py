@@ -12,7 +12,7 @@ from baselcli.model import Model, ModelSource, source_name
 from baselcli.prep import WorkoutResult
 from baselcli.replication import validate_replicate
 from baselcli.reporting import outline
-from baselcli.reporting.features import Feature, representativeness_grid
+from baselcli.reporting.features.summary import Feature, representativeness_grid
 from baselcli.reporting.outline import Part, remarks_on
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import LIGHT_BLUE, Block, Chart, Paragraph, Result

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.reporting.notes import Notes
 from baselcli.reporting.outline import Sections
+from baselcli.reporting.sections.author_notes import Notes
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Grid, Paragraph, Result
 from baselcli.validate import Finding, verdict_blocks
 

@@ -12,8 +12,8 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.model import BandTerm, LevelTerm, exact
 from baselcli.reporting import outline
+from baselcli.reporting.features.model_view import Subject
 from baselcli.reporting.outline import Part
-from baselcli.reporting.subjects import Subject
 from baselcli.results import GREY, LIGHT_BLUE, VERMILION, Block, Chart, Format, Grid, Paragraph, Series, formatted
 from baselcli.tables import MISSING, Chunk, Table, sums_by
 

@@ -11,7 +11,7 @@ from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model import StressModel, recorded
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
-from baselcli.reporting.development import recorded_as, recorded_coefficients
+from baselcli.reporting.sections.development import recorded_as, recorded_coefficients
 from baselcli.results import Block, Chart, Facts, Paragraph, Series, tests_grid
 from baselcli.scenario import Panel, lag_correlations, trend_charts
 from baselcli.stress import (

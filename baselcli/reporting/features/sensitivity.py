@@ -11,9 +11,9 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Floats
 from baselcli.model import BandTerm, LevelTerm, Rows, StressModel
 from baselcli.reporting import outline
-from baselcli.reporting.features import Feature
+from baselcli.reporting.features.model_view import Subject
+from baselcli.reporting.features.summary import Feature
 from baselcli.reporting.outline import Part
-from baselcli.reporting.subjects import Subject
 from baselcli.results import VERMILION, Block, Chart, Format, Paragraph, Series
 from baselcli.stress import from_link, to_link
 from baselcli.tables import Chunk, Runtime, open_table
