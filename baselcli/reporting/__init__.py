@@ -1,4 +1,10 @@
-"""The model report: what goes into it. `present.html` draws it."""
+"""What goes into a model's report, and into the index of a folder. `present.html` draws both as pages.
+
+`report.py` puts a report together, in the order of `outline.py`, and `first_page.py` chooses what it opens with.
+The folder `kinds` says how each kind of model is described and tested, which gives an `assessment.py`.
+`side_by_side.py` sets the development sample beside the validation sample. The folder `features` shows how a model
+behaves along each feature, and `sections` has the other sections. `index.py` is the command `index`.
+"""
 
 import lazy_loader
 

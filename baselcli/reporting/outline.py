@@ -1,4 +1,4 @@
-"""A report's sections, and what each check adds to them."""
+"""A report's sections, their order, and what each check adds to them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -40,17 +40,22 @@ ORDER = (
 )
 """The author's other sections follow these, and then CHECKLIST and REPRODUCING."""
 
-LONGEST_TABLE = 20
-"""Rows. A longer one goes to the appendix."""
-MOST_FEATURES = 8
-"""The charts of further ones go to the appendix."""
+MAX_TABLE_ROWS = 20
+"""A table with more rows goes to the appendix."""
+MAX_FEATURES_IN_BODY = 8
+"""The charts of further features go to the appendix."""
 
 Sections = list[tuple[str, Sequence[Block]]]
+"""The title and the blocks of each section, in the order of the page."""
 
 
 @dataclass(frozen=True)
-class Part:
-    """Blocks by the title of their section. Each finding is `about` the section that holds its evidence."""
+class ReportPart:
+    """What one check adds to a report. Parts are joined with `+`.
+
+    `sections` and `appendix` hold blocks by the title of their section. Each finding is `about` the section that holds
+    its evidence.
+    """
 
     sections: dict[str, list[Block]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
@@ -59,36 +64,47 @@ class Part:
     @classmethod
     def of(
         cls, title: str, blocks: Iterable[Block], findings: Iterable[Finding] = (), appendix: Iterable[Block] = ()
-    ) -> "Part":
-        return cls({title: list(blocks)}, [replace(each, about=title) for each in findings], {title: list(appendix)})
+    ) -> "ReportPart":
+        """Return a part that adds to one section only."""
+        findings_about_section = [replace(finding, about=title) for finding in findings]
+        return cls({title: list(blocks)}, findings_about_section, {title: list(appendix)})
 
-    def __add__(self, other: "Part") -> "Part":
-        def joined(first: dict[str, list[Block]], second: dict[str, list[Block]]) -> dict[str, list[Block]]:
-            return {title: first.get(title, []) + second.get(title, []) for title in first | second}
+    def __add__(self, other: "ReportPart") -> "ReportPart":
+        return ReportPart(
+            sections=_joined(self.sections, other.sections),
+            findings=self.findings + other.findings,
+            appendix=_joined(self.appendix, other.appendix),
+        )
 
-        findings = self.findings + other.findings
-        return Part(joined(self.sections, other.sections), findings, joined(self.appendix, other.appendix))
-
-    def laid_out(self, written: Sequence[str]) -> tuple[Sections, Sections]:
-        """The body and the appendix. A section that the author has `written` in stands even if it has no blocks."""
+    def laid_out(self, author_titles: Sequence[str]) -> tuple[Sections, Sections]:
+        """Return the body and the appendix. A section in which the author has written stands even without blocks."""
+        titles = [*ORDER, *(title for title in author_titles if title != REPRODUCING), CHECKLIST]
         body: Sections = []
         appendix: Sections = []
-        for title in dict.fromkeys([*ORDER, *(each for each in written if each != REPRODUCING), CHECKLIST]):
+        for title in dict.fromkeys(titles):
             blocks = [block for block in self.sections.get(title, []) if has_content(block)]
-            long = [block for block in blocks if isinstance(block, Grid) and len(block.rows) > LONGEST_TABLE]
-            long = [] if title == FINDINGS else long
-            blocks = [block for block in blocks if not any(block is each for each in long)]
-            more = [*long, *filter(has_content, self.appendix.get(title, []))]
-            if more:
-                appendix.append((title, more))
-            if blocks or more or title in written:
-                body.append((title, blocks))
+            in_body = [block for block in blocks if not _moves_to_appendix(title, block)]
+            in_appendix = [block for block in blocks if _moves_to_appendix(title, block)]
+            in_appendix += filter(has_content, self.appendix.get(title, []))
+            if in_appendix:
+                appendix.append((title, in_appendix))
+            if in_body or in_appendix or title in author_titles:
+                body.append((title, in_body))
         return body, appendix
 
 
+def _joined(first: dict[str, list[Block]], second: dict[str, list[Block]]) -> dict[str, list[Block]]:
+    return {title: first.get(title, []) + second.get(title, []) for title in first | second}
+
+
+def _moves_to_appendix(title: str, block: Block) -> bool:
+    """A long table moves to the appendix, unless it is the list of all findings."""
+    return title != FINDINGS and isinstance(block, Grid) and len(block.rows) > MAX_TABLE_ROWS
+
+
 @contextmanager
-def remarks_on(subject: str, runtime: Runtime) -> Iterator[None]:
-    """Say what the warnings of a further check are about. Its notes would repeat those of the validation."""
+def warnings_about(subject: str, runtime: Runtime) -> Iterator[None]:
+    """Put a subject in front of the warnings of a further check. Drop its notes, which repeat the validation's."""
     with runtime.holding_back_notices() as notices:
         yield
     runtime.notices.extend(notice.about(subject) for notice in notices if notice.is_warning)

@@ -10,22 +10,32 @@ from baselcli.specs import Repeated, Share, Spec, Text, Topic, option
 from baselcli.tables import Data
 from baselcli.validate import TESTS, LgdLevelSpec, PdLevelSpec, PeriodSpec
 
-FURTHER = Topic("Further evidence")
+FURTHER_EVIDENCE = Topic("Further evidence")
 
 
-class FurtherSpec(Spec):
-    challenger: Annotated[tuple[ModelSource, ...], Repeated] = FURTHER.option(
+class FurtherEvidenceSpec(Spec):
+    """The options that each add a section of further evidence."""
+
+    challenger: Annotated[tuple[ModelSource, ...], Repeated] = FURTHER_EVIDENCE.option(
         (), "A model to set against this one. May repeat.", "MODEL"
     )
-    walk_forward: bool = FURTHER.option(False, "Refit year by year through the development sample. Needs --date.")
-    replicate: bool = FURTHER.option(False, "Estimate the model again on the development sample, with statsmodels.")
-    previous: ModelSource = FURTHER.option(None, "The version before, to list what changed and its effect.", "MODEL")
-    recoveries: Text | None = FURTHER.option(
+    walk_forward: bool = FURTHER_EVIDENCE.option(
+        False, "Refit year by year through the development sample. Needs --date."
+    )
+    replicate: bool = FURTHER_EVIDENCE.option(
+        False, "Estimate the model again on the development sample, with statsmodels."
+    )
+    previous: ModelSource = FURTHER_EVIDENCE.option(
+        None, "The version before, to list what changed and its effect.", "MODEL"
+    )
+    recoveries: Text | None = FURTHER_EVIDENCE.option(
         None, "For LGD: what `prep workout --json` printed, for the recovery curves.", "FILE"
     )
 
 
 class DocumentSpec(Spec):
+    """The options that give the report its title, its author's text, its second sample and its segments."""
+
     title: Text | None = option(None, "The report's title.", "TEXT")
     notes: Text | None = option(
         None, "Your own text in Markdown, under headings such as Purpose, Definitions, Judgement and Limits.", "FILE"
@@ -34,7 +44,9 @@ class DocumentSpec(Spec):
     by: Text | None = option(None, "Also test each segment in this column.", "COL")
 
 
-class ReportSpec(FurtherSpec, PdLevelSpec, LgdLevelSpec, PeriodSpec, DocumentSpec, AnySampleSpec):
+class ReportSpec(FurtherEvidenceSpec, PdLevelSpec, LgdLevelSpec, PeriodSpec, DocumentSpec, AnySampleSpec):
+    """All the options of `report`."""
+
     initial_gauc: Share | None = TESTS.option(None, "A development generalised AUC to test against.", "GAUC")
 
     @model_validator(mode="after")
@@ -43,6 +55,10 @@ class ReportSpec(FurtherSpec, PdLevelSpec, LgdLevelSpec, PeriodSpec, DocumentSpe
             raise ValueError("--walk-forward needs --date COL")
         return self
 
-    def shared_with(self, schema: type[Spec]) -> dict[str, object]:
-        """The options given that another job has too."""
-        return {key: getattr(self, key) for key in self.model_fields_set & schema.model_fields.keys()}
+    def shared_with(self, other_spec: type[Spec], leave_out: str | None = None) -> dict[str, object]:
+        """Return the options that were given here and that another command has too.
+
+        `leave_out` names an option that the other command should not get, because it means something else there.
+        """
+        keys = self.model_fields_set & other_spec.model_fields.keys()
+        return {key: getattr(self, key) for key in keys if key != leave_out}

@@ -44,7 +44,8 @@ def test_in_a_browser_the_contents_lead_to_their_sections_and_nothing_is_fetched
     shown = open_page(tmp_path / "probed.html", "--dump-dom")
     found = json.loads(unescape(re.search(r"<body[^>]*>(.*)</body>", shown, re.S)[1]))
     assert (found["title"], found["scripts"], found["fetched"], found["broken"]) == (markup, 1, 0, 0)
-    assert len(found["contents"]) > 12 and found["too_wide"] == []
+    assert len(found["contents"]) > 12
+    assert found["too_wide"] == []
     assert all(name in heading for name, heading in zip(found["contents"], found["lands"], strict=True))
     open_page(hostile[1], f"--print-to-pdf={tmp_path / 'r.pdf'}")
     assert 6 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "r.pdf").read_bytes())) <= 24

@@ -17,7 +17,9 @@ def test_an_index_links_reports_charts_and_files_and_shows_figures(cli, folder, 
     assert result["reports"] == [
         {"file": "out/r.html", "title": markup, "verdict": folder["verdict"], "reason": folder["reasons"][0]}
     ]
-    assert f"{result['figures']['Slope']:.4f}" in shown.text and markup in shown.text and "script" not in shown.tags
+    assert f"{result['figures']['Slope']:.4f}" in shown.text
+    assert markup in shown.text
+    assert "script" not in shown.tags
     assert set(shown.links) == {"out/r.html", "out/chart.png", "out/fit.json", "out/m.yaml", "out/loans%20%231.csv"}
     cli("index out -o out/r.html", status=2)
 

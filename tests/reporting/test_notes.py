@@ -1,12 +1,12 @@
 import pytest
 
 from baselcli.errors import InputError
-from baselcli.reporting.sections.author_notes import EXPECTED, Notes
+from baselcli.reporting.sections.author_notes import EXPECTED_SECTIONS, AuthorNotes
 
 
 @pytest.fixture
 def notes(write):
-    return lambda text: Notes.read(write("n.md", text))
+    return lambda text: AuthorNotes.read(write("n.md", text))
 
 
 def test_each_heading_goes_to_its_section_and_an_unknown_one_gets_its_own(notes):
@@ -17,12 +17,13 @@ def test_each_heading_goes_to_its_section_and_an_unknown_one_gets_its_own(notes)
         "Validation": "<p>Ok.</p>\n",
         "Peers": "<p>None.</p>\n",
     }
-    assert set(EXPECTED) - set(found.empty) == {"Purpose and scope", "Limits"}
+    assert set(EXPECTED_SECTIONS) - set(found.empty_sections) == {"Purpose and scope", "Limits"}
 
 
 def test_a_heading_without_text_is_still_empty(notes):
     found = notes("## Judgement\n\n### Overrides\n\n## Approvals\nSigned.\n")
-    assert "Judgement and overrides" in found.empty and "Roles and approvals" not in found.empty
+    assert "Judgement and overrides" in found.empty_sections
+    assert "Roles and approvals" not in found.empty_sections
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,10 @@ def test_tables_and_links_defined_elsewhere_are_rendered_but_html_and_images_are
     html = notes("## Data\n|a|\n|-|\n|[b][r] <i>c</i> ![d](e.png)|\n\n## Limits\n[r]: https://example.org").sections[
         "Data"
     ]
-    assert "<table>" in html and 'href="https://example.org"' in html and "<i>" not in html and "<img" not in html
+    assert "<table>" in html
+    assert 'href="https://example.org"' in html
+    assert "<i>" not in html
+    assert "<img" not in html
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -55,4 +59,4 @@ def test_notes_are_read_as_an_editor_saved_them(notes, encoding):
 
 def test_missing_notes_are_an_error(tmp_path):
     with pytest.raises(InputError, match="Cannot read"):
-        Notes.read(tmp_path / "absent.md")
+        AuthorNotes.read(tmp_path / "absent.md")

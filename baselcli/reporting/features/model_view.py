@@ -1,70 +1,72 @@
-"""What the charts of features need to know of a model, whatever its kind."""
+"""What the charts of the features need to know of a model, whatever its kind."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from baselcli.formulas.arrays import Floats
-from baselcli.model import AnyTerm, BandTerm, HazardModel, LevelTerm, Model, Rows, predict, term_needs
+from baselcli.model import AnyTerm, AuditedRows, BinnedTerm, Model, term_inputs
 from baselcli.sample import Sample
 from baselcli.tables import Chunk, Needs
 
 
-class Subject:
-    """A prediction and an outcome are shares of a row's `whole`."""
+class ModelView(ABC):
+    """A model as it reads one table. Its predictions and the outcomes are both shares of a row's denominator."""
 
     sample: Sample
     predicted_name: str
+    """What the charts call the prediction."""
     actual_name: str
+    """What the charts call the mean outcome."""
 
     @property
+    @abstractmethod
     def terms(self) -> tuple[AnyTerm, ...]:
-        raise NotImplementedError
+        """The terms whose features are shown."""
 
     @property
+    @abstractmethod
     def needs(self) -> Needs:
-        """For `predicted`."""
-        raise NotImplementedError
+        """The columns that `predicted` reads."""
 
-    @property
-    def outcome_needs(self) -> Needs:
-        return self.sample.needs
+    @abstractmethod
+    def predicted(self, rows: AuditedRows) -> Floats:
+        """Return each row's prediction, as a share of its denominator."""
 
-    def predicted(self, rows: Rows) -> Floats:
-        raise NotImplementedError
-
-    def observed(self, rows: Rows) -> tuple[Floats, Floats]:
-        """Outcomes and weights."""
+    def observed(self, rows: AuditedRows) -> tuple[Floats, Floats]:
+        """Return each row's outcome, as a share of its denominator, and its weight."""
         actual = self.sample.actual(rows.chunk)
-        return actual / self.whole(rows), self.sample.weights(rows.chunk, actual)
+        return actual / self.denominators(rows), self.sample.weights(rows.chunk, actual)
 
-    def whole(self, rows: Rows) -> Floats | float:
+    def denominators(self, rows: AuditedRows) -> Floats | float:
+        """Return what a row's prediction is a share of. A PD or an LGD is a share already, so that is 1."""
         return 1.0
 
-    def rows(self, chunk: Chunk) -> Rows:
-        """In which each of the `columns` can be read."""
-        return Rows(chunk)
+    def rows(self, chunk: Chunk) -> AuditedRows:
+        """Return the chunk's rows, in which each of the `columns` can be read."""
+        return AuditedRows(chunk)
 
-    def inputs(self, features: dict[str, list[Any]]) -> dict[str, list[Any]]:
-        """The table that has these values of the `columns`."""
+    def model_inputs(self, features: dict[str, list[Any]]) -> dict[str, list[Any]]:
+        """Return the columns that the model must be given for its features to have these values."""
         return features
 
     @property
     def columns(self) -> list[str]:
-        return list(dict.fromkeys(each.column for term in self.terms for each in (term, term.times) if each))
+        """The names of the features, in the order of the terms."""
+        return list(dict.fromkeys(reader.column for reader in term_inputs(self.terms)))
 
-    def binned_by(self, column: str) -> BandTerm | LevelTerm | None:
-        own = (term for term in self.terms if term.column == column)
-        return next((term for term in own if isinstance(term, LevelTerm | BandTerm)), None)
+    def binned_term(self, column: str) -> BinnedTerm | None:
+        """Return the term that puts this feature into bands or levels, if there is one."""
+        return next((term for term in self.terms if term.column == column and isinstance(term, BinnedTerm)), None)
 
-    def codes(self, column: str) -> list[float]:
+    def special_codes(self, column: str) -> list[float]:
+        """Return the values of this feature that the model takes for codes, and not for numbers."""
         return sorted({code for term in self.terms if term.column == column for code in getattr(term, "special", ())})
 
 
 @dataclass(frozen=True)
-class RateSubject(Subject):
-    """A PD or an LGD model, bound to its table."""
+class RateView(ModelView):
+    """A PD or an LGD model, with its columns spelt as the table spells them."""
 
     model: Model
     sample: Sample
@@ -79,54 +81,5 @@ class RateSubject(Subject):
     def needs(self) -> Needs:
         return self.model.needs
 
-    def predicted(self, rows: Rows) -> Floats:
-        return predict(self.model, rows) / self.whole(rows)
-
-
-class ExposureSubject(RateSubject):
-    """An EAD model, in shares of the limit. The utilisation stands for the drawn amount."""
-
-    @property
-    def _utilisation(self) -> str:
-        return self.model.utilisation or "drawn / limit"
-
-    @property
-    def columns(self) -> list[str]:
-        features = [each for each in super().columns if each != self.model.line.drawn]
-        return list(dict.fromkeys([self._utilisation, *features, self.model.line.limit]))
-
-    def whole(self, rows: Rows) -> Floats:
-        limit = rows.numbers(self.model.line.limit)
-        return np.where(limit > 0, limit, np.nan)
-
-    def rows(self, chunk: Chunk) -> Rows:
-        rows = Rows(chunk)
-        return rows.with_numbers(self._utilisation, self.model.line.amounts(rows).utilisation)
-
-    def inputs(self, features: dict[str, list[Any]]) -> dict[str, list[Any]]:
-        line = self.model.line
-        return features | {line.drawn: np.multiply(features[self._utilisation], features[line.limit]).tolist()}
-
-
-@dataclass(frozen=True)
-class HazardSubject(Subject):
-    """A lifetime model's conditional PD of one period."""
-
-    model: HazardModel
-    sample: Sample
-    predicted_name = "Conditional PD"
-    actual_name = "Default rate a period"
-
-    @property
-    def terms(self) -> tuple[AnyTerm, ...]:
-        return self.model.terms
-
-    @property
-    def needs(self) -> Needs:
-        return term_needs(self.terms)
-
-    def predicted(self, rows: Rows) -> Floats:
-        model = self.model
-        if model.age in self.columns:
-            rows = rows.with_numbers(model.age, model.held(rows.numbers(model.age)))
-        return model.from_sums(model.predictor.sum(rows), None).default
+    def predicted(self, rows: AuditedRows) -> Floats:
+        return self.model.predict(rows) / self.denominators(rows)

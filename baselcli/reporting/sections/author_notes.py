@@ -2,133 +2,190 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from baselcli.documents import read_text
 from baselcli.reporting import outline
-from baselcli.results import Block, Grid, Paragraph
+from baselcli.results import Block, Format, Grid, Paragraph
 
-WRITTEN, EMPTY = "written", "empty"
-_LEVEL_IN_REPORT, _DEEPEST_LEVEL = 3, 6
+_TOP_HEADING_LEVEL = 3
+"""The author's highest headings become `h3`, since the report's own sections are `h2`."""
+_MAX_HEADING_LEVEL = 6
+_TOKENS_IN_BLOCK = 3
+"""The Markdown library gives a heading or a paragraph as three tokens: its opening, its text and its closing."""
+
+_Tokens = list[Any]
 
 
-class Expected(NamedTuple):
-    words: str
-    """A heading with one of them belongs here."""
+class ExpectedSection(NamedTuple):
+    """A section that the model's authors should write."""
+
+    keywords: str
+    """A heading that has one of these words belongs to this section."""
     content: str
+    """What the section should say."""
 
 
-EXPECTED = {
-    outline.PURPOSE: Expected("purpose scope use introduction overview", "What the model is for, and on which loans."),
-    outline.DEFINITIONS: Expected(
+EXPECTED_SECTIONS = {
+    outline.PURPOSE: ExpectedSection(
+        "purpose scope use introduction overview", "What the model is for, and on which loans."
+    ),
+    outline.DEFINITIONS: ExpectedSection(
         "definition definitions", "Default and loss, shown to match the rules; days past due and re-ageing."
     ),
-    outline.DATA: Expected("data sample", "Sources, checks, the choice of windows, and whether it is representative."),
-    outline.DEVELOPMENT: Expected(
+    outline.DATA: ExpectedSection(
+        "data sample", "Sources, checks, the choice of windows, and whether it is representative."
+    ),
+    outline.DEVELOPMENT: ExpectedSection(
         "development method methods methodology theory assumptions", "The theory and assumptions, and why they fit."
     ),
-    outline.CALIBRATION: Expected(
+    outline.CALIBRATION: ExpectedSection(
         "calibration conservatism margin margins deficiencies moc", "Each known deficiency, and the margin for it."
     ),
-    outline.CHANGES: Expected("change changes history versions", "The history of major changes."),
-    outline.JUDGEMENT: Expected(
+    outline.CHANGES: ExpectedSection("change changes history versions", "The history of major changes."),
+    outline.JUDGEMENT: ExpectedSection(
         "judgement judgment override overrides", "Where people decided, and the rules for exceptions."
     ),
-    outline.LIMITS: Expected("limit limits limitation limitations weaknesses", "Where the model fails."),
-    outline.MONITORING: Expected("monitoring review triggers", "How often it is reviewed, and what triggers action."),
-    outline.APPROVALS: Expected(
+    outline.LIMITS: ExpectedSection("limit limits limitation limitations weaknesses", "Where the model fails."),
+    outline.MONITORING: ExpectedSection(
+        "monitoring review triggers", "How often it is reviewed, and what triggers action."
+    ),
+    outline.APPROVALS: ExpectedSection(
         "approval approvals roles governance sign-off", "Who built, checked and approved it, and who oversees it."
     ),
 }
-"""What a supervisor looks for: Basel Framework CRE36.34 to 36.37, and Article 175 of the EU's CRR."""
+"""A supervisor looks for these sections: Basel Framework CRE36.34 to 36.37, and Article 175 of the EU's CRR."""
 
 
 @dataclass(frozen=True)
-class Notes:
-    """All as HTML, but for the title. The first paragraph of the purpose is kept apart, for the first page."""
+class AuthorNotes:
+    """The author's text. The title is plain text, and all else is HTML."""
 
     title: str | None = None
     purpose: str = ""
+    """The first paragraph of the purpose, which stands on the first page."""
     sections: dict[str, str] = field(default_factory=dict)
+    """The text of each section, by the section's title."""
 
     @classmethod
-    def read(cls, path: str) -> "Notes":
+    def read(cls, path: str) -> "AuthorNotes":
+        """Read a Markdown file, and sort its text into the report's sections by its headings."""
         from markdown_it import MarkdownIt
 
-        # Raw HTML is shown as text, and an image as a link, since it would be a request.
+        # Raw HTML is shown as text. An image is shown as a link, since loading it would be a request to a server.
         markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-        title, tokens = _title_and_rest(markdown.parse(read_text(path, "Markdown")))
-        by_section = _by_section(tokens)
-        purpose, opening = by_section.get(outline.PURPOSE, []), []
-        if places := [at for at, each in enumerate(purpose) if each.type == "paragraph_open" and not each.level]:
-            opening = purpose[places[0] : places[0] + 3]
-            if purpose == opening or (purpose[3:] == opening and purpose[0].tag == f"h{_LEVEL_IN_REPORT}"):
-                del by_section[outline.PURPOSE]
 
-        def render(some: list[Any]) -> str:
-            return markdown.renderer.render(some, markdown.options, {})
+        def as_html(tokens: _Tokens) -> str:
+            return markdown.renderer.render(tokens, markdown.options, {})
 
-        return cls(title, render(opening), {name: render(own) for name, own in by_section.items()})
-
-    def checklist(self) -> list[Block]:
-        rows = [(title, EMPTY if title in self.empty else WRITTEN, each.content) for title, each in EXPECTED.items()]
-        advice = "What only the model's authors can say. It comes from the file that --notes names, heading by heading."
-        columns: Any = [("Section", "text"), ("Author's text", "text"), ("What is expected", "text")]
-        return [Paragraph(advice), Grid("Expected sections", columns, rows)]
+        title, body = _split_off_title(markdown.parse(read_text(path, "Markdown")))
+        sections = _sort_into_sections(body)
+        purpose = sections.get(outline.PURPOSE, [])
+        opening = _first_paragraph(purpose)
+        if opening and _has_nothing_but(purpose, opening):
+            del sections[outline.PURPOSE]
+        return cls(title, as_html(opening), {name: as_html(tokens) for name, tokens in sections.items()})
 
     @property
-    def empty(self) -> list[str]:
+    def empty_sections(self) -> list[str]:
+        """The titles of the expected sections for which the author has written nothing."""
         written = [*self.sections, outline.PURPOSE] if self.purpose else list(self.sections)
-        return [title for title in EXPECTED if title not in written]
+        return [title for title in EXPECTED_SECTIONS if title not in written]
+
+    def checklist(self) -> list[Block]:
+        """Return the table that says of each expected section whether it has been written."""
+        advice = "What only the model's authors can say. It comes from the file that --notes names, heading by heading."
+        columns: list[tuple[str, Format]] = [
+            ("Section", "text"),
+            ("Author's text", "text"),
+            ("What is expected", "text"),
+        ]
+        rows = [
+            (title, "empty" if title in self.empty_sections else "written", section.content)
+            for title, section in EXPECTED_SECTIONS.items()
+        ]
+        return [Paragraph(advice), Grid("Expected sections", columns, rows)]
 
 
-def _headings(tokens: list[Any]) -> dict[int, int]:
-    """The level of the heading at each place. A heading is three tokens: its opening, its text and its closing."""
-    return {at: int(each.tag[1]) for at, each in enumerate(tokens) if each.type == "heading_open" and not each.level}
+def _first_paragraph(tokens: _Tokens) -> _Tokens:
+    """Return the first paragraph that is not inside a list or a quotation, if there is one."""
+    for place, token in enumerate(tokens):
+        if token.type == "paragraph_open" and not token.level:
+            return tokens[place : place + _TOKENS_IN_BLOCK]
+    return []
 
 
-def _text_of(heading: Any) -> str:
-    return "".join(child.content for child in heading.children or ()).strip()
+def _has_nothing_but(section: _Tokens, paragraph: _Tokens) -> bool:
+    """Say whether a section is only this paragraph, with or without its own heading."""
+    starts_with_heading = section[0].tag == f"h{_TOP_HEADING_LEVEL}"
+    return section == paragraph or (starts_with_heading and section[_TOKENS_IN_BLOCK:] == paragraph)
 
 
-def _title_and_rest(tokens: list[Any]) -> tuple[str | None, list[Any]]:
-    """A first heading that stands above all the others is the title."""
-    levels = _headings(tokens)
-    first = levels.pop(0, None)
-    if first and levels and first < min(levels.values()) and not _is_named_section(_text_of(tokens[1])):
-        return _text_of(tokens[1]), tokens[3:]
-    return None, tokens
+def _heading_levels(tokens: _Tokens) -> dict[int, int]:
+    """Return the level of each heading, by the place of its opening token."""
+    return {
+        place: int(token.tag[1])
+        for place, token in enumerate(tokens)
+        if token.type == "heading_open" and not token.level
+    }
+
+
+def _heading_text(tokens: _Tokens, place: int) -> str:
+    return "".join(child.content for child in tokens[place + 1].children or ()).strip()
+
+
+def _split_off_title(tokens: _Tokens) -> tuple[str | None, _Tokens]:
+    """Return the title and the remaining tokens. A first heading that stands above all the others is the title."""
+    levels = _heading_levels(tokens)
+    first_level = levels.pop(0, None)
+    if not first_level or not levels or first_level >= min(levels.values()):
+        return None, tokens
+    heading = _heading_text(tokens, 0)
+    names_a_section = len(_words(heading)) == 1 and _section_of(heading) in outline.ORDER
+    return (None, tokens) if names_a_section else (heading, tokens[_TOKENS_IN_BLOCK:])
 
 
 def _words(heading: str) -> list[str]:
     return re.findall(r"[^\W\d]+(?:-off)?", heading.lower())
 
 
-def _is_named_section(heading: str) -> bool:
-    return len(_words(heading)) == 1 and _section_of(heading) in outline.ORDER
-
-
 def _section_of(heading: str) -> str:
-    """One of the report's, or else a section of its own."""
+    """Return the title of the report's section to which a heading belongs. Any other heading gets its own section."""
+    words = _words(heading)
     for title in (*outline.ORDER, outline.CHECKLIST, outline.REPRODUCING):
-        if _words(heading) in (_words(title), _words(title.partition(" and ")[0])):
+        short_title = title.partition(" and ")[0]
+        if words in (_words(title), _words(short_title)):
             return title
-    named = (title for word in _words(heading) for title, each in EXPECTED.items() if word in each.words.split())
-    return next(named, heading or outline.PURPOSE)
+    for word in words:
+        for title, section in EXPECTED_SECTIONS.items():
+            if word in section.keywords.split():
+                return title
+    return heading or outline.PURPOSE
 
 
-def _by_section(tokens: list[Any]) -> dict[str, list[Any]]:
-    """Text before the first heading is the purpose. A heading that says more than its section's title is kept."""
-    levels = _headings(tokens)
-    top = min(levels.values(), default=1)
-    for at, level in levels.items():
-        tokens[at].tag = tokens[at + 2].tag = f"h{min(level - top + _LEVEL_IN_REPORT, _DEEPEST_LEVEL)}"
-    starts = [at for at, level in levels.items() if level == top]
-    sections = {outline.PURPOSE: tokens[: starts[0] if starts else None]}
-    for start, end in zip(starts, [*starts[1:], len(tokens)], strict=False):
-        heading = _text_of(tokens[start + 1])
+def _sort_into_sections(tokens: _Tokens) -> dict[str, _Tokens]:
+    """Return the tokens of each section that has any text.
+
+    Text before the first heading is the purpose. A heading that says more than its section's title is kept.
+    """
+    levels = _heading_levels(tokens)
+    top_level = min(levels.values(), default=1)
+    for place, level in levels.items():
+        tag = f"h{min(level - top_level + _TOP_HEADING_LEVEL, _MAX_HEADING_LEVEL)}"
+        tokens[place].tag = tag
+        tokens[place + 2].tag = tag
+    places_in_headings = {place + offset for place in levels for offset in range(_TOKENS_IN_BLOCK)}
+
+    boundaries = [place for place, level in levels.items() if level == top_level]
+    boundaries.append(len(tokens))
+    sections = {outline.PURPOSE: tokens[: boundaries[0]]}
+    for start, end in pairwise(boundaries):
+        if places_in_headings.issuperset(range(start, end)):
+            continue  # The section has headings, but no text.
+        heading = _heading_text(tokens, start)
         title = _section_of(heading)
-        if any(not any(at + step in levels for step in (0, -1, -2)) for at in range(start, end)):
-            says_more = not set(_words(heading)) <= set(_words(title))
-            sections.setdefault(title, []).extend(tokens[start if says_more else start + 3 : end])
-    return {title: own for title, own in sections.items() if own}
+        heading_says_more = not set(_words(heading)) <= set(_words(title))
+        first_kept = start if heading_says_more else start + _TOKENS_IN_BLOCK
+        sections.setdefault(title, []).extend(tokens[first_kept:end])
+    return {title: section for title, section in sections.items() if section}

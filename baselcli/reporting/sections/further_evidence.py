@@ -1,7 +1,6 @@
-"""Evidence beyond the tests on one sample: stability, challengers, refits, replication and the version before."""
+"""The sections that an option asks for: challengers, walk-forward, replication, changes and recoveries."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import replace
 
 from pydantic import TypeAdapter, ValidationError
@@ -12,120 +11,88 @@ from baselcli.model import Model, ModelSource, source_name
 from baselcli.prep import WorkoutResult
 from baselcli.replication import validate_replicate
 from baselcli.reporting import outline
-from baselcli.reporting.features.summary import Feature, representativeness_grid
-from baselcli.reporting.outline import Part, remarks_on
+from baselcli.reporting.outline import MAX_FEATURES_IN_BODY, ReportPart, warnings_about
 from baselcli.reporting.spec import ReportSpec
-from baselcli.results import LIGHT_BLUE, Block, Chart, Paragraph, Result
+from baselcli.results import Block, Chart, Paragraph, Result
 from baselcli.tables import Runtime, Table
 from baselcli.validate import (
     CompareSpec,
     DiffSpec,
     Finding,
-    StabilityResult,
-    StabilitySpec,
     WalkForwardSpec,
     adverse,
     validate_compare,
     validate_diff,
-    validate_stability,
     validate_walk_forward,
 )
 
-
-def _remarks(result: Result) -> list[Block]:
-    return [Paragraph(text) for text in (*result.warnings, *result.notes)]
+_MAX_NAMES = 6
 
 
-def stability_part(model: Model, table: Table, development: Table | None, spec: ReportSpec) -> Part:
-    """A shift makes the tests less telling, but does not show that the model is wrong, so it is at most amber. Shifts
-    between periods are shown and not judged: a driver such as unemployment is meant to move."""
-    options = {key: value for key, value in spec.shared_with(StabilitySpec).items() if key != "by"}
-    result = validate_stability(development or table, table, StabilitySpec.of(**options, model=model))
-    blocks: list[Block] = []
-    findings = []
-    if development:
-        text = "Are the loans here like those that the model was built on? The base is the development sample."
-        blocks += [Paragraph(text), _prediction_chart(result, model.output)]
-        if shifted := [f"{name} ({result.psi[name]:.3f})" for name in result.psi if result.lights[name] != "green"]:
-            findings.append(Finding("amber", f"Since development, the PSI shows a shift in {listed(shifted, 6)}."))
-        else:
-            findings.append(Finding("green", f"Against development, the highest PSI is {result.max_psi:.3f}."))
-    else:
-        blocks.append(Paragraph("Without a development sample, each period is set against all of this sample."))
-    blocks += [replace(chart, log_y=True, from_zero=False) for chart in result.segment_charts("PSI by period")]
-    blocks += [result.grid()] if development else []
-    periods = [replace(each, verdict=each.lights[model.output]) for each in result.segments or ()]
-    by_period = replace(result, segments=periods).segment_grid("PSI by period", "Period")
-    caption = (
-        f"{by_period.caption} The light is the prediction's. It may move with the economy, so it is not a finding."
-    )
-    return Part.of(outline.STABILITY, [*blocks, replace(by_period, caption=caption.strip())], findings)
-
-
-def _prediction_chart(result: StabilityResult, output: str) -> Chart:
-    chart = result.bin_charts(("Development", "Validation"))[0]
-    numbers = [str(number) for number in range(1, len(result.bins[output]) + 1)]
-    bars = [replace(each, x=numbers, colour=LIGHT_BLUE) for each in chart.series]
-    return replace(chart, x_label="Bin of the prediction, lowest first", series=bars)
-
-
-def representativeness_part(development: Mapping[str, Feature], features: Mapping[str, Feature]) -> Part:
-    return Part.of(outline.STABILITY, [representativeness_grid(development, features)])
-
-
-def challenger_part(source: ModelSource, table: Table, spec: ReportSpec) -> Part:
-    with remarks_on("Challengers", table.runtime):
-        result = validate_compare(
-            table, CompareSpec.of(**spec.shared_with(CompareSpec), model=(source, *spec.challenger))
-        )
-    is_beaten = result.winner not in (None, result.models[0].model)
+def tested_challenger_part(source: ModelSource, table: Table, spec: ReportSpec) -> ReportPart:
+    """Test the model against its challengers. It is amber if one of them is clearly better."""
+    with warnings_about("Challengers", table.runtime):
+        options = CompareSpec.of(**spec.shared_with(CompareSpec), model=(source, *spec.challenger))
+        result = validate_compare(table, options)
+    champion = result.models[0].model
+    is_beaten = result.winner not in (None, champion)
+    finding = Finding("amber" if is_beaten else "green", result.conclusion, code="challengers")
     tables = [block for block in result.describe() if not isinstance(block, Chart)]
-    return Part.of(outline.CHALLENGERS, tables, [Finding("amber" if is_beaten else "green", result.conclusion)])
+    return ReportPart.of(outline.CHALLENGERS, tables, [finding])
 
 
-def walk_forward_part(model: Model, table: Table, spec: ReportSpec) -> Part:
-    options = {key: value for key, value in spec.shared_with(WalkForwardSpec).items() if key != "frequency"}
-    uncalibrated = model.changed(calibration=None, master_scale=None)
-    with remarks_on("Walk-forward", table.runtime):
-        result = validate_walk_forward(table, WalkForwardSpec.of(**options, model=uncalibrated))
+def walk_forward_part(uncalibrated_model: Model, table: Table, spec: ReportSpec) -> ReportPart:
+    """Fit the model again at the start of each year, and test each refit on its year."""
+    options = spec.shared_with(WalkForwardSpec, leave_out="frequency")
+    with warnings_about("Walk-forward", table.runtime):
+        result = validate_walk_forward(table, WalkForwardSpec.of(**options, model=uncalibrated_model))
     text = (
         f"The model is fitted again at the start of each year of {table.name}, on what was known then, and tested on "
         "that year. The refits have no calibration and no margin, since those were set with hindsight."
     )
-    paths = result.path_charts()
-    blocks = [Paragraph(text), *result.step_charts(), result.step_grid(), *_remarks(result)]
-    blocks += [*paths[: outline.MOST_FEATURES], result.stability_grid()]
+    coefficient_charts = result.path_charts()
+    blocks = [Paragraph(text), *result.step_charts(), result.step_grid(), *_notice_paragraphs(result)]
+    blocks += [*coefficient_charts[:MAX_FEATURES_IN_BODY], result.stability_grid()]
+    appendix: list[Block] = [result.path_grid(), *coefficient_charts[MAX_FEATURES_IN_BODY:]]
     findings = [
-        replace(each, sentence=f"{each.sentence[:-1]}, in the walk-forward.") for each in adverse(result.findings)
+        replace(finding, sentence=f"{finding.sentence.removesuffix('.')}, in the walk-forward.")
+        for finding in adverse(result.findings)
     ]
     if result.verdict == "green":
-        findings.append(Finding("green", "Refitted year by year, the model holds."))
-    return Part.of(outline.WALK_FORWARD, blocks, findings, [result.path_grid(), *paths[outline.MOST_FEATURES :]])
+        findings.append(Finding("green", "Refitted year by year, the model holds.", code="walk_forward"))
+    return ReportPart.of(outline.WALK_FORWARD, blocks, findings, appendix)
 
 
-def replication_part(source: ModelSource, table: Table) -> Part:
-    with remarks_on("Replication", table.runtime):
-        result = validate_replicate(source, table)
-    finding = Finding("green", "Independent software estimates the same coefficients.")
-    if not result.agrees:
-        finding = Finding(
-            "red", f"Estimated again by independent software, these differ: {listed(result.differing, 6)}."
-        )
-    return Part.of(outline.REPLICATION, [*result.describe(), *_remarks(result)], [finding])
+def replication_part(source: ModelSource, development: Table) -> ReportPart:
+    """Estimate the model again with independent software. It is red if any coefficient differs."""
+    with warnings_about("Replication", development.runtime):
+        result = validate_replicate(source, development)
+    if result.agrees:
+        finding = Finding("green", "Independent software estimates the same coefficients.", code="replication")
+    else:
+        text = f"Estimated again by independent software, these differ: {listed(result.differing, _MAX_NAMES)}."
+        finding = Finding("red", text, code="replication")
+    return ReportPart.of(outline.REPLICATION, [*result.describe(), *_notice_paragraphs(result)], [finding])
 
 
-def change_part(source: ModelSource, table: Table | None, runtime: Runtime, spec: ReportSpec) -> Part:
-    with remarks_on("The version before", runtime):
+def change_part(source: ModelSource, table: Table | None, runtime: Runtime, spec: ReportSpec) -> ReportPart:
+    """List what changed since the previous version and, if there is a table, the effect on its loans."""
+    with warnings_about("The version before", runtime):
         result = validate_diff(spec.previous, source, table, runtime, DiffSpec.of(**spec.shared_with(DiffSpec)))
     text = f"Against {source_name(spec.previous)}, the model has {counted(result.changed, 'change')}."
-    return Part.of(outline.CHANGES, [Paragraph(text), *result.describe(), *_remarks(result)])
+    return ReportPart.of(outline.CHANGES, [Paragraph(text), *result.describe(), *_notice_paragraphs(result)])
 
 
-def recovery_part(path: str, runtime: Runtime) -> Part:
+def recovery_part(path: str, runtime: Runtime) -> ReportPart:
+    """Show the recovery curves, and then the other figures, from what `prep workout --json` printed."""
     runtime.reads(path)
     try:
         result = TypeAdapter(WorkoutResult).validate_python(json.loads(read_text(path, "JSON")))
     except (ValidationError, json.JSONDecodeError) as error:
         raise InputError(f"{path} is not what `prep workout --json` prints, which --recoveries needs.") from error
-    blocks = sorted(result.describe(), key=lambda block: not isinstance(block, Chart))
-    return Part.of(outline.RECOVERIES, [*blocks, *_remarks(result)])
+    charts_first = sorted(result.describe(), key=lambda block: not isinstance(block, Chart))
+    return ReportPart.of(outline.RECOVERIES, [*charts_first, *_notice_paragraphs(result)])
+
+
+def _notice_paragraphs(result: Result) -> list[Block]:
+    return [Paragraph(text) for text in (*result.warnings, *result.notes)]

@@ -1,4 +1,4 @@
-"""What a reader who is no statistician needs to know of the terms that a report uses."""
+"""The glossary: what a reader who is no statistician needs to know of the terms that a report uses."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -44,13 +44,16 @@ _TERMS = {
 
 
 def glossary(blocks: Iterable[Block]) -> Grid:
-    """Of the terms that these blocks use."""
+    """Return the table of those terms that these blocks use."""
     text = " ".join(words for block in blocks for words in _words(block))
-    used = [each for each in _TERMS.items() if re.search(rf"\b{re.escape(each[0])}\b", text, re.IGNORECASE)]
+    used = [
+        (term, meaning) for term, meaning in _TERMS.items() if re.search(rf"\b{re.escape(term)}\b", text, re.IGNORECASE)
+    ]
     return Grid("", [("Term", "text"), ("Meaning", "text")], used)
 
 
 def _words(block: Block) -> Iterator[str]:
+    """Yield the texts of a block in which a reader may meet a term."""
     match block:
         case Paragraph():
             yield block.text
