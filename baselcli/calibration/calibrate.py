@@ -9,7 +9,7 @@ from baselcli.calibration.margin import margin_of_conservatism
 from baselcli.calibration.pd.calibrator import PdCalibrator
 from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import CalibrateSpec
-from baselcli.model import Model, ModelSource, open_model, recorded
+from baselcli.model import Model, ModelSource, open_model, recorded_section
 from baselcli.sample import Sample, provenance
 from baselcli.tables import Table
 
@@ -38,6 +38,6 @@ def _with_record_in_model(result: CalibrateResult, table: Table, spec: Calibrate
     model = result.model
     scale_file = spec.master_scale if isinstance(spec.master_scale, str) else None  # A frame cannot be recorded.
     record = provenance(table, spec.model_copy(update={"master_scale": scale_file}), result)
-    if earlier := recorded(model, "calibration"):
+    if earlier := recorded_section(model, "calibration"):
         record["earlier"] = earlier
     return replace(result, model=model.changed(provenance=model.provenance | {"calibration": record}))

@@ -17,7 +17,7 @@ from baselcli.calibration.spec import EAD_KEYS
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.model import Calibration, EadModel, Rows, bound, drawdown
+from baselcli.model import AuditedRows, Calibration, EadModel, bind_to_table
 from baselcli.results import whole
 from baselcli.sample import ACTUAL, Measure, Sample, SampleRows, column_of, level_of
 from baselcli.tables import Chunk, Totals
@@ -53,8 +53,7 @@ class EadCalibrator(ScalingCalibrator):
         return self.spec.stressed_ccf
 
     def read_rows(self, sample: Sample) -> SampleRows:
-        model = bound(self.model, self.table, self.spec.drawn, self.spec.limit)
-        assert isinstance(model, EadModel)
+        model = bind_to_table(self.model, self.table, self.spec.drawn, self.spec.limit)
         timing = DefaultTiming.of(self.table, self.spec)
         columns = partial(_columns, model, timing)
         keep_unknown = self.keeps_rows_without_outcome(sample)
@@ -154,10 +153,10 @@ class EadCalibrator(ScalingCalibrator):
         ]
 
 
-def _columns(model: EadModel, timing: DefaultTiming, rows: Rows) -> dict[str, Floats]:
+def _columns(model: EadModel, timing: DefaultTiming, rows: AuditedRows) -> dict[str, Floats]:
     """Return each line's predicted drawdown, its drawn and undrawn amounts, and the timing of its default."""
     amounts = model.line.amounts(rows)
-    columns = {UNCALIBRATED: np.maximum(drawdown(model, rows), 0), _DRAWN: amounts.drawn, _UNDRAWN: amounts.undrawn}
+    columns = {UNCALIBRATED: np.maximum(model.drawdown(rows), 0), _DRAWN: amounts.drawn, _UNDRAWN: amounts.undrawn}
     return columns | timing.columns(rows.chunk)
 
 

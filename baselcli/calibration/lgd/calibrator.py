@@ -16,7 +16,7 @@ from baselcli.calibration.spec import LGD_KEYS
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.model import Calibration, LgdModel, Model, Rows, bound, held_at, uncalibrated
+from baselcli.model import AuditedRows, Calibration, LgdModel, bind_to_table, with_constant_columns
 from baselcli.notices import Notice, warning
 from baselcli.results import whole
 from baselcli.sample import ACTUAL, Level, Sample, SampleRows, column_of, level_of, optional_column_of
@@ -51,7 +51,7 @@ class LgdCalibrator(ScalingCalibrator):
         self.model.changed(
             calibration=Calibration.of(downturn_scale=1, downturn_values=downturn_values(self.model, self.spec))
         )
-        model = bound(self.model, table).changed(calibration=None)
+        model = bind_to_table(self.model, table)
         timing = DefaultTiming.of(table, self.spec)
         exposure_column = table.optional_column(self.spec.ead, "--ead")
         if not exposure_column and timing.date_column:
@@ -174,11 +174,15 @@ def _reference_value_warnings(downturn: DownturnLgd, reference: float | None) ->
 
 
 def _columns(
-    model: Model, held_values: dict[str, float], timing: DefaultTiming, exposure_column: str | None, rows: Rows
+    model: LgdModel,
+    held_values: dict[str, float],
+    timing: DefaultTiming,
+    exposure_column: str | None,
+    rows: AuditedRows,
 ) -> dict[str, Floats]:
     """Return each loan's LGD as it is and at the downturn values, the timing of its default, and its exposure."""
-    lgds = uncalibrated(model, rows)
-    lgds_in_downturn = uncalibrated(model, held_at(held_values, rows)) if held_values else lgds
+    lgds = model.uncalibrated(rows)
+    lgds_in_downturn = model.uncalibrated(with_constant_columns(held_values, rows)) if held_values else lgds
     columns = {UNCALIBRATED: lgds, UNCALIBRATED_IN_DOWNTURN: lgds_in_downturn} | timing.columns(rows.chunk)
     if exposure_column:
         columns[_EXPOSURE] = np.nan_to_num(rows.chunk.numbers(exposure_column))

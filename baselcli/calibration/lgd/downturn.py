@@ -9,7 +9,7 @@ from baselcli.calibration.scaling import CalibrationLevels
 from baselcli.calibration.spec import DownturnSpec
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Calibration, Model
+from baselcli.model import Calibration, LgdModel
 from baselcli.notices import Notice, note, warning
 from baselcli.sample import SampleRows
 from baselcli.tables import Chunk, find_name
@@ -28,7 +28,7 @@ class DownturnLgd:
     notices: list[Notice]
 
 
-def downturn_values(model: Model, spec: DownturnSpec) -> dict[str, float]:
+def downturn_values(model: LgdModel, spec: DownturnSpec) -> dict[str, float]:
     """Return the value at which each cyclical driver is held, under the model's own spelling of its column."""
     number_columns = [column for column in model.needs.numbers if column]
     values = {}
@@ -41,7 +41,7 @@ def downturn_values(model: Model, spec: DownturnSpec) -> dict[str, float]:
     return values
 
 
-def calibrate_downturn(model: Model, rows: SampleRows, spec: DownturnSpec, levels: CalibrationLevels) -> DownturnLgd:
+def calibrate_downturn(model: LgdModel, rows: SampleRows, spec: DownturnSpec, levels: CalibrationLevels) -> DownturnLgd:
     """Raise the LGDs at the downturn values until their mean is the downturn level with its margin.
 
     Neither method lowers what the model itself says of the downturn.
@@ -71,7 +71,7 @@ def _solve_for_add_on(rows: SampleRows, scale: float, mean: float) -> float:
     return solve_for_mean(rows, lambda add_on: partial(downturn_lgds, scale, add_on=add_on), mean, bound=1)
 
 
-def _range_warnings(model: Model, held_values: dict[str, float]) -> list[Notice]:
+def _range_warnings(model: LgdModel, held_values: dict[str, float]) -> list[Notice]:
     """Warn of each downturn value that lies outside the range of the development sample."""
     return [
         warning(

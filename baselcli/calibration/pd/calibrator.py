@@ -20,7 +20,15 @@ from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.links import expit
 from baselcli.formulas.pd_tests import jeffreys_quantile
-from baselcli.model import Calibration, Model, PdModel, Rows, bound, conservative, log_odds, recorded, recorded_figure
+from baselcli.model import (
+    AuditedRows,
+    Calibration,
+    PdModel,
+    bind_to_table,
+    conservative_pd,
+    recorded_figure,
+    recorded_section,
+)
 from baselcli.notices import Notice, warning
 from baselcli.sample import Sample, SampleRows, Values, column_of, level_of, looks_undersampled
 from baselcli.tables import Chunk, Needs, Table, months_of
@@ -68,7 +76,7 @@ class PdCalibrator(Calibrator):
     def _rows_with_log_odds(self, sample: Sample) -> SampleRows:
         """Read the rows. With --long-run only those with outcomes count, so that both means are over the same rows."""
         table = self.table
-        model = bound(self.model, table).changed(calibration=None)
+        model = bind_to_table(self.model, table)
         date_column = table.optional_column(self.spec.long_run, "--long-run")
         columns = partial(_columns, model, date_column)
         needs = model.needs + Needs(text=[date_column])
@@ -82,7 +90,7 @@ class PdCalibrator(Calibrator):
 
         The data's default rate tells which of the two it is.
         """
-        fit_options = recorded(self.model, "spec")
+        fit_options = recorded_section(self.model, "spec")
         if fit_options.get("sampling_weights") or (fit_options.get("weight") and rows.weights_look_sampled):
             raise InputError(
                 f"The model was fitted with --weight {fit_options.get('weight')}, which has undone the undersampling "
@@ -199,9 +207,9 @@ def _grade_shortfall_warnings(graded: GradedSample, mean_pd: float) -> list[Noti
     return [warning("grade_pds_below_scores", text)]
 
 
-def _columns(model: Model, date_column: str | None, rows: Rows) -> dict[str, Floats]:
+def _columns(model: PdModel, date_column: str | None, rows: AuditedRows) -> dict[str, Floats]:
     """Return each loan's uncalibrated log-odds of default, and the month of its cohort."""
-    columns = {UNCALIBRATED: np.clip(log_odds(model, rows), -_MAX_LOG_ODDS, _MAX_LOG_ODDS)}
+    columns = {UNCALIBRATED: np.clip(model.uncalibrated_log_odds(rows), -_MAX_LOG_ODDS, _MAX_LOG_ODDS)}
     if date_column:
         columns[COHORT_MONTH] = months_of(rows.chunk.required_dates(date_column)).astype(float)
     return columns
@@ -209,7 +217,7 @@ def _columns(model: Model, date_column: str | None, rows: Rows) -> dict[str, Flo
 
 def _calibrated_pds(calibration: Calibration, chunk: Chunk) -> Floats:
     """Return each loan's PD after the shift, the margin and the floor."""
-    return conservative(expit(column_of(chunk, UNCALIBRATED) + calibration.shift), calibration)
+    return conservative_pd(expit(column_of(chunk, UNCALIBRATED) + calibration.shift), calibration)
 
 
 def _shifted_pds(shift: float) -> Values:

@@ -16,7 +16,7 @@ from baselcli.formulas.arrays import Integers
 from baselcli.formulas.estimation.binning import optimal_starts, prebin_starts, readable_edge
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.pd_tests import concentration
-from baselcli.model import Grade, PdModel, band_edges, recorded
+from baselcli.model import Grade, PdModel, band_edges, recorded_section
 from baselcli.results import whole
 from baselcli.sample import ACTUAL, SampleRows, Values, column_of, levels_by, weights_of
 from baselcli.tables import Chunk, Table, open_beside
@@ -55,7 +55,7 @@ def with_built_grades_renewed(model: PdModel, table: Table, spec: CalibrateSpec)
     if spec.grades or spec.master_scale is not None or not _has_unedited_built_grades(model):
         return spec
     table.runtime.notices.note("grades_rebuilt", "The grades were built on the earlier PDs, so they are built again.")
-    earlier_options = recorded(model, "calibration", "spec")
+    earlier_options = recorded_section(model, "calibration", "spec")
     earlier = GradesSpec.of(**{key: value for key, value in earlier_options.items() if key in GradesSpec.model_fields})
     renewed_keys = earlier.model_fields_set - spec.model_fields_set
     return spec.model_copy(update={key: getattr(earlier, key) for key in renewed_keys})
@@ -63,8 +63,8 @@ def with_built_grades_renewed(model: PdModel, table: Table, spec: CalibrateSpec)
 
 def _has_unedited_built_grades(model: PdModel) -> bool:
     """Say whether the model's master scale is the very one that its last calibration built."""
-    recorded_grades = recorded(model, "calibration", "result").get("grades")
-    if "grades" not in recorded(model, "calibration", "spec") or not isinstance(recorded_grades, list):
+    recorded_grades = recorded_section(model, "calibration", "result").get("grades")
+    if "grades" not in recorded_section(model, "calibration", "spec") or not isinstance(recorded_grades, list):
         return False
     as_built = [(grade.get("below"), grade.get("pd")) for grade in recorded_grades if isinstance(grade, dict)]
     return as_built == [(grade.below, grade.pd) for grade in model.master_scale or ()]
