@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model import AuditedRows, Model
+from baselcli.model import AuditedRows, EadModel, Model
 from baselcli.notices import note
 from baselcli.specs import Rate, Spec, Text, Topic
 from baselcli.tables import Needs, Table
@@ -50,7 +50,7 @@ class Exposure:
     limit: str | None = None
     ccf: float | str = 0.0
     """The credit conversion factor that applies to the undrawn limit, as a number or a column."""
-    model: Model | None = None
+    model: EadModel | None = None
     """The EAD model, which takes the place of all the other fields."""
 
     @classmethod
@@ -61,7 +61,7 @@ class Exposure:
 
         The model must be bound to the table. With `by_default`, a column named `ead` serves when no flag is given.
         """
-        if model:
+        if isinstance(model, EadModel):
             if spec.ead or spec.ccf is not None:
                 raise InputError(f"The EAD model gives the exposure, so leave out {'--ead' if spec.ead else '--ccf'}.")
             return cls(model.output, model=model)

@@ -139,7 +139,10 @@ class _Scorer:
         log = NoticeLog()
         if _has_pd_and_lgd(self.models):
             if not self.exposure:
-                log.note("no_exposure", "No expected_loss was added, as no exposure was given. Pass --ead COL.")
+                log.note(
+                    "expected_loss_not_computed",
+                    "No expected_loss was added, as no exposure was given. Pass --ead COL.",
+                )
         elif self.exposure and not self.exposure.model:
             log.warn("exposure_not_used", "No expected_loss was added: it needs both a PD and an LGD model.")
         all_missing = [column for (column, what), count in audit.items() if what == IMPUTED and count == rows]

@@ -94,7 +94,9 @@ def _shortfall(model: PdModel, term: BinnedTerm, values: Floats) -> Floats:
     """Return how much worse these values are than the term's best bin: in whole points, or else in log-odds."""
     best = (term.coefficient * _bin_values(term)).min()
     shortfall = term.coefficient * values - best
-    return np.round(shortfall * points_scale(model).factor) if model.has_whole_points else shortfall
+    if model.has_whole_points:
+        shortfall = np.round(shortfall * points_scale(model).factor)
+    return shortfall
 
 
 has_reasons = has_reason_codes  # RENAMED
