@@ -8,11 +8,12 @@ from scipy import stats
 
 import baselcli
 from baselcli.fit import METHODS
-from baselcli.model import Model
+from baselcli.model import LgdModel, PdModel
 from tests.ead.conftest import defaults
+from tests.notices import text_of, warning_codes
 
-PD = Model.of(format=1, kind="pd", method="logit", intercept=-3, terms=[])
-LGD = Model.of(format=1, kind="lgd", method="linear", intercept=0.6, terms=[])
+PD = PdModel.of(format=1, kind="pd", method="logit", intercept=-3, terms=[])
+LGD = LgdModel.of(format=1, kind="lgd", method="linear", intercept=0.6, terms=[])
 
 
 def by_amount(frame, column):
@@ -23,16 +24,20 @@ def test_calibration_gives_the_realised_total_and_the_downturns_factor(switch):
     data = pd.concat([defaults(2, shift=-0.1).assign(slump=0), defaults(3, 300, shift=0.2).assign(slump=1)])
     result = baselcli.calibrate(switch, data, downturn_when="slump = 1")
     scored = baselcli.score(data, model=result.model).frame
-    assert scored.predicted_ead.sum() == approx(data.ead.sum()) and not result.warnings
+    assert scored.predicted_ead.sum() == approx(data.ead.sum())
+    assert not result.warnings
     assert by_amount(scored, "downturn_ead") == approx(by_amount(data[data.slump == 1], "ead")) == result.downturn_ccf
-    assert (scored.downturn_ead >= scored.predicted_ead).all() and (scored.predicted_ead >= scored.drawn).all()
+    assert (scored.downturn_ead >= scored.predicted_ead).all()
+    assert (scored.predicted_ead >= scored.drawn).all()
     first_year = data[data.default_date < "2016"]
-    assert result.drawdown_years[0].realised_ccf == approx(by_amount(first_year, "ead")) and result.describe()
+    assert result.drawdown_years[0].realised_ccf == approx(by_amount(first_year, "ead"))
+    assert result.describe()
     assert baselcli.validate_ead(data, model=result.model).total_downturn == approx(scored.downturn_ead.sum())
 
     mild = baselcli.calibrate(result.model, data, downturn_when="slump = 0")
-    assert mild.downturn_ccf == mild.long_run_ccf > mild.stressed_ccf and mild.scale == approx(result.scale)
-    assert "removed" in baselcli.calibrate(result.model, data).warnings[0]
+    assert mild.downturn_ccf == mild.long_run_ccf > mild.stressed_ccf
+    assert mild.scale == approx(result.scale)
+    assert "downturn_removed" in warning_codes(baselcli.calibrate(result.model, data))
 
 
 def test_a_typed_factor_needs_no_outcomes_and_a_margin_covers_the_error_of_the_ratio(switch, lines):
@@ -56,7 +61,7 @@ def test_calibration_refuses_what_it_cannot_do(switch, lines):
     ):
         with pytest.raises(baselcli.InputError, match=message):
             baselcli.calibrate(switch, data, **options)
-    assert "at least 5" in baselcli.calibrate(switch, lines[lines.default_date < "2019"]).warnings[0]
+    assert "short_long_run_history" in warning_codes(baselcli.calibrate(switch, lines[lines.default_date < "2019"]))
 
 
 @pytest.mark.parametrize(
@@ -77,18 +82,20 @@ def test_the_ead_floor_feeds_rwa_and_expected_loss(options, expected):
         }
     )
     result = baselcli.capital(book, pd=0.02, lgd=0.6, **options)
-    assert result.frame.regulatory_ead.tolist() == approx(expected) and not result.warnings
+    assert result.frame.regulatory_ead.tolist() == approx(expected)
+    assert not result.warnings
     assert result.floors["ead_floor"] == (book.predicted_ead < expected).sum()
     typed = baselcli.capital(book.assign(owed=expected), pd=0.02, lgd=0.6, ead="owed", regime=result.regime)
     assert (result.ead, result.rwa, result.expected_loss) == approx((typed.ead, typed.rwa, typed.expected_loss))
-    assert "regulatory_ead" not in typed.frame and "ead_floor" not in typed.floors
+    assert "regulatory_ead" not in typed.frame
+    assert "ead_floor" not in typed.floors
 
 
 def test_capital_says_when_it_passes_over_the_models_exposure_or_its_floor():
     book, options = pd.DataFrame({"predicted_ead": [5.0]}), {"pd": 0.02, "lgd": 0.6, "asset_class": "qrre"}
-    assert "floor is not applied" in baselcli.capital(book, **options).warnings[0]
-    assert "--ead predicted_ead" in baselcli.capital(book.assign(ead=1), **options).warnings[0]
-    assert "--ead downturn_ead" in baselcli.capital(book.assign(downturn_ead=6), **options).warnings[0]
+    assert "ead_floor_not_applied" in warning_codes(baselcli.capital(book, **options))
+    for added, advice in (({"ead": 1}, "--ead predicted_ead"), ({"downturn_ead": 6}, "--ead downturn_ead")):
+        assert advice in text_of(baselcli.capital(book.assign(**added), **options), "regulatory_estimate_not_used")
 
 
 def test_a_stress_moves_the_exposure_as_scoring_the_shocked_file_would(switch, lines):
@@ -105,12 +112,14 @@ def test_a_stress_moves_the_exposure_as_scoring_the_shocked_file_would(switch, l
 
 
 @pytest.mark.parametrize(
-    ("factor", "method"), [("switch", each) for each in METHODS] + [("ccf", "linear"), ("limit", "fractional")]
+    ("factor", "method"), [("switch", method) for method in METHODS] + [("ccf", "linear"), ("limit", "fractional")]
 )
 def test_statsmodels_replicates_every_method(lines, factor, method):
     fit = baselcli.fit_ead(lines, factor=factor, method=method, features="x,channel,utilisation", select="none")
     found = baselcli.validate_replicate(fit.model, lines)
-    assert found.agrees and found.n == fit.n and not found.edited
+    assert found.agrees
+    assert found.n == fit.n
+    assert not found.edited
 
 
 def test_an_edit_near_the_limit_shows_in_the_replica_and_in_the_diff(lines, switch):
@@ -120,7 +129,7 @@ def test_an_edit_near_the_limit_shows_in_the_replica_and_in_the_diff(lines, swit
         edited = model.changed(near_limit=model.near_limit.model_copy(update={"intercept": 1.5}))
         assert baselcli.validate_replicate(edited, data).differing == ["near limit: intercept"]
     found = baselcli.validate_diff(switch, edited, lines, model=[PD, LGD])
-    old, new = (baselcli.score(lines, model=[PD, LGD, each]) for each in (switch, edited))
+    old, new = (baselcli.score(lines, model=[PD, LGD, ead_model]) for ead_model in (switch, edited))
     assert [change.what for change in found.changes] == ["near_limit.intercept"]
     assert (found.impact.mean_new, found.impact.expected_loss_new) == approx((new.ead / len(lines), new.expected_loss))
     of_pds = baselcli.validate_diff(PD, PD.changed(intercept=-2), lines, model=[LGD, switch])
@@ -143,4 +152,5 @@ def test_the_chain_recovers_the_true_exposure_of_cards_that_it_has_not_seen():
 def test_a_book_with_a_balance_is_compared_with_the_sample_that_has_a_drawn_amount_too(lines, switch):
     book = lines[["x", "channel", "limit"]].assign(balance=lines.drawn)
     found = baselcli.validate_stability(lines.assign(balance=lines.drawn), book, model=switch)
-    assert found.max_psi == 0 and {"predicted_ead", "balance"} <= found.psi.keys()
+    assert found.max_psi == 0
+    assert {"predicted_ead", "balance"} <= found.psi.keys()

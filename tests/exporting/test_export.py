@@ -103,13 +103,16 @@ def test_the_python_filter_reads_and_writes_utf_8_under_any_code_page(graded, tm
     for encoding in ("utf-8", "utf-8-sig"):
         assert filtered(encoding).stdout.decode() == "grade,name,predicted_pd,grade_pd\npoor,Zoë,0.25,0.3\n"
     refused = filtered("cp1252")
-    assert refused.returncode and not refused.stdout and b"utf-8" in refused.stderr
+    assert refused.returncode
+    assert not refused.stdout
+    assert b"utf-8" in refused.stderr
 
 
 def test_sas_fixes_lengths_before_it_reads_and_requires_each_input(graded):
     lines = [line.strip() for line in baselcli.export(graded, to="sas").content.decode().splitlines()]
     assert lines.index("length grade $ 200;") < lines.index("set loans;")
-    assert "if 0 then set loans(keep=grade);" in lines and "dkricond=error" in lines[0]
+    assert "if 0 then set loans(keep=grade);" in lines
+    assert "dkricond=error" in lines[0]
 
 
 def test_python(case):
@@ -131,16 +134,17 @@ def test_pmml_declares_each_input_and_result(case):
     if pmml := case.pmml():
         document = ElementTree.fromstring(pmml)
         inputs, results = (
-            {each.get("name") for each in document.iterfind(f".//{{*}}{tag}")} for tag in ("DataField", "OutputField")
+            {node.get("name") for node in document.iterfind(f".//{{*}}{tag}")} for tag in ("DataField", "OutputField")
         )
-        assert set(case.model.columns) <= inputs and set(case.expected) <= results
+        assert set(case.model.columns) <= inputs
+        assert set(case.expected) <= results
 
 
 def test_pmml_keeps_markup_in_a_level_as_text():
     levels = ["< 30", "r&d", "a]]><b/>&amp;"]
     model = Model.of(format=1, kind="pd", method="rules", column="x", levels=dict.fromkeys(levels, 0.1))
     pmml = baselcli.export(model, to="pmml").content
-    assert set(levels) <= {each.text for each in ElementTree.fromstring(pmml).iterfind(".//{*}Constant")}
+    assert set(levels) <= {node.text for node in ElementTree.fromstring(pmml).iterfind(".//{*}Constant")}
     assert b"<![CDATA[< 30]]>" in pmml
 
 
@@ -177,18 +181,17 @@ def test_the_calculator_keeps_names_and_levels_out_of_its_formulas(case, tmp_pat
         for cell in row
         if cell.data_type == "f"
     ]
-    assert formulas and not any(text in formula for formula in formulas for text in ("DROP", "Brien", "${y}"))
+    assert formulas
+    assert not any(text in formula for formula in formulas for text in ("DROP", "Brien", "${y}"))
 
 
 def test_sas_quotes_odd_names_and_refuses_impossible_ones(write):
     text = 'format: 1\nkind: pd\nmethod: rules\ncolumn: "a\'b; %run"\nlevels: {"x\'&y;": 0.1}\n'
     code = baselcli.export(write("m.yaml", text), to="sas", table="lib.loans").content.decode()
-    assert (
-        "cats('a''b; %run'n)" in code
-        and "in ('x''&y;')" in code
-        and "set lib.loans;" in code
-        and code.endswith("run;\n")
-    )
+    assert "cats('a''b; %run'n)" in code
+    assert "in ('x''&y;')" in code
+    assert "set lib.loans;" in code
+    assert code.endswith("run;\n")
     with pytest.raises(baselcli.InputError, match="SAS name"):
         baselcli.export(write("m.yaml", text.replace("%run", "n" * 40)), to="sas")
 

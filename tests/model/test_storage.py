@@ -8,7 +8,7 @@ import baselcli
 from baselcli import InputError
 from baselcli.documents import read_document
 from baselcli.fit import METHODS
-from baselcli.model.storage import model_text
+from baselcli.model import model_text
 
 STORED = Path(__file__).parent / "format_1"
 
@@ -27,7 +27,8 @@ def test_a_model_reloads_whole(loans, tmp_path, options):
     fit, target = (baselcli.fit_lgd, "lgd") if "method" in options else (baselcli.fit_pd, "bad")
     model = fit(loans, target=target, features="ltv,job", output=tmp_path / "m.yaml", **options).model
     loaded = baselcli.load_model(tmp_path / "m.yaml")
-    assert loaded.model_dump() == model.model_dump() and model_text(loaded) == model_text(model)
+    assert loaded.model_dump() == model.model_dump()
+    assert model_text(loaded) == model_text(model)
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.yaml")), ids=lambda path: path.stem)
@@ -36,9 +37,9 @@ def test_files_stored_in_format_1_still_open_whole(path):
     model, stored = baselcli.load_model(path), read_document(path).content
     assert model.provenance == stored["provenance"]
     if model.kind == "stress":
-        assert model.sections == stored["sections"] and [each.coefficient for each in model.drivers] == [
-            each["coefficient"] for each in stored["drivers"]
-        ]
+        assert model.sections == stored["sections"]
+        slopes = [driver["coefficient"] for driver in stored["drivers"]]
+        assert [driver.coefficient for driver in model.drivers] == slopes
         return
     scored = baselcli.score(STORED / "rows.csv", model=model).frame
     assert scored[model.output].to_numpy() == approx(pd.read_csv(STORED / "rows.csv")[path.stem], rel=1e-12)
@@ -47,8 +48,9 @@ def test_files_stored_in_format_1_still_open_whole(path):
 @pytest.mark.parametrize("path", sorted(STORED.glob("64793ed/*.yaml")), ids=lambda path: path.stem)
 def test_a_stored_model_of_each_kind_keeps_every_key_when_it_is_saved_again(path, tmp_path):
     baselcli.save_model(baselcli.load_model(path), tmp_path / "again.yaml")
-    stored, again = (read_document(each).content for each in (path, tmp_path / "again.yaml"))
+    stored, again = (read_document(file).content for file in (path, tmp_path / "again.yaml"))
     assert again | {"written_by": None} == stored | {"written_by": None}
+    assert list(again) == list(stored)
 
 
 @pytest.mark.parametrize("name", pd.read_csv(STORED / "64793ed/predictions.csv").columns)

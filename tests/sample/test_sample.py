@@ -11,6 +11,7 @@ from baselcli.running.catalogue import ROOT
 from baselcli.running.command import Command
 from baselcli.running.options import options_of
 from baselcli.sample import SampleSpec
+from tests.notices import text_of, warning_codes
 
 
 def calibrated(model, data, **flags):
@@ -122,7 +123,7 @@ def takes(name, kind):
 
 @pytest.mark.parametrize(
     ("name", "setting"),
-    [(name, each) for name in COMMANDS for each in SETTINGS if takes(name, SETTINGS[each][0])],
+    [(name, setting) for name in COMMANDS for setting in SETTINGS if takes(name, SETTINGS[setting][0])],
 )
 def test_a_setting_of_the_fit_is_inherited_as_if_it_were_given_again(name, setting, tmp_path, monkeypatch):
     kind, options, added = SETTINGS[setting]
@@ -141,9 +142,9 @@ def test_a_setting_of_the_fit_is_inherited_as_if_it_were_given_again(name, setti
 def test_no_command_takes_a_model_and_a_table_without_a_place_in_that_test():
     for entry in ROOT.commands():
         command = Command(entry)
-        options = [each for each in options_of(command.own_schemas) if each.key != "output"]
-        takes_model = any(each.metavar == "MODEL" for each in options) or any(
-            "model file" in each.help for each in command.arguments
+        options = [option for option in options_of(command.own_schemas) if option.key != "output"]
+        takes_model = any(option.metavar == "MODEL" for option in options) or any(
+            "model file" in argument.help for argument in command.arguments
         )
         if (
             takes_model
@@ -153,7 +154,7 @@ def test_no_command_takes_a_model_and_a_table_without_a_place_in_that_test():
         ):
             has_outcomes = any(issubclass(schema, SampleSpec) for schema in command.own_schemas)
             assert entry.name in (COMMANDS if has_outcomes else WITHOUT_OUTCOMES), entry.name
-            assert has_outcomes or "target" not in {each.key for each in options}, entry.name
+            assert has_outcomes or "target" not in {option.key for option in options}, entry.name
 
 
 @pytest.mark.parametrize(
@@ -176,10 +177,12 @@ def test_a_features_missing_value_codes_apply_without_outcomes_too(command):
 def test_flags_win_and_what_is_inherited_is_said():
     model, data = baselcli.fit_pd(book(1), target="bad", features="x", weight="w", cluster="branch").model, book(2)
     found = baselcli.validate_pd(data, model=model)
-    assert found.n == data.w.sum() and "--target bad --weight w --cluster branch" in found.notes[0]
+    assert found.n == data.w.sum()
+    assert "--target bad --weight w --cluster branch" in text_of(found, "settings_from_model")
     plain = baselcli.validate_pd(data, model=model, weight="none", cluster="none")
     assert (plain.n, plain.design_effect) == (len(data), None)
-    assert "--weight w, which the frame lacks" in baselcli.validate_pd(data.drop(columns="w"), model=model).notes[0]
+    without_weights = baselcli.validate_pd(data.drop(columns="w"), model=model)
+    assert "--weight w, which the frame lacks" in text_of(without_weights, "fitted_column_absent")
 
 
 def test_models_of_different_events_are_not_compared_and_a_contrary_event_is_warned_of():
@@ -187,7 +190,7 @@ def test_models_of_different_events_are_not_compared_and_a_contrary_event_is_war
     models = [baselcli.fit_pd(data, target="bad", features="x", event=event).model for event in ("1", "0")]
     with pytest.raises(baselcli.InputError, match="different events"):
         baselcli.validate_compare(data, model=models)
-    assert "--event differs" in baselcli.validate_pd(data, model=models[1], event="1").warnings[0]
+    assert "event_differs_from_fit" in warning_codes(baselcli.validate_pd(data, model=models[1], event="1"))
 
 
 def dated(frame, window):
@@ -200,5 +203,6 @@ def test_a_sample_with_another_window_than_the_models_is_warned_of():
     model = baselcli.fit_pd(dated(book(1), 12), target="bad", features="x").model
     assert model.provenance["data"]["window"] == 12
     assert not baselcli.validate_pd(dated(book(2), 12), model=model).warnings
-    assert "within 36" in baselcli.validate_pd(dated(book(2), 36), model=model).warnings[0]
-    assert "within 36" in baselcli.calibrate(model, dated(book(2), 36), mean_pd=0.1).warnings[0]
+    longer = dated(book(2), 36)
+    for result in (baselcli.validate_pd(longer, model=model), baselcli.calibrate(model, longer, mean_pd=0.1)):
+        assert "within 36" in text_of(result, "window_differs_from_fit")

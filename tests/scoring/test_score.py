@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.notices import codes, text_of
 
 RULES = (
     "format: 1\nkind: pd\nmethod: rules\ncolumn: code\nlevels: {01: 0.1, 1: 0.2, true: 0.3, NO: 0.4}\nunseen: "
@@ -46,14 +47,15 @@ def test_columns_pass_through_as_they_came(cli, pd_model, write):
 
 def test_imputed_values_are_counted_by_column(cli, pd_model, write):
     outcome = cli("score -o s.csv --json", write("f.csv", "VAR2,VAR3,VAR4\n,1,1\n,,1\n"), "--model", pd_model)
-    assert {each["column"]: each["rows"] for each in outcome.json["replaced"]} == {"VAR2": 2, "VAR3": 1}
-    assert "Every value of VAR2 is missing" in outcome.err
+    assert {entry["column"]: entry["rows"] for entry in outcome.json["replaced"]} == {"VAR2": 2, "VAR3": 1}
+    assert "Every value of VAR2 is missing" in text_of(outcome, "column_all_missing")
 
 
 def test_text_in_a_number_is_refused_with_its_line(cli, pd_model, write):
     write("f.csv", "Title\n\nnote,VAR2,VAR3,VAR4\n" + '"two\nlines",1,2,3\n' * 5000 + "x,1,8O.5,3\n")
     outcome = cli("score f.csv --memory 64KB --model", pd_model, status=2)
-    assert 'f.csv, line 10004: column "VAR3" holds "8O.5"' in outcome.err and not outcome.out
+    assert 'f.csv, line 10004: column "VAR3" holds "8O.5"' in outcome.err
+    assert not outcome.out
     assert len(table(cli("score f.csv --na 8O.5 --model", pd_model))) == 5001
 
 
@@ -65,7 +67,7 @@ def test_text_in_a_number_is_refused_with_its_line(cli, pd_model, write):
 def test_a_level_matches_alike_in_every_format(cli, write, name, cells, expected):
     outcome = cli("score", write(name, pd.DataFrame({"row": 1, "code": cells})), "--model", write("m.yaml", RULES))
     assert table(outcome).predicted_pd[0] == expected
-    assert ("unseen" in outcome.err) == (expected == 0.9)
+    assert ("unseen_levels" in codes(baselcli.score(name, model="m.yaml"))) == (expected == 0.9)
 
 
 def test_strict_refuses_an_unseen_level(cli, write):
@@ -78,9 +80,8 @@ def test_strict_refuses_an_unseen_level(cli, write):
 def test_a_row_scores_alike_alone_and_in_a_batch(loans):
     model = baselcli.fit_pd(loans, target="bad").model
     batch = baselcli.score(loans, model=model).frame.predicted_pd
-    assert [baselcli.score(loans[at : at + 1], model=model).frame.predicted_pd[0] for at in range(40)] == batch[
-        :40
-    ].tolist()
+    alone = [baselcli.score(loans[row : row + 1], model=model).frame.predicted_pd[0] for row in range(40)]
+    assert alone == batch[:40].tolist()
 
 
 def test_exposure_from_a_drawn_balance_and_a_limit(loans):
@@ -107,4 +108,5 @@ def test_the_missing_value_codes_of_the_fit_apply_in_scoring(loans, write, code)
     model = baselcli.fit_pd(data, target="bad", features="ltv", na=code).model
     result = baselcli.score(data, model=model)
     assert result.frame.predicted_pd[0] == approx(baselcli.score(loans.assign(ltv=None), model=model).mean_pd)
-    assert result.frame.ead[0] == 9999 and "ltv is missing where it holds 9999" in result.notes[0]
+    assert result.frame.ead[0] == 9999
+    assert "ltv is missing where it holds 9999" in text_of(result, "missing_codes_from_model")
