@@ -20,12 +20,15 @@ STAGE = "Use models"
 ORDER = 59
 
 
-class Code(Spec):
+class CodeOutputSpec(Spec):
     output: Text | None = OUTPUT.option(None, "Write the file here, or - for standard output.", "OUT", in_shell=...)
 
 
 def run(
-    model: Annotated[ModelSource, "A PD, LGD or EAD model file."], spec: ExportSpec, code: Code, runtime: Runtime
+    model: Annotated[ModelSource, "A PD, LGD or EAD model file."],
+    spec: ExportSpec,
+    code: CodeOutputSpec,
+    runtime: Runtime,
 ) -> ExportResult:
     result = export(model, runtime, spec)
     if code.output is not None:

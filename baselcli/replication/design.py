@@ -12,6 +12,9 @@ from baselcli.model import AuditedRows, BandTerm, BinnedTerm, HazardModel, Level
 from baselcli.replication.comparison import EstimatePair, number_in, pair_coefficients
 from baselcli.replication.regression import ReplicaEstimates
 
+MAIN_PREDICTOR = "predictor"
+"""The attribute of a model that holds its main predictor. Any other predictor is under its key in the file."""
+
 Encoder = Callable[[AuditedRows], Floats]
 """A function that gives one or more columns of a design matrix."""
 
@@ -31,16 +34,21 @@ class StatedDesign:
 
     @classmethod
     def of(
-        cls, model: Model | HazardModel, bound_model: Model | HazardModel, key: str = "", *, is_binned: bool = False
+        cls,
+        model: Model | HazardModel,
+        bound_model: Model | HazardModel,
+        key: str = MAIN_PREDICTOR,
+        *,
+        is_binned: bool = False,
     ) -> "StatedDesign":
         """Return the design of the main predictor, or of the one under another key of the file, such as `no_loss`.
 
         The labels come from `model`. The columns are read by `bound_model`, which is the same model bound to the table.
         In a model that `is_binned`, each term is one column of weights of evidence, and has no dummies.
         """
-        predictor = getattr(model, key or "predictor")
-        bound_predictor = getattr(bound_model, key or "predictor")
-        path = ("result", key, "coefficients") if key else ("result", "coefficients")
+        predictor = getattr(model, key)
+        bound_predictor = getattr(bound_model, key)
+        path = ("result", "coefficients") if key == MAIN_PREDICTOR else ("result", key, "coefficients")
         design = cls(recorded_section(model, *path), {"intercept": predictor.intercept})
         for term, bound_term in zip(predictor.terms, bound_predictor.terms, strict=True):
             if isinstance(term, LevelTerm) and not is_binned:

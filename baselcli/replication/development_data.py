@@ -9,7 +9,7 @@ import numpy as np
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.model import AuditedRows, HazardModel, Model, bind_to_table
 from baselcli.replication.comparison import EstimatePair
-from baselcli.replication.design import Encoder, StatedDesign
+from baselcli.replication.design import MAIN_PREDICTOR, Encoder, StatedDesign
 from baselcli.replication.regression import RegressionRows, ReplicaEstimator, check_memory, estimate
 from baselcli.sample import Outcome, Sample
 from baselcli.specs import Spec
@@ -61,12 +61,12 @@ class DevelopmentData:
         return replace(self, sample=replace(self.sample, outcome=outcome))
 
     def regressions(self, *keys: str) -> list[StatedRegression]:
-        """Read, in one pass, the regressions under these keys of the model file. An empty key means the main one."""
+        """Read the regressions of several predictors in one pass over the table."""
         designs = [StatedDesign.of(self.model, self.bound_model, key) for key in keys]
         all_rows = self.read([design.matrix for design in designs], width=sum(design.width for design in designs))
         return [StatedRegression(design, rows) for design, rows in zip(designs, all_rows, strict=True)]
 
-    def regression(self, key: str = "") -> StatedRegression:
+    def regression(self, key: str = MAIN_PREDICTOR) -> StatedRegression:
         """Read the main regression, or the one under another key of the model file."""
         return self.regressions(key)[0]
 

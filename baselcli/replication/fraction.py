@@ -7,6 +7,7 @@ import numpy as np
 from baselcli.model import EadModel, FractionModel, LgdModel, recorded_figure
 from baselcli.replication import estimators
 from baselcli.replication.comparison import EstimatePair, Replica, with_prefix
+from baselcli.replication.design import MAIN_PREDICTOR
 from baselcli.replication.development_data import DevelopmentData, StatedRegression
 from baselcli.replication.methods import METHODS
 from baselcli.sample import RealisedFactor, RealisedLoss
@@ -45,7 +46,7 @@ def replicate_ead(model: EadModel, table: Table) -> Replica:
 def _regressions_of_method(model: FractionModel, data: DevelopmentData) -> list[StatedRegression]:
     """Read the main regression, and any other that belongs to the model's method."""
     further_keys = [key for key in model.further_predictors if key != _NEAR_LIMIT]
-    return data.regressions("", *further_keys)
+    return data.regressions(MAIN_PREDICTOR, *further_keys)
 
 
 def _replicate_near_limit(model: EadModel, regression: StatedRegression) -> dict[str, EstimatePair]:

@@ -13,6 +13,8 @@ NO_COLUMN = "none"
 
 
 class LossSpec(Spec):
+    """The options that say how a target of realised LGDs or recovery rates is read."""
+
     predicts: Literal["lgd", "recovery"] | None = LOSS.option(
         None, "What an LGD target holds. Default: lgd, unless its name says recovery."
     )
@@ -35,12 +37,16 @@ class LossSpec(Spec):
 
 
 class WeightSpec(Spec):
+    """The option of a command that weights its rows, but needs no outcomes."""
+
     weight: Text | None = SAMPLE.option(
         None, "Column of weights, or none; 2 counts a row twice. Default: the model's, if the data has it.", "COL"
     )
 
 
 class SampleSpec(WeightSpec):
+    """The options of every command that sets a model against outcomes."""
+
     target: Text | None = SAMPLE.option(None, "Column of the outcome. Default: the model's.", "COL")
     sampling_weights: bool = SAMPLE.option(
         False, "The weights undo sampling, so a row is one observation whatever it weighs. Default: as the model's."
@@ -53,6 +59,8 @@ class SampleSpec(WeightSpec):
 
 
 class PdSampleSpec(SampleSpec):
+    """The options of a command whose outcome is a default flag."""
+
     event: Text | None = SAMPLE.option(
         None, "The target's value for a default. Default: the model's, or else 1, true or yes.", "VALUE"
     )
