@@ -1,4 +1,14 @@
-"""Fitting PD and LGD models."""
+"""Fitting PD, LGD, EAD and lifetime models.
+
+Each command has a folder: `pd`, `lgd`, `ead` and `lifetime`, with its `spec`, its `fitting` and its `result`. They all
+take the same steps:
+
+1. `features` finds the candidate columns and turns them into features; `scorecard` does that by binning.
+2. `matrix` encodes the features as a design matrix.
+3. `regression` selects the features and checks the model, with an estimator from `estimation`.
+
+`spec`, `result` and `development` hold the options, the figures and the records of the sample that the fits share.
+"""
 
 import lazy_loader
 

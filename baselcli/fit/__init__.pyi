@@ -1,8 +1,15 @@
 from .ead.result import FitEadResult as FitEadResult, RankedEad as RankedEad, ead_ranking_grid as ead_ranking_grid
 from .estimation.maximum_likelihood import MaximumLikelihood as MaximumLikelihood
 from .features.encoding import Feature as Feature
-from .lgd.fitting import METHODS as METHODS, estimate_lgd as estimate_lgd, holdout_ranking as holdout_ranking
-from .lgd.result import FitLgdResult as FitLgdResult, Ranked as Ranked, ranking_grid as ranking_grid
+from .lgd.fitting import estimate_lgd as estimate_lgd, holdout_ranking as holdout_ranking
+from .lgd.methods import LGD_METHODS as LGD_METHODS, METHODS as METHODS
+from .lgd.result import (
+    FitLgdResult as FitLgdResult,
+    Ranked as Ranked,
+    RankedLgd as RankedLgd,
+    lgd_ranking_grid as lgd_ranking_grid,
+    ranking_grid as ranking_grid,
+)
 from .lgd.spec import FitLgdSpec as FitLgdSpec
 from .lifetime.result import LifetimeFitResult as LifetimeFitResult
 from .matrix.design import DesignMatrix as DesignMatrix

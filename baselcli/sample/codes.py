@@ -12,56 +12,68 @@ from baselcli.notices import Notice, warning
 from baselcli.tables import MAX_LEVELS, add_up
 
 _NINES = [10.0**digits - last for digits in range(2, 13) for last in (1, 2, 3)]
-_LARGE = {*_NINES, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 99999.99, 999999.99, 8888.0, 88888.0}
-_SMALL_NEGATIVE = {-float(number) for number in range(1, 10)}
-_USUAL = _LARGE | {-code for code in _LARGE} | _SMALL_NEGATIVE
-_GAP = 0.2
-"""A code lies at least this share of the other values' range beyond them. One that occurs once, a whole range."""
-_NAMED_AS_CODE = re.compile(r"(?i)(.*[\W_])?(zip\d?|(zip|post|postal)?code|msa|cbsa|fips|naics|sic|nace)")
+"""These are 99, 98 and 97, then 999, 998 and 997, and so on."""
+_LARGE_CODES = {*_NINES, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 99999.99, 999999.99, 8888.0, 88888.0}
+_SMALL_NEGATIVE_CODES = {-float(number) for number in range(1, 10)}
+_COMMON_CODES = _LARGE_CODES | {-code for code in _LARGE_CODES} | _SMALL_NEGATIVE_CODES
+_MIN_GAP = 0.2
+"""A code lies at least this share of the other values' range beyond them. If it occurs once, it needs a whole range."""
+_CATEGORY_NAME = re.compile(r"(?i)(.*[\W_])?(zip\d?|(zip|post|postal)?code|msa|cbsa|fips|naics|sic|nace)")
 
 
 @dataclass(frozen=True)
-class Extremes:
-    """The rows that hold each of the usual codes, and the range of all other values.
-
-    A chunk whose own ends are not codes holds none beyond that range, so it need not be searched.
-    """
+class ColumnExtremes:
+    """The common missing-value codes that a column holds, and the range of all its other values."""
 
     codes: dict[float, int]
+    """The number of rows that hold each code."""
     low: float
     high: float
 
     @classmethod
-    def of(cls, x: Floats, low: float, high: float) -> "Extremes":
-        if low not in _USUAL and high not in _USUAL:
-            return cls({}, low, high)
-        is_code = np.isin(x, list(_USUAL))
-        codes, rows = np.unique(x[is_code], return_counts=True)
-        others = x[~is_code]
-        found = dict(zip(codes.tolist(), rows.tolist(), strict=True))
-        return cls(found, float(others.min(initial=np.inf)), float(others.max(initial=-np.inf)))
+    def of(cls, values: Floats, low: float, high: float) -> "ColumnExtremes":
+        """Look for codes among values that run from `low` to `high`.
 
-    def __add__(self, other: "Extremes") -> "Extremes":
-        return Extremes(add_up(self.codes, other.codes), min(self.low, other.low), max(self.high, other.high))
+        If neither end is a code, no code lies beyond the other values, so the values need not be searched.
+        """
+        if low not in _COMMON_CODES and high not in _COMMON_CODES:
+            return cls({}, low, high)
+        is_code = np.isin(values, list(_COMMON_CODES))
+        codes, rows = np.unique(values[is_code], return_counts=True)
+        rows_by_code = dict(zip(codes.tolist(), rows.tolist(), strict=True))
+        others = values[~is_code]
+        return cls(rows_by_code, float(others.min(initial=np.inf)), float(others.max(initial=-np.inf)))
+
+    def __add__(self, other: "ColumnExtremes") -> "ColumnExtremes":
+        return ColumnExtremes(add_up(self.codes, other.codes), min(self.low, other.low), max(self.high, other.high))
 
     def likely_codes(self, is_whole: bool) -> dict[float, int]:
-        """Those that stand apart from the other values, and a few small negatives in a column that has no others."""
+        """Return the number of rows of each value that is probably a code. `is_whole` is true of whole numbers.
+
+        These are large codes far from the other values, and a few small negative ones in a column that has no other
+        negative values.
+        """
         spread = self.high - self.low
         if not spread > 0:
             return {}
         likely = {}
+        small_negative = {}
         for code, rows in self.codes.items():
             gap = max(code - self.high, self.low - code)
-            if code not in _SMALL_NEGATIVE and gap >= spread * (_GAP if rows > 1 else 1):
+            min_gap = _MIN_GAP * spread if rows > 1 else spread
+            if code in _SMALL_NEGATIVE_CODES:
+                small_negative[code] = rows
+            elif gap >= min_gap:
                 likely[code] = rows
-        negative = {code: rows for code, rows in self.codes.items() if code in _SMALL_NEGATIVE}
         # Whole numbers from -3 to 3 are a scale, and -1 beside 0 to 120 is a code.
-        if self.low >= 0 and len(negative) <= 3 and (not is_whole or self.high >= 5 * len(negative)):
-            likely |= negative
+        is_scale = is_whole and self.high < 5 * len(small_negative)
+        if self.low >= 0 and len(small_negative) <= 3 and not is_scale:
+            likely |= small_negative
         return dict(sorted(likely.items()))
 
 
-def code_warning(column: str, extremes: Extremes, codes: dict[float, int]) -> Notice:
+def code_warning(column: str, extremes: ColumnExtremes, codes: dict[float, int]) -> Notice:
+    """Return the warning that a column seems to hold these codes for a missing value."""
     texts = [exact(code) for code in codes]
     return warning(
         "missing_value_code",
@@ -71,35 +83,46 @@ def code_warning(column: str, extremes: Extremes, codes: dict[float, int]) -> No
     )
 
 
-def long_numbers(x: Floats, low: float, high: float) -> set[float] | None:
-    """The distinct values of whole numbers that all have four or more digits, if they are few."""
-    if len(x) and (
-        low < 1000 or len(exact(low)) != len(exact(high)) or len(np.unique(x[: 4 * MAX_LEVELS])) > MAX_LEVELS
-    ):
+def distinct_long_numbers(values: Floats, low: float, high: float) -> set[float] | None:
+    """Return the distinct values of whole numbers from `low` to `high`, if they could be the codes of categories.
+
+    They could be if they are few, and all have one length of four or more digits. Otherwise the result is None.
+    """
+    if not len(values):
+        return set()
+    if low < 1000 or len(exact(low)) != len(exact(high)):
         return None
-    return few(set(np.unique(x).tolist()))
+    if len(np.unique(values[: 4 * MAX_LEVELS])) > MAX_LEVELS:  # The first rows spare most columns a full sort.
+        return None
+    return unless_too_many(set(np.unique(values).tolist()))
 
 
-def few(values: set[float]) -> set[float] | None:
+def unless_too_many(values: set[float]) -> set[float] | None:
+    """Return the values, or None if they are more than the levels that a category may have."""
     return values if len(values) <= MAX_LEVELS else None
 
 
-def looks_like_categories(column: str, values: set[float] | None, rows: int) -> bool:
-    """For whole numbers: by the name, or by a few long values of one length that are neither round nor years."""
-    if _NAMED_AS_CODE.fullmatch(column):
+def looks_like_categories(column: str, long_numbers: set[float] | None, rows: int) -> bool:
+    """Say whether a column of whole numbers seems to hold categories.
+
+    Its name may say so. Otherwise it must have a few long values of one length, which are neither round nor years.
+    """
+    if _CATEGORY_NAME.fullmatch(column):
         return True
-    if not values or not 5 <= len(values) <= rows / 10 or len({len(exact(value)) for value in values}) > 1:
+    if not long_numbers or not 5 <= len(long_numbers) <= rows / 10:
         return False
-    are_years = min(values) >= 1800 and max(values) <= 2100
-    return not are_years and sum(value % 50 == 0 for value in values) < len(values) / 2
+    have_one_length = len({len(exact(value)) for value in long_numbers}) == 1
+    are_years = min(long_numbers) >= 1800 and max(long_numbers) <= 2100
+    are_round = sum(value % 50 == 0 for value in long_numbers) >= len(long_numbers) / 2
+    return have_one_length and not are_years and not are_round
 
 
 def category_warnings(columns: list[str]) -> list[Notice]:
+    """Return one warning for all these columns of numbers that seem to hold categories, if there are any."""
     if not columns:
         return []
-    advice = f"If so, pass --categorical {','.join(columns)}."
-    return [
-        warning(
-            "numbers_look_categorical", f"Read as quantities, but they look like codes: {listed(columns)}. {advice}"
-        )
-    ]
+    text = (
+        f"Read as quantities, but they look like codes: {listed(columns)}. "
+        f"If so, pass --categorical {','.join(columns)}."
+    )
+    return [warning("numbers_look_categorical", text)]

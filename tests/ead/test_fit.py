@@ -4,9 +4,10 @@ import pytest
 from pytest import approx
 
 import baselcli
-from baselcli.fit import METHODS
+from baselcli.fit import LGD_METHODS
 from baselcli.model import load_model, save_model
 from tests.ead.conftest import defaults
+from tests.notices import codes, text_of, warning_codes
 
 TAIWAN = {"features": "util,limit,late", "log": "limit", "select": "none"}
 TERMS = {"(Intercept)": "intercept", "util": "util", "log(limit)": "log(limit)", "late": "late"}
@@ -35,12 +36,12 @@ def test_the_taiwan_models_agree_with_r(reference, taiwan, name, factor, method,
     for theirs, ours in TERMS.items():
         assert fit.coefficients[ours].estimate == approx(expected["coef"][theirs], rel=1e-6)
         assert fit.coefficients[ours].std_error == approx(errors[theirs], rel=1e-6)
-    assert any("--factor switch" in warning for warning in fit.warnings) == (factor == "ccf")
-    assert not any("--switch-at" in warning for warning in fit.warnings)
+    assert ("ccf_outliers" in warning_codes(fit)) == (factor == "ccf")
     if factor == "ccf":
+        assert "--factor switch" in text_of(fit, "ccf_outliers")
         assert fit.moved == figures["counts"]["ulf_negative"] + figures["counts"]["ulf_above_1"]
-        assert any(f"Moved {fit.moved:,} values of ccf" in note for note in fit.notes)
-        assert any("above the realised total" in warning for warning in fit.warnings)
+        assert f"Moved {fit.moved:,} values of ccf" in text_of(fit, "target_clipped")
+        assert "above" in text_of(fit, "total_ead_biased")
     if factor == "switch":
         near = figures["switch"]
         assert (fit.near_limit.n, fit.near_limit.mean_factor) == approx((710, near["mean_lf_at_or_above"]))
@@ -51,7 +52,7 @@ def test_the_taiwan_models_agree_with_r(reference, taiwan, name, factor, method,
     assert found == approx([expected[key] for key in ("n", "sum_realised_ead", "sum_predicted_ead", "rmse_ead")])
 
 
-@pytest.mark.parametrize(("factor", "method"), [("switch", each) for each in METHODS] + [("limit", "tobit")])
+@pytest.mark.parametrize(("factor", "method"), [("switch", each) for each in LGD_METHODS] + [("limit", "tobit")])
 def test_the_saved_model_scores_the_amounts_that_the_fit_reports(lines, tmp_path, factor, method):
     fit = baselcli.fit_ead(lines, factor=factor, method=method, features="x,utilisation", select="none")
     save_model(fit.model, tmp_path / "m.yaml")
@@ -124,7 +125,8 @@ def test_few_defaults_near_the_limit_get_their_mean_and_none_leave_a_plain_conve
     model = baselcli.fit_ead(few, features="x", select="none").model
     assert model.near_limit.intercept == approx((few.ead / few.limit).tail(3).mean()) and not model.near_limit.terms
     fit = baselcli.fit_ead(lines[~is_near], features="x")
-    assert fit.factor == "ccf" and "no switch" in fit.notes[0]
+    assert fit.factor == "ccf"
+    assert codes(fit)[0] == "no_defaults_near_limit"
     with pytest.raises(baselcli.InputError, match="no default with a utilisation below 95%"):
         baselcli.fit_ead(lines[is_near])
 
@@ -156,4 +158,5 @@ def test_credit_balances_count_as_0_and_are_counted(lines):
     in_credit = lines.assign(drawn=lines.drawn.mask(lines.index < 7, -50), ead=lines.ead.mask(lines.index < 3, -9))
     expected, found = (baselcli.fit_ead(each, features="x") for each in (at_0, in_credit))
     assert found.coefficients == expected.coefficients
-    assert "ead is negative in 3 rows" in str(found.notes) and "drawn is negative in 7 rows" in str(found.notes)
+    assert "ead is negative in 3 rows" in str(found.notes)
+    assert "drawn is negative in 7 rows" in text_of(found, "credit_balances")

@@ -7,7 +7,8 @@ from scipy.special import expit
 
 import baselcli
 from baselcli import InputError
-from baselcli.fit.lgd.fitting import METHODS
+from baselcli.fit import LGD_METHODS
+from tests.notices import text_of, warning_codes
 
 
 def errors(result):
@@ -46,7 +47,7 @@ def test_least_squares_agrees_with_statsmodels(loans):
     assert errors(baselcli.fit_lgd(loans, cluster="group", **options)) == approx(clustered.bse * np.sqrt(70 / 69))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", LGD_METHODS)
 def test_copies_of_a_row_and_the_scale_of_sampling_weights_add_no_evidence(loans, method):
     loans = loans.head(600).assign(w=lambda f: 1 + f.ltv)
     options = {"target": "lgd", "features": "ltv,job,noise", "method": method, "weight": "w", "sampling_weights": True}
@@ -65,7 +66,9 @@ def test_clusters_are_whole_whatever_the_memory_and_the_row_order(loans, write, 
     plain = baselcli.fit_pd(loans, **options)
     other = baselcli.fit_pd(write("a.csv", loans.sample(frac=1, random_state=0)), memory="64KB", threads=2, **options)
     assert errors(other) == approx(errors(plain), rel=1e-8) and other.clusters == groups
-    assert any("only 3 clusters" in warning for warning in plain.warnings) == (groups == 3)
+    assert ("few_clusters" in warning_codes(plain)) == (groups == 3)
+    if groups == 3:
+        assert "only 3 clusters" in text_of(plain, "few_clusters")
 
 
 def test_noise_that_is_fixed_by_account_enters_one_time_in_twenty():
@@ -93,9 +96,11 @@ def test_folds_keep_a_cluster_together():
 @pytest.mark.parametrize(("fit", "target"), [(baselcli.fit_pd, "bad"), (baselcli.fit_lgd, "lgd")])
 def test_repeated_accounts_draw_a_warning_until_they_are_clustered(loans, fit, target):
     def warned(frame, **options):
-        return any(
-            "--cluster loan_id" in each for each in fit(frame, target=target, features="ltv", **options).warnings
-        )
+        result = fit(frame, target=target, features="ltv", **options)
+        is_warned = "repeated_accounts" in warning_codes(result)
+        if is_warned:
+            assert "--cluster loan_id" in text_of(result, "repeated_accounts")
+        return is_warned
 
     assert not warned(loans.assign(branch_id=np.arange(len(loans)) % 9))
     assert not warned(pd.concat([loans, loans.head(25)])) and warned(pd.concat([loans, loans.head(35)]))

@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.special import expit
 
 import baselcli
+from tests.notices import codes, text_of, warning_codes
 
 
 @pytest.fixture
@@ -24,7 +25,8 @@ def test_a_code_is_named_by_the_profile_and_by_every_fit(book):
     assert profile.columns["fico"].likely_codes == [9999]
     fits = [baselcli.fit_pd(book, target="bad", bin=binned) for binned in (False, True)]
     for result in (profile, *fits, baselcli.fit_lgd(book, target="lgd", features="fico")):
-        assert any("--special fico=9999" in warning and "20 rows" in warning for warning in result.warnings)
+        assert "--special fico=9999" in text_of(result, "missing_value_code")
+        assert "20 rows" in text_of(result, "missing_value_code")
 
 
 @pytest.mark.parametrize(
@@ -69,7 +71,8 @@ def test_special_codes_work_in_lgd_fits(book, method):
 def test_a_code_without_a_default_counts_as_missing(book):
     book.loc[:19, "bad"] = False
     result = baselcli.fit_pd(book, target="bad", special="fico=9999", select="none")
-    assert list(result.coefficients) == ["intercept", "fico"] and any("one outcome" in note for note in result.notes)
+    assert list(result.coefficients) == ["intercept", "fico"]
+    assert "one outcome" in text_of(result, "special_code_without_feature")
 
 
 @pytest.mark.parametrize("binned", [False, True])
@@ -80,9 +83,10 @@ def test_score_counts_values_far_outside_the_development_range(book, binned):
     edges = [2 * high - low, 2 * high - low + 1, 2 * low - high, 2 * low - high - 1]
     scored = baselcli.score(pd.DataFrame({"FICO": [99999, 9999, None, *edges]}), model=model)
     assert {"column": "FICO", "rows": 3, "what": "far outside the development range"} in scored.replaced
-    assert "FICO is far outside" in scored.warnings[0]
+    assert text_of(scored, "outside_development_range").startswith("FICO ")
     one_in_many = baselcli.score(pd.DataFrame({"fico": [99999] + [700] * 200}), model=model)
-    assert bool(one_in_many.warnings) != binned and "far outside" in one_in_many.notes[-1]
+    assert bool(one_in_many.warnings) != binned
+    assert "far_outside_range" in codes(one_in_many)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -92,7 +96,7 @@ def test_a_skewed_amount_that_leaks_draws_the_warning(sign):
     amounts = sign * rng.lognormal(9, 1.6, (2, 5000))
     leak = np.where(bad | (rng.random(5000) < 0.005), amounts[0], 0)
     frame = pd.DataFrame({"bad": bad, "written_off": leak, "balance": amounts[1]})
-    [warning] = [each for each in baselcli.fit_pd(frame, target="bad").warnings if "alone" in each]
+    [warning] = text_of(baselcli.fit_pd(frame, target="bad"), "possible_leakage").splitlines()
     assert warning.startswith("written_off alone has an AUC of 0.99")
 
 
@@ -101,14 +105,17 @@ def test_area_codes_draw_a_hint_and_amounts_and_years_do_not(loans):
     loans["area"] = rng.choice(rng.integers(10000, 99999, 40), len(loans))
     loans["amount"], loans["built"] = 1000 * rng.integers(10, 50, len(loans)), rng.integers(1950, 2020, len(loans))
     for result in (baselcli.fit_pd(loans, target="bad"), baselcli.prep_profile(loans)):
-        assert [warning.endswith("--categorical area.") for warning in result.warnings] == [True]
+        assert warning_codes(result) == ["numbers_look_categorical"]
+        assert text_of(result, "numbers_look_categorical").endswith("--categorical area.")
     assert not baselcli.fit_pd(loans, target="bad", categorical="area").warnings
 
 
 def test_a_biased_transform_points_to_smearing():
     x, z = np.random.default_rng(0).normal(size=(2, 5000))
     frame = pd.DataFrame({"x": x, "lgd": np.clip(0.1 + 0.25 * x + 0.45 * z, 0, 1)})
-    assert "--smearing" in baselcli.fit_lgd(frame, target="lgd", method="logit-transform").warnings[0]
+    assert "--smearing" in text_of(
+        baselcli.fit_lgd(frame, target="lgd", method="logit-transform"), "retransformation_bias"
+    )
     assert not baselcli.fit_lgd(frame, target="lgd", method="logit-transform", smearing=True).warnings
 
 

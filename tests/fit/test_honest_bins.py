@@ -11,6 +11,7 @@ from sklearn.metrics import roc_auc_score
 import baselcli
 from baselcli.formulas.estimation.bin_search import Search
 from tests.fit.test_clusters import monthly_cohorts
+from tests.notices import codes, text_of, warning_codes
 
 
 def codes(rng, levels, rows):
@@ -102,7 +103,8 @@ FITS = [{}, {"bin": True}, {"bin": True, "penalty": "smooth"}]
 def test_a_rare_strong_flag_keeps_its_own_weight(flagged, options):
     result = baselcli.fit_pd(flagged, target="bad", **options)
     assert predicted(result, flagged[:200]).mean() == approx(flagged.bad[:200].mean(), abs=0.03)
-    assert not result.warnings and any("kept" in note for note in result.notes)
+    assert not result.warnings
+    assert ("small_bins_kept_apart" if options.get("bin") else "rare_levels_kept_apart") in codes(result)
 
 
 @pytest.mark.parametrize("options", FITS[1:], ids=str)
@@ -129,12 +131,14 @@ def test_a_flag_whose_rows_all_default_is_kept_and_called_a_leak(loans, options)
     loans.loc[:89, "bad"] = 1
     result = baselcli.fit_pd(loans, target="bad", features="ltv,flag", **options)
     assert result.information_value["flag"] > 0.3 and 0.9 < predicted(result, loans[:90]).mean() < 1
-    assert any("flag: all 90 rows" in warning and "leakage" in warning for warning in result.warnings)
+    assert "flag: all 90 rows" in text_of(result, "possible_leakage")
 
 
 def test_a_rare_category_that_always_defaults_is_not_pooled_in_silence(loans):
     loans.loc[:11, ["job", "bad"]] = "fraud", 1
-    assert any('"fraud"' in each and "firth" in each for each in baselcli.fit_pd(loans, target="bad").warnings)
+    warning = text_of(baselcli.fit_pd(loans, target="bad"), "rare_level_with_one_outcome")
+    assert '"fraud"' in warning
+    assert "firth" in warning
     assert baselcli.fit_pd(loans, target="bad", penalty="firth").coefficients["job=fraud"].estimate > 3
 
 
@@ -163,8 +167,10 @@ def test_a_column_that_the_spec_makes_constant_is_not_called_constant(loans):
 def test_a_sparse_feature_with_information_draws_a_warning_that_says_how_to_keep_it(loans):
     frame = loans[["bad", "job", "ltv", "noise"]].copy()
     frame.loc[:1199, ["ltv", "noise"]] = np.nan
-    [warning] = baselcli.fit_pd(frame, target="bad", bin=True).warnings
-    assert warning.startswith("ltv is dropped") and "--max-missing 1" in warning
+    result = baselcli.fit_pd(frame, target="bad", bin=True)
+    assert warning_codes(result) == ["informative_sparse_feature"]
+    assert text_of(result, "informative_sparse_feature").startswith("ltv is dropped")
+    assert "--max-missing 1" in text_of(result, "informative_sparse_feature")
     assert "ltv" in baselcli.fit_pd(frame, target="bad", bin=True, max_missing=1).coefficients
 
 
@@ -174,4 +180,5 @@ def test_bins_that_together_isolate_one_row_are_fitted():
     frame = pd.DataFrame(rows, columns=["plan", "calls", "bad"])
     result = baselcli.fit_pd(frame, target="bad", bin=True, select="none")
     assert predicted(result, frame)[[0, -1]] == approx([80.5 / 501, 16.5 / 201])
-    assert result.penalty == "firth" and any("Firth" in note for note in result.notes)
+    assert result.penalty == "firth"
+    assert "firth_penalty_applied" in codes(result)

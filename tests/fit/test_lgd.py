@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -7,8 +9,10 @@ from statsmodels.stats.diagnostic import het_breuschpagan
 
 import baselcli
 from baselcli import InputError
-from baselcli.fit.lgd.fitting import METHODS
+from baselcli.fit import LGD_METHODS
 from baselcli.formulas.estimation.likelihoods import Bernoulli, BetaMean, CensoredNormal, trigamma
+from baselcli.model import LgdMethod
+from tests.notices import warning_codes
 
 
 def fit(frame, **options):
@@ -37,6 +41,22 @@ def test_analytic_derivatives_agree_with_numerical_ones(family, extra):
         assert at.curvature == approx(-by_eta[1], abs=1e-6)
 
 
+def test_every_method_that_a_model_file_takes_can_be_fitted():
+    assert tuple(LGD_METHODS) == get_args(LgdMethod)
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ({"limits": "0,2"}, "--limits applies to --method tobit."),
+        ({"smearing": True}, "--smearing applies to --method logit-transform and beta-transform."),
+    ],
+)
+def test_an_option_of_another_method_is_refused(loans, option, message):
+    with pytest.raises(InputError, match=message):
+        fit(loans, method="beta", **option)
+
+
 def test_trigamma_agrees_with_scipy():
     x = np.logspace(-6, 6, 50)
     assert trigamma(x) == approx(special.polygamma(1, x), rel=1e-12)
@@ -54,7 +74,7 @@ def test_diagnostics_and_partial_f_tests_agree_with_statsmodels(loans):
     assert (last.statistic, last.p_value) == approx((expected.tvalues.iloc[2] ** 2, expected.pvalues.iloc[2]))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", LGD_METHODS)
 def test_a_recovery_rate_in_percent_gives_the_same_lgds(loans, method):
     loans["recovery"] = 100 * (1 - loans.lgd)
     assert predicted(loans, fit(loans, method=method, target="recovery", unit="percent")) == approx(
@@ -62,7 +82,7 @@ def test_a_recovery_rate_in_percent_gives_the_same_lgds(loans, method):
     )
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", LGD_METHODS)
 def test_weights_equal_repeated_rows_with_selection_and_on_disk(loans, method):
     loans["w"] = 1 + loans.index % 3
     options = {"method": method, "select": "stepwise", "features": "ltv,noise,job"}
@@ -97,7 +117,7 @@ def test_smearing_is_duans_average_over_the_residuals(loans):
 def test_best_keeps_the_lowest_cross_validated_mse_in_any_row_order(loans):
     result = fit(loans, method="best")
     errors = [each.mse for each in result.ranking]
-    assert {each.method for each in result.ranking} == set(METHODS)
+    assert {each.method for each in result.ranking} == set(LGD_METHODS)
     assert errors == sorted(errors) and result.model.method == result.ranking[0].method
     assert result.mse < errors[0] < 1.02 * result.mse
     assert [each.mse for each in fit(loans[::-1], method="best").ranking] == approx(errors)
@@ -111,13 +131,8 @@ def test_percentages_without_a_unit_are_refused(loans):
 
 
 def test_a_tobit_warns_when_values_pile_up_just_inside_a_limit(loans):
-    assert (
-        sum(
-            "just inside" in warning
-            for warning in fit(loans.assign(lgd=loans.lgd.clip(1e-5, 1 - 1e-5)), method="tobit").warnings
-        )
-        == 2
-    )
+    clipped = fit(loans.assign(lgd=loans.lgd.clip(1e-5, 1 - 1e-5)), method="tobit")
+    assert warning_codes(clipped).count("values_just_inside_tobit_limit") == 2
     assert not fit(loans, method="tobit").warnings
 
 

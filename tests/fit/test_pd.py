@@ -8,6 +8,7 @@ from statsmodels.stats.outliers_influence import variance_inflation_factor
 
 import baselcli
 from baselcli import InputError
+from tests.notices import text_of, warning_codes
 
 
 def fit(frame, **options):
@@ -140,7 +141,8 @@ def test_each_dropped_feature_has_its_reason(loans):
 def test_correlated_features_draw_a_warning_and_go_only_on_request(loans):
     loans["near"] = loans.ltv + 0.1 * loans.noise
     kept = fit(loans, features="near,ltv")
-    assert "near" in kept.coefficients and "Highly correlated" in kept.warnings[0]
+    assert "near" in kept.coefficients
+    assert warning_codes(kept)[0] == "correlated_features"
     assert "correlates" in fit(loans, features="near,ltv", drop_correlated=True).dropped["near"]
 
 
@@ -177,7 +179,7 @@ def test_separation_is_named_and_selection_passes_it_over(loans, kind):
     for select in ("stepwise", "backward"):
         result = fit(loans, features="ltv,leak", select=select)
         assert list(result.coefficients) == ["intercept", "ltv"]
-        assert any("leak was passed over" in warning for warning in result.warnings)
+        assert text_of(result, "separation").startswith("leak ")
 
 
 def test_separation_by_a_combination_names_both(loans):
@@ -196,7 +198,7 @@ def test_one_extreme_row_is_not_separation(loans, extreme):
 
 def test_a_near_copy_of_the_outcome_draws_a_leakage_warning(loans):
     loans["copy"] = loans.bad + 0.3 * loans.noise
-    assert any("copy alone" in warning and "leakage" in warning for warning in fit(loans, features="copy,ltv").warnings)
+    assert text_of(fit(loans, features="copy,ltv"), "possible_leakage").startswith("copy alone")
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from sklearn.metrics import roc_auc_score
 import baselcli
 from baselcli import InputError
 from baselcli.formulas.estimation.tails import log_quadratic_form_tail
+from tests.notices import text_of, warning_codes
 
 
 def figures(result, key="estimate"):
@@ -41,7 +42,9 @@ def test_firth_agrees_with_rs_brglm2(reference, case):
     assert result.log_likelihood == approx(expected["log_likelihood"])
     assert result.penalised_log_likelihood == approx(expected["penalised_log_likelihood"])
     assert result.mean_pd == approx(expected["mean_prediction"])
-    assert any("towards a half" in warning for warning in result.warnings) == (case == "empty_cell")
+    assert ("mean_pd_biased" in warning_codes(result)) == (case == "empty_cell")
+    if case == "empty_cell":
+        assert "Firth" in text_of(result, "mean_pd_biased")
 
 
 def test_firth_selects_by_the_penalised_likelihood_ratio():

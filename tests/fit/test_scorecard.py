@@ -9,6 +9,7 @@ from baselcli import fit
 from baselcli.formulas.estimation.binning import information_values, optimal_starts
 from baselcli.sample import DefaultFlag
 from baselcli.tables import Runtime, open_table
+from tests.notices import text_of
 
 
 def has_shape(rates, shape):
@@ -76,7 +77,7 @@ def test_a_bin_with_one_class_is_smoothed_and_said_to_be(loans):
     loans.loc[loans.income.isna(), "bad"] = 0
     result = baselcli.fit_pd(loans, target="bad", features="income", bin=True)
     assert 0 < result.bins["income"][-1].woe < 10
-    assert any("smoothed" in note for note in result.notes)
+    assert "(missing)" in text_of(result, "bin_with_one_class")
 
 
 def test_a_rare_strong_feature_is_not_lost_in_silence(loans):
@@ -91,7 +92,8 @@ def test_a_rare_strong_feature_is_not_lost_in_silence(loans):
 
     assert "dpd" in binned().coefficients and not binned().warnings
     strict = binned(min_bin_share=0.02)
-    assert "under 2% of the rows" in strict.dropped["dpd"] and any("dpd is not cut" in each for each in strict.warnings)
+    assert "under 2% of the rows" in strict.dropped["dpd"]
+    assert text_of(strict, "min_bin_share_loses_information").startswith("dpd ")
 
 
 def test_reasons_are_the_features_that_cost_most_points(loans):

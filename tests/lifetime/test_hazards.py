@@ -7,6 +7,7 @@ from scipy.special import expit
 
 import baselcli
 from tests.lifetime.books import FIT, loan_months
+from tests.notices import codes, text_of, warning_codes
 
 MGUS = {"id": "id", "age": "period", "features": "age,male,mspike,unemp", "age_form": "linear,log"}
 
@@ -64,7 +65,7 @@ def test_a_band_for_each_age_gives_the_observed_curves(panel):
     observed = baselcli.lifetime_curves(rows).frame
     assert result.curve.predicted_cumulative_pd == approx(observed.cumulative_pd.tolist())
     assert result.curve.predicted_cumulative_prepaid == approx(observed.cumulative_prepaid.tolist())
-    assert "more than one row" in result.warnings[0]
+    assert warning_codes(result)[0] == "one_row_per_loan"
 
 
 def test_the_true_hazards_are_recovered_and_the_file_gives_them_back(panel, cli, write):
@@ -109,8 +110,9 @@ def test_arrears_and_the_calendar_are_no_candidates_and_draw_warnings_if_named(p
     rows = rows.assign(dpd=30 * (rng.random(len(rows)) < 0.05 + 0.5 * (rows.event == 1)))
     options = {"id": "id", "age": "age", "censor_prepayment": True}
     assert {"dpd", "year", "vintage"} <= set(baselcli.lifetime_fit(rows, **options).dropped)
-    warnings = " ".join(baselcli.lifetime_fit(rows, **options, age_form="log", features="dpd,year,vintage").warnings)
-    assert "dpd looks like current arrears" in warnings and "age, vintage and year cannot be told apart" in warnings
+    named = baselcli.lifetime_fit(rows, **options, age_form="log", features="dpd,year,vintage")
+    assert text_of(named, "arrears_as_driver").startswith("dpd ")
+    assert text_of(named, "age_period_cohort_confounded").startswith("age, vintage and year ")
 
 
 @pytest.mark.parametrize(
@@ -173,4 +175,4 @@ def test_a_wrong_vintage_is_named_and_ages_beyond_the_fit_are_counted(panel):
     later = panel[panel.period >= "2022"]
     result = baselcli.validate_lifetime(later.assign(score=later.score + 2.5 * (later.vintage == 2021)), model=model)
     assert any(reason.startswith("In vintage 2021") for reason in result.reasons)
-    assert any("not fitted on" in note for note in result.notes)
+    assert "ages_beyond_model" in codes(result)

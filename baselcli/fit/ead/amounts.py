@@ -2,99 +2,91 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial, reduce
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from baselcli.fit.ead.result import BandAmounts
 from baselcli.formulas import conversion
-from baselcli.model import Model, Rows, drawdown
+from baselcli.model import EadModel, Rows, drawdown
 from baselcli.results import whole
 from baselcli.sample import Observations
-from baselcli.tables import Chunk, Table, add_up
+from baselcli.tables import Chunk, GroupTotals, Table, Totals, sum_by
 
 
 class AmountErrors(NamedTuple):
-    """Weighted sums, after the numbers of rows, of credit balances, and of predictions raised to the drawn amount."""
+    """A model's predicted exposures against the realised ones. It adds up over chunks."""
 
-    rows: int = 0
-    in_credit: int = 0
-    floored: int = 0
-    weight: float = 0.0
-    drawn: float = 0.0
-    actual: float = 0.0
-    predicted: float = 0.0
-    before_floor: float = 0.0
-    absolute: float = 0.0
-    squared: float = 0.0
-    squared_before_floor: float = 0.0
+    rows: int
+    in_credit: int
+    """The number of rows whose drawn amount is negative."""
+    floored: int
+    """The number of predictions that were raised to the drawn amount."""
+    by_band: GroupTotals
+    """The weighted sums of the amounts and of their errors, for each band of utilisation."""
+
+    @property
+    def totals(self) -> Totals:
+        return self.by_band.overall
 
     @property
     def bias(self) -> float | None:
-        return self.predicted / self.actual - 1 if self.actual else None
+        return _bias(self.totals)
 
     @property
     def rmse(self) -> float:
-        return math.sqrt(self.squared / self.weight)
+        return math.sqrt(self.totals.mean("squared_errors"))
 
-    def figures(self) -> dict[str, Any]:
-        """Under their names in the result."""
-        return {
-            "total_drawn": self.drawn,
-            "total_actual": self.actual,
-            "total_predicted": self.predicted,
-            "total_before_floor": self.before_floor,
-            "floored": self.floored,
-            "bias": self.bias,
-            "mad": self.absolute / self.weight,
-            "rmse": self.rmse,
-            "rmse_before_floor": math.sqrt(self.squared_before_floor / self.weight),
-        }
+    @property
+    def rmse_before_floor(self) -> float:
+        return math.sqrt(self.totals.mean("squared_errors_before_floor"))
+
+    def bands(self) -> list[BandAmounts]:
+        """Return the amounts in each band of utilisation that has rows."""
+        return [
+            BandAmounts(
+                conversion.BAND_NAMES[band], whole(sums.n), sums.drawn, sums.actual, sums.predicted, _bias(sums)
+            )
+            for band, sums in self.by_band.items()
+        ]
 
 
-def _errors(model: Model, exposures: Observations, chunk: Chunk) -> AmountErrors:
-    rows, actual, weights = Rows(chunk), exposures.outcome.values(chunk), chunk.weights(exposures.weight)
-    drawn = model.line.amounts(rows).drawn
-    before_floor = drawn + drawdown(model, rows)
-    predicted = np.maximum(before_floor, drawn)
+def _bias(sums: Totals) -> float | None:
+    """Return the predicted total over the realised total, less 1."""
+    return sums.predicted / sums.actual - 1 if sums.actual else None
+
+
+def amount_errors(exposures: Observations, defaults: Table, models: list[EadModel]) -> list[AmountErrors]:
+    """Return the errors of each model on a table of defaults, from one pass."""
+    needs = sum((model.needs for model in models), exposures.needs)
+    return defaults.sum(partial(_chunk_errors, models, exposures), needs, "Predicting")
+
+
+def _chunk_errors(models: Sequence[EadModel], exposures: Observations, chunk: Chunk) -> list[AmountErrors]:
+    return [_model_errors(model, exposures, chunk) for model in models]
+
+
+def _model_errors(model: EadModel, exposures: Observations, chunk: Chunk) -> AmountErrors:
+    rows = Rows(chunk)
+    actual, weights = exposures.read(chunk)
+    amounts = model.line.amounts(rows)
+    before_floor = amounts.drawn + drawdown(model, rows)
+    predicted = np.maximum(before_floor, amounts.drawn)
+    by_band = sum_by(
+        conversion.utilisation_bands(*amounts),
+        weights,
+        drawn=amounts.drawn,
+        actual=actual,
+        predicted=predicted,
+        before_floor=before_floor,
+        absolute_errors=np.abs(predicted - actual),
+        squared_errors=(predicted - actual) ** 2,
+        squared_errors_before_floor=(before_floor - actual) ** 2,
+    )
     return AmountErrors(
         rows=len(chunk),
         in_credit=int(np.count_nonzero(rows.numbers(model.line.drawn) < 0)),
-        floored=int(np.count_nonzero(before_floor < drawn)),
-        weight=float(weights.sum()),
-        drawn=float(weights @ drawn),
-        actual=float(weights @ actual),
-        predicted=float(weights @ predicted),
-        before_floor=float(weights @ before_floor),
-        absolute=float(weights @ np.abs(predicted - actual)),
-        squared=float(weights @ (predicted - actual) ** 2),
-        squared_before_floor=float(weights @ (before_floor - actual) ** 2),
+        floored=int(np.count_nonzero(before_floor < amounts.drawn)),
+        by_band=by_band,
     )
-
-
-def _of_each_model(models: Sequence[Model], exposures: Observations, chunk: Chunk) -> list[AmountErrors]:
-    return [_errors(model, exposures, chunk) for model in models]
-
-
-def amount_errors(defaults: Table, models: Sequence[Model], exposures: Observations) -> list[AmountErrors]:
-    needs = sum((model.needs for model in models), exposures.needs)
-    return defaults.sum(partial(_of_each_model, models, exposures), needs, "Predicting")
-
-
-def _of_each_band(model: Model, exposures: Observations, chunk: Chunk) -> list[AmountErrors]:
-    bands = conversion.utilisation_bands(*model.line.amounts(Rows(chunk)))
-    return [_errors(model, exposures, chunk.filter(bands == band)) for band in range(len(conversion.BAND_NAMES))]
-
-
-def errors_by_utilisation(
-    defaults: Table, model: Model, exposures: Observations
-) -> tuple[list[BandAmounts], AmountErrors]:
-    """The bands that have rows, and the total."""
-    by_band = defaults.sum(partial(_of_each_band, model, exposures), model.needs + exposures.needs, "Predicting")
-    bands = [
-        BandAmounts(name, whole(each.weight), each.drawn, each.actual, each.predicted, each.bias)
-        for name, each in zip(conversion.BAND_NAMES, by_band, strict=True)
-        if each.rows
-    ]
-    return bands, reduce(add_up, by_band)

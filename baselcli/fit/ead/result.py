@@ -2,157 +2,148 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.fit.lgd.methods import LgdFit
-from baselcli.fit.lgd.result import Stage
+from baselcli.fit.lgd.problem import MethodFigures, MethodFit
+from baselcli.fit.lgd.result import NoLossStage
 from baselcli.fit.regression.coefficients import Coefficient
-from baselcli.fit.regression.selection import Step
-from baselcli.fit.result import FitResult, regression_grids
-from baselcli.results import GREY, IF_SET, LIGHT_BLUE, NOT_IN_JSON, Block, Chart, Facts, Grid, Series, grid_of
+from baselcli.fit.regression.selection import SelectionStep
+from baselcli.fit.result import FitResult, regression_fields, regression_grids
+from baselcli.model import EadModel
+from baselcli.results import GREY, IF_SET, LIGHT_BLUE, NOT_IN_JSON, Block, Chart, Facts, Grid, Series, figure
+
+_BIAS = "The predicted total EAD over the realised total, less 1."
 
 
 @dataclass(frozen=True)
 class RankedEad:
-    factor: str
-    method: str
-    rmse: float | None
-    bias: float | None
-    reason: str | None = field(default=None, metadata=IF_SET)
+    """How one factor and method did on the holdouts."""
+
+    factor: str = figure("Factor", "text", "The factor that was tried: ccf, limit or switch.")
+    method: str = figure("Method", "text", "The method that was tried.")
+    rmse: float | None = figure("RMSE", "money", "The root mean squared error of the predicted EAD on the holdouts.")
+    bias: float | None = figure("Bias of the total", "percent", _BIAS)
+    reason: str | None = figure("Not fitted", "text", "Why the model could not be fitted.", optional=True)
 
 
 def ead_ranking_grid(ranking: list[RankedEad]) -> Grid:
-    return grid_of(
-        "Models by cross-validated RMSE in amounts",
-        ranking,
-        {
-            "factor": ("Factor", "text"),
-            "method": ("Method", "text"),
-            "rmse": ("RMSE", "money"),
-            "bias": ("Bias of the total", "percent"),
-            "reason": ("Not fitted", "text"),
-        },
-    )
+    return Grid.of("Models by cross-validated RMSE in amounts", ranking)
 
 
-@dataclass(frozen=True)
-class NearLimit:
-    """The limit factor of a switch. It has no coefficients where it is just the mean."""
+@dataclass(frozen=True, kw_only=True)
+class NearLimitFit:
+    """The limit factor that a switch model uses near the limit. It has no coefficients where it is just the mean."""
 
-    n: int
-    mean_factor: float
+    n: int = figure("Rows from there", "count", "The number of defaults with a utilisation at or above the switch.")
+    mean_factor: float = figure("Their mean limit factor", "percent", "The mean realised limit factor of those rows.")
     coefficients: dict[str, Coefficient]
-    steps: list[Step]
+    steps: list[SelectionStep]
     dropped: dict[str, str]
 
     @classmethod
-    def of(cls, n: int, mean_factor: float, fitted: LgdFit | None) -> "NearLimit":
-        if fitted is None:
-            return cls(n, mean_factor, {}, [], {})
-        return cls(n, mean_factor, fitted.regression.coefficients, fitted.regression.steps, fitted.regression.dropped)
+    def of(cls, n: int, mean_factor: float, fit: MethodFit | None) -> "NearLimitFit":
+        if fit is None:
+            return cls(n=n, mean_factor=mean_factor, coefficients={}, steps=[], dropped={})
+        return cls(n=n, mean_factor=mean_factor, **regression_fields(fit.regression))
 
 
 @dataclass(frozen=True)
 class BandAmounts:
-    utilisation: str
-    n: float
-    total_drawn: float
-    total_actual: float
-    total_predicted: float
-    bias: float | None
+    """The total amounts in one band of utilisation."""
+
+    utilisation: str = figure("Utilisation", "text", "The band of the drawn amount over the limit.")
+    n: float = figure("Defaults", "count", "The number of defaults in the band, or their total weight.")
+    total_drawn: float = figure("Drawn", "money", "The total drawn amount at the reference date.")
+    total_actual: float = figure("Realised EAD", "money", "The total realised exposure at default.")
+    total_predicted: float = figure("Predicted EAD", "money", "The total predicted exposure at default.")
+    bias: float | None = figure("Bias", "percent", _BIAS)
 
 
 @dataclass(frozen=True, kw_only=True)
-class FitEadResult(FitResult):
-    """`coefficients` down to `moved` are about the conversion factor, or the limit factor where it is the only one.
-    The totals and errors are amounts over all defaults; `bias` is the predicted total over the realised, less 1."""
+class _FactorResult(FitResult):
+    """The fields of an EAD fit that come before the method's figures in the JSON."""
 
-    factor: str
-    switch_at: float | None = field(metadata=IF_SET)
-    log_likelihood: float
-    r2: float | None = field(default=None, metadata=IF_SET)
-    adj_r2: float | None = field(default=None, metadata=IF_SET)
-    sigma: float | None = field(default=None, metadata=IF_SET)
-    sigma_std_error: float | None = field(default=None, metadata=IF_SET)
-    precision: float | None = field(default=None, metadata=IF_SET)
-    precision_std_error: float | None = field(default=None, metadata=IF_SET)
-    mean_factor: float
-    moved: int | None = field(metadata=IF_SET)
-    no_loss: Stage | None = field(metadata=IF_SET)
-    near_limit: NearLimit | None = field(metadata=IF_SET)
-    total_drawn: float
-    total_actual: float
-    total_predicted: float
-    total_before_floor: float
-    floored: int
-    bias: float | None
-    mad: float
-    rmse: float
-    rmse_before_floor: float
+    model: EadModel = field(metadata=NOT_IN_JSON, repr=False)
+    factor: str = figure("Factor", "text", "What the model predicts: ccf, limit or switch.")
+    switch_at: float | None = figure(
+        "Switch to the limit factor at",
+        "percent",
+        "The utilisation from which the limit factor is used.",
+        optional=True,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitEadResult(MethodFigures, _FactorResult):
+    """A fitted EAD model, with its figures on the development sample.
+
+    The coefficients and the method's figures are about the main factor: the CCF, or the limit factor where it is the
+    only one. The totals and the errors are amounts, over all defaults.
+    """
+
+    mean_factor: float = figure("Mean factor", "percent", "The mean realised value of the main factor.")
+    moved: int | None = figure(
+        "Factors clipped", "count", "The number of realised factors outside the range that is fitted.", optional=True
+    )
+    no_loss: NoLossStage | None = field(metadata=IF_SET)
+    near_limit: NearLimitFit | None = field(metadata=IF_SET)
+    total_drawn: float = figure("Drawn", "money", "The total drawn amount at the reference date.")
+    total_actual: float = figure("Realised EAD", "money", "The total realised exposure at default.")
+    total_predicted: float = figure("Predicted EAD", "money", "The total predicted exposure at default.")
+    total_before_floor: float = figure(
+        "Predicted EAD before the floor", "money", "The predicted total, with no prediction raised to the drawn amount."
+    )
+    floored: int = figure("Floored", "count", "The number of predictions that were raised to the drawn amount.")
+    bias: float | None = figure("Bias of the total", "percent", _BIAS)
+    mad: float = figure("MAD", "money", "The mean absolute error of the predicted EAD.")
+    rmse: float = figure("RMSE", "money", "The root mean squared error of the predicted EAD.")
+    rmse_before_floor: float = figure(
+        "RMSE before the floor", "money", "The RMSE, with no prediction raised to the drawn amount."
+    )
     by_utilisation: list[BandAmounts]
     ranking: list[RankedEad] | None = field(metadata=IF_SET)
+    """With --method best, all the factors and methods that were tried, the best first."""
     is_robust: bool = field(metadata=NOT_IN_JSON)
+    """The standard errors allow for clusters or sampling weights."""
 
     def describe(self) -> list[Block]:
-        charts = [self.amount_chart(), *self.strength_charts()]
-        return [ead_ranking_grid(self.ranking or []), *self.regressions(), self.amount_grid(), self.summary(), *charts]
+        return [
+            ead_ranking_grid(self.ranking or []),
+            *self._regression_grids(),
+            Grid.of("Amounts by utilisation", self.by_utilisation),
+            self._summary(),
+            self._amount_chart(),
+            *self.strength_charts(),
+        ]
 
     @property
-    def factor_name(self) -> str:
+    def _factor_name(self) -> str:
         return "limit factor" if self.factor == "limit" else "conversion factor"
 
-    def regressions(self) -> list[Block]:
+    def _regression_grids(self) -> list[Block]:
         blocks: list[Block] = []
-        if first := self.no_loss:
-            stage = f": chance of a {self.factor_name} of 0 or less"
-            blocks += regression_grids(first.coefficients, first.steps, first.dropped, False, stage)
+        if self.no_loss:
+            blocks += self.no_loss.grids(f": chance of a {self._factor_name} of 0 or less")
         by_least_squares = self.r2 is not None and not self.is_robust
-        blocks += regression_grids(
-            self.coefficients, self.steps, self.dropped, by_least_squares, f": {self.factor_name}"
-        )
+        stage = f": {self._factor_name}"
+        blocks += regression_grids(self.coefficients, self.steps, self.dropped, by_least_squares, stage)
         if near := self.near_limit:
             stage = f": limit factor from {self.switch_at:.0%} utilisation"
             blocks += regression_grids(near.coefficients, near.steps, {}, not self.is_robust, stage)
         return blocks
 
-    def amount_grid(self) -> Grid:
-        return grid_of(
-            "Amounts by utilisation",
-            self.by_utilisation,
-            {
-                "utilisation": ("Utilisation", "text"),
-                "n": ("Defaults", "count"),
-                "total_drawn": ("Drawn", "money"),
-                "total_actual": ("Realised EAD", "money"),
-                "total_predicted": ("Predicted EAD", "money"),
-                "bias": ("Bias", "percent"),
-            },
-        )
+    def _summary(self) -> Facts:
+        title = f"{self.method.capitalize()} model of the {self._factor_name}, on the development sample"
+        of_factor = ("n", "clusters", "mean_factor", "r2", "sigma", "precision")
+        of_switch = ("switch_at", "near_limit.n", "near_limit.mean_factor")
+        of_amounts = ("total_actual", "total_predicted", "bias", "rmse", "mad")
+        labels = {"mean_factor": f"Mean {self._factor_name}"}
+        return Facts.of(title, self, *of_factor, *of_switch, *of_amounts, labels=labels)
 
-    def summary(self) -> Facts:
-        near = self.near_limit
-        return Facts.of_known(
-            f"{self.method.capitalize()} model of the {self.factor_name}, on the development sample",
-            [
-                ("Rows", self.n, "count"),
-                ("Clusters", self.clusters, "count"),
-                (f"Mean {self.factor_name}", self.mean_factor, "percent"),
-                ("R² of the regression", self.r2, "ratio"),
-                ("Sigma", self.sigma, "number"),
-                ("Precision", self.precision, "number"),
-                ("Switch to the limit factor at", self.switch_at, "percent"),
-                ("Rows from there", near and near.n, "count"),
-                ("Their mean limit factor", near and near.mean_factor, "percent"),
-                ("Realised EAD", self.total_actual, "money"),
-                ("Predicted EAD", self.total_predicted, "money"),
-                ("Bias of the total", self.bias, "percent"),
-                ("RMSE", self.rmse, "money"),
-                ("MAD", self.mad, "money"),
-            ],
-        )
-
-    def amount_chart(self) -> Chart:
-        bands, names = self.by_utilisation, [each.utilisation for each in self.by_utilisation]
+    def _amount_chart(self) -> Chart:
+        names = [band.utilisation for band in self.by_utilisation]
+        predicted = [band.total_predicted / band.n for band in self.by_utilisation]
+        realised = [band.total_actual / band.n for band in self.by_utilisation]
         series = [
-            Series("Predicted", names, [each.total_predicted / each.n for each in bands], "bars", colour=LIGHT_BLUE),
-            Series("Realised", names, [each.total_actual / each.n for each in bands], "points", colour=GREY),
+            Series("Predicted", names, predicted, "bars", colour=LIGHT_BLUE),
+            Series("Realised", names, realised, "points", colour=GREY),
         ]
         return Chart("Mean EAD by utilisation", "Utilisation", "Mean EAD", series, y_format="money")

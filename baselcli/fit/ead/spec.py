@@ -11,6 +11,8 @@ from baselcli.specs import Rate, Text, option
 
 
 class FitEadSpec(CreditLineSpec, MethodSpec):
+    """The options of an EAD model: the columns of the credit line, the factor, and the method."""
+
     target: Text = option("ead", "Column of the realised exposure at default.", "COL")
     factor: EadFactor | None = LINE.option(
         None, "What is fitted. Default: switch, or with --method best whichever does best on amounts."

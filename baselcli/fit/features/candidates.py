@@ -1,21 +1,31 @@
-"""Which columns are candidates, and why the others are not."""
+"""Which columns are candidate features, and why the others are not.
+
+`find_candidates` judges the columns by their names and types. `summarise_candidates` then reads their values, and
+`screen_candidates` judges them by those. A column that the user names is taken at their word.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
 
-from baselcli.book import looks_like_identifier, repeated_accounts
+from baselcli.book import looks_like_identifier
 from baselcli.errors import InputError, quoted
+from baselcli.fit.features.column_names import interaction_pairs
 from baselcli.fit.spec import RegressionSpec
-from baselcli.model import Model
-from baselcli.sample import Observations, RealisedFactor, RealisedLoss, SampleSummary, category_warnings, code_warning
+from baselcli.notices import Notice
+from baselcli.sample import (
+    Observations,
+    Outcome,
+    RealisedFactor,
+    RealisedLoss,
+    SampleSummary,
+    category_warnings,
+    code_warning,
+    summarise,
+)
 from baselcli.specs import flag_name
 from baselcli.tables import MAX_LEVELS, Table, name_key
 
-AnySpec = TypeVar("AnySpec", bound=RegressionSpec)
-EVERY_COLUMN = "all"
-
-_KNOWN_AFTERWARDS = {
+_OUTCOME_COLUMNS = {
     "lgd",
     "recovery_rate",
     "resolved",
@@ -31,69 +41,33 @@ _KNOWN_AFTERWARDS = {
     "limit_at_default",
     "months_to_default",
 }
-_PREDICTIONS = {"predicted_pd", "predicted_lgd", "predicted_ead", "downturn_lgd", "downturn_ead", "grade_pd"}
-_LISTS_OF_COLUMNS = ("features", "exclude", "categorical", "log", "log1p", "square", "missing_indicator")
-_KEYED_BY_COLUMN = ("impute_value", "reference", "floor", "cap", "shape", "special", "edges")
-_FOR_NUMBERS = ("log", "log1p", "square", "impute_value", "floor", "cap", "special", "edges")
-
-
-def _is_known_afterwards(column: str) -> bool:
-    """Columns that other commands add from the outcome, and the simulator's true values."""
-    name = "_".join(name_key(column))
-    return name in _KNOWN_AFTERWARDS or name.startswith("true_")
-
-
-def repeat_warnings(table: Table, spec: RegressionSpec) -> list[str]:
-    if spec.cluster or not (column := repeated_accounts(table)):
-        return []
-    return [
-        f"Accounts repeat in {column}, but errors and selection take the rows as independent, which can admit noise. "
-        f"Pass --cluster {column}."
-    ]
-
-
-def resolved_names(spec: AnySpec, table: Table) -> AnySpec:
-    """The spec with each column spelt as the table spells it. An unknown column is an error."""
-
-    def find(name: str, key: str) -> str:
-        is_wildcard = name == EVERY_COLUMN and key in ("missing_indicator", "shape")
-        return name if is_wildcard else table.column(name, flag_name(key))
-
-    changes: dict[str, Any] = {
-        key: find(name, key) for key in ("target", "weight", "cluster") if (name := getattr(spec, key))
-    }
-    for key in _LISTS_OF_COLUMNS:
-        if names := getattr(spec, key):
-            changes[key] = tuple(dict.fromkeys(find(name, key) for name in names))
-    for key in _KEYED_BY_COLUMN:
-        if settings := getattr(spec, key, None):
-            changes[key] = {find(name, key): value for name, value in settings.items()}
-    changes["force"] = tuple(table.find(name) or name for name in spec.force)
-    changes["sign"] = {table.find(name) or name: sign for name, sign in spec.sign.items()}
-    return spec.model_copy(update=changes)
-
-
-def interaction_pairs(spec: RegressionSpec, table: Table) -> list[tuple[str, str]]:
-    pairs = []
-    for text in spec.interact:
-        first, star, second = text.partition("*" if "*" in text else ":")
-        if not star:
-            raise InputError(f"--interact {quoted(text)}: write two columns with a star between them, as in ltv*fico.")
-        pairs.append((table.column(first.strip(), "--interact"), table.column(second.strip(), "--interact")))
-    return pairs
+"""The columns that other commands work out from the outcome."""
+_PREDICTION_COLUMNS = {"predicted_pd", "predicted_lgd", "predicted_ead", "downturn_lgd", "downturn_ead", "grade_pd"}
+_KEYS_FOR_NUMBERS = ("log", "log1p", "square", "impute_value", "floor", "cap", "special", "edges")
+_ALL_MISSING = "100.0% missing"
 
 
 @dataclass
 class Candidates:
+    """The columns that may become features, and the reasons why others may not."""
+
     columns: list[str]
-    """Candidates in their own right, in order."""
-    numbers: list[str]
-    levels: list[str]
-    """With `numbers`, all that is read, which includes columns used only in a square or an interaction."""
+    """The candidates in their own right, in order."""
     named: set[str]
-    dropped: dict[str, str]
+    """The columns that the user has named as features, in one way or another."""
+    numbers: list[str] = field(default_factory=list)
+    """The numeric columns that are read, including those that are used only in a square or an interaction."""
+    levels: list[str] = field(default_factory=list)
+    """The categorical columns that are read, including those that are used only in an interaction."""
+    dropped: dict[str, str] = field(default_factory=dict)
+    """The reason why each other column was dropped."""
     sparse: list[str] = field(default_factory=list)
-    """Dropped only for their share of missing values."""
+    """The columns that were dropped only for their share of missing values."""
+
+    @property
+    def unnamed(self) -> list[str]:
+        """The candidates that the user has not named."""
+        return [column for column in self.columns if column not in self.named]
 
     def drop(self, column: str, reason: str) -> None:
         self.dropped[column] = reason
@@ -103,8 +77,32 @@ class Candidates:
 
 
 def find_candidates(table: Table, spec: RegressionSpec, observations: Observations) -> Candidates:
-    """By name and type. A column that the user names is taken at their word."""
-    outcome = observations.outcome
+    """Return the columns that may be features, as far as their names and types show."""
+    reserved = _reserved_columns(table, spec, observations.outcome)
+    features = spec.features or ()
+    forced = [name for name in spec.force if name in table.columns]
+    in_terms = [*spec.square, *(column for pair in interaction_pairs(spec, table) for column in pair)]
+    for column in (*features, *forced, *in_terms):
+        if column in reserved:
+            raise InputError(f"{quoted(column)} {reserved[column]}, so it cannot be a feature. Leave it out.")
+
+    offered = table.columns if spec.features is None else spec.features
+    excluded = {*spec.exclude, observations.outcome.column, spec.weight}
+    candidates = Candidates(
+        columns=[column for column in dict.fromkeys([*offered, *forced]) if column not in excluded],
+        named={*features, *forced, *spec.categorical, *in_terms, *spec.log, *spec.log1p},
+    )
+    for column in candidates.unnamed:
+        if reason := _reason_by_name(column, reserved, spec):
+            candidates.drop(column, reason)
+    _sort_by_type(candidates, list(dict.fromkeys([*candidates.columns, *in_terms])), table, spec)
+    _refuse_settings(spec, _KEYS_FOR_NUMBERS, candidates.levels, "levels, not numbers")
+    _refuse_settings(spec, ["reference"], candidates.numbers, "numbers. Add it to --categorical")
+    return candidates
+
+
+def _reserved_columns(table: Table, spec: RegressionSpec, outcome: Outcome) -> dict[str | None, str]:
+    """Return the columns that cannot be features even if they are named, each with the reason."""
     reserved = {
         outcome.column: "is the target",
         spec.weight: "is the weight",
@@ -114,87 +112,110 @@ def find_candidates(table: Table, spec: RegressionSpec, observations: Observatio
         reserved[outcome.resolved.column] = "marks finished workouts"
     if isinstance(outcome, RealisedFactor):
         reserved |= {table.find(name): "is known only after a default" for name in ("ead", "ccf", "limit_factor")}
-    forced = [name for name in spec.force if name in table.columns]
-    in_terms = [*spec.square, *(column for pair in interaction_pairs(spec, table) for column in pair)]
-    for column in (*(spec.features or ()), *forced, *in_terms):
-        if column in reserved:
-            raise InputError(f"{quoted(column)} {reserved[column]}, so it cannot be a feature. Leave it out.")
-    listed = table.columns if spec.features is None else spec.features
-    columns = [
-        c for c in dict.fromkeys([*listed, *forced]) if c not in spec.exclude and c not in (outcome.column, spec.weight)
-    ]
-    named = {*(spec.features or ()), *forced, *spec.categorical, *in_terms, *spec.log, *spec.log1p}
-    found = Candidates(columns, [], [], named, {})
-    for column in [column for column in columns if column not in named]:
-        if column in reserved or _is_known_afterwards(column):
-            found.drop(column, "an outcome, known only after a default")
-        elif column == spec.cluster:
-            found.drop(column, "the cluster")
-        elif column.lower() in _PREDICTIONS:
-            found.drop(column, "another model's prediction")
-        elif looks_like_identifier(column):
-            found.drop(column, "an identifier, by its name")
-    used = list(dict.fromkeys([*columns, *in_terms]))
-    kinds = table.kinds(column for column in used if column not in spec.categorical)
-    for column in used:
+    return reserved
+
+
+def _reason_by_name(column: str, reserved: dict[str | None, str], spec: RegressionSpec) -> str | None:
+    """Return the reason why a column's name rules it out, if it does."""
+    name = "_".join(name_key(column))
+    is_simulated_truth = name.startswith("true_")
+    if column in reserved or name in _OUTCOME_COLUMNS or is_simulated_truth:
+        return "an outcome, known only after a default"
+    if column == spec.cluster:
+        return "the cluster"
+    if column.lower() in _PREDICTION_COLUMNS:
+        return "another model's prediction"
+    if looks_like_identifier(column):
+        return "an identifier, by its name"
+    return None
+
+
+def _sort_by_type(candidates: Candidates, columns: list[str], table: Table, spec: RegressionSpec) -> None:
+    """Put each column among the candidates' numbers or levels. Dates and empty columns are dropped."""
+    kinds = table.kinds(column for column in columns if column not in spec.categorical)
+    for column in columns:
         kind = kinds.get(column, "text")
-        if kind == "date" and column in named:
+        if kind == "date" and column in candidates.named:
             raise InputError(
                 f"{quoted(column)} holds dates. Derive a number from it with `prep convert`, or pass --categorical."
             )
-        if kind in ("date", "empty"):
-            found.drop(column, "a date" if kind == "date" else "100.0% missing")
+        if kind == "date":
+            candidates.drop(column, "a date")
+        elif kind == "empty":
+            candidates.drop(column, _ALL_MISSING)
+        elif kind == "text":
+            candidates.levels.append(column)
         else:
-            (found.levels if kind == "text" else found.numbers).append(column)
-    _check_settings(spec, _FOR_NUMBERS, found.levels, "levels, not numbers")
-    _check_settings(spec, ["reference"], found.numbers, "numbers. Add it to --categorical")
-    return found
+            candidates.numbers.append(column)
 
 
-def _check_settings(spec: RegressionSpec, keys: Iterable[str], unfit: list[str], content: str) -> None:
+def _refuse_settings(spec: RegressionSpec, keys: Iterable[str], unsuitable: list[str], content: str) -> None:
+    """Refuse any of these options that names an unsuitable column. `content` says what such a column holds."""
     for key in keys:
         for column in getattr(spec, key, ()):
-            if column in unfit:
+            if column in unsuitable:
                 raise InputError(f"{flag_name(key)} cannot apply to {quoted(column)}, which holds {content}.")
 
 
-def screen(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> None:
-    """Drop candidates by what their values turn out to be."""
-    for column, numbers in sample.numbers.items():
-        if column not in candidates.named and numbers.may_be_counter:
+def summarise_candidates(
+    candidates: Candidates, table: Table, spec: RegressionSpec, observations: Observations, for_bins: bool = False
+) -> SampleSummary:
+    """Summarise the candidates over the development sample, in one pass."""
+    special_codes = {column: spec.special_codes(column) for column in candidates.numbers}
+    return summarise(table, observations, special_codes, candidates.levels, for_bins=for_bins)
+
+
+def screen_candidates(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> None:
+    """Drop the candidates whose values turn out to be identifiers, dates or free text, or are too often missing."""
+    _drop_counters_and_dates(candidates, sample)
+    _drop_free_text(candidates, sample)
+    _drop_sparse(candidates, sample, spec)
+
+
+def _drop_counters_and_dates(candidates: Candidates, sample: SampleSummary) -> None:
+    for column, summary in sample.numbers.items():
+        if column in candidates.named:
+            continue
+        if summary.may_be_counter:
             candidates.drop(column, "an identifier: it counts up without repeating")
-        elif column not in candidates.named and numbers.may_be_date and numbers.low < numbers.high:
+        elif summary.may_be_date and summary.low < summary.high:
             candidates.drop(column, "a date")
-    for column, levels in sample.levels.items():
-        if levels.counts is None and column in candidates.named:
-            raise InputError(
-                f"{quoted(column)} has more levels than the limit of {MAX_LEVELS:,}. Group them, or leave it out."
-            )
-        if levels.counts is None or (column not in candidates.named and len(levels.counts) > max(20, sample.rows / 2)):
+
+
+def _drop_free_text(candidates: Candidates, sample: SampleSummary) -> None:
+    for column, summary in sample.levels.items():
+        if column in candidates.named:
+            if summary.counts is None:
+                raise InputError(
+                    f"{quoted(column)} has more levels than the limit of {MAX_LEVELS:,}. Group them, or leave it out."
+                )
+        elif summary.counts is None or len(summary.counts) > max(20, sample.rows / 2):
             candidates.drop(column, "an identifier or free text: too many levels")
+
+
+def _drop_sparse(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> None:
     for column in [*candidates.numbers, *candidates.levels]:
-        share = (sample.numbers.get(column) or sample.levels[column]).missing[0] / sample.totals[0]
+        summary = sample.numbers.get(column) or sample.levels[column]
+        share = summary.missing_weight / sample.total_weight
         if share > 1 - 1e-12:
-            candidates.drop(column, "100.0% missing")
+            candidates.drop(column, _ALL_MISSING)
         elif share > spec.max_missing + 1e-12 and column not in spec.force:
             candidates.sparse.append(column)
             candidates.drop(column, f"{share:.1%} missing, above the limit of {spec.max_missing:.0%}")
 
 
-def code_warnings(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> list[str]:
-    """Of numbers that seem to be codes. Giving a column a sign or a transform says that it is a quantity."""
-    quantities = {name for key in (*_FOR_NUMBERS, "sign", "shape") for name in getattr(spec, key, ())}
-    warnings, categories = [], []
+def code_warnings(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> list[Notice]:
+    """Warn of numbers that seem to be codes for a missing value, or for categories.
+
+    A column that is given a sign or a transform is taken to be a quantity, and so to hold no categories.
+    """
+    quantities = {name for key in (*_KEYS_FOR_NUMBERS, "sign", "shape") for name in getattr(spec, key, ())}
+    warnings = []
+    categorical = []
     for column in candidates.numbers:
         summary = sample.numbers[column]
         if codes := summary.extremes.likely_codes(summary.is_whole):
             warnings.append(code_warning(column, summary.extremes, codes))
         elif column not in quantities and summary.may_be_categories(column, sample.rows):
-            categories.append(column)
-    return [*warnings, *category_warnings(categories)]
-
-
-def development_ranges(model: Model, sample: SampleSummary) -> dict[str, tuple[float, float]] | None:
-    """The lowest and the highest value of each number that the model reads, special codes apart."""
-    summaries = {column: sample.numbers[column] for column in model.columns if column in sample.numbers}
-    return {column: (each.low, each.high) for column, each in summaries.items() if each.low < each.high} or None
+            categorical.append(column)
+    return [*warnings, *category_warnings(categorical)]

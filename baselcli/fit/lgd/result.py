@@ -3,97 +3,91 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from baselcli.fit.lgd.problem import MethodFigures, MethodFit
 from baselcli.fit.regression.coefficients import Coefficient
-from baselcli.fit.regression.selection import Step
-from baselcli.fit.result import FitResult, regression_grids
+from baselcli.fit.regression.selection import SelectionStep
+from baselcli.fit.result import FitResult, regression_fields, regression_grids
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Series, grid_of, tests_grid
+from baselcli.model import LgdModel
+from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Grid, HypothesisTest, Series, figure, tests_grid
 
 
 @dataclass(frozen=True)
-class Ranked:
-    method: str
-    mse: float | None
-    mean_predicted: float | None
-    reason: str | None = field(default=None, metadata=IF_SET)
+class RankedLgd:
+    """How one method did on the holdouts."""
+
+    method: str = figure("Method", "text", "The method that was tried.")
+    mse: float | None = figure("MSE", "number", "The mean squared error of the predicted LGD on the holdouts.")
+    mean_predicted: float | None = figure("Mean predicted", "percent", "The mean predicted LGD on the holdouts.")
+    reason: str | None = figure("Not fitted", "text", "Why the method could not be fitted.", optional=True)
+
+
+def lgd_ranking_grid(title: str, ranking: Sequence[RankedLgd]) -> Grid:
+    return Grid.of(title, ranking)
+
+
+Ranked = RankedLgd  # RENAMED
+ranking_grid = lgd_ranking_grid  # RENAMED
 
 
 @dataclass(frozen=True)
-class Stage:
+class NoLossStage:
+    """The logit for the chance of no loss, in a model that has such a stage."""
+
     coefficients: dict[str, Coefficient]
-    steps: list[Step]
+    steps: list[SelectionStep]
     dropped: dict[str, str]
-    log_likelihood: float
+    log_likelihood: float = figure("Log-likelihood", "fixed", "The log-likelihood of this stage.")
+
+    @classmethod
+    def of(cls, fit: MethodFit) -> "NoLossStage | None":
+        if fit.no_loss is None:
+            return None
+        return cls(**regression_fields(fit.no_loss), log_likelihood=fit.no_loss.fit.log_likelihood)
+
+    def grids(self, stage: str) -> list[Block]:
+        return regression_grids(self.coefficients, self.steps, self.dropped, by_least_squares=False, stage=stage)
 
 
 @dataclass(frozen=True, kw_only=True)
-class FitLgdResult(FitResult):
-    """`r2` and `sigma` are on the scale of the regression; the means, `mse` and `lgd_r2` are on the LGD scale."""
+class FitLgdResult(MethodFigures, FitResult):
+    """A fitted LGD model, with its figures on the development sample. Those declared here are on the LGD scale."""
 
-    log_likelihood: float
-    r2: float | None = field(default=None, metadata=IF_SET)
-    adj_r2: float | None = field(default=None, metadata=IF_SET)
-    sigma: float | None = field(default=None, metadata=IF_SET)
-    sigma_std_error: float | None = field(default=None, metadata=IF_SET)
-    precision: float | None = field(default=None, metadata=IF_SET)
-    precision_std_error: float | None = field(default=None, metadata=IF_SET)
-    mean_actual: float
-    mean_predicted: float
-    mse: float
-    lgd_r2: float
+    model: LgdModel = field(metadata=NOT_IN_JSON, repr=False)
+    mean_actual: float = figure("Mean actual LGD", "percent", "The mean realised LGD.")
+    mean_predicted: float = figure("Mean predicted LGD", "percent", "The mean predicted LGD.")
+    mse: float = figure("MSE", "number", "The sum of the squared errors of the predicted LGD, over n − 1.")
+    lgd_r2: float = figure("R² on the LGD scale", "ratio", "The share of the LGD's variance that the model explains.")
     tests: dict[str, HypothesisTest] | None = field(metadata=IF_SET)
-    no_loss: Stage | None = field(metadata=IF_SET)
-    ranking: list[Ranked] | None = field(metadata=IF_SET)
+    """The tests of the residuals, after least squares."""
+    no_loss: NoLossStage | None = field(metadata=IF_SET)
+    ranking: list[RankedLgd] | None = field(metadata=IF_SET)
+    """With --method best, all the methods, the best first."""
     is_robust: bool = field(metadata=NOT_IN_JSON)
+    """The standard errors allow for clusters or sampling weights."""
     normal_quantiles: tuple[Floats, Floats] | None = field(metadata=NOT_IN_JSON, repr=False)
+    """The points of the residuals' Q-Q chart."""
 
     def describe(self) -> list[Block]:
-        blocks: list[Block] = [ranking_grid("Methods by cross-validated MSE on the LGD scale", self.ranking or [])]
-        if stage := self.no_loss:
-            blocks += regression_grids(
-                stage.coefficients, stage.steps, stage.dropped, by_least_squares=False, stage=": chance of no loss"
-            )
-        blocks += regression_grids(
-            self.coefficients,
-            self.steps,
-            self.dropped,
-            by_least_squares=self.r2 is not None and not self.is_robust,
-            stage=": severity" if stage else "",
-        )
+        blocks: list[Block] = [lgd_ranking_grid("Methods by cross-validated MSE on the LGD scale", self.ranking or [])]
+        if self.no_loss:
+            blocks += self.no_loss.grids(": chance of no loss")
+        by_least_squares = self.r2 is not None and not self.is_robust
+        stage = ": severity" if self.no_loss else ""
+        blocks += regression_grids(self.coefficients, self.steps, self.dropped, by_least_squares, stage)
+        blocks.append(tests_grid("Residuals", list((self.tests or {}).values())))
+        return [*blocks, self._summary(), *self._qq_charts(), *self.strength_charts()]
+
+    def _summary(self) -> Facts:
         subject = "recovery rate" if self.model.predicts == "recovery" else "LGD"
-        summary = Facts.of_known(
-            f"{self.method.capitalize()} model of the {subject}, on the development sample",
-            [
-                ("Rows", self.n, "count"),
-                ("Clusters", self.clusters, "count"),
-                ("Mean actual LGD", self.mean_actual, "percent"),
-                ("Mean predicted LGD", self.mean_predicted, "percent"),
-                ("MSE", self.mse, "number"),
-                ("R² on the LGD scale", self.lgd_r2, "ratio"),
-                ("R² of the regression", self.r2, "ratio"),
-                ("Adjusted R²", self.adj_r2, "ratio"),
-                ("Sigma", self.sigma, "number"),
-                ("Precision", self.precision, "number"),
-                ("Log-likelihood", self.log_likelihood, "fixed"),
-            ],
-        )
-        blocks += [tests_grid("Residuals", list((self.tests or {}).values())), summary]
-        if self.normal_quantiles:
-            normal, found = (each.tolist() for each in self.normal_quantiles)
-            series = [Series("Normal", normal, normal, "reference"), Series("Residuals", normal, found, "points")]
-            blocks.append(Chart("Q-Q chart of the residuals", "Normal quantile", "Standardised residual", series))
-        return blocks + self.strength_charts()
+        title = f"{self.method.capitalize()} model of the {subject}, on the development sample"
+        of_lgd = ("n", "clusters", "mean_actual", "mean_predicted", "mse", "lgd_r2")
+        of_regression = ("r2", "adj_r2", "sigma", "precision", "log_likelihood")
+        return Facts.of(title, self, *of_lgd, *of_regression)
 
-
-def ranking_grid(title: str, ranking: Sequence[Ranked]) -> Block:
-    return grid_of(
-        title,
-        ranking,
-        {
-            "method": ("Method", "text"),
-            "mse": ("MSE", "number"),
-            "mean_predicted": ("Mean predicted", "percent"),
-            "reason": ("Not fitted", "text"),
-        },
-    )
+    def _qq_charts(self) -> list[Block]:
+        if not self.normal_quantiles:
+            return []
+        normal, residuals = (quantiles.tolist() for quantiles in self.normal_quantiles)
+        series = [Series("Normal", normal, normal, "reference"), Series("Residuals", normal, residuals, "points")]
+        return [Chart("Q-Q chart of the residuals", "Normal quantile", "Standardised residual", series)]

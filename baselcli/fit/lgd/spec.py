@@ -4,21 +4,21 @@ from typing import Annotated, Literal
 
 from pydantic import field_validator
 
+from baselcli.errors import InputError
+from baselcli.fit.lgd.methods import DEFAULT_METHOD, LGD_METHODS
 from baselcli.fit.spec import RegressionSpec
 from baselcli.model import LgdMethod, Limit
 from baselcli.sample import LossSpec
-from baselcli.specs import DEFAULT_SEED, Commas, Seed, Topic
+from baselcli.specs import DEFAULT_SEED, Commas, Seed, Topic, flag_name
 
 METHOD = Topic("Method")
 
 
 class MethodSpec(RegressionSpec):
-    """For a target that is a share, or nearly so."""
+    """The options of a fit whose target is a fraction, or nearly so: the method and its settings."""
 
     method: Literal[LgdMethod, "best"] = METHOD.option(
-        "linear",
-        "linear, tobit, logit-transform, beta-transform, fractional, beta, two-stage, or best by cross-validation.",
-        "M",
+        DEFAULT_METHOD, f"{', '.join(LGD_METHODS)}, or best by cross-validation.", "M"
     )
     limits: Annotated[tuple[Limit, ...], Commas] | None = METHOD.option(
         None, "The tobit's limits; inf is allowed. Default: 0,1.", "L,U"
@@ -39,4 +39,14 @@ class MethodSpec(RegressionSpec):
 
 
 class FitLgdSpec(LossSpec, MethodSpec):
-    pass
+    """The options of an LGD model: how its target is read, and the method."""
+
+
+def check_method_options(spec: MethodSpec) -> None:
+    """Refuse an option that only other methods take. --method best tries every method, so it takes them all."""
+    if spec.method == "best":
+        return
+    for key in dict.fromkeys(key for method in LGD_METHODS.values() for key in method.options):
+        methods = [name for name, method in LGD_METHODS.items() if key in method.options]
+        if getattr(spec, key) and spec.method not in methods:
+            raise InputError(f"{flag_name(key)} applies to --method {' and '.join(methods)}.")

@@ -5,61 +5,106 @@ On a large table this looks at every row of a sample of the loans, as such fault
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from baselcli.errors import InputError
-from baselcli.formulas.arrays import Array
+from baselcli.fit.lifetime.spec import FitHazardSpec
+from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.formulas.numerics.hashing import mix
 from baselcli.sample import Exit, read_exits
 from baselcli.tables import Chunk, Needs, Table, hash_text
 
-_ROWS = 400_000
-_SHARE_THAT_CHANGE = 0.05
-"""Of the loans. Corrections to a fixed column stay below it."""
+_SAMPLE_ROWS = 400_000
+_MIN_CHANGING_SHARE = 0.05
+"""A column changes over time if it does so for more than this share of the loans. Corrections stay below it."""
 
 
 @dataclass(frozen=True)
-class LoanRows:
-    id: str
-    age: str
-    event: str
+class LoanHistories:
+    """The rows of some loans, sorted by loan and then by age."""
 
-    def _read(self, step: int, numbers: Sequence[str], levels: Sequence[str], chunk: Chunk) -> list[Array]:
-        loans = hash_text(chunk.required_identifiers(self.id))
-        is_sampled = mix(loans) % np.uint64(step) == 0
-        chunk = chunk.filter(is_sampled)
-        labels = [chunk.identifiers(column) for column in levels]
-        codes = [np.where(np.asarray(each.is_null()), np.nan, hash_text(each.fill_null(""))) for each in labels]
-        keys = [loans[is_sampled], chunk.numbers(self.age), read_exits(chunk, self.event), chunk.positions]
-        return [*keys, *map(chunk.numbers, numbers), *codes]
+    loans: Array
+    """A hash of each row's loan."""
+    ages: Floats
+    events: Array
+    positions: Array
+    """Each row's place in the table."""
+    columns: dict[str, Floats]
+    """The values of the model's columns. A category is given as a hash."""
 
-    def changing_columns(self, table: Table, numbers: Sequence[str], levels: Sequence[str]) -> list[str]:
-        """Refuses a repeated period, and a row that follows the loan's ending at once."""
-        task = partial(self._read, max(1, table.estimated_rows // _ROWS), numbers, levels)
-        found = table.gather(task, Needs([self.age, self.event, *numbers], [self.id, *levels]), "Checking loans")
-        order = np.lexsort((found[1], found[0]))
-        loans, ages, events, positions, *columns = (each[order] for each in found)
-        is_same_loan, steps = loans[1:] == loans[:-1], np.diff(ages)
-        for is_wrong, problem in (
-            (steps == 0, f"has the same {self.id} and {self.age} as {{}}. Keep one row a loan and period."),
-            ((steps == 1) & (events[:-1] != Exit.OPEN), "goes on from the loan's ending at {}. No row may follow one."),
-        ):
-            if len(rows := np.flatnonzero(is_same_loan & is_wrong)):
-                row = rows[np.argmin(positions[rows])]
-                raise InputError(
-                    f"{table.locate(positions[row + 1])} {problem.replace('{}', table.locate(positions[row]))} "
-                    "`prep lifetime` builds such rows."
-                )
-        if len(loans) > 1 and not is_same_loan.any():
-            table.runtime.warn(
-                f"No {self.id} has more than one row, but each row is taken as one period at risk. If these are "
-                "spells, build loan-month rows with `prep lifetime`."
+    @classmethod
+    def read(cls, table: Table, spec: FitHazardSpec, numbers: Sequence[str], levels: Sequence[str]) -> "LoanHistories":
+        """Read all the rows of a sample of the loans, with these numeric and categorical columns."""
+        step = max(1, table.estimated_rows // _SAMPLE_ROWS)
+        needs = Needs([spec.age, spec.event, *numbers], [spec.id, *levels])
+        arrays = table.gather(partial(_read_sampled_loans, spec, step, numbers, levels), needs, "Checking loans")
+        unsorted_loans, unsorted_ages, *_ = arrays
+        order = np.lexsort((unsorted_ages, unsorted_loans))
+        loans, ages, events, positions, *columns = (array[order] for array in arrays)
+        return cls(loans, ages, events, positions, dict(zip([*numbers, *levels], columns, strict=True)))
+
+    @cached_property
+    def _continues(self) -> Mask:
+        """Whether each row but the last is followed by a row of the same loan."""
+        return self.loans[1:] == self.loans[:-1]
+
+    def check(self, table: Table, spec: FitHazardSpec) -> None:
+        """Refuse a repeated period, and a row that directly follows its loan's ending. Warn if no loan has two rows."""
+        age_steps = np.diff(self.ages)
+        if places := self._first_pair(table, age_steps == 0):
+            earlier, later = places
+            raise InputError(
+                f"{later} has the same {spec.id} and {spec.age} as {earlier}. Keep one row a loan and period. "
+                "`prep lifetime` builds such rows."
             )
-        followed = len(np.unique(loans[1:][is_same_loan]))
+        if places := self._first_pair(table, (age_steps == 1) & (self.events[:-1] != Exit.OPEN)):
+            earlier, later = places
+            raise InputError(
+                f"{later} goes on from the loan's ending at {earlier}. No row may follow one. "
+                "`prep lifetime` builds such rows."
+            )
+        if len(self.loans) > 1 and not self._continues.any():
+            table.runtime.notices.warn(
+                "one_row_per_loan",
+                f"No {spec.id} has more than one row, but each row is taken as one period at risk. If these are "
+                "spells, build loan-month rows with `prep lifetime`.",
+            )
+
+    def _first_pair(self, table: Table, is_marked: Mask) -> tuple[str, str] | None:
+        """Return the file and line of the table's first marked row that its loan continues, and of the loan's next."""
+        rows = np.flatnonzero(self._continues & is_marked)
+        if not len(rows):
+            return None
+        row = rows[np.argmin(self.positions[rows])]
+        return table.locate(self.positions[row]), table.locate(self.positions[row + 1])
+
+    def changing_columns(self) -> list[str]:
+        """Return the time-varying columns, which change during the life of many loans."""
+        min_loans = _MIN_CHANGING_SHARE * self._count_loans(self._continues)
         return [
             name
-            for name, values in zip([*numbers, *levels], columns, strict=True)
-            if len(np.unique(loans[1:][is_same_loan & (np.abs(np.diff(values)) > 0)])) > _SHARE_THAT_CHANGE * followed
+            for name, values in self.columns.items()
+            if self._count_loans(self._continues & (np.abs(np.diff(values)) > 0)) > min_loans
         ]
+
+    def _count_loans(self, is_marked: Mask) -> int:
+        """Return the number of loans that have a marked pair of neighbouring rows."""
+        return len(np.unique(self.loans[1:][is_marked]))
+
+
+def _read_sampled_loans(
+    spec: FitHazardSpec, step: int, numbers: Sequence[str], levels: Sequence[str], chunk: Chunk
+) -> list[Array]:
+    """Return the arrays of `LoanHistories`, in its order, for one loan in every `step`."""
+    loans = hash_text(chunk.required_identifiers(spec.id))
+    is_sampled = mix(loans) % np.uint64(step) == 0
+    chunk = chunk.filter(is_sampled)
+    keys = [loans[is_sampled], chunk.numbers(spec.age), read_exits(chunk, spec.event), chunk.positions]
+    return [*keys, *map(chunk.numbers, numbers), *(_hashed_levels(chunk, column) for column in levels)]
+
+
+def _hashed_levels(chunk: Chunk, column: str) -> Floats:
+    labels = chunk.identifiers(column)
+    return np.where(np.asarray(labels.is_null()), np.nan, hash_text(labels.fill_null("")))

@@ -15,6 +15,8 @@ AgeForm = Literal["bands", "linear", "log", "square", "none"]
 
 
 class FitHazardSpec(RegressionSpec):
+    """The options of a lifetime model: the columns of the panel, the form of age, and the model of prepayment."""
+
     id: Text = option(..., "Column of the loan.", "COL")
     age: Text = option(..., "Column of the loan's age in periods: 1 for the first after origination.", "COL")
     event: Text = option("event", "Column of the period's ending: 0 open, 1 default, 2 prepaid.", "COL")

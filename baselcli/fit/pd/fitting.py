@@ -1,289 +1,311 @@
 """`fit-pd`: logistic regression, on the features themselves or on their weights of evidence."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from baselcli.errors import InputError, counted, quoted
+from baselcli.fit.development import (
+    MIN_EVENTS_PER_TERM,
+    development_ranges,
+    finish_fit,
+    preparation_notes,
+    weight_notes,
+)
 from baselcli.fit.estimation.estimator import SeparationError
 from baselcli.fit.estimation.maximum_likelihood import MaximumLikelihood
 from baselcli.fit.estimation.penalised import FirthLogit
-from baselcli.fit.features.building import Remarks, is_one_class, regression_features
+from baselcli.fit.features.building import regression_features
 from baselcli.fit.features.candidates import (
     Candidates,
     code_warnings,
-    development_ranges,
     find_candidates,
-    repeat_warnings,
-    resolved_names,
-    screen,
+    screen_candidates,
+    summarise_candidates,
 )
+from baselcli.fit.features.column_names import resolve_column_names
 from baselcli.fit.features.encoding import Feature
+from baselcli.fit.features.small_groups import is_one_class
 from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.fit.pd.result import FitPdResult
-from baselcli.fit.pd.spec import DEFAULT_MIN_BIN_SHARE, FitPdSpec
-from baselcli.fit.regression.discrimination import corrected_auc, selection_df, tally_model, tally_scores
+from baselcli.fit.pd.spec import POINTS_SCALE_KEYS, FitPdSpec, check_bin_options
+from baselcli.fit.regression.discrimination import (
+    corrected_auc,
+    null_log_likelihood,
+    selection_df,
+    tally_model,
+    tally_scores,
+)
 from baselcli.fit.regression.procedure import Regression, regress
 from baselcli.fit.regression.selection import SEPARATION_REASON
-from baselcli.fit.result import preparation_notes, weight_notes
-from baselcli.fit.scorecard.binning import (
-    Binning,
-    ScorecardBin,
-    bin_columns,
-    binned_features,
-    remark_on_bins,
-    sparse_feature_warnings,
-)
-from baselcli.fit.scorecard.smooth import smooth_card
+from baselcli.fit.result import regression_fields
+from baselcli.fit.scorecard.bin_notices import bin_notices, sparse_feature_warnings
+from baselcli.fit.scorecard.binning import bin_columns
+from baselcli.fit.scorecard.bins import FeatureBinning, ScorecardBin
+from baselcli.fit.scorecard.smooth import smooth_scorecard
 from baselcli.formulas.cutoffs import cutoff_table
-from baselcli.formulas.estimation.binning import log_likelihood
 from baselcli.formulas.estimation.likelihoods import Bernoulli
 from baselcli.formulas.links import expit
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.ranking import RankSums
-from baselcli.model import (
-    FORMAT,
-    BandTerm,
-    LevelTerm,
-    Model,
-    PdCutoff,
-    PdModel,
-    Predictor,
-    Scorecard,
-    bin_points,
-    points_at,
-)
+from baselcli.model import FORMAT, BandTerm, LevelTerm, PdCutoff, PdModel, Predictor, Scorecard, bin_points, points_at
+from baselcli.notices import Notice, NoticeLog, warning
 from baselcli.results import whole
-from baselcli.sample import DefaultFlag, SampleSummary, summarise, with_provenance
-from baselcli.specs import flag_name
+from baselcli.sample import DefaultFlag, SampleSummary
 from baselcli.tables import Table
 
 MATERIAL_BIAS = 0.05
-DEFAULTS_PER_TERM = 10
-_ONLY_WITH_BINS = ("min_bin_share", "max_bins", "shape", "edges", "smoothing", "whole_points")
-_NOT_WITH_BINS = (
-    "log",
-    "log1p",
-    "square",
-    "floor",
-    "cap",
-    "interact",
-    "impute",
-    "impute_value",
-    "missing_indicator",
-    "reference",
-)
-_SCALE = ("base_score", "base_odds", "pdo")
+"""A mean PD draws a warning if it differs from the default rate by more than this share."""
 
 
-def _check_flags(spec: FitPdSpec) -> None:
-    stated = spec.stated()
-    if spec.min_bin_share == DEFAULT_MIN_BIN_SHARE:  # A spec may spell out the usual value, with or without bins.
-        del stated["min_bin_share"]
-    for key in _NOT_WITH_BINS if spec.bin else _ONLY_WITH_BINS:
-        if key in stated:
-            raise InputError(f"{flag_name(key)} {'has no effect with' if spec.bin else 'needs'} --bin.")
-    if spec.penalty == "smooth" and not spec.bin:
-        raise InputError("--penalty smooth needs --bin.")
-    for key in ("smoothing", "enter"):
-        if spec.penalty == "smooth" and key in stated:
-            raise InputError(f"{flag_name(key)} has no effect with --penalty smooth.")
-
-
-@dataclass(frozen=True)
-class _Fitted:
-    """`df` has the degrees of freedom that each candidate costs; `figures` are those of the penalty, by JSON key."""
+@dataclass(frozen=True, kw_only=True)
+class _LogitFit:
+    """A fitted logit. The fields from `penalty` on are those of the same names in the result."""
 
     regression: Regression
-    df: dict[str, float]
-    binnings: dict[str, Binning] = field(default_factory=dict)
-    figures: dict[str, Any] = field(default_factory=dict)
+    spent_df: dict[str, float]
+    """The degrees of freedom that each candidate feature costs."""
+    binnings: dict[str, FeatureBinning] = field(default_factory=dict)
+    penalty: str | None = None
+    penalised_log_likelihood: float | None = None
+    effective_df: dict[str, float] | None = None
+    anchor_precisions: dict[str, float] | None = None
 
 
-def _regress(
-    features: list[Feature], sample: SampleSummary, spec: FitPdSpec, gone: dict[str, str], remarks: Remarks
-) -> _Fitted:
-    """By maximum likelihood or with Firth's penalty. A scorecard takes that penalty of itself where its bins separate
-    the classes: their weights were smoothed, and no coefficient should undo that."""
-    design = DesignMatrix.build(sample, features)
-    df = {each.name: each.search.mean_df if each.search else len(each.labels) for each in features}
-    if spec.penalty is None:
-        try:
-            regression = regress(MaximumLikelihood(design, Bernoulli()), spec, gone, is_binary=True)
-            if not spec.bin or SEPARATION_REASON not in regression.dropped.values():
-                return _Fitted(regression, df)
-        except SeparationError:
-            if not spec.bin:
-                raise
-        remarks.notes.append(
-            "Some bins, alone or together, hold rows of one class only, so the coefficients have Firth's penalty."
-        )
-    firth = FirthLogit(design, strength=sample.typical_weights[1])
-    regression = regress(firth, spec, gone, is_binary=True)
-    figures = {"penalty": "firth", "penalised_log_likelihood": firth.penalised_log_likelihood(regression.fit)}
-    return _Fitted(regression, df, figures=figures)
-
-
-def _scorecard(candidates: Candidates, sample: SampleSummary, spec: FitPdSpec, remarks: Remarks) -> _Fitted:
-    binnings = bin_columns(candidates.columns, sample, spec)
-    remarks.warnings += sparse_feature_warnings(candidates, sample, spec)
-    if spec.penalty == "smooth":
-        card = smooth_card(binnings, sample, spec, candidates.dropped)
-        figures = {"penalty": "smooth", "effective_df": card.edf, "anchor_precisions": card.precisions}
-        fitted = _Fitted(card.regression, card.df, card.binnings, figures)
-    else:
-        features = binned_features(binnings, candidates)
-        fitted = replace(_regress(features, sample, spec, candidates.dropped, remarks), binnings=binnings)
-    remark_on_bins(fitted.binnings, sample, spec, remarks)
-    return fitted
-
-
-def _model(predictor: Predictor, sample: SampleSummary, spec: FitPdSpec) -> PdModel:
-    scale = None
-    if spec.bin or any(key in spec.model_fields_set for key in _SCALE):
-        whole_points = spec.whole_points and bool(predictor.terms)
-        scale = Scorecard.of(**{key: getattr(spec, key) for key in _SCALE}, whole_points=whole_points)
-    model = PdModel.of(
-        format=FORMAT, kind="pd", method="logit", intercept=predictor.intercept, terms=predictor.terms, scorecard=scale
-    )
-    return model.changed(ranges=development_ranges(model, sample))
-
-
-def _bins_with_points(model: Model, binnings: dict[str, Binning]) -> dict[str, list[ScorecardBin]]:
-    bins = {name: binning.bins for name, binning in binnings.items()}
-    for term in model.predictor.terms if binnings else ():
-        if isinstance(term, BandTerm | LevelTerm):
-            bins[term.name] = [replace(each, points=bin_points(model, term, each.woe)) for each in bins[term.name]]
-    return bins
-
-
-def _spent_df(fitted: _Fitted, sample: SampleSummary, spec: FitPdSpec) -> float:
-    """The likelihood ratio that this model's making would find in noise: its features' degrees of freedom, times their
-    design effects, and something for each candidate that they were picked over."""
-    regression, fit = fitted.regression, fitted.regression.fit
-    own_columns, spent, effects = regression.estimator.design.columns, 0.0, []
-    places = {column: place for place, column in enumerate(fit.columns)}
-    for term in regression.predictor.terms:
-        at = [places[column] for column in own_columns[term.name] if column in places]
-        effects.append(
-            1.0
-            if fit.model_covariance is None
-            else float(np.mean(fit.covariance[at, at] / fit.model_covariance[at, at]))
-        )
-        spent += fitted.df[term.name] * effects[-1]
-    level = spec.stay if spec.select == "backward" or spec.penalty == "smooth" else spec.enter
-    if effects and spec.select != "none":
-        spent += float(np.median(effects)) * sum(
-            selection_df(fitted.df[name], level) for name in regression.passed_over
-        )
-    return spent
-
-
-def _residual_chi_square(regression: Regression) -> float | None:
-    """SAS's score test of adding all the other candidates at once."""
-    estimator, fit = regression.estimator, regression.fit
-    outside = [column for column in range(len(estimator.design.labels)) if column not in fit.columns]
-    outside = estimator.moments.independent(fit.columns + outside)[len(fit.columns) :]
-    return estimator.entry_tests(fit, [outside])[0].statistic if outside else None
-
-
-def _size_warnings(fitted: _Fitted, sample: SampleSummary, mean_pd: float) -> list[str]:
-    weight, defaults = sample.totals
-    good, bad = sample.typical_weights
-    fewer, terms = min(defaults / bad, (weight - defaults) / good), len(fitted.regression.fit.columns) - 1
-    warnings = []
-    if fewer < DEFAULTS_PER_TERM * terms:
-        warnings.append(
-            f"Only {counted(fewer, 'row')} in the smaller class for {counted(terms, 'term')}; "
-            f"{DEFAULTS_PER_TERM} a term is the usual least."
-        )
-    if abs(mean_pd * weight / defaults - 1) > MATERIAL_BIAS:
-        cause = (
-            "Firth's penalty pulls PDs towards a half"
-            if fitted.figures.get("penalty") == "firth"
-            else "Points are rounded"
-        )
-        warnings.append(
-            f"{cause}: the mean PD is {mean_pd:.2%}, and the default rate {defaults / weight:.2%}. "
-            "`calibrate --mean-pd` can set it."
-        )
-    return warnings
-
-
-def _cutoffs(tally: Tally, model: Model) -> list[PdCutoff]:
-    table = []
-    for row in cutoff_table(tally):
-        total = np.array(row.score)
-        table.append(PdCutoff.of(row, float(expit(total)), float(points_at(model, total)) if model.scorecard else None))
-    return table
-
-
-def _sample(table: Table, spec: FitPdSpec) -> tuple[Candidates, SampleSummary]:
-    observations = spec.observations(DefaultFlag.of(table, spec.target, spec.event))
-    candidates = find_candidates(table, spec, observations)
-    codes = {column: spec.special_codes(column) for column in candidates.numbers}
-    sample = summarise(table, observations, codes, candidates.levels, for_bins=spec.bin)
-    weight, defaults = sample.totals
-    if is_one_class(weight, defaults):
-        which = "no defaults" if defaults < weight / 2 else "only defaults"
-        raise InputError(
-            f"{table.name}: the target {quoted(spec.target)} has only one class ({which}). Check --target and --event."
-        )
-    screen(candidates, sample, spec)
-    return candidates, sample
+def fit_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
+    """Fit a PD model, and record in it how it was made."""
+    return finish_fit(estimate_pd(table, spec), table, spec)
 
 
 def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
-    """The fit without its provenance, which costs a pass over the file."""
-    _check_flags(spec)
-    spec = resolved_names(spec, table)
-    candidates, sample = _sample(table, spec)
-    remarks = Remarks(sample.notes + weight_notes(sample), code_warnings(candidates, sample, spec))
-    if spec.bin:
-        fitted = _scorecard(candidates, sample, spec, remarks)
-    else:
-        features = regression_features(candidates, sample, spec, remarks)
-        fitted = _regress(features, sample, spec, candidates.dropped, remarks)
+    """Fit a PD model without its provenance, which costs a pass over the file."""
+    check_bin_options(spec)
+    spec = resolve_column_names(spec, table)
+    observations = spec.observations(DefaultFlag.of(table, spec.target, spec.event))
+    candidates = find_candidates(table, spec, observations)
+    sample = summarise_candidates(candidates, table, spec, observations, for_bins=spec.bin)
+    _refuse_one_class(table, sample, spec)
+    screen_candidates(candidates, sample, spec)
 
-    regression, binnings, fit = fitted.regression, fitted.binnings, fitted.regression.fit
-    design, model = regression.estimator.design, _model(regression.predictor, sample, spec)
-    tally = tally_model(model, sample) if model.has_whole_points else tally_scores(design, fit.columns, fit.estimates)
-    ranking, (weight, defaults) = RankSums.of(tally), sample.totals.tolist()
-    null_log_likelihood = log_likelihood(np.array(weight - defaults), np.array(defaults))
-    likelihood_ratio = 2 * (fit.log_likelihood - null_log_likelihood)
-    is_biased = model.has_whole_points or fitted.figures.get("penalty") == "firth"
-    mean_pd = float(tally.sums[0] @ expit((tally.low + tally.high) / 2) if is_biased else defaults) / weight
+    notices = NoticeLog([*sample.notices, *weight_notes(sample), *code_warnings(candidates, sample, spec)])
+    if spec.bin:
+        logit = _fit_scorecard(candidates, sample, spec, notices)
+    else:
+        features = regression_features(candidates, sample, spec, notices)
+        logit = _fit_logit(features, sample, spec, candidates.dropped, notices)
+    return _result(logit, sample, spec, notices)
+
+
+def _refuse_one_class(table: Table, sample: SampleSummary, spec: FitPdSpec) -> None:
+    if is_one_class(sample.total_weight, sample.total_outcome):
+        which = "no defaults" if sample.mean_outcome < 0.5 else "only defaults"
+        raise InputError(
+            f"{table.name}: the target {quoted(spec.target)} has only one class ({which}). Check --target and --event."
+        )
+
+
+def _fit_scorecard(candidates: Candidates, sample: SampleSummary, spec: FitPdSpec, notices: NoticeLog) -> _LogitFit:
+    """Bin the candidates, and fit a logit on their weights of evidence."""
+    binnings = bin_columns(candidates.columns, sample, spec)
+    notices.extend(sparse_feature_warnings(candidates, sample, spec))
+    if spec.penalty == "smooth":
+        card = smooth_scorecard(binnings, sample, spec, candidates.dropped)
+        logit = _LogitFit(
+            regression=card.regression,
+            spent_df=card.spent_df,
+            binnings=card.binnings,
+            penalty="smooth",
+            effective_df=card.effective_df,
+            anchor_precisions=card.anchor_precisions,
+        )
+    else:
+        uncut = {column: binning.reason_if_uncut for column, binning in binnings.items() if not binning.is_cut}
+        features = [Feature(binning.term, search=binning.search) for binning in binnings.values() if binning.is_cut]
+        logit = replace(_fit_logit(features, sample, spec, candidates.dropped | uncut, notices), binnings=binnings)
+    notices.extend(bin_notices(logit.binnings, sample, spec))
+    return logit
+
+
+def _fit_logit(
+    features: list[Feature], sample: SampleSummary, spec: FitPdSpec, dropped: dict[str, str], notices: NoticeLog
+) -> _LogitFit:
+    """Fit a logit by maximum likelihood, or with Firth's penalty.
+
+    A scorecard gets that penalty unasked where its bins separate the classes. Their weights of evidence were smoothed,
+    and no coefficient should undo that.
+    """
+    design = DesignMatrix.build(sample, features)
+    spent_df = {feature.name: feature.search.mean_df if feature.search else len(feature.labels) for feature in features}
+    if not spec.uses_firth:
+        try:
+            regression = regress(MaximumLikelihood(design, Bernoulli()), spec, dropped, is_binary=True)
+            if not spec.bin or SEPARATION_REASON not in regression.dropped.values():
+                return _LogitFit(regression=regression, spent_df=spent_df)
+        except SeparationError:
+            if not spec.bin:
+                raise
+        notices.note(
+            "firth_penalty_applied",
+            "Some bins, alone or together, hold rows of one class only, so the coefficients have Firth's penalty.",
+        )
+    firth = FirthLogit(design, strength=sample.typical_weights.default)
+    regression = regress(firth, spec, dropped, is_binary=True)
+    return _LogitFit(
+        regression=regression,
+        spent_df=spent_df,
+        penalty="firth",
+        penalised_log_likelihood=firth.penalised_log_likelihood(regression.fit),
+    )
+
+
+def _result(logit: _LogitFit, sample: SampleSummary, spec: FitPdSpec, notices: NoticeLog) -> FitPdResult:
+    """Build the model, and measure it on the development sample."""
+    regression = logit.regression
+    fit = regression.fit
+    design = regression.estimator.design
+    model = _pd_model(regression.predictor, sample, spec)
+    scores = tally_model(model, sample) if model.has_whole_points else tally_scores(design, fit.columns, fit.estimates)
+    ranking = RankSums.of(scores)
+    without_features = null_log_likelihood(sample.total_weight, sample.total_outcome)
+    likelihood_ratio = 2 * (fit.log_likelihood - without_features)
+    mean_pd = None  # In any other logit, the mean PD is the default rate.
+    if model.has_whole_points or logit.penalty == "firth":
+        mean_pd = float(scores.sums[0] @ expit((scores.low + scores.high) / 2)) / sample.total_weight
+
+    notices.extend(preparation_notes(model.all_terms, sample, design.features))
+    notices.extend(regression.warnings)
+    notices.extend(_sample_size_warnings(regression, sample))
+    notices.extend(_mean_pd_warnings(mean_pd, logit.penalty, sample))
+    binnings = logit.binnings
     return FitPdResult(
         model=model,
         method="logit",
         n=sample.rows,
-        weight=weight if spec.weight else None,
+        weight=sample.total_weight if spec.weight else None,
         clusters=fit.clusters,
-        defaults=whole(defaults),
-        coefficients=regression.coefficients,
-        steps=regression.steps,
-        dropped=regression.dropped,
-        **fitted.figures,
+        **regression_fields(regression),
+        defaults=whole(sample.total_outcome),
+        penalty=logit.penalty,
+        penalised_log_likelihood=logit.penalised_log_likelihood,
+        effective_df=logit.effective_df,
+        anchor_precisions=logit.anchor_precisions,
         log_likelihood=fit.log_likelihood,
-        null_log_likelihood=null_log_likelihood,
-        aic=2 * (len(fit.columns) - fit.log_likelihood),
+        null_log_likelihood=without_features,
+        aic=regression.aic,
         residual_chi_square=_residual_chi_square(regression),
-        mean_pd=mean_pd if is_biased else None,
+        mean_pd=mean_pd,
         auc=ranking.auc,
-        auc_corrected=corrected_auc(ranking.auc, likelihood_ratio, _spent_df(fitted, sample, spec)),
+        auc_corrected=corrected_auc(ranking.auc, likelihood_ratio, _total_spent_df(logit, spec)),
         ks=ranking.ks,
-        information_value={name: each.information_value for name, each in binnings.items()} or None,
-        raw_information_value={name: each.raw_information_value for name, each in binnings.items()} or None,
-        shapes={name: each.shape for name, each in binnings.items()} or None,
-        bins=_bins_with_points(model, binnings) or None,
-        cutoffs=_cutoffs(tally, model),
-        notes=(*remarks.notes, *preparation_notes(model.all_terms, sample, design.features)),
-        warnings=(*remarks.warnings, *regression.warnings, *_size_warnings(fitted, sample, mean_pd)),
+        information_value={name: binning.information_value for name, binning in binnings.items()} or None,
+        raw_information_value={name: binning.raw_information_value for name, binning in binnings.items()} or None,
+        shapes={name: binning.shape for name, binning in binnings.items()} or None,
+        bins=_bins_with_points(model, binnings) if binnings else None,
+        cutoffs=_cutoffs(scores, model),
+        notices=tuple(notices),
     )
 
 
-def fit_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
-    result = estimate_pd(table, spec)
-    result = replace(result, warnings=(*repeat_warnings(table, spec), *result.warnings))
-    return replace(result, model=with_provenance(result.model, table, spec, result))
+def _pd_model(predictor: Predictor, sample: SampleSummary, spec: FitPdSpec) -> PdModel:
+    """Return the model. It has a scale of points if it has bins, or if the spec sets any part of that scale."""
+    scorecard = None
+    if spec.bin or spec.model_fields_set.intersection(POINTS_SCALE_KEYS):
+        whole_points = spec.whole_points and bool(predictor.terms)
+        scorecard = Scorecard.of(**{key: getattr(spec, key) for key in POINTS_SCALE_KEYS}, whole_points=whole_points)
+    model = PdModel.of(
+        format=FORMAT,
+        kind="pd",
+        method="logit",
+        intercept=predictor.intercept,
+        terms=predictor.terms,
+        scorecard=scorecard,
+    )
+    return model.changed(ranges=development_ranges(model.columns, sample))
+
+
+def _bins_with_points(model: PdModel, binnings: dict[str, FeatureBinning]) -> dict[str, list[ScorecardBin]]:
+    """Return the bins of every candidate, with points for those of the features in the model."""
+    bins = {name: binning.bins for name, binning in binnings.items()}
+    for term in model.predictor.terms:
+        if isinstance(term, BandTerm | LevelTerm):
+            bins[term.name] = [replace(bin_, points=bin_points(model, term, bin_.woe)) for bin_ in bins[term.name]]
+    return bins
+
+
+def _cutoffs(scores: Tally, model: PdModel) -> list[PdCutoff]:
+    """Return the table of cut-offs, each as a PD and, for a scorecard, in points."""
+    cutoffs = []
+    for row in cutoff_table(scores):
+        log_odds = np.array(row.score)
+        points = float(points_at(model, log_odds)) if model.scorecard else None
+        cutoffs.append(PdCutoff.of(row, float(expit(log_odds)), points))
+    return cutoffs
+
+
+def _total_spent_df(logit: _LogitFit, spec: FitPdSpec) -> float:
+    """Return the likelihood ratio that the making of this model would find in pure noise.
+
+    That is its features' degrees of freedom times their design effects, and something for each candidate that they
+    were chosen over.
+    """
+    design_effects = _design_effects(logit.regression)
+    spent = sum(logit.spent_df[name] * effect for name, effect in design_effects.items())
+    if design_effects and spec.select != "none":
+        level = spec.stay if spec.select == "backward" or spec.penalty == "smooth" else spec.enter
+        on_selection = sum(selection_df(logit.spent_df[name], level) for name in logit.regression.passed_over)
+        spent += float(np.median(list(design_effects.values()))) * on_selection
+    return spent
+
+
+def _design_effects(regression: Regression) -> dict[str, float]:
+    """Return, for each feature in the model, its coefficients' robust variance over the one that the model implies."""
+    fit = regression.fit
+    names = [term.name for term in regression.predictor.terms]
+    if fit.model_covariance is None:
+        return dict.fromkeys(names, 1.0)
+    feature_columns = regression.estimator.design.columns
+    effects = {}
+    for name in names:
+        places = [fit.columns.index(column) for column in feature_columns[name] if column in fit.columns]
+        effects[name] = float(np.mean(fit.covariance[places, places] / fit.model_covariance[places, places]))
+    return effects
+
+
+def _residual_chi_square(regression: Regression) -> float | None:
+    """Return SAS's residual chi-square, the score statistic for adding all the other candidates at once."""
+    estimator = regression.estimator
+    in_model = regression.fit.columns
+    others = [column for column in range(len(estimator.design.labels)) if column not in in_model]
+    independent = estimator.moments.independent(in_model + others)[len(in_model) :]
+    if not independent:
+        return None
+    [test] = estimator.entry_tests(regression.fit, [independent])
+    return test.statistic
+
+
+def _sample_size_warnings(regression: Regression, sample: SampleSummary) -> list[Notice]:
+    """Warn if the smaller class has too few effective rows for the number of terms."""
+    defaults = sample.total_outcome / sample.typical_weights.default
+    non_defaults = (sample.total_weight - sample.total_outcome) / sample.typical_weights.non_default
+    smaller_class = min(defaults, non_defaults)
+    terms = len(regression.fit.columns) - 1
+    if smaller_class >= MIN_EVENTS_PER_TERM * terms:
+        return []
+    text = (
+        f"Only {counted(smaller_class, 'row')} in the smaller class for {counted(terms, 'term')}; "
+        f"{MIN_EVENTS_PER_TERM} a term is the usual least."
+    )
+    return [warning("few_events_per_term", text)]
+
+
+def _mean_pd_warnings(mean_pd: float | None, penalty: str | None, sample: SampleSummary) -> list[Notice]:
+    """Warn if Firth's penalty, or the rounding of points, has moved the mean PD far from the default rate."""
+    default_rate = sample.mean_outcome
+    if mean_pd is None or abs(mean_pd / default_rate - 1) <= MATERIAL_BIAS:
+        return []
+    cause = "Firth's penalty pulls PDs towards a half" if penalty == "firth" else "Points are rounded"
+    text = (
+        f"{cause}: the mean PD is {mean_pd:.2%}, and the default rate {default_rate:.2%}. "
+        "`calibrate --mean-pd` can set it."
+    )
+    return [warning("mean_pd_biased", text)]

@@ -2,16 +2,34 @@
 
 from typing import Annotated, Literal
 
+from baselcli.errors import InputError
 from baselcli.fit.spec import NumbersByColumn, RegressionSpec
 from baselcli.formulas.estimation.binning import Shape
-from baselcli.specs import CommaPairs, Share, Text, Topic, option
+from baselcli.specs import CommaPairs, Share, Text, Topic, flag_name, option
 
 BINS = Topic("Scorecard bins")
 POINTS = Topic("Scorecard points")
 DEFAULT_MIN_BIN_SHARE = 0.02
+POINTS_SCALE_KEYS = ("base_score", "base_odds", "pdo")
+_KEYS_ONLY_WITH_BINS = ("min_bin_share", "max_bins", "shape", "edges", "smoothing", "whole_points")
+_KEYS_NOT_WITH_BINS = (
+    "log",
+    "log1p",
+    "square",
+    "floor",
+    "cap",
+    "interact",
+    "impute",
+    "impute_value",
+    "missing_indicator",
+    "reference",
+)
+_KEYS_NOT_WITH_SMOOTH = ("smoothing", "enter")
 
 
 class FitPdSpec(RegressionSpec):
+    """The options of a PD model: those of every fit, and those of penalties, bins and points."""
+
     event: Text | None = option(None, "The target's value for a default. Default: 1, true or yes.", "VALUE")
     bin: bool = BINS.option(False, "Bin each feature, and fit on weights of evidence.")
     penalty: Literal["firth", "smooth"] | None = option(
@@ -49,3 +67,24 @@ class FitPdSpec(RegressionSpec):
     def least_share(self) -> float:
         """The least share of the rows that an ordinary bin must hold."""
         return DEFAULT_MIN_BIN_SHARE if self.min_bin_share is None else self.min_bin_share
+
+
+def check_bin_options(spec: FitPdSpec) -> None:
+    """Refuse an option that would have no effect, given --bin and --penalty."""
+    stated = spec.stated()
+    if spec.min_bin_share == DEFAULT_MIN_BIN_SHARE:  # A spec may spell out the usual value, with or without bins.
+        del stated["min_bin_share"]
+
+    def refuse(keys: tuple[str, ...], problem: str) -> None:
+        for key in keys:
+            if key in stated:
+                raise InputError(f"{flag_name(key)} {problem}.")
+
+    if spec.bin:
+        refuse(_KEYS_NOT_WITH_BINS, "has no effect with --bin")
+    else:
+        refuse(_KEYS_ONLY_WITH_BINS, "needs --bin")
+    if spec.penalty == "smooth":
+        if not spec.bin:
+            raise InputError("--penalty smooth needs --bin.")
+        refuse(_KEYS_NOT_WITH_SMOOTH, "has no effect with --penalty smooth")

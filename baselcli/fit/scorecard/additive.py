@@ -1,8 +1,9 @@
-"""One logit over the cells of all features at once, with a penalty whose strength the data choose.
+"""An additive logit: one logit over the cells of all features at once, with penalties whose strength the data choose.
 
-A feature's curve is a sum of parts: a trend, the steps between neighbouring cells, and so on. A part's coefficients d
-cost `λ·Σd²/2`, which is a normal prior. Newton steps for the coefficients alternate with the update of Fellner and
-Schall, `λ = (edf + 1)/(Σd² + 1/λ₀)`, where edf is the part's effective degrees of freedom and λ₀ a first guess.
+A feature's curve is a sum of components: a trend, the steps between neighbouring cells, and so on. A component's
+coefficients d cost `λ·Σd²/2`, which is a normal prior. Newton steps for the coefficients alternate with the update of
+Fellner and Schall, `λ = (edf + 1)/(Σd² + 1/λ₀)`, where edf is the component's effective degrees of freedom and λ₀ a
+first guess.
 """
 
 from collections.abc import Sequence
@@ -22,196 +23,247 @@ from baselcli.formulas.estimation.linear_algebra import inverse
 from baselcli.formulas.estimation.tails import log_quadratic_form_tail
 from baselcli.formulas.links import logit
 
-UPDATES = 5
+PENALTY_UPDATES = 5
 _MAX_STEPS = 40
+_MAX_HALVINGS = 20
+_ROUGH_TOLERANCE = 0.01
 _TOLERANCE = 1e-4
-"""On the gain in log-likelihood that the next step promises."""
+"""The fit stops when a step gains less than this share of the log-likelihood."""
 
 
 @dataclass(frozen=True)
-class Part:
-    """`basis` is (cells, coefficients)."""
+class CurveComponent:
+    """Some coefficients of a curve that share one penalty."""
 
     basis: Floats
-    first_penalty: float
+    """The effect of each coefficient on each cell's log-odds, as (cells, coefficients)."""
+    initial_penalty: float
     adapts: bool = True
+    """Whether the data may change the penalty."""
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return self.basis.shape[1]
 
 
 @dataclass(frozen=True)
-class Curve:
-    """`design_effect` is the factor by which the likelihood overstates the evidence on this feature."""
+class PenalisedCurve:
+    """The form of one feature's log-odds over its cells."""
 
-    parts: Sequence[Part]
+    components: Sequence[CurveComponent]
     design_effect: float
+    """The factor by which the likelihood overstates the evidence on this feature."""
 
     @property
     def basis(self) -> Floats:
-        return np.hstack([part.basis for part in self.parts])
+        return np.hstack([component.basis for component in self.components])
 
 
 @dataclass(frozen=True)
 class CurveTest:
-    """If the curve is flat, `statistic` is a sum of chi-squares weighted by the eigenvalues of `shares`."""
+    """A test that a curve is flat.
+
+    If it is, `statistic` is a sum of chi-squares, weighted by the eigenvalues of `shrinkage`.
+    """
 
     statistic: float
-    shares: Floats
+    shrinkage: Floats
 
-    @property
-    def df(self) -> float:
-        return float(np.trace(self.shares))
-
-    def significance(self, kept: float = 1.0) -> Significance:
-        """Of a curve that keeps this share of the fitted one's squares."""
-        statistic = kept * self.statistic
-        return Significance(statistic, max(1, round(self.df)), log_quadratic_form_tail(statistic, self.shares))
+    def significance(self, share_kept: float = 1.0) -> Significance:
+        """Return the test's outcome, for a curve that keeps this share of the fitted curve's sum of squares."""
+        statistic = share_kept * self.statistic
+        df = max(1, round(float(np.trace(self.shrinkage))))
+        return Significance(statistic, df, log_quadratic_form_tail(statistic, self.shrinkage))
 
 
 @dataclass(frozen=True)
 class FittedCurve:
-    """For each cell, its log-odds and its information."""
+    """One feature's fitted curve."""
 
     log_odds: Floats
+    """The curve's value in each cell."""
     information: Floats
-    edf: float
+    """The Fisher information on each of those values."""
+    effective_df: float
     test: CurveTest
 
 
-def _cell_sums(firsts: Integers, log_odds: Floats, block: MatrixBlock) -> LikelihoodSums:
-    """The likelihood with a coefficient for each cell. A row of `block.z` holds a feature's cell, from 1 for the
-    intercept; `firsts` has the place of each feature's first cell, and then the number of all cells."""
-    own = block.z.astype(np.intp) - 1
-    cells, width = own + firsts[:-1, None], int(firsts[-1])
-    parts = Bernoulli().derivatives(log_odds.take(cells).sum(axis=0), block.y, extra=0)
-    assert parts.log_likelihood is not None and parts.curvature is not None
-    weights = np.ones(len(block.y)) if block.weights is None else block.weights
-    gradient = np.bincount(cells.ravel(), np.tile(weights * parts.slope, len(cells)), width).astype(float)
-    hessian, curvatures = np.zeros((width, width)), np.tile(weights * parts.curvature, len(cells))
-    for feature, size in enumerate(np.diff(firsts)):
-        pairs = (cells[feature:] + own[feature] * width).ravel()
-        sums = np.bincount(pairs, curvatures[: len(pairs)], size * width)
-        hessian[firsts[feature] : firsts[feature + 1]] = sums.reshape(size, width)
-    return LikelihoodSums(float(weights @ parts.log_likelihood), gradient, hessian)
+def _cell_sums(first_cells: Integers, log_odds: Floats, block: MatrixBlock) -> LikelihoodSums:
+    """Return a block's likelihood with a coefficient for each cell. Only the Hessian's upper triangle is filled in.
+
+    Each column of the block holds a feature's cell, counted from 1, and the intercept is a feature with one cell.
+    `first_cells` has the place of each feature's first cell among all cells, and then the number of all cells.
+    """
+    all_cells = int(first_cells[-1])
+    cells_in_feature = block.z.astype(np.intp) - 1
+    cells = cells_in_feature + first_cells[:-1, None]
+    derivatives = Bernoulli().derivatives(log_odds.take(cells).sum(axis=0), block.y, extra=0)
+    assert derivatives.log_likelihood is not None and derivatives.curvature is not None
+    weights = block.weights_or_ones()
+    gradient = np.bincount(cells.ravel(), np.tile(weights * derivatives.slope, len(cells)), all_cells).astype(float)
+    curvatures = np.tile(weights * derivatives.curvature, len(cells))
+    hessian = np.zeros((all_cells, all_cells))
+    for feature, size in enumerate(np.diff(first_cells)):
+        # A pair is a row's cell of this feature with its cell of this or a later feature.
+        pairs = (cells[feature:] + cells_in_feature[feature] * all_cells).ravel()
+        sums = np.bincount(pairs, curvatures[: len(pairs)], size * all_cells)
+        hessian[first_cells[feature] : first_cells[feature + 1]] = sums.reshape(size, all_cells)
+    return LikelihoodSums(float(weights @ derivatives.log_likelihood), gradient, hessian)
 
 
 class AdditiveLogit:
-    """`design` has a column for each curve, which holds a row's cell, counted from 1."""
+    """The fit of all curves together. `design` has a column for each curve, which holds a row's cell, counted from 1.
 
-    def __init__(self, design: DesignMatrix, curves: Sequence[Curve], default_rate: float) -> None:
-        self.design, self.curves = design, curves
+    Call `fit`, then `eliminate` if features are to be selected, and then `fitted_curves`.
+    """
+
+    def __init__(self, design: DesignMatrix, curves: Sequence[PenalisedCurve], default_rate: float) -> None:
+        self.design = design
+        self.curves = curves
         bases = [np.ones((1, 1)), *(curve.basis for curve in curves)]
         self.basis = sparse.block_diag(bases, format="csr")
-        self.firsts = np.append(0, np.cumsum([len(basis) for basis in bases]))
-        self.parts = [(part, curve.design_effect) for curve in curves for part in curve.parts]
-        self.part_of = np.repeat(np.arange(len(self.parts) + 1), [1, *(part.basis.shape[1] for part, _ in self.parts)])
+        self.first_cells = np.append(0, np.cumsum([len(basis) for basis in bases]))
+        self.components = [(component, curve.design_effect) for curve in curves for component in curve.components]
+
+        # The next arrays have an entry for each coefficient. The intercept is in component 0 and in curve −1.
+        sizes = [1, *(component.size for component, _ in self.components)]
+        self.component_of = np.repeat(np.arange(len(sizes)), sizes)
         self.curve_of = np.repeat(np.arange(-1, len(curves)), [basis.shape[1] for basis in bases])
-        self.penalties = np.array([0, *(part.first_penalty * effect for part, effect in self.parts)])[self.part_of]
-        self.first_penalties = self.penalties.copy()
-        self.active = np.ones(len(self.part_of), bool)
-        self.coefficients = np.zeros(len(self.part_of))
+        penalties = [0, *(component.initial_penalty * design_effect for component, design_effect in self.components)]
+        self.initial_penalties = np.array(penalties)[self.component_of]
+        self.penalties = self.initial_penalties.copy()
+        self.is_active = np.ones(len(self.component_of), bool)
+        self.coefficients = np.zeros(len(self.component_of))
         self.coefficients[0] = logit(np.array(default_rate))
-        self.sums, self.information = self._sums(self.coefficients)
+        self.sums, self.cell_information = self._likelihood(self.coefficients)
 
-    def _sums(self, coefficients: Floats) -> tuple[LikelihoodSums, Floats]:
-        task = partial(_cell_sums, self.firsts, self.basis @ coefficients)
-        likelihood, gradient, upper = self.design.sum(task, len(self.firsts))
-        hessian = upper + np.triu(upper, 1).T
-        return LikelihoodSums(likelihood, self.basis.T @ gradient, self.basis.T @ (self.basis.T @ hessian).T), np.diag(
-            hessian
-        )
+    def fit(self) -> None:
+        """Fit the coefficients roughly, then update them and the penalties by turns, and then fit them exactly."""
+        self._converge(_ROUGH_TOLERANCE)
+        for _ in range(PENALTY_UPDATES):
+            self._update_penalties()
+            self._newton_step()
+        self._converge(_TOLERANCE)
 
-    def _factor(self) -> Floats:
-        """Cholesky's, of the penalised information."""
-        precision = self.sums.hessian[self.active][:, self.active]
-        precision[np.diag_indices_from(precision)] += self.penalties[self.active]
+    def eliminate(self, removable: Sequence[int], level: float) -> dict[int, Significance]:
+        """Take out the weakest curve while it is not significant at this level. Return their tests, in that order."""
+        mean, covariance = self._posterior()
+        remaining = list(removable)
+        removed = {}
+        while remaining:
+            tests = {curve: self._test(curve, mean, covariance).significance() for curve in remaining}
+            weakest = max(reversed(tests), key=lambda curve: round(tests[curve].log_p, 6))
+            if tests[weakest].p_value < level:
+                break
+            removed[weakest] = tests[weakest]
+            remaining.remove(weakest)
+            # This is the posterior of the other coefficients, given that the curve's are 0.
+            places = np.flatnonzero(self.curve_of == weakest)
+            regression = np.linalg.solve(covariance[np.ix_(places, places)], covariance[places]).T
+            mean = mean - regression @ mean[places]
+            covariance = covariance - regression @ covariance[places]
+            self.is_active[places] = False
+        if removed:
+            self.coefficients = np.where(self.is_active, mean, 0)
+            self.sums, self.cell_information = self._likelihood(self.coefficients)
+            self._update_penalties()
+            self._converge(_TOLERANCE)
+        return removed
+
+    def fitted_curves(self) -> dict[int, FittedCurve]:
+        """Return the curves that were not eliminated, by their numbers."""
+        mean, covariance = self._posterior()
+        log_odds = self.basis @ mean
+        effective_df = self._effective_df(covariance)
+        fitted = {}
+        for curve in np.unique(self.curve_of[self.is_active])[1:].tolist():
+            cells = slice(self.first_cells[curve + 1], self.first_cells[curve + 2])
+            fitted[curve] = FittedCurve(
+                log_odds=log_odds[cells],
+                information=self.cell_information[cells],
+                effective_df=float(effective_df[self.curve_of == curve].sum()),
+                test=self._test(curve, mean, covariance),
+            )
+        return fitted
+
+    def _likelihood(self, coefficients: Floats) -> tuple[LikelihoodSums, Floats]:
+        """Return the likelihood with its derivatives in the coefficients, and the information on each cell."""
+        task = partial(_cell_sums, self.first_cells, self.basis @ coefficients)
+        log_likelihood, cell_gradient, upper_triangle = self.design.sum(task, len(self.first_cells))
+        cell_hessian = upper_triangle + np.triu(upper_triangle, 1).T
+        hessian = self.basis.T @ (self.basis.T @ cell_hessian).T
+        return LikelihoodSums(log_likelihood, self.basis.T @ cell_gradient, hessian), np.diag(cell_hessian)
+
+    def _cholesky_factor(self) -> Floats:
+        """Return the lower Cholesky factor of the penalised information on the active coefficients."""
+        precision = self.sums.hessian[self.is_active][:, self.is_active]
+        precision[np.diag_indices_from(precision)] += self.penalties[self.is_active]
         return linalg.cholesky(precision, lower=True, overwrite_a=True, check_finite=False)
 
     def _working_score(self) -> Floats:
+        """Return the gradient that the quadratic approximation of the likelihood has where all coefficients are 0."""
         return self.sums.gradient + self.sums.hessian @ self.coefficients
 
     def _posterior(self) -> tuple[Floats, Floats]:
-        """The mean and covariance of the coefficients, by the quadratic approximation at the present ones."""
-        lower = linalg.lapack.dpotri(self._factor(), lower=True)[0]
+        """Return the mean and covariance of the coefficients, by the quadratic approximation at the present ones."""
+        lower_triangle = linalg.lapack.dpotri(self._cholesky_factor(), lower=True)[0]
         covariance = np.zeros_like(self.sums.hessian)
-        covariance[np.ix_(self.active, self.active)] = lower + np.tril(lower, -1).T
+        covariance[np.ix_(self.is_active, self.is_active)] = lower_triangle + np.tril(lower_triangle, -1).T
         return covariance @ self._working_score(), covariance
 
-    def _mean(self) -> Floats:
-        """The first half of `_posterior`, for a third of the work."""
-        mean = np.zeros(len(self.active))
-        mean[self.active] = linalg.cho_solve((self._factor(), True), self._working_score()[self.active])
+    def _posterior_mean(self) -> Floats:
+        """Return the mean that `_posterior` gives, for a third of the work."""
+        mean = np.zeros(len(self.is_active))
+        mean[self.is_active] = linalg.cho_solve((self._cholesky_factor(), True), self._working_score()[self.is_active])
         return mean
 
-    def _edf(self, covariance: Floats) -> Floats:
-        return np.where(self.active, 1 - self.penalties * np.diag(covariance), 0)
+    def _effective_df(self, covariance: Floats) -> Floats:
+        """Return the effective degrees of freedom of each coefficient, which its penalty lowers from 1 towards 0."""
+        return np.where(self.is_active, 1 - self.penalties * np.diag(covariance), 0)
 
-    def _update_penalties(self, mean: Floats, covariance: Floats) -> None:
-        edf, squares = np.bincount(self.part_of, self._edf(covariance)), np.bincount(self.part_of, mean**2)
-        for number, (part, effect) in enumerate(self.parts, 1):
-            if part.adapts:
-                penalty = (edf[number] + 1) / (squares[number] + 1 / part.first_penalty)
-                self.penalties[self.part_of == number] = penalty * effect
+    def _update_penalties(self) -> None:
+        """Apply the update of Fellner and Schall to each component that adapts."""
+        mean, covariance = self._posterior()
+        effective_df = np.bincount(self.component_of, self._effective_df(covariance))
+        squares = np.bincount(self.component_of, mean**2)
+        for number, (component, design_effect) in enumerate(self.components, 1):
+            if component.adapts:
+                penalty = (effective_df[number] + 1) / (squares[number] + 1 / component.initial_penalty)
+                self.penalties[self.component_of == number] = penalty * design_effect
 
-    def _move_towards(self, target: Floats) -> float:
-        """One Newton step, halved until it gains. Returns the gain."""
+    def _penalised_likelihood(self, sums: LikelihoodSums, coefficients: Floats) -> float:
+        return sums.log_likelihood - float(self.penalties @ coefficients**2) / 2
 
-        def objective(sums: LikelihoodSums, coefficients: Floats) -> float:
-            return sums.log_likelihood - float(self.penalties @ coefficients**2) / 2
-
-        before = objective(self.sums, self.coefficients)
-        for halvings in range(20):
-            trial = self.coefficients + (target - self.coefficients) / 2**halvings
-            sums, information = self._sums(trial)
-            if (gain := objective(sums, trial) - before) >= -1e-9 * abs(before):
-                self.coefficients, self.sums, self.information = trial, sums, information
+    def _newton_step(self) -> float:
+        """Take one Newton step, halved until it does no worse. Return the gain in the penalised log-likelihood."""
+        step = self._posterior_mean() - self.coefficients
+        before = self._penalised_likelihood(self.sums, self.coefficients)
+        for halvings in range(_MAX_HALVINGS):
+            trial = self.coefficients + step / 2**halvings
+            sums, cell_information = self._likelihood(trial)
+            gain = self._penalised_likelihood(sums, trial) - before
+            if gain >= -1e-9 * abs(before):
+                self.coefficients = trial
+                self.sums = sums
+                self.cell_information = cell_information
                 return gain
         return 0.0
 
     def _converge(self, tolerance: float) -> None:
         for _ in range(_MAX_STEPS):
-            if self._move_towards(self._mean()) < tolerance * abs(self.sums.log_likelihood):
+            if self._newton_step() < tolerance * abs(self.sums.log_likelihood):
                 return
 
-    def fit(self) -> None:
-        self._converge(tolerance=0.01)
-        for _ in range(UPDATES):
-            self._update_penalties(*self._posterior())
-            self._move_towards(self._mean())
-        self._converge(_TOLERANCE)
-
     def _test(self, curve: int, mean: Floats, covariance: Floats) -> CurveTest:
-        """Whether a curve adds anything to the others: `u'(S + P)⁻¹u`, for its score u and its information S net of
-        theirs. P has the first guesses of the penalties, as the fitted ones were chosen to suit u."""
-        own = np.flatnonzero(self.curve_of == curve)
-        precision = inverse(covariance[np.ix_(own, own)])
-        score, information = precision @ mean[own], precision - np.diag(self.penalties[own])
-        kernel = inverse(information + np.diag(self.first_penalties[own]))
+        """Test whether a curve adds anything to the others, by `u'(S + P)⁻¹u`.
+
+        Here u is its score and S its information, both net of the other curves. P has the first guesses of the
+        penalties, as the fitted ones were chosen to suit u.
+        """
+        places = np.flatnonzero(self.curve_of == curve)
+        precision = inverse(covariance[np.ix_(places, places)])
+        score = precision @ mean[places]
+        information = precision - np.diag(self.penalties[places])
+        kernel = inverse(information + np.diag(self.initial_penalties[places]))
         return CurveTest(float(score @ kernel @ score) / self.curves[curve].design_effect, kernel @ information)
-
-    def eliminate(self, removable: Sequence[int], level: float) -> dict[int, Significance]:
-        """Take out the weakest curve while it is not significant at this level. Returns their tests, in that order."""
-        (mean, covariance), removed = self._posterior(), dict[int, Significance]()
-        while tests := {c: self._test(c, mean, covariance).significance() for c in removable if c not in removed}:
-            weakest = max(reversed(tests), key=lambda curve: round(tests[curve].log_p, 6))
-            if tests[weakest].p_value < level:
-                break
-            removed[weakest], own = tests[weakest], np.flatnonzero(self.curve_of == weakest)
-            # The posterior of the other coefficients, given that these are 0.
-            regression = np.linalg.solve(covariance[np.ix_(own, own)], covariance[own]).T
-            mean, covariance = mean - regression @ mean[own], covariance - regression @ covariance[own]
-            self.active[own] = False
-        if removed:
-            self.coefficients = np.where(self.active, mean, 0)
-            self.sums, self.information = self._sums(self.coefficients)
-            self._update_penalties(*self._posterior())
-            self._converge(_TOLERANCE)
-        return removed
-
-    def fitted_curves(self) -> dict[int, FittedCurve]:
-        """Of those that were not eliminated."""
-        mean, covariance = self._posterior()
-        log_odds, edf, found = self.basis @ mean, self._edf(covariance), {}
-        for curve in np.unique(self.curve_of[self.active])[1:].tolist():
-            cells = slice(self.firsts[curve + 1], self.firsts[curve + 2])
-            own_edf, test = float(edf[self.curve_of == curve].sum()), self._test(curve, mean, covariance)
-            found[curve] = FittedCurve(log_odds[cells], self.information[cells], own_edf, test)
-        return found

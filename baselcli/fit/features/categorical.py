@@ -1,0 +1,117 @@
+"""Dummy variables for a categorical column, with its rare categories pooled."""
+
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from baselcli.errors import InputError, counted, listed, quoted
+from baselcli.fit.features.encoding import REFERENCE, Dummies
+from baselcli.fit.features.small_groups import EffectiveWeights, is_one_class, levels_apart
+from baselcli.fit.spec import RegressionSpec
+from baselcli.formulas.arrays import Floats
+from baselcli.model import Factor, LevelTerm
+from baselcli.notices import Notice, NoticeLog, note
+from baselcli.sample import SampleSummary
+from baselcli.tables import level_key
+
+RARE_POOL = "(rare)"
+
+
+def spelling_notes(sample: SampleSummary, column: str) -> list[Notice]:
+    """Note the spellings of a column's levels that were merged with others."""
+    summary = sample.levels[column]
+    merged = sorted(set(summary.counts or ()) - set(summary.levels))
+    if not merged:
+        return []
+    text = f"{column}: levels that differ only in case are one level: {listed(map(quoted, merged), 6)}."
+    return [note("level_spellings_merged", text)]
+
+
+@dataclass(frozen=True)
+class CategoricalColumn:
+    """A categorical column of the development sample, from which dummies can be made."""
+
+    column: str
+    sample: SampleSummary
+    spec: RegressionSpec
+    weights: EffectiveWeights
+
+    def dummies(self, notices: NoticeLog, times: Factor | None = None) -> Dummies:
+        """Return a dummy for each category but the reference. In an interaction, each is multiplied by `times`.
+
+        Rare categories share one dummy, unless their outcomes set them apart. If they are rare even together, they join
+        the reference. Categories that the sample lacks are scored as the rare ones are.
+        """
+        summary = self.sample.levels[self.column]
+        levels = summary.levels
+        missing_name = "(missing)" if "missing" in map(level_key, levels) else "Missing"
+        counts = levels | {missing_name: summary.missing}
+        rows = {level: weight for level, (weight, _) in counts.items() if weight}
+        reference = self._reference(rows)
+
+        rare = [level for level, weight in rows.items() if weight < self._min_rows and level != reference]
+        kept_apart = self._groups_apart({level: counts[level] for level in rare}, notices)
+        if kept_apart:
+            text = f"{self.column}: kept the rare {listed(kept_apart, 8)} apart, as the outcomes there differ."
+            notices.note("rare_levels_kept_apart", text)
+        pooled = [level for level in rare if level not in kept_apart]
+        pool_has_dummy = self._pool_has_dummy([counts[level] for level in pooled], notices)
+        if pooled:
+            where = f"as {RARE_POOL}" if pool_has_dummy else f"with the reference, {reference}"
+            text = f"{self.column}: pooled {counted(len(pooled), 'rare level')} {where}: {listed(pooled, 8)}."
+            notices.note("rare_levels_pooled", text)
+        notices.extend(spelling_notes(self.sample, self.column))
+
+        groups = [level for level in rows if level != reference and level not in pooled]
+        slot_of_level = {level: slot for slot, level in enumerate(groups)} | {reference: REFERENCE}
+        pool_slot = len(groups) if pool_has_dummy else REFERENCE
+        return Dummies(
+            term=LevelTerm(column=self.column, levels=dict.fromkeys(levels, 0.0), missing=0, unseen=0, times=times),
+            reference=reference,
+            groups=[*groups, RARE_POOL] if pool_has_dummy else groups,
+            slots=[*(slot_of_level.get(level, pool_slot) for level in counts), pool_slot],
+        )
+
+    @property
+    def _min_rows(self) -> float:
+        """A category with a lower weight than this is rare."""
+        return self.spec.rare * self.sample.total_weight
+
+    def _reference(self, rows: dict[str, float]) -> str:
+        """Return the category that the spec names as the reference, or else the most frequent."""
+        wanted = self.spec.reference.get(self.column)
+        if wanted is None:
+            return max(rows, key=lambda level: round(rows[level], 6))
+        for level in rows:
+            if level_key(level) == level_key(wanted):
+                return level
+        levels = listed(self.sample.levels[self.column].levels)
+        raise InputError(f"--reference: {quoted(self.column)} has no level {quoted(wanted)}. It has {levels}.")
+
+    def _pool_has_dummy(self, counts: list[Floats], notices: NoticeLog) -> bool:
+        """Say whether the pool of rare categories is large enough for a dummy, or differs enough from the rest."""
+        if not counts:
+            return False
+        total = sum(counts, np.zeros(2))
+        if total[0] >= self._min_rows:
+            return True
+        return len(counts) > 1 and bool(self._groups_apart({RARE_POOL: total}, notices))
+
+    def _groups_apart(self, groups: dict[str, Floats], notices: NoticeLog) -> list[str]:
+        """Return those of some rare groups that keep a dummy of their own, as their outcomes show that they differ.
+
+        A group whose rows all have one outcome has no finite estimate, so it keeps one only under Firth's penalty.
+        """
+        counts = np.array(list(groups.values())).reshape(-1, 2)
+        apart = list(compress(groups, levels_apart(counts, self.sample.totals, self.weights, tests=len(groups))))
+        one_class = [name for name in apart if is_one_class(*groups[name])]
+        if self.spec.uses_firth or not one_class:
+            return apart
+        remedy = "--bin or --penalty firth can fit it" if self.spec.offers_firth else "model those rows apart"
+        notices.warn(
+            "rare_level_with_one_outcome",
+            f"{self.column}: the rare {listed(map(quoted, one_class))} differs from the rest, but is pooled, as all "
+            f"its rows have one outcome. Check for leakage; if there is none, {remedy}.",
+        )
+        return [name for name in apart if name not in one_class]
