@@ -18,7 +18,7 @@ from benchmarks.timing import Run, faster, timed, within
 
 
 def _estimates(run: Run) -> list[float]:
-    return [each.estimate for each in run.result.coefficients.values()]
+    return [coefficient.estimate for coefficient in run.result.coefficients.values()]
 
 
 def _solver(frame: pd.DataFrame, observations: Observations, family: Family) -> Run:

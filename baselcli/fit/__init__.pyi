@@ -19,5 +19,5 @@ from .pd.spec import FitPdSpec as FitPdSpec
 from .regression.coefficients import Coefficient as Coefficient
 from .regression.selection import SelectionStep as SelectionStep, Step as Step
 from .result import FitResult as FitResult, regression_grids as regression_grids
-from .scorecard.binning import bin_columns as bin_columns, information_values as information_values
+from .scorecard.binning import information_values as information_values
 from .spec import Signs as Signs

@@ -10,7 +10,7 @@ from baselcli.errors import counted
 from baselcli.fit.features.encoding import Dummies, Feature
 from baselcli.fit.result import FitResult
 from baselcli.fit.spec import RegressionSpec
-from baselcli.model import CLIPPED, AnyTerm, Audit, Factor, Rows, audit_notices
+from baselcli.model import CLIPPED, AnyTerm, Audit, AuditedRows, NumericInput, audit_notices
 from baselcli.notices import Notice, note, warning
 from baselcli.results import formatted
 from baselcli.sample import SampleSummary, with_provenance
@@ -71,11 +71,11 @@ def weight_notes(sample: SampleSummary) -> list[Notice]:
 
 def preparation_notes(terms: Sequence[AnyTerm], sample: SampleSummary, features: Sequence[Feature]) -> list[Notice]:
     """Return notes on a model's terms: the imputed values, the rows at a floor or cap, and the reference levels."""
-    numbers = [part for term in terms for part in (term, term.times) if isinstance(part, Factor)]
+    numbers = [part for term in terms for part in (term, term.times) if isinstance(part, NumericInput)]
     return [*_imputation_notes(numbers, sample), *_capping_notes(numbers, sample), *_reference_notes(terms, features)]
 
 
-def _imputation_notes(numbers: Sequence[Factor], sample: SampleSummary) -> list[Notice]:
+def _imputation_notes(numbers: Sequence[NumericInput], sample: SampleSummary) -> list[Notice]:
     by_column = {}
     for number in numbers:
         rows = sample.numbers[number.column].missing_weight
@@ -86,16 +86,16 @@ def _imputation_notes(numbers: Sequence[Factor], sample: SampleSummary) -> list[
     return [note("imputed_values", f"Filled in missing values: {'; '.join(by_column.values())}.")]
 
 
-def _capping_notes(numbers: Sequence[Factor], sample: SampleSummary) -> list[Notice]:
+def _capping_notes(numbers: Sequence[NumericInput], sample: SampleSummary) -> list[Notice]:
     capped = {number.column: number for number in numbers if number.floor is not None or number.cap is not None}
     if not capped:
         return []
     return audit_notices(sample.table.sum(partial(_count_capped, list(capped.values())), Needs(list(capped))))
 
 
-def _count_capped(numbers: Sequence[Factor], chunk: Chunk) -> Audit:
+def _count_capped(numbers: Sequence[NumericInput], chunk: Chunk) -> Audit:
     """Count the rows that each floor or cap changes. Reading a number adds such counts to the rows' audit."""
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     for number in numbers:
         number.numbers(rows)
     return {(column, change): count for (column, change), count in rows.audit.items() if change == CLIPPED}

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import counted, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model import exact
+from baselcli.model import exact_text
 from baselcli.notices import Notice, warning
 from baselcli.tables import MAX_LEVELS, add_up
 
@@ -74,7 +74,7 @@ class ColumnExtremes:
 
 def code_warning(column: str, extremes: ColumnExtremes, codes: dict[float, int]) -> Notice:
     """Return the warning that a column seems to hold these codes for a missing value."""
-    texts = [exact(code) for code in codes]
+    texts = [exact_text(code) for code in codes]
     return warning(
         "missing_value_code",
         f"{column} holds {listed(texts)} in {counted(sum(codes.values()), 'row')}, and otherwise runs from "
@@ -90,7 +90,7 @@ def distinct_long_numbers(values: Floats, low: float, high: float) -> set[float]
     """
     if not len(values):
         return set()
-    if low < 1000 or len(exact(low)) != len(exact(high)):
+    if low < 1000 or len(exact_text(low)) != len(exact_text(high)):
         return None
     if len(np.unique(values[: 4 * MAX_LEVELS])) > MAX_LEVELS:  # The first rows spare most columns a full sort.
         return None
@@ -111,7 +111,7 @@ def looks_like_categories(column: str, long_numbers: set[float] | None, rows: in
         return True
     if not long_numbers or not 5 <= len(long_numbers) <= rows / 10:
         return False
-    have_one_length = len({len(exact(value)) for value in long_numbers}) == 1
+    have_one_length = len({len(exact_text(value)) for value in long_numbers}) == 1
     are_years = min(long_numbers) >= 1800 and max(long_numbers) <= 2100
     are_round = sum(value % 50 == 0 for value in long_numbers) >= len(long_numbers) / 2
     return have_one_length and not are_years and not are_round

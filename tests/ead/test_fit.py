@@ -52,7 +52,7 @@ def test_the_taiwan_models_agree_with_r(reference, taiwan, name, factor, method,
     assert found == approx([expected[key] for key in ("n", "sum_realised_ead", "sum_predicted_ead", "rmse_ead")])
 
 
-@pytest.mark.parametrize(("factor", "method"), [("switch", each) for each in LGD_METHODS] + [("limit", "tobit")])
+@pytest.mark.parametrize(("factor", "method"), [("switch", method) for method in LGD_METHODS] + [("limit", "tobit")])
 def test_the_saved_model_scores_the_amounts_that_the_fit_reports(lines, tmp_path, factor, method):
     fit = baselcli.fit_ead(lines, factor=factor, method=method, features="x,utilisation", select="none")
     save_model(fit.model, tmp_path / "m.yaml")
@@ -69,7 +69,7 @@ def test_each_side_of_the_switch_has_its_own_factor_and_nothing_falls_below_the_
     )
     result = baselcli.score(book, model=typed)
     assert result.frame.predicted_ead.tolist() == approx([75, 111, 110, 120, 50, 50, 7])
-    assert {(each["column"], each["rows"]) for each in result.replaced} == {("predicted_ead", 2), ("drawn", 1)}
+    assert {(change["column"], change["rows"]) for change in result.replaced} == {("predicted_ead", 2), ("drawn", 1)}
     assert not result.warnings
     for column, cell in (("limit", -1), ("limit", np.nan), ("drawn", np.nan)):
         with pytest.raises(baselcli.InputError, match=f'column "{column}"'):
@@ -99,7 +99,7 @@ def test_expected_loss_uses_the_predicted_exposure_and_not_a_column_called_ead(l
 
 def test_best_chooses_the_factor_and_the_method_on_amounts():
     fit = baselcli.fit_ead(defaults(3, n=500), method="best", features="x", select="none", folds=2)
-    errors = {(each.factor, each.method): each.rmse for each in fit.ranking if each.rmse}
+    errors = {(ranked.factor, ranked.method): ranked.rmse for ranked in fit.ranking if ranked.rmse}
     assert (fit.factor, fit.method) == min(errors, key=errors.get) and len(fit.ranking) == 21
     assert errors["switch", "linear"] < min(errors["ccf", "linear"], errors["limit", "linear"])
 
@@ -156,7 +156,7 @@ def test_a_model_file_whose_keys_do_not_fit_together_is_refused(typed, old, new,
 def test_credit_balances_count_as_0_and_are_counted(lines):
     at_0 = lines.assign(drawn=lines.drawn.mask(lines.index < 7, 0), ead=lines.ead.mask(lines.index < 3, 0))
     in_credit = lines.assign(drawn=lines.drawn.mask(lines.index < 7, -50), ead=lines.ead.mask(lines.index < 3, -9))
-    expected, found = (baselcli.fit_ead(each, features="x") for each in (at_0, in_credit))
+    expected, found = (baselcli.fit_ead(sample, features="x") for sample in (at_0, in_credit))
     assert found.coefficients == expected.coefficients
     assert "ead is negative in 3 rows" in str(found.notes)
     assert "drawn is negative in 7 rows" in text_of(found, "credit_balances")

@@ -12,7 +12,7 @@ from tests.notices import text_of, warning_codes
 
 
 def errors(result):
-    return [each.std_error for each in result.coefficients.values()]
+    return [coefficient.std_error for coefficient in result.coefficients.values()]
 
 
 def monthly_cohorts(rng, accounts=3000, months=48):

@@ -57,7 +57,7 @@ def test_a_special_code_has_its_own_feature_and_leaves_the_slope_alone(book, imp
     x = sm.add_constant(np.column_stack([book.fico.mask(coded, book.fico[~coded].agg(impute)), coded]))
     expected = sm.Logit(book.bad, x).fit(disp=0)
     assert list(result.coefficients) == ["intercept", "fico", "fico=9999"] and not result.warnings
-    assert [each.estimate for each in result.coefficients.values()] == approx(expected.params.tolist())
+    assert [coefficient.estimate for coefficient in result.coefficients.values()] == approx(expected.params.tolist())
     scored = baselcli.score(book, model=result.model)
     assert scored.frame.predicted_pd.to_numpy() == approx(expected.predict()) and not scored.warnings
 

@@ -14,7 +14,7 @@ from tests.fit.test_clusters import monthly_cohorts
 from tests.notices import codes, text_of, warning_codes
 
 
-def codes(rng, levels, rows):
+def random_categories(rng, levels, rows):
     return pd.Categorical.from_codes(rng.integers(0, levels, rows), [f"c{level}" for level in range(levels)])
 
 
@@ -25,7 +25,7 @@ def predicted(result, frame):
 def noisy_book(rng, rows):
     frame = pd.DataFrame(rng.normal(size=(rows, 11)), columns=["x", *(f"noise{number}" for number in range(10))])
     frame["bad"] = rng.random(rows) < expit(-3.9 + frame.x)
-    return frame.assign(code50=codes(rng, 50, rows), code150=codes(rng, 150, rows))
+    return frame.assign(code50=random_categories(rng, 50, rows), code150=random_categories(rng, 150, rows))
 
 
 @pytest.mark.parametrize("cells", [2, 6, 50])
@@ -33,7 +33,7 @@ def test_the_charge_for_a_monotone_search_is_what_isotonic_regression_finds_in_n
     noise = np.random.default_rng(0).normal(size=(1000, cells))
     found = np.array([max(np.var(isotonic_regression(side * row)) * cells for side in (1, -1)) for row in noise])
     search = Search(cells, shapes=2)
-    assert np.mean([search.log_p(each) < np.log(0.05) for each in found]) == approx(0.05, abs=0.02)
+    assert np.mean([search.log_p(statistic) < np.log(0.05) for statistic in found]) == approx(0.05, abs=0.02)
     assert search.mean_df == approx(found.mean(), rel=0.12)
 
 
@@ -46,7 +46,9 @@ def test_noise_of_each_kind_enters_rarely_and_a_weak_true_feature_enters(penalty
         frame["bad"] = rng.random(rows) < expit(-2.97 + 0.05**0.5 * frame.signal)
         for copy in range(2):
             frame[f"number_{copy}"] = rng.normal(size=rows)
-            frame = frame.assign(**{f"code{levels}_{copy}": codes(rng, levels, rows) for levels in (5, 20, 150)})
+            frame = frame.assign(
+                **{f"code{levels}_{copy}": random_categories(rng, levels, rows) for levels in (5, 20, 150)}
+            )
         chosen = baselcli.fit_pd(frame, target="bad", bin=True, penalty=penalty).coefficients
         assert "signal" in chosen
         entered += [name in chosen for name in frame.columns.drop(["signal", "bad"])]
@@ -69,7 +71,7 @@ def test_no_figure_flatters_noise():
 
     profile = baselcli.prep_profile(frame, target="bad").columns
     assert forced.raw_information_value["code150"] > 0.2
-    for values in (forced.information_value, {name: each.information_value for name, each in profile.items()}):
+    for values in (forced.information_value, {name: column.information_value for name, column in profile.items()}):
         assert max(values[name] for name in noise) < 0.02 and values["x"] == approx(1, abs=0.15)
 
 
@@ -79,7 +81,7 @@ def test_binned_noise_that_is_fixed_by_account_stays_out_with_a_cluster():
         frame = monthly_cohorts(rng, accounts=2000, months=24)
         for copy in range(6):
             frame[f"number{copy}"] = rng.normal(size=2000)[frame.account]
-            frame[f"code{copy}"] = codes(rng, 20, 2000)[frame.account]
+            frame[f"code{copy}"] = random_categories(rng, 20, 2000)[frame.account]
         result = baselcli.fit_pd(frame, target="bad", bin=True, cluster="account", penalty=penalty)
         assert "x" in result.coefficients
         entered.append(len(result.model.terms) - 1)

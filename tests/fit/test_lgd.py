@@ -91,8 +91,8 @@ def test_weights_equal_repeated_rows_with_selection_and_on_disk(loans, method):
         fit(loans.loc[loans.index.repeat(loans.w)], **options),
     )
     assert [step.statistic for step in weighted.steps] == approx([step.statistic for step in repeated.steps], rel=1e-6)
-    assert [each.std_error for each in weighted.coefficients.values()] == approx(
-        [each.std_error for each in repeated.coefficients.values()], rel=1e-6
+    assert [coefficient.std_error for coefficient in weighted.coefficients.values()] == approx(
+        [coefficient.std_error for coefficient in repeated.coefficients.values()], rel=1e-6
     )
     assert weighted.mse == approx(repeated.mse)
 
@@ -116,11 +116,11 @@ def test_smearing_is_duans_average_over_the_residuals(loans):
 
 def test_best_keeps_the_lowest_cross_validated_mse_in_any_row_order(loans):
     result = fit(loans, method="best")
-    errors = [each.mse for each in result.ranking]
-    assert {each.method for each in result.ranking} == set(LGD_METHODS)
+    errors = [ranked.mse for ranked in result.ranking]
+    assert {ranked.method for ranked in result.ranking} == set(LGD_METHODS)
     assert errors == sorted(errors) and result.model.method == result.ranking[0].method
     assert result.mse < errors[0] < 1.02 * result.mse
-    assert [each.mse for each in fit(loans[::-1], method="best").ranking] == approx(errors)
+    assert [ranked.mse for ranked in fit(loans[::-1], method="best").ranking] == approx(errors)
 
 
 def test_percentages_without_a_unit_are_refused(loans):

@@ -16,7 +16,7 @@ def fit(frame, **options):
 
 
 def figures(result, key="estimate"):
-    return [getattr(each, key) for each in result.coefficients.values()]
+    return [getattr(coefficient, key) for coefficient in result.coefficients.values()]
 
 
 def test_terms_for_non_linearity_agree_with_statsmodels_and_score_alike(loans):

@@ -16,7 +16,7 @@ from tests.notices import text_of, warning_codes
 
 
 def figures(result, key="estimate"):
-    return [getattr(each, key) for each in result.coefficients.values()]
+    return [getattr(coefficient, key) for coefficient in result.coefficients.values()]
 
 
 def smooth(frame, **options):
@@ -69,7 +69,7 @@ def test_weights_row_order_and_memory_change_nothing(loans, write, options):
     expected = predicted(baselcli.fit_pd(repeated, memory="256KB", threads=2, **options), loans)
     assert predicted(baselcli.fit_pd(loans, weight="w", **options), loans) == approx(expected, rel=1e-6)
     scaled = [loans.assign(w=(1 + loans.ltv) * scale) for scale in (1, 100)]
-    small, large = (baselcli.fit_pd(each, weight="w", sampling_weights=True, **options) for each in scaled)
+    small, large = (baselcli.fit_pd(sample, weight="w", sampling_weights=True, **options) for sample in scaled)
     assert predicted(small, loans) == approx(predicted(large, loans), rel=1e-6)
 
 
@@ -77,7 +77,7 @@ def curved_book(rng, rows):
     common = rng.normal(size=rows)
     frame = pd.DataFrame({name: 0.6 * common + 0.8 * rng.normal(size=rows) for name in ("a", "b", "valley", "echo")})
     level = rng.integers(0, 25, rows)
-    frame["code"], frame["noise"] = [f"c{each}" for each in level], rng.normal(size=rows)
+    frame["code"], frame["noise"] = [f"c{code}" for code in level], rng.normal(size=rows)
     risk = 0.7 * frame.a - 0.9 * np.maximum(frame.b, 0) + 0.4 * frame.valley**2 + 0.5 * np.sin(level)
     return frame.assign(bad=rng.random(rows) < expit(risk - 2.5))
 
@@ -88,7 +88,7 @@ def test_a_smooth_card_is_small_and_finds_the_shapes():
     assert list(result.coefficients)[1:] == ["a", "b", "valley", "code"] and "adds nothing" in result.dropped["echo"]
     assert [result.shapes[name] for name in ("a", "b", "valley")] == ["rising", "falling", "valley"]
     for name in list(result.coefficients)[1:]:
-        assert len([each for each in result.bins[name] if each.n]) <= 8
+        assert len([bin_ for bin_ in result.bins[name] if bin_.n]) <= 8
     assert predicted(result, frame).mean() == approx(frame.bad.mean())
 
 
@@ -101,7 +101,7 @@ def test_on_new_rows_a_smooth_card_is_calibrated_and_ranks_better_than_plain_bin
         result, plain = smooth(frame), baselcli.fit_pd(frame, target="bad", bin=True)
         p = predicted(result, holdout)
         slope = sm.Logit(holdout.bad, sm.add_constant(logit(p))).fit(disp=0).params.iloc[1]
-        aucs = [roc_auc_score(holdout.bad, each) for each in (p, predicted(plain, holdout))]
+        aucs = [roc_auc_score(holdout.bad, pds) for pds in (p, predicted(plain, holdout))]
         found.append([slope, result.auc_corrected, *aucs])
     slope, promised, auc, plain_auc = np.mean(found, axis=0)
     assert slope == approx(1, abs=0.1) and promised == approx(auc, abs=0.02) and auc > plain_auc + 0.003
@@ -115,7 +115,7 @@ def test_a_smooth_card_respects_what_the_user_sets():
     terms = {term.name: term for term in result.model.terms}
     assert terms["b"].edges == [-1, 0, 1] and list(terms["a"].special) == [-999] and "noise" in terms
     assert all(low.points > high.points for low, high in pairwise(result.bins["valley"][:-1]))
-    assert len(terms["a"].bands) == 4 and min(each.n for each in result.bins["a"][:4]) >= 400
+    assert len(terms["a"].bands) == 4 and min(bin_.n for bin_ in result.bins["a"][:4]) >= 400
     assert "shape" in smooth(frame[200:], features="a,b", sign="a=-").dropped["a"]
 
 
@@ -138,7 +138,7 @@ def test_a_curve_that_its_sign_flattens_is_no_evidence():
 
 def test_a_smooth_card_shows_each_features_own_information_value(loans):
     result = smooth(loans)
-    good, bad = np.array([(each.n - each.defaults, each.defaults) for each in result.bins["ltv"] if each.n]).T
+    good, bad = np.array([(bin_.n - bin_.defaults, bin_.defaults) for bin_ in result.bins["ltv"] if bin_.n]).T
     good, bad = good / good.sum(), bad / bad.sum()
     assert result.raw_information_value["ltv"] == approx((good - bad) @ np.log(good / bad), rel=0.1)
 

@@ -15,10 +15,10 @@ def card(loans, tmp_path):
 def test_whole_points_add_up_and_the_pd_follows_them(loans, card, tmp_path):
     exact = baselcli.fit_pd(loans, target="bad", bin=True)
     for name in list(card.coefficients)[1:]:
-        assert [each.points for each in card.bins[name]] == [round(each.points) for each in exact.bins[name]]
+        assert [bin_.points for bin_ in card.bins[name]] == [round(bin_.points) for bin_ in exact.bins[name]]
     scored = baselcli.score(loans, model=tmp_path / "card.yaml", points=True).frame
     assert scored.predicted_pd.to_numpy() == approx(1 / (1 + 50 * 2 ** ((scored.points - 600) / 20)))
-    assert scored.points.sum() == sum(each.n * (each.points or 0) for bins in card.bins.values() for each in bins)
+    assert scored.points.sum() == sum(bin_.n * (bin_.points or 0) for bins in card.bins.values() for bin_ in bins)
     assert scored.predicted_pd.nunique() == scored.points.nunique()
     assert card.auc == approx(roc_auc_score(loans.bad, -scored.points))
     assert card.mean_pd == approx(scored.predicted_pd.mean())
@@ -30,7 +30,7 @@ def test_a_calibration_moves_a_whole_card_by_whole_points_and_meets_its_target(l
     assert scored.predicted_pd.mean() == approx(0.03)
     assert np.abs(scored.points - 600 - 20 * np.log2((1 / scored.predicted_pd - 1) / 50)).max() <= 0.5
     printed = [
-        each.n * bin_points(model, term, each.woe) for term in model.predictor.terms for each in card.bins[term.name]
+        bin_.n * bin_points(model, term, bin_.woe) for term in model.predictor.terms for bin_ in card.bins[term.name]
     ]
     assert scored.points.sum() == sum(printed)
 

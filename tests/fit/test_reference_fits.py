@@ -14,8 +14,8 @@ TAIWAN = "default_payment_next_month"
 
 def in_r_names(coefficients, key):
     return {
-        "(Intercept)" if term == "intercept" else term.replace("=", ""): each[key]
-        for term, each in coefficients.items()
+        "(Intercept)" if term == "intercept" else term.replace("=", ""): coefficient[key]
+        for term, coefficient in coefficients.items()
     }
 
 
@@ -82,8 +82,8 @@ def test_every_figure_of_the_sas_listing_is_reproduced(reference):
 def test_german_data_without_a_header_gives_the_same_model(cli, reference):
     named = cli("fit-pd --target bad --json", reference("data/german.csv")).json
     bare = cli("fit-pd --no-header --target column21 --event 2 --json", reference("data/german.data")).json
-    assert [each["estimate"] for each in bare["coefficients"].values()] == approx(
-        [each["estimate"] for each in named["coefficients"].values()]
+    assert [coefficient["estimate"] for coefficient in bare["coefficients"].values()] == approx(
+        [coefficient["estimate"] for coefficient in named["coefficients"].values()]
     )
 
 

@@ -47,7 +47,7 @@ def test_what_is_printed_is_what_is_applied(loans):
         smoothing=0,
     )
     income = result.bins["income"]
-    assert [each.bin for each in income] == ["[-inf, 40000)", "[40000, 90000)", "[90000, inf)", "(missing)"]
+    assert [bin_.bin for bin_ in income] == ["[-inf, 40000)", "[40000, 90000)", "[90000, inf)", "(missing)"]
     absent = loans.income.isna()
     assert income[-1].woe == approx(np.log(absent[loans.bad == 0].mean() / absent[loans.bad == 1].mean()))
     assert (result.bins["ltv"][-2].bin, result.bins["ltv"][-2].n) == ("= -999", 100)
@@ -69,7 +69,7 @@ def test_shapes_follow_the_data_the_sign_or_the_flag(loans):
     for options in ({"sign": "ltv=+"}, {"shape": "all=rising"}):
         bins = binned(**options, min_bin_share=0.1).bins["ltv"][:-1]
         assert (
-            all(a.defaults / a.n < b.defaults / b.n for a, b in pairwise(bins)) and min(each.n for each in bins) >= 300
+            all(a.defaults / a.n < b.defaults / b.n for a, b in pairwise(bins)) and min(bin_.n for bin_ in bins) >= 300
         )
 
 

@@ -27,8 +27,10 @@ def assert_equal_to_r(found, expected, errors):
     clusters = expected.get(errors.replace("se_cluster", "clusters")) if "cluster" in errors else None
     factor = np.sqrt(clusters / (clusters - 1)) if clusters else 1
     assert (found.n, found.clusters, found.log_likelihood) == (expected["rows"], clusters, approx(expected["loglik"]))
-    assert [each.estimate for each in found.coefficients.values()] == approx(list(expected["coef"].values()), rel=1e-6)
-    found_errors = [each.std_error / factor for each in found.coefficients.values()]
+    assert [coefficient.estimate for coefficient in found.coefficients.values()] == approx(
+        list(expected["coef"].values()), rel=1e-6
+    )
+    found_errors = [coefficient.std_error / factor for coefficient in found.coefficients.values()]
     assert found_errors == approx(list(expected[errors].values()), rel=1e-6)
 
 
@@ -83,7 +85,7 @@ def test_the_true_hazards_are_recovered_and_the_file_gives_them_back(panel, cli,
 
 def test_weights_equal_repeated_rows_and_age_can_be_named_as_a_feature(panel):
     rows = panel[panel.id < 900]
-    repeated = pd.concat([rows, rows[rows.id % 2 == 0].assign(id=lambda each: each.id + 9000)])
+    repeated = pd.concat([rows, rows[rows.id % 2 == 0].assign(id=lambda frame: frame.id + 9000)])
     weighted = baselcli.lifetime_fit(rows.assign(w=2 - rows.id % 2), **FIT, weight="w", cluster="none")
     plain = baselcli.lifetime_fit(repeated, id="id", age="age", features="age,score,jobless", log="age", cluster="none")
     for name, found in weighted.coefficients.items():
@@ -106,7 +108,7 @@ def test_prepayment_has_its_own_features_on_the_rows_that_do_not_default(panel, 
 
 def test_arrears_and_the_calendar_are_no_candidates_and_draw_warnings_if_named(panel):
     rng = np.random.default_rng(0)
-    rows = panel[panel.id < 900].assign(year=lambda each: each.period.str[:4].astype(int))
+    rows = panel[panel.id < 900].assign(year=lambda frame: frame.period.str[:4].astype(int))
     rows = rows.assign(dpd=30 * (rng.random(len(rows)) < 0.05 + 0.5 * (rows.event == 1)))
     options = {"id": "id", "age": "age", "censor_prepayment": True}
     assert {"dpd", "year", "vintage"} <= set(baselcli.lifetime_fit(rows, **options).dropped)
@@ -150,9 +152,11 @@ def test_validation_sums_equal_those_of_pandas(panel, true_model):
     result = baselcli.validate_lifetime(panel, model=true_model, memory="2MB")
     rows = panel.assign(pd=expit(-6.6 + 0.3 * np.log(panel.age) - 0.7 * panel.score + 0.15 * panel.jobless))
     for groups, key in ((result.segments, rows.vintage), (result.years, rows.period.str[:4])):
-        assert [each.expected_defaults for each in groups] == approx(rows.groupby(key).pd.sum().tolist())
+        assert [group.expected_defaults for group in groups] == approx(rows.groupby(key).pd.sum().tolist())
     curves = baselcli.lifetime_curves(panel, by="vintage").curves
-    assert [each.observed_cumulative_pd for each in result.segments] == approx([each.cumulative_pd for each in curves])
+    assert [segment.observed_cumulative_pd for segment in result.segments] == approx(
+        [segment.cumulative_pd for segment in curves]
+    )
     assert (result.verdict, result.warnings, result.is_development) == ("green", (), None)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from baselcli.fit.ead.result import BandAmounts
 from baselcli.formulas import conversion
-from baselcli.model import EadModel, Rows, drawdown
+from baselcli.model import AuditedRows, EadModel
 from baselcli.results import whole
 from baselcli.sample import Observations
 from baselcli.tables import Chunk, GroupTotals, Table, Totals, sum_by
@@ -68,10 +68,10 @@ def _chunk_errors(models: Sequence[EadModel], exposures: Observations, chunk: Ch
 
 
 def _model_errors(model: EadModel, exposures: Observations, chunk: Chunk) -> AmountErrors:
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     actual, weights = exposures.read(chunk)
     amounts = model.line.amounts(rows)
-    before_floor = amounts.drawn + drawdown(model, rows)
+    before_floor = amounts.drawn + model.drawdown(rows)
     predicted = np.maximum(before_floor, amounts.drawn)
     by_band = sum_by(
         conversion.utilisation_bands(*amounts),

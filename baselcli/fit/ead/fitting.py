@@ -22,7 +22,7 @@ from baselcli.fit.lgd.result import NoLossStage
 from baselcli.fit.lgd.spec import check_method_options
 from baselcli.fit.result import regression_fields
 from baselcli.formulas.arrays import Floats
-from baselcli.model import CreditLine, EadFactor, EadModel, LgdMethod, Rows
+from baselcli.model import AuditedRows, CreditLine, EadFactor, EadModel, LgdMethod
 from baselcli.notices import Notice, NoticeLog, note, warning
 from baselcli.sample import Observations, RealisedExposure
 from baselcli.tables import Chunk, Needs, Table
@@ -73,7 +73,7 @@ def _without_copy_of_drawn(table: Table, spec: FitEadSpec, line: CreditLine) -> 
 
 
 def _count_unlike_drawn(line: CreditLine, balance: str, chunk: Chunk) -> int:
-    return int(np.count_nonzero(np.maximum(chunk.numbers(balance), 0) != line.amounts(Rows(chunk)).drawn))
+    return int(np.count_nonzero(np.maximum(chunk.numbers(balance), 0) != line.amounts(AuditedRows(chunk)).drawn))
 
 
 def _cross_validate(fitter: FactorFitter, exposures: Observations) -> list[RankedEad]:
@@ -165,7 +165,7 @@ def _utilisation_column(table: Table, model: EadModel) -> str | None:
 
 def _count_unlike_utilisation(line: CreditLine, columns: list[str], chunk: Chunk) -> Floats:
     """Return the number of rows in which each column differs from the utilisation."""
-    utilisation = line.amounts(Rows(chunk)).utilisation
+    utilisation = line.amounts(AuditedRows(chunk)).utilisation
     is_known = ~np.isnan(utilisation)
     agreements = (np.isclose(chunk.numbers(column), utilisation, rtol=1e-9, atol=1e-11) for column in columns)
     return np.array([np.count_nonzero(is_known & ~agrees) for agrees in agreements])

@@ -10,7 +10,7 @@ from baselcli.fit.features.encoding import REFERENCE, Dummies
 from baselcli.fit.features.small_groups import EffectiveWeights, is_one_class, levels_apart
 from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Factor, LevelTerm
+from baselcli.model import LevelTerm, NumericInput
 from baselcli.notices import Notice, NoticeLog, note
 from baselcli.sample import SampleSummary
 from baselcli.tables import level_key
@@ -25,7 +25,7 @@ def spelling_notes(sample: SampleSummary, column: str) -> list[Notice]:
     if not merged:
         return []
     text = f"{column}: levels that differ only in case are one level: {listed(map(quoted, merged), 6)}."
-    return [note("level_spellings_merged", text)]
+    return [note("levels_differ_in_case", text)]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class CategoricalColumn:
     spec: RegressionSpec
     weights: EffectiveWeights
 
-    def dummies(self, notices: NoticeLog, times: Factor | None = None) -> Dummies:
+    def dummies(self, notices: NoticeLog, times: NumericInput | None = None) -> Dummies:
         """Return a dummy for each category but the reference. In an interaction, each is multiplied by `times`.
 
         Rare categories share one dummy, unless their outcomes set them apart. If they are rare even together, they join

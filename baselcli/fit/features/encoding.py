@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.bin_search import Search
-from baselcli.model import AnyTerm, LevelTerm, Rows
+from baselcli.model import AnyTerm, AuditedRows, LevelTerm
 
 REFERENCE = -1
 """The slot of the reference category, which has no column."""
@@ -32,7 +32,7 @@ class Feature:
         """The names of the feature's columns."""
         return [self.name]
 
-    def encode(self, rows: Rows, out: Floats) -> None:
+    def encode(self, rows: AuditedRows, out: Floats) -> None:
         """Write the feature's columns for these rows into `out`, which has the shape (columns, rows)."""
         np.subtract(self.term.values(rows), self.centre, out=out[0])
 
@@ -57,7 +57,7 @@ class Dummies(Feature):
         interaction = self.name.removeprefix(self.term.column)
         return [f"{self.term.column}={group}{interaction}" for group in self.groups]
 
-    def encode(self, rows: Rows, out: Floats) -> None:
+    def encode(self, rows: AuditedRows, out: Floats) -> None:
         slot_of_row = np.array(self.slots)[self.term.positions(rows)]
         np.equal(slot_of_row, np.arange(len(out))[:, None], out=out)
         if self.term.times:

@@ -12,7 +12,7 @@ from baselcli.fit.features.encoding import Feature
 from baselcli.fit.features.small_groups import is_one_class
 from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Factor, NumericTerm
+from baselcli.model import NumericInput, NumericTerm
 from baselcli.notices import NoticeLog
 from baselcli.sample import NumberSummary, SampleSummary
 from baselcli.tables import Chunk, Needs, quantiles
@@ -22,7 +22,7 @@ from baselcli.tables import Chunk, Needs, quantiles
 class NumericColumn:
     """A numeric column of the development sample, from which features can be made."""
 
-    rules: Factor
+    rules: NumericInput
     """How the column is imputed, floored, capped and transformed."""
     mean: float
     """The column's mean before any transform, held between its floor and its cap."""
@@ -46,7 +46,7 @@ class NumericColumn:
 
     def interaction(self, other: "NumericColumn") -> Feature:
         """Return the product of this column and another as a feature."""
-        times = Factor.of(**other.rules.model_dump())
+        times = NumericInput.of(**other.rules.model_dump())
         term = NumericTerm.of(**self.rules.model_dump(), coefficient=0.0, times=times)
         return Feature(term, self.centre * other.centre)
 
@@ -60,7 +60,7 @@ def numeric_columns(columns: Sequence[str], sample: SampleSummary, spec: Regress
         cap = spec.cap.get(column)
         if floor is not None and cap is not None and floor > cap:
             raise InputError(f"The --floor of {quoted(column)} is above its --cap.")
-        rules = Factor.of(
+        rules = NumericInput.of(
             column=column,
             transform=_transform(column, spec),
             missing=spec.impute_value.get(column, imputed),
@@ -72,7 +72,7 @@ def numeric_columns(columns: Sequence[str], sample: SampleSummary, spec: Regress
     return prepared
 
 
-def _clip(value: float, rules: Factor) -> float:
+def _clip(value: float, rules: NumericInput) -> float:
     """Hold a value between the floor and the cap, where there are any."""
     if rules.floor is not None:
         value = max(value, rules.floor)
@@ -105,7 +105,7 @@ def _without_codes(column: str, codes: Sequence[float], chunk: Chunk) -> Floats:
     return np.where(np.isin(values, codes), np.nan, values) if codes else values
 
 
-def reason_made_constant(rules: Factor, summary: NumberSummary) -> str | None:
+def reason_made_constant(rules: NumericInput, summary: NumberSummary) -> str | None:
     """Return the reason why imputing, or a floor or cap, leaves one value in a column that has several, if it does."""
     has_codes = bool(summary.special[:, 0].any())
     is_imputed = has_codes or bool(summary.missing_weight)

@@ -15,9 +15,9 @@ from baselcli.fit.lgd.problem import FractionProblem, MethodFit
 from baselcli.fit.lgd.result import FitLgdResult, NoLossStage, RankedLgd
 from baselcli.fit.lgd.spec import FitLgdSpec, check_method_options
 from baselcli.fit.result import regression_fields
-from baselcli.model import HELD, LgdMethod, LgdModel, Rows, predict
+from baselcli.model import PREDICTION_CAPPED, AuditedRows, LgdMethod, LgdModel
 from baselcli.notices import NoticeLog
-from baselcli.sample import Observations, RealisedLoss, SampleSummary, unit_doubt
+from baselcli.sample import Observations, RealisedLoss, SampleSummary, unit_problem
 from baselcli.tables import Chunk, Needs, Table, Totals, sum_all
 
 
@@ -92,13 +92,13 @@ def estimate_lgd(table: Table, spec: FitLgdSpec) -> FitLgdResult:
 
 def _check_unit(table: Table, spec: FitLgdSpec) -> None:
     """Refuse a target that seems to be in another unit, unless the limits of one method show that it is meant so."""
-    doubt = unit_doubt(table, spec.target, spec.unit)
-    if not doubt:
+    problem = unit_problem(table, spec.target, spec.unit)
+    if not problem:
         return
     has_unusual_limits = spec.limits is not None and spec.limits[1] not in (1, 100)
     if spec.unit or spec.method == "best" or not has_unusual_limits:
-        raise InputError(doubt)
-    text = f"{doubt} It is fitted as it stands, as the limits allow for that."
+        raise InputError(problem)
+    text = f"{problem} It is fitted as it stands, as the limits allow for that."
     table.runtime.notices.warn("target_looks_like_percent", text)
 
 
@@ -153,12 +153,12 @@ def _lgd_errors(observations: Observations, table: Table, models: list[LgdModel]
 def _chunk_errors(models: Sequence[LgdModel], observations: Observations, chunk: Chunk) -> list[_LgdErrors]:
     assert isinstance(observations.outcome, RealisedLoss)
     chunk = chunk.filter(observations.usable(chunk))
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     actual = observations.outcome.lgd(chunk)
     weights = chunk.weights(observations.weight)
     errors = []
     for model in models:
-        predicted = predict(model, rows)
+        predicted = model.predict(rows)
         sums = sum_all(
             len(chunk),
             weights,
@@ -167,6 +167,6 @@ def _chunk_errors(models: Sequence[LgdModel], observations: Observations, chunk:
             predicted=predicted,
             squared_errors=(actual - predicted) ** 2,
         )
-        capped = rows.audit.pop((model.output, HELD), 0)
+        capped = rows.audit.pop((model.output, PREDICTION_CAPPED), 0)
         errors.append(_LgdErrors(sums, len(chunk) if observations.is_sampled else sums.n, capped))
     return errors

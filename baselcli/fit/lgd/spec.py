@@ -7,7 +7,7 @@ from pydantic import field_validator
 from baselcli.errors import InputError
 from baselcli.fit.lgd.methods import DEFAULT_METHOD, LGD_METHODS
 from baselcli.fit.spec import RegressionSpec
-from baselcli.model import LgdMethod, Limit
+from baselcli.model import CensoringLimit, LgdMethod
 from baselcli.sample import LossSpec
 from baselcli.specs import DEFAULT_SEED, Commas, Seed, Topic, flag_name
 
@@ -20,7 +20,7 @@ class MethodSpec(RegressionSpec):
     method: Literal[LgdMethod, "best"] = METHOD.option(
         DEFAULT_METHOD, f"{', '.join(LGD_METHODS)}, or best by cross-validation.", "M"
     )
-    limits: Annotated[tuple[Limit, ...], Commas] | None = METHOD.option(
+    limits: Annotated[tuple[CensoringLimit, ...], Commas] | None = METHOD.option(
         None, "The tobit's limits; inf is allowed. Default: 0,1.", "L,U"
     )
     epsilon: float = METHOD.option(

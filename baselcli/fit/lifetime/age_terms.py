@@ -10,7 +10,7 @@ from baselcli.errors import InputError
 from baselcli.fit.features.encoding import REFERENCE, Dummies, Feature
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.formulas.arrays import Floats
-from baselcli.model import AnyTerm, Band, BandTerm, NumericTerm, exact
+from baselcli.model import AnyTerm, Band, BandTerm, NumericTerm, exact_text
 from baselcli.sample import ROUND_MONTHS
 from baselcli.tables import MONTHS_IN
 
@@ -109,8 +109,8 @@ def _band_edges(spec: FitHazardSpec, counts: ExitsByAge, exit_name: str) -> Sequ
     for low, high in pairwise((-np.inf, *spec.age_edges, np.inf)):
         if not counts.smaller_class(low, high):
             raise InputError(
-                f"--age-edges: the band from {exact(max(low, 0))} to {exact(high)} has no {exit_name}, or nothing "
-                "else, so its hazard cannot be estimated. Take an edge out."
+                f"--age-edges: the band from {exact_text(max(low, 0))} to {exact_text(high)} has no "
+                f"{exit_name}, or nothing else, so its hazard cannot be estimated. Take an edge out."
             )
     return spec.age_edges
 

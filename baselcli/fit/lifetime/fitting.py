@@ -25,12 +25,12 @@ from baselcli.fit.lifetime.loan_checks import LoanHistories
 from baselcli.fit.lifetime.result import LifetimeFitResult
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.formulas.arrays import Floats
-from baselcli.model import FORMAT, HazardModel, Rows
+from baselcli.model import FORMAT, AuditedRows, HazardModel
 from baselcli.notices import Notice, NoticeLog, note, warning
 from baselcli.results import whole
 from baselcli.sample import (
+    MAX_AGE,
     NO_COLUMN,
-    OLDEST_PERIOD,
     ComparedCurve,
     Exit,
     ExitFlag,
@@ -125,7 +125,7 @@ def _exits_by_age(table: Table, spec: FitHazardSpec, needs: Needs) -> tuple[Exit
 
 
 def _count_exits(spec: FitHazardSpec, chunk: Chunk) -> GroupTotals:
-    ages = chunk.required(spec.age, 0, OLDEST_PERIOD)
+    ages = chunk.required(spec.age, 0, MAX_AGE)
     events = read_exits(chunk, spec.event)
     weights = chunk.weights(spec.weight)
     chunk.refuse(ages % 1 != 0, spec.age, "but an age counts whole periods. Check --age.")
@@ -215,7 +215,7 @@ def _model_notices(model: HazardModel) -> list[Notice]:
 def _observed_and_predicted(spec: FitHazardSpec, model: HazardModel, chunk: Chunk) -> dict[int, Floats]:
     """Sum by age the rows at risk, their defaults and prepayments, and the model's two hazards."""
     chunk = chunk.filter(chunk.weights(spec.weight) > 0)
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     events = read_exits(chunk, spec.event)
     weights = chunk.weights(spec.weight)
     measures = [np.ones(len(chunk)), events == Exit.DEFAULT, events == Exit.PREPAID, *model.hazards(rows)]

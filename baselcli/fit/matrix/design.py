@@ -19,7 +19,7 @@ from baselcli.fit.matrix.blocks import (
     store_block,
 )
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Rows, term_needs
+from baselcli.model import AuditedRows, term_needs
 from baselcli.sample import Observations, SampleSummary
 from baselcli.tables import Chunk, Runtime, add_up, bucket_count
 
@@ -171,7 +171,7 @@ def _encode_block(features: Sequence[Feature], observations: Observations, chunk
     # A length that is no round power of two keeps the columns from competing for the same cache lines.
     z = np.empty((_width(features), len(chunk) | 8))[:, : len(chunk)]
     z[INTERCEPT] = 1
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     first = 1
     with np.errstate(over="ignore", invalid="ignore"):
         for feature in features:

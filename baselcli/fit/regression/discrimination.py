@@ -11,7 +11,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.binning import log_likelihood
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
-from baselcli.model import PdModel, Rows, log_odds
+from baselcli.model import AuditedRows, PdModel
 from baselcli.sample import Observations, SampleSummary
 from baselcli.tables import Chunk
 
@@ -33,7 +33,7 @@ def tally_scores(design: DesignMatrix, columns: list[int], coefficients: Floats)
 
 
 def _tally_chunk(model: PdModel, observations: Observations, max_cells: int, chunk: Chunk) -> Tally:
-    return tally_outcomes(log_odds(model, Rows(chunk)), *observations.read(chunk), max_cells)
+    return tally_outcomes(model.log_odds(AuditedRows(chunk)), *observations.read(chunk), max_cells)
 
 
 def tally_model(model: PdModel, sample: SampleSummary) -> Tally:

@@ -13,7 +13,7 @@ from baselcli.fit.features.small_groups import CellRun, EffectiveWeights, levels
 from baselcli.fit.pd.spec import FitPdSpec
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.estimation.binning import prebin_starts, readable_edge
-from baselcli.model import Band, BandTerm, LevelTerm, Rows
+from baselcli.model import AuditedRows, Band, BandTerm, LevelTerm
 from baselcli.sample import Observations, SampleSummary
 from baselcli.tables import Chunk, GroupTotals, Needs, sum_by
 
@@ -188,7 +188,7 @@ def _with_edges_by_hand(cells: NumberCells, edges: list[float], sample: SampleSu
 
 def _count_bands(term: BandTerm, observations: Observations, chunk: Chunk) -> GroupTotals:
     defaults, weights = observations.read(chunk)
-    return sum_by(term.positions(Rows(chunk)), weights, defaults=defaults)
+    return sum_by(term.positions(AuditedRows(chunk)), weights, defaults=defaults)
 
 
 def level_cells(column: str, sample: SampleSummary, spec: FitPdSpec, weights: EffectiveWeights) -> LevelCells:
