@@ -7,7 +7,7 @@ from baselcli.errors import counted
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
 from baselcli.notices import Notice, note
-from baselcli.sample import Level
+from baselcli.sample import MeanComparison
 from baselcli.validate.backtest.means import back_test
 from baselcli.validate.backtest.ranking import MIN_ROWS_TO_JUDGE, RankMeasures
 from baselcli.validate.pipeline.checks import CheckOutcome
@@ -38,7 +38,7 @@ def check_overall_level(
     return CheckOutcome({key: spec.with_light(test, at_most) for key, test in tests.items()}, findings)
 
 
-def check_downturn(downturn: Level, null: str, shortfall: str, spec: LightsSpec) -> CheckOutcome:
+def check_downturn(downturn: MeanComparison, null: str, shortfall: str, spec: LightsSpec) -> CheckOutcome:
     """Back-test the downturn estimate. `shortfall` is the finding's sentence if the test rejects the `null`."""
     test = spec.with_light(back_test(downturn, "Back-test t, downturn", null))
     return CheckOutcome({"downturn_back_test": test}, findings_if_rejected(test, shortfall, "downturn_level"))

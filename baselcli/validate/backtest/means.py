@@ -8,7 +8,7 @@ from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.model import Model
-from baselcli.sample import Level, SampleRows, column_of, level_of, levels_by, values_in
+from baselcli.sample import MeanComparison, SampleRows, column_of, compare_means, compare_means_by, values_in
 from baselcli.tables import Chunk, Table
 from baselcli.validate.backtest.ranking import RankMeasures
 from baselcli.validate.pipeline.columns import PREDICTED, ColumnSource, ModelPrediction, StoredPrediction
@@ -19,40 +19,40 @@ DOWNTURN = "downturn"
 LGD_WORDS = LevelWords("LGD", "realised LGD")
 
 
-def mean_level(rows: SampleRows, score: str = PREDICTED) -> Level:
+def mean_level(rows: SampleRows, score: str = PREDICTED) -> MeanComparison:
     """Sum the predictions in the column `score`, the outcomes, and their squared differences."""
-    return level_of(rows, values_in(score), is_pd=False)
+    return compare_means(rows, values_in(score), is_pd=False)
 
 
-def mean_gap(level: Level) -> MeanGap:
+def mean_gap(level: MeanComparison) -> MeanGap:
     """Return the mean of realised less predicted values, with its standard error."""
     return MeanGap.of(level.n, level.total_observed - level.total_predicted, level.squared_gaps, level.design_effect)
 
 
-def mean_squared_error(level: Level) -> float | None:
+def mean_squared_error(level: MeanComparison) -> float | None:
     """Return the sum of squared errors over `n − 1`, or None if there is only one row."""
     return level.squared_gaps / (level.n - 1) if level.n > 1 else None
 
 
-def back_test(level: Level, name: str, null: str) -> HypothesisTest:
+def back_test(level: MeanComparison, name: str, null: str) -> HypothesisTest:
     """Test that the mean prediction is not too low, with Student's t (ECB validation reporting, 2.6.2.1)."""
     if not level.n:
         return HypothesisTest(name, null, reason="there are no such rows")
     return mean_gap(level).test(name, null)
 
 
-def lgd_gap(level: Level, spec: LgdLevelSpec) -> LevelGap:
+def lgd_gap(level: MeanComparison, spec: LgdLevelSpec) -> LevelGap:
     """Set the mean predicted LGD against the mean realised LGD."""
     return LevelGap.of_mean(mean_gap(level), level.predicted, spec.year_effect, LGD_WORDS)
 
 
-def bucket_levels(ranks: RankMeasures, buckets: int) -> dict[str, Level]:
+def bucket_levels(ranks: RankMeasures, buckets: int) -> dict[str, MeanComparison]:
     """Cut the rows into buckets of about equal size, numbered from the lowest prediction, and sum each bucket."""
     if not ranks.n:
         return {}
     edges = ranks.bucket_edges(buckets)
     bucket_of = partial(_bucket_of, ranks.score, edges)
-    levels = levels_by(ranks.rows, values_in(ranks.score), bucket_of, len(edges) + 1, is_pd=False)
+    levels = compare_means_by(ranks.rows, values_in(ranks.score), bucket_of, len(edges) + 1, is_pd=False)
     return {str(number): level for number, level in enumerate(levels, 1)}
 
 
@@ -75,6 +75,6 @@ def default_downturn_column(table: Table, kind: str, model: Model | None, score:
     return StoredPrediction(column) if column else None
 
 
-def downturn_level(rows: SampleRows) -> Level | None:
+def downturn_level(rows: SampleRows) -> MeanComparison | None:
     """Sum the downturn estimates beside the outcomes, if the rows have such estimates."""
     return mean_level(rows, DOWNTURN) if DOWNTURN in rows.table.columns else None

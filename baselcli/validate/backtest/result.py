@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypedDict
 
 from baselcli.results import LIGHT_BLUE, Chart, Grid, Series, figure, figures_of, whole
-from baselcli.sample import Level
+from baselcli.sample import MeanComparison
 from baselcli.validate.backtest.means import mean_gap
 from baselcli.validate.backtest.ranking import RankMeasures
 from baselcli.validate.pipeline.charts import interval_charts, interval_series
@@ -54,7 +54,7 @@ class BackTestGroup:
     )
 
     @classmethod
-    def of(cls, name: str, level: Level, finding: LevelFinding, gauc: AucEstimate | None = None) -> Self:
+    def of(cls, name: str, level: MeanComparison, finding: LevelFinding, gauc: AucEstimate | None = None) -> Self:
         """Make the record from the group's sums, and from the finding on its level alone."""
         gap = mean_gap(level)
         return cls(

@@ -11,8 +11,8 @@ import numpy as np
 
 from baselcli.formulas import conversion
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model import Amounts, CreditLine, Rows
-from baselcli.sample import ACTUAL, Level, SampleRows, column_of, levels_by, values_in, weights_of
+from baselcli.model import AuditedRows, CreditLine, CreditLineAmounts
+from baselcli.sample import ACTUAL, MeanComparison, SampleRows, column_of, compare_means_by, values_in, weights_of
 from baselcli.tables import Chunk, Needs, Totals, sum_all, working_table
 from baselcli.validate.pipeline.columns import PREDICTED, ColumnSource
 
@@ -34,7 +34,7 @@ class _LineAmount:
     def needs(self) -> Needs:
         return self.line.needs
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
         return getattr(self.line.amounts(rows), self.name)
 
 
@@ -43,8 +43,8 @@ def credit_line_columns(line: CreditLine) -> dict[str, ColumnSource]:
     return {DRAWN: _LineAmount(line, "drawn"), LIMIT: _LineAmount(line, "limit")}
 
 
-def _amounts_of(chunk: Chunk) -> Amounts:
-    return Amounts(column_of(chunk, DRAWN), column_of(chunk, LIMIT))
+def _amounts_of(chunk: Chunk) -> CreditLineAmounts:
+    return CreditLineAmounts(column_of(chunk, DRAWN), column_of(chunk, LIMIT))
 
 
 def rows_as_ccfs(rows: SampleRows, switch_at: float) -> SampleRows:
@@ -72,9 +72,9 @@ def _is_near_limit(switch_at: float, chunk: Chunk) -> Mask:
     return ~_amounts_of(chunk).by_ccf(switch_at)
 
 
-def levels_by_utilisation(rows: SampleRows) -> dict[str, Level]:
+def levels_by_utilisation(rows: SampleRows) -> dict[str, MeanComparison]:
     """Sum the predicted and the realised amounts in each band of utilisation that has rows."""
-    levels = levels_by(rows, values_in(PREDICTED), _utilisation_band, len(conversion.BAND_NAMES), is_pd=False)
+    levels = compare_means_by(rows, values_in(PREDICTED), _utilisation_band, len(conversion.BAND_NAMES), is_pd=False)
     return {name: level for name, level in zip(conversion.BAND_NAMES, levels, strict=True) if level.n}
 
 

@@ -11,7 +11,7 @@ from baselcli.formulas import conversion
 from baselcli.model import CreditLine, CreditLineSpec, EadModel
 from baselcli.notices import Notice, warning
 from baselcli.results import whole
-from baselcli.sample import Level, SampleRows
+from baselcli.sample import MeanComparison, SampleRows
 from baselcli.specs import Rate, Share, Text, option
 from baselcli.tables import Table
 from baselcli.validate.backtest.checks import (
@@ -139,13 +139,13 @@ class EadChecks:
 
     rows: SampleRows
     sums: CreditLineSums
-    amounts: Level
-    amounts_near_limit: Level
-    utilisation_bands: dict[str, Level]
-    downturn: Level | None
-    ccfs: Level
+    amounts: MeanComparison
+    amounts_near_limit: MeanComparison
+    utilisation_bands: dict[str, MeanComparison]
+    downturn: MeanComparison | None
+    ccfs: MeanComparison
     ccf_ranks: RankMeasures
-    ccf_buckets: dict[str, Level]
+    ccf_buckets: dict[str, MeanComparison]
     spec: ValidateEadSpec
 
     @classmethod
@@ -165,12 +165,12 @@ class EadChecks:
             spec=spec,
         )
 
-    def amount_gap(self, level: Level) -> LevelGap:
+    def amount_gap(self, level: MeanComparison) -> LevelGap:
         """Set the mean predicted EAD against the realised mean. The year effect is a share of the prediction."""
         year_spread = self.spec.year_effect * level.predicted
         return LevelGap.of_mean(mean_gap(level), level.predicted, year_spread, _AMOUNT_WORDS)
 
-    def ccf_gap(self, level: Level) -> LevelGap:
+    def ccf_gap(self, level: MeanComparison) -> LevelGap:
         """Set the mean predicted CCF against the mean realised CCF."""
         year_spread = self.sums.ccf_year_spread(self.spec.year_effect)
         return LevelGap.of_mean(mean_gap(level), level.predicted, year_spread, _CCF_WORDS)

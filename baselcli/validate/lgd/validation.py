@@ -7,7 +7,7 @@ from baselcli.errors import counted
 from baselcli.model import LgdModel
 from baselcli.notices import Notice, note
 from baselcli.results import whole
-from baselcli.sample import Level, LossSpec, Sample, SampleRows
+from baselcli.sample import LossSpec, MeanComparison, Sample, SampleRows
 from baselcli.specs import Share, Text, option
 from baselcli.tables import Table
 from baselcli.validate.backtest.checks import (
@@ -105,9 +105,9 @@ class LgdChecks:
 
     rows: SampleRows
     accuracy: LgdAccuracy
-    level: Level
-    downturn: Level | None
-    buckets: dict[str, Level]
+    level: MeanComparison
+    downturn: MeanComparison | None
+    buckets: dict[str, MeanComparison]
     spec: ValidateLgdSpec
 
     @classmethod

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.model import HazardModel, Rows, count_far_outside
+from baselcli.model import AuditedRows, HazardModel, count_far_outside
 from baselcli.notices import note
-from baselcli.sample import OLDEST_PERIOD, ROUND_MONTHS, Exit, read_exits
+from baselcli.sample import MAX_AGE, ROUND_MONTHS, Exit, read_exits
 from baselcli.tables import MONTHS_IN, Chunk, Needs, Segments, Table, months_of
 
 AGE = "age"
@@ -65,10 +65,10 @@ class LoanPeriodColumns:
             first = edge
         return [*names, f"{first} and over"]
 
-    def __call__(self, rows: Rows) -> dict[str, Floats]:
+    def __call__(self, rows: AuditedRows) -> dict[str, Floats]:
         chunk = rows.chunk
-        ages = chunk.required(self.model.age, 0, OLDEST_PERIOD)
-        rows.count(self.model.age, BEYOND_AGES, self.model.held(ages) != ages)
+        ages = chunk.required(self.model.age, 0, MAX_AGE)
+        rows.count(self.model.age, BEYOND_AGES, self.model.within_fitted_ages(ages) != ages)
         count_far_outside(self.model, rows)
         hazards = self.model.hazards(rows)
         return {

@@ -16,20 +16,20 @@ from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import RankSums, tally_outcomes
-from baselcli.model import HazardModel, ModelSource, open_model, recorded
+from baselcli.model import HazardModel, ModelSource, open_model, recorded_section
 from baselcli.results import formatted, whole
 from baselcli.sample import (
     ACTUAL,
     ComparedCurve,
-    Level,
+    MeanComparison,
     SampleRows,
     SampleSpec,
-    bound_hazards,
+    bind_hazards_to_table,
     codes_of,
     column_of,
+    compare_means,
+    compare_means_by,
     hazard_sample,
-    level_of,
-    levels_by,
     sums_by_age,
     values_in,
     weights_of,
@@ -91,7 +91,7 @@ class _TestedGroup:
     position: int
     """The group's position among all groups, including those without rows."""
     name: str
-    level: Level
+    level: MeanComparison
     gap: LevelGap
 
     def record(self, curve: ComparedCurve | None = None) -> LifetimeGroup:
@@ -126,7 +126,7 @@ def validate_lifetime(
 ) -> ValidateLifetimeResult:
     """Test a lifetime model's hazards against a table with a row for each loan and period."""
     stored_model = open_model(spec.model, table.runtime, HazardModel)
-    model = bound_hazards(stored_model, table, spec.age)
+    model = bind_hazards_to_table(stored_model, table, spec.age)
     sample = hazard_sample(table, spec, stored_model, spec.event)
     assert sample.outcome
     columns = LoanPeriodColumns.of(table, model, sample.outcome.column, spec.by, spec.date)
@@ -136,7 +136,7 @@ def validate_lifetime(
         raise InputError(f"{table.name} has no rows to test.")
 
     sums: _CurveSums = rows.sum(partial(_sum_for_curves, len(columns.segments.names)), "Validating")
-    overall = level_of(rows, values_in(CONDITIONAL_PD), is_pd=True)
+    overall = compare_means(rows, values_in(CONDITIONAL_PD), is_pd=True)
     groups = _test_groups(rows, columns, spec)
     findings: list[Finding] = [_gap(overall, spec).judge(spec), *group_findings(groups.gaps(), spec)]
     has_prepayment = model.prepayment is not None
@@ -186,7 +186,9 @@ def _test_groups(rows: SampleRows, columns: LoanPeriodColumns, spec: PdLevelSpec
     """Set the observed defaults against the expected ones in each segment, band of ages and year."""
 
     def test_by(column: str, names: list[str], opening: str, finding_code: str) -> list[_TestedGroup]:
-        levels = levels_by(rows, values_in(CONDITIONAL_PD), partial(codes_of, name=column), len(names), is_pd=True)
+        levels = compare_means_by(
+            rows, values_in(CONDITIONAL_PD), partial(codes_of, name=column), len(names), is_pd=True
+        )
         return [
             _TestedGroup(position, name, level, _gap(level, spec).labelled(f"{opening} {name}", finding_code))
             for position, (name, level) in enumerate(zip(names, levels, strict=True))
@@ -202,20 +204,20 @@ def _test_groups(rows: SampleRows, columns: LoanPeriodColumns, spec: PdLevelSpec
     )
 
 
-def _gap(level: Level, spec: PdLevelSpec) -> LevelGap:
+def _gap(level: MeanComparison, spec: PdLevelSpec) -> LevelGap:
     """Set the default rate of some loan-periods against their mean conditional PD."""
     if max(level.total_observed, level.total_predicted) < MIN_DEFAULTS * level.design_effect:
         return LevelGap(_WORDS, level.predicted, level.observed, p_values=None)
     return LevelGap.of_default_rate(level, spec.rho, _WORDS.prediction)
 
 
-def _observed_over_expected(level: Level) -> float | None:
+def _observed_over_expected(level: MeanComparison) -> float | None:
     return level.total_observed / level.total_predicted if level.total_predicted else None
 
 
 def _is_development_sample(model: HazardModel, table: Table) -> bool | None:
     """Return whether the model was fitted on this very table, or None if the model does not record its data."""
-    development_data = recorded(model, "data")
+    development_data = recorded_section(model, "data")
     return development_data.get("sha256") == table.fingerprint() if development_data else None
 
 

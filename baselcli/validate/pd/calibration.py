@@ -18,14 +18,14 @@ from baselcli.results import whole
 from baselcli.sample import (
     ACTUAL,
     WEIGHT,
-    Level,
+    MeanComparison,
     SampleRows,
     codes_of,
     column_of,
-    level_of,
-    levels_by,
+    compare_means,
+    compare_means_by,
+    default_rate_interval,
     optional_column_of,
-    rate_interval,
     values_in,
 )
 from baselcli.tables import Chunk, Totals, sum_all
@@ -42,16 +42,16 @@ from baselcli.validate.verdicts.lights import red_or_amber, worst_light
 class PdLevels(NamedTuple):
     """The defaults of a group of loans, beside their scores and beside the PDs that their grades carry."""
 
-    of_scores: Level
-    of_grade_pds: Level | None
+    of_scores: MeanComparison
+    of_grade_pds: MeanComparison | None
 
     @classmethod
     def of(cls, rows: SampleRows, grading: Grading) -> "PdLevels":
-        of_grade_pds = level_of(rows, values_in(GRADE_PD), is_pd=True) if grading.carries_pds else None
-        return cls(level_of(rows, values_in(PREDICTED), is_pd=True), of_grade_pds)
+        of_grade_pds = compare_means(rows, values_in(GRADE_PD), is_pd=True) if grading.carries_pds else None
+        return cls(compare_means(rows, values_in(PREDICTED), is_pd=True), of_grade_pds)
 
     @property
-    def in_use(self) -> Level:
+    def in_use(self) -> MeanComparison:
         """Return the sums for the PD that goes into capital, which is the one that is judged."""
         return self.of_grade_pds or self.of_scores
 
@@ -133,8 +133,8 @@ class PdCalibration:
             jeffreys = _tests_of_one_pd(of_grade_pds, rho)["jeffreys"]
             tests["grade_jeffreys"] = replace(jeffreys, name="Jeffreys, on the grades' PDs")
         level = self.whole_sample.in_use
-        if level.mix:
-            p_value = at_least_in_mix(level.effective_defaults, level.effective_n, *level.mix, rho)
+        if level.pd_distribution:
+            p_value = at_least_in_mix(level.effective_defaults, level.effective_n, *level.pd_distribution, rho)
             name = "One-factor, on the grades' PDs" if of_grade_pds else "One-factor, on each PD"
             tests["one_factor_mix"] = replace(tests["one_factor"], name=name, p_value=p_value)
         return tests
@@ -170,7 +170,7 @@ class PdCalibration:
                 jeffreys_p=tests["jeffreys"].p_value,
                 light=finding.light,
                 direction=finding.direction,
-                rate_interval=rate_interval(level),
+                rate_interval=default_rate_interval(level),
             )
             records.append(record)
         return records
@@ -179,8 +179,10 @@ class PdCalibration:
 def _levels_by_grade(rows: SampleRows, grading: Grading) -> list[tuple[str, PdLevels]]:
     grade_of = partial(codes_of, name=GRADE)
     count = len(grading.names)
-    of_scores = levels_by(rows, values_in(PREDICTED), grade_of, count, is_pd=True)
-    of_grade_pds = levels_by(rows, values_in(GRADE_PD), grade_of, count, is_pd=True) if grading.carries_pds else None
+    of_scores = compare_means_by(rows, values_in(PREDICTED), grade_of, count, is_pd=True)
+    of_grade_pds = (
+        compare_means_by(rows, values_in(GRADE_PD), grade_of, count, is_pd=True) if grading.carries_pds else None
+    )
     return [
         (name, PdLevels(of_scores[code], of_grade_pds[code] if of_grade_pds else None))
         for code, name in enumerate(grading.names)
@@ -192,12 +194,12 @@ def _levels_by_bucket(rows: SampleRows, ranking: PdRanking) -> list[tuple[str, P
     return [(str(number), PdLevels(level, None)) for number, level in enumerate(levels, 1)]
 
 
-def _mean_pd(level: Level) -> float:
+def _mean_pd(level: MeanComparison) -> float:
     """Return the mean PD, without the rounding error that a sum of equal PDs gathers."""
     return min(float(f"{level.predicted:.11g}"), 1)
 
 
-def _tests_of_one_pd(level: Level, rho: float) -> dict[str, HypothesisTest]:
+def _tests_of_one_pd(level: MeanComparison, rho: float) -> dict[str, HypothesisTest]:
     """Test that a group's mean PD is not too low, as if every loan had that PD."""
     n = level.effective_n
     defaults = level.effective_defaults

@@ -6,7 +6,7 @@ import numpy as np
 
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model import PdModel, Rows, grade_positions, predict
+from baselcli.model import AuditedRows, PdModel
 from baselcli.sample import SampleRows
 from baselcli.tables import Needs, Segments, Table, level_key
 from baselcli.validate.pipeline.columns import ColumnSource, ModelPrediction, SegmentCode, StoredPrediction
@@ -25,8 +25,8 @@ class _ModelGrade:
     def needs(self) -> Needs:
         return self.model.needs
 
-    def values(self, rows: Rows) -> Floats:
-        return grade_positions(self.model, predict(self.model, rows)).astype(float)
+    def values(self, rows: AuditedRows) -> Floats:
+        return self.model.grade_positions(self.model.predict(rows)).astype(float)
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class _MasterScalePd:
     def needs(self) -> Needs:
         return self.grades.needs
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
         return np.array(self.pds)[self.grades.codes(rows.chunk)]
 
 

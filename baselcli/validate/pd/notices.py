@@ -3,7 +3,7 @@
 from baselcli.errors import counted
 from baselcli.model import PdModel, non_default_share
 from baselcli.notices import Notice, warning
-from baselcli.sample import looks_undersampled, rate_interval
+from baselcli.sample import default_rate_interval, looks_undersampled
 from baselcli.validate.pd.calibration import PdCalibration
 from baselcli.validate.pd.ranking import PdRanking
 from baselcli.validate.verdicts.level import PRUDENT
@@ -35,7 +35,7 @@ def calibration_warnings(calibration: PdCalibration, model: PdModel | None) -> l
     warnings = []
     level = calibration.whole_sample.in_use
     if calibration.overall_finding.direction == PRUDENT:
-        _, highest_rate = rate_interval(level)
+        _, highest_rate = default_rate_interval(level)
         if level.predicted > _MAX_PLAUSIBLE_MARGIN * highest_rate:
             text = (
                 f"The PD of {level.predicted:.2%} is far above the default rate of {level.observed:.2%}. That counts "

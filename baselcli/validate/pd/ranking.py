@@ -11,7 +11,16 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.ranking import RankSums, entropy_ratio
 from baselcli.results import whole
-from baselcli.sample import ACTUAL, WEIGHT, Level, SampleRows, column_of, levels_from, optional_column_of, values_in
+from baselcli.sample import (
+    ACTUAL,
+    WEIGHT,
+    MeanComparison,
+    SampleRows,
+    column_of,
+    compare_summed_means,
+    optional_column_of,
+    values_in,
+)
 from baselcli.tables import Chunk, Totals, sum_all
 from baselcli.validate.pd.delong import auc_design_effect
 from baselcli.validate.pd.discrimination import CurvePoints, measure_discrimination
@@ -197,13 +206,13 @@ def _shares_of_last(cumulative: Floats) -> list[float | None]:
     return (cumulative / total).tolist() if total else [None] * len(cumulative)
 
 
-def levels_by_bucket(rows: SampleRows, score: str, ranking: PdRanking) -> list[Level]:
+def levels_by_bucket(rows: SampleRows, score: str, ranking: PdRanking) -> list[MeanComparison]:
     """Return the predicted and observed defaults in each bucket, from the sums that the ranking already has."""
     unknown_squared_gaps = np.full(len(ranking.buckets), np.nan)
     sums = [ranking.bucket_rows, ranking.bucket_score_sums, ranking.bucket_defaults, unknown_squared_gaps]
     lowest_scores = np.array([bucket.min_pd for bucket in reversed(ranking.buckets)])
     bucket_of = partial(_bucket_of, score, lowest_scores)
-    return levels_from(np.column_stack(sums), rows, values_in(score), bucket_of, is_pd=True)
+    return compare_summed_means(np.column_stack(sums), rows, values_in(score), bucket_of, is_pd=True)
 
 
 def _bucket_of(score: str, lowest_scores: Floats, chunk: Chunk) -> Integers:

@@ -8,7 +8,7 @@ from baselcli.formulas import pd_tests
 from baselcli.model import PdModel, recorded_figure
 from baselcli.notices import Notice
 from baselcli.results import whole
-from baselcli.sample import PdSampleSpec, Sample, SampleRows, rate_interval
+from baselcli.sample import PdSampleSpec, Sample, SampleRows, default_rate_interval
 from baselcli.specs import Share, Text, option
 from baselcli.tables import Table
 from baselcli.validate.pd.calibration import PdCalibration, PdLevels
@@ -180,7 +180,7 @@ def _segment_record(
         verdict=verdict.light,
         direction=check.direction(spec),
         reasons=verdict.reasons,
-        rate_interval=rate_interval(levels.in_use) if levels else None,
+        rate_interval=default_rate_interval(levels.in_use) if levels else None,
     )
 
 

@@ -5,8 +5,8 @@ from typing import Protocol
 
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Model, Rows, predicted_columns
-from baselcli.sample import RealisedLoss, Sample, names_a_recovery, unit_doubt
+from baselcli.model import AuditedRows, Model
+from baselcli.sample import RealisedLoss, Sample, names_a_recovery, unit_problem
 from baselcli.tables import Needs, Segments, Table
 
 PREDICTED = "predicted"
@@ -19,7 +19,7 @@ class ColumnSource(Protocol):
     @property
     def needs(self) -> Needs: ...
 
-    def values(self, rows: Rows) -> Floats: ...
+    def values(self, rows: AuditedRows) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class ModelPrediction:
     def needs(self) -> Needs:
         return self.model.needs
 
-    def values(self, rows: Rows) -> Floats:
-        return predicted_columns(self.model, rows)[self.output]
+    def values(self, rows: AuditedRows) -> Floats:
+        return self.model.predicted_columns(rows)[self.output]
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class StoredPrediction:
     def needs(self) -> Needs:
         return Needs([self.column])
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
         values = rows.numbers(self.column)
         if self.is_pd:
             advice = "For points or another score, pass --higher-is safer or --higher-is riskier."
@@ -77,7 +77,7 @@ class AmountColumn:
     def needs(self) -> Needs:
         return Needs([self.column])
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
         return rows.chunk.weights(self.column)
 
 
@@ -91,7 +91,7 @@ class SegmentCode:
     def needs(self) -> Needs:
         return self.segments.needs
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
         return self.segments.codes(rows.chunk).astype(float)
 
 
@@ -127,13 +127,13 @@ def _as_lgd_fractions(table: Table, outcome: RealisedLoss, prediction: StoredPre
 def _is_in_percent(table: Table, outcome: RealisedLoss, column: str) -> bool:
     """Take predictions to be in the target's unit, unless they are plainly in fractions, as `score` writes them."""
     if outcome.whole == 1:
-        if unit_doubt(table, column, None) and not unit_doubt(table, outcome.column, None):
+        if unit_problem(table, column, None) and not unit_problem(table, outcome.column, None):
             raise InputError(
                 f"{table.name}: {quoted(column)} looks like percentages, but {quoted(outcome.column)} like "
                 "fractions. Put them in one unit."
             )
         return False
-    if unit_doubt(table, column, "percent"):
+    if unit_problem(table, column, "percent"):
         table.runtime.notices.note(
             "prediction_in_fractions", f"{column} has no value above 1, so it is read as fractions."
         )

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from baselcli.book import repeated_accounts
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Model, ModelSource, Rows, bound, open_model
+from baselcli.model import AuditedRows, Model, ModelSource, bind_to_table, open_model
 from baselcli.sample import Sample, SampleRows, SampleSpec
 from baselcli.specs import Text, option
 from baselcli.tables import Needs, Segments, Table
@@ -77,8 +77,7 @@ def open_model_and_sample(
     """
     if spec.model is None:
         return None, Sample.of(table, spec, [], kind)
-    model = bound(open_model(spec.model, table.runtime, model_type), table, drawn, limit)
-    assert isinstance(model, model_type)
+    model = bind_to_table(open_model(spec.model, table.runtime, model_type), table, drawn, limit)
     return model, Sample.of(table, spec, [model], kind)
 
 
@@ -109,7 +108,7 @@ def scored_rows(table: Table, sample: Sample, columns: Mapping[str, ColumnSource
     return rows
 
 
-def _compute_columns(columns: Mapping[str, ColumnSource], rows: Rows) -> dict[str, Floats]:
+def _compute_columns(columns: Mapping[str, ColumnSource], rows: AuditedRows) -> dict[str, Floats]:
     return {name: column.values(rows) for name, column in columns.items()}
 
 

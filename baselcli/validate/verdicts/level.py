@@ -15,7 +15,7 @@ from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.formulas.one_factor import at_least_in_mix
 from baselcli.formulas.pd_tests import jeffreys_p
 from baselcli.results import Format, formatted
-from baselcli.sample import Level
+from baselcli.sample import MeanComparison
 from baselcli.specs import Rate
 from baselcli.validate.verdicts.findings import Finding, amber_or_red, bonferroni, p_value_text
 from baselcli.validate.verdicts.lights import TESTS, LightsSpec
@@ -91,7 +91,7 @@ class LevelGap:
     """The code of the finding."""
 
     @classmethod
-    def of_default_rate(cls, level: Level, rho: float, prediction: str = "PD") -> "LevelGap":
+    def of_default_rate(cls, level: MeanComparison, rho: float, prediction: str = "PD") -> "LevelGap":
         """Test a default rate against the PDs, with Jeffreys' test and with the one-factor (Vasicek) model.
 
         `rho` is the asset correlation, and `prediction` is what the finding calls the PD.
@@ -99,7 +99,7 @@ class LevelGap:
         n = level.effective_n
         events = level.effective_defaults
         mean_probability = min(max(level.predicted, 0), 1)
-        probabilities, shares = level.mix or (np.array([mean_probability]), np.ones(1))
+        probabilities, shares = level.pd_distribution or (np.array([mean_probability]), np.ones(1))
         if level.observed <= mean_probability:
             # Both tests ask whether there are too many events. Too few defaults are too many survivors.
             events = n - events

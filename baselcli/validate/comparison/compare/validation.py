@@ -3,9 +3,9 @@
 from typing import Annotated, Literal
 
 from baselcli.errors import InputError
-from baselcli.model import Model, ModelSource, bound, model_types, open_model, source_name
+from baselcli.model import Model, ModelSource, bind_to_table, model_types, open_model, source_name
 from baselcli.results import whole
-from baselcli.sample import AnySampleSpec, DefaultFlag, Sample, SampleRows, level_of, values_in
+from baselcli.sample import AnySampleSpec, DefaultFlag, Sample, SampleRows, compare_means, values_in
 from baselcli.specs import Names, Probability, Repeated, option
 from baselcli.tables import Table
 from baselcli.validate.backtest.means import lgd_gap, mean_level, mean_squared_error
@@ -67,7 +67,7 @@ def _open_models(table: Table, spec: CompareSpec) -> list[Model]:
     for source in spec.model:
         if source is not None:
             kind = models[0].kind if models else spec.kind
-            models.append(bound(open_model(source, table.runtime, *model_types(kind)), table))
+            models.append(bind_to_table(open_model(source, table.runtime, *model_types(kind)), table))
     return models
 
 
@@ -76,7 +76,7 @@ def _pd_contender(rows: SampleRows, score: str, name: str, spec: CompareSpec) ->
     ranking = rank_pds(rows, score)
     if ranking is None or ranking.auc is None:
         raise InputError(f"{rows.table.name} has only one class, so no model can rank it. Check --target and --event.")
-    level = level_of(rows, values_in(score), is_pd=True)
+    level = compare_means(rows, values_in(score), is_pd=True)
     calibration = LevelGap.of_default_rate(level, spec.rho).judge(spec)
     is_challenger = score != _CHAMPION
     return Contender(

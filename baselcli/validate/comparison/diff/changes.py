@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from baselcli.model import StoredModel, StressModel, model_content, recorded
+from baselcli.model import StoredModel, StressModel, model_content, recorded_section
 from baselcli.validate.comparison.diff.result import SettingChange
 
 _FURTHER_PREDICTORS = ("no_loss", "near_limit", "prepayment")
@@ -43,7 +43,7 @@ def _model_settings(model: StoredModel) -> dict[str, Any]:
 
 
 def _development_settings(model: StoredModel) -> dict[str, Any]:
-    return dict(_flattened({key: recorded(model, key) for key in ("spec", "reading", "data")}))
+    return dict(_flattened({key: recorded_section(model, key) for key in ("spec", "reading", "data")}))
 
 
 def _by_name(terms: Sequence[Any], contents: list[dict[str, Any]]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats
-from baselcli.model import EadModel, Model, PdModel, Rows, grade_positions, predict, predicted_columns
+from baselcli.model import AuditedRows, EadModel, Model, PdModel
 from baselcli.results import whole
 from baselcli.sample import weight_column
 from baselcli.scoring import Exposure, open_models
@@ -55,7 +55,7 @@ class _StoredRate:
     def needs(self) -> Needs:
         return Needs([self.column])
 
-    def values(self, rows: Rows) -> Floats:
+    def values(self, rows: AuditedRows) -> Floats:
         return rows.chunk.required(self.column, 0, 1)
 
 
@@ -103,10 +103,10 @@ class _ImpactSums:
 def _sum_impact(
     old_model: Model, new_model: Model, factors: list[ColumnSource], weight: str | None, chunk: Chunk
 ) -> _ImpactSums:
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     weights = chunk.weights(weight)
-    old = predict(old_model, rows)
-    new = predict(new_model, rows)
+    old = old_model.predict(rows)
+    new = new_model.predict(rows)
     change = np.abs(new - old)
     measures: dict[str, Array] = {"old": old, "new": new, "absolute_change": change}
     if factors:
@@ -120,7 +120,7 @@ def _sum_impact(
         measures["regraded"] = old_grades != new_grades
     for name, model in (("downturn_old", old_model), ("downturn_new", new_model)):
         if model.calibration and model.calibration.downturn_scale:
-            measures[name] = predicted_columns(model, rows)[f"downturn_{model.kind}"]
+            measures[name] = model.predicted_columns(rows)[f"downturn_{model.kind}"]
     return _ImpactSums(sum_all(len(chunk), weights, **measures), float(change.max(initial=0)))
 
 
@@ -129,4 +129,4 @@ def _grade_names(model: Model, pds: Floats) -> Array | None:
     if not isinstance(model, PdModel) or not model.master_scale:
         return None
     names = np.array([grade.grade for grade in model.master_scale])
-    return names[grade_positions(model, pds)]
+    return names[model.grade_positions(pds)]

@@ -1,7 +1,16 @@
 """`validate diff`: change control for model files."""
 
 from baselcli.errors import InputError
-from baselcli.model import HazardModel, Model, ModelSource, StoredModel, bound, open_model, open_model_file, source_name
+from baselcli.model import (
+    HazardModel,
+    Model,
+    ModelSource,
+    StoredModel,
+    bind_to_table,
+    open_model,
+    open_model_file,
+    source_name,
+)
 from baselcli.tables import Runtime, Table
 from baselcli.validate.comparison.diff.changes import development_changes, model_changes
 from baselcli.validate.comparison.diff.impact import measure_impact
@@ -23,8 +32,8 @@ def validate_diff(
     impact = None
     if table:
         _check_predicts_by_row(old_file)
-        old_model = bound(open_model(old, runtime, Model), table, spec.drawn, spec.limit)
-        new_model = bound(open_model(new, runtime, Model), table, spec.drawn, spec.limit)
+        old_model = bind_to_table(open_model(old, runtime, Model), table, spec.drawn, spec.limit)
+        new_model = bind_to_table(open_model(new, runtime, Model), table, spec.drawn, spec.limit)
         impact = measure_impact(table, old_model, new_model, spec)
     changes = model_changes(old_file, new_file)
     development = development_changes(old_file, new_file)

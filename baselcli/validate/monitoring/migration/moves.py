@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from baselcli.formulas.arrays import Array, Integers
 from baselcli.sample import DefaultFlag
-from baselcli.tables import NO_MATCH, Chunk, KeyedTable, Needs, Segments, Table, first_places, group_by, level_key
+from baselcli.tables import NO_MATCH, Chunk, KeyedTable, Needs, Segments, Table, first_indices, group_by, level_key
 
 _MAX_LABELS = 200
 
@@ -66,7 +66,7 @@ def _count_in_bucket(label_count: int, base: pa.RecordBatch, current: pa.RecordB
     default_column = label_count
     left_column = label_count + 1
     width = label_count + 2
-    matches = first_places(base["id"], current["id"])
+    matches = first_indices(base["id"], current["id"])
     # An account without a match takes the entry that is appended after the current table's labels.
     end = np.append(current["label"].to_numpy(), left_column)[matches]
     end = np.where(np.asarray(base["defaulted"]), default_column, end)

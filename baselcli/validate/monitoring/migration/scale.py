@@ -9,7 +9,7 @@ from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Integers
 from baselcli.notices import NoticeLog
 from baselcli.ratings import DEFAULT_WORDS, UNRATED_WORDS, best_first, grade_key, is_agency_scale
-from baselcli.tables import MISSING, level_key
+from baselcli.tables import MISSING_LEVEL, level_key
 from baselcli.validate.monitoring.migration.spec import MigrationSpec
 
 EXITS = ("default", "unrated", "left")
@@ -44,7 +44,7 @@ class MigrationScale:
 def find_scale(labels: list[str], counts: Integers, spec: MigrationSpec, notices: NoticeLog) -> MigrationScale:
     """Work out what each label means, from the spec or else from its name. `counts` has the moves between labels."""
     defaults = _labels_meaning(labels, spec.default_grade, DEFAULT_WORDS, spec)
-    unrated = _labels_meaning(labels, (*spec.unrated_grade, MISSING), UNRATED_WORDS, spec)
+    unrated = _labels_meaning(labels, (*spec.unrated_grade, MISSING_LEVEL), UNRATED_WORDS, spec)
     grades = [name for name in labels if name not in defaults + unrated]
     unordered = MigrationScale(grades, defaults, unrated)
     if spec.order:
@@ -89,13 +89,13 @@ def _in_inferred_order(scale: MigrationScale, notices: NoticeLog) -> MigrationSc
             f"Cannot tell the order of the grades {listed(scale.grades)}. List them, best first, with --order."
         )
     notices.note(
-        "grade_order_inferred",
+        "grade_order_assumed",
         f"Grades are taken as best first in this order: {listed(order, 30)}. Set another with --order.",
     )
     if scale.defaults:
-        notices.note("default_grade_inferred", f"{listed(scale.defaults)} is taken to mean a default.")
-    if unrated := [name for name in scale.unrated if name != MISSING]:
-        notices.note("unrated_grade_inferred", f"{listed(unrated)} is taken to mean no rating.")
+        notices.note("default_grade_assumed", f"{listed(scale.defaults)} is taken to mean a default.")
+    if unrated := [name for name in scale.unrated if name != MISSING_LEVEL]:
+        notices.note("unrated_grade_assumed", f"{listed(unrated)} is taken to mean no rating.")
     return replace(scale, grades=order)
 
 

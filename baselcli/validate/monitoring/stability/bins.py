@@ -9,9 +9,9 @@ import numpy as np
 
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.model import BandTerm, LevelTerm, Model, Rows, exact, predict
+from baselcli.model import AuditedRows, BandTerm, LevelTerm, Model, exact_text
 from baselcli.results import formatted
-from baselcli.tables import MISSING, Chunk, Needs, Segments, Table, level_key, quantiles
+from baselcli.tables import MISSING_LEVEL, Chunk, Needs, Segments, Table, level_key, quantiles
 
 _QUARTILES = [0.25, 0.5, 0.75]
 
@@ -25,7 +25,7 @@ class PsiBins(Protocol):
     @property
     def labels(self) -> list[str]: ...
 
-    def codes(self, rows: Rows, column: str) -> Integers:
+    def codes(self, rows: AuditedRows, column: str) -> Integers:
         """Return the position of each row's bin among the labels."""
 
 
@@ -52,7 +52,7 @@ class TermBins:
         names = [outcome[0] for outcome in self.term.outcomes]
         return [listed((names[position] for position in positions), limit=3) for positions in self._outcomes_by_bin]
 
-    def codes(self, rows: Rows, column: str) -> Integers:
+    def codes(self, rows: AuditedRows, column: str) -> Integers:
         bin_of_outcome = np.zeros(len(self.term.outcomes), np.intp)
         for code, positions in enumerate(self._outcomes_by_bin):
             bin_of_outcome[positions] = code
@@ -75,7 +75,7 @@ class CategoryBins:
                 spellings.setdefault(level_key(category), category)
         return cls(list(spellings.values()))
 
-    def codes(self, rows: Rows, column: str) -> Integers:
+    def codes(self, rows: AuditedRows, column: str) -> Integers:
         return Segments(column, self.labels).codes(rows.chunk)
 
 
@@ -114,9 +114,9 @@ class NumberBins:
     @property
     def labels(self) -> list[str]:
         intervals = [interval.label for interval in self._intervals()]
-        return [*intervals, *(f"= {exact(code)}" for code in self.special_codes), MISSING]
+        return [*intervals, *(f"= {exact_text(code)}" for code in self.special_codes), MISSING_LEVEL]
 
-    def codes(self, rows: Rows, column: str) -> Integers:
+    def codes(self, rows: AuditedRows, column: str) -> Integers:
         values = rows.numbers(column)
         intervals = self._intervals()
         bin_of_cell = np.array([code for code, interval in enumerate(intervals) for _ in interval.cells])
@@ -128,11 +128,11 @@ class NumberBins:
         return np.where(np.isnan(values), missing_code, codes)
 
 
-def rows_with_prediction(model: Model | None, chunk: Chunk) -> Rows:
+def rows_with_prediction(model: Model | None, chunk: Chunk) -> AuditedRows:
     """Return the chunk's rows, in which the model's prediction is a column like the others."""
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     if model:
-        rows.replace_numbers(model.output, predict(model, rows))
+        rows.replace_numbers(model.output, model.predict(rows))
     return rows
 
 

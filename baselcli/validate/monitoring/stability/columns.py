@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from baselcli.book import looks_like_identifier
 from baselcli.errors import InputError, listed
-from baselcli.model import BandTerm, EadModel, LevelTerm, Model, PdModel, bound
+from baselcli.model import BandTerm, EadModel, LevelTerm, Model, PdModel, bind_to_table
 from baselcli.sample import weight_column
 from baselcli.tables import Segments, Table
 from baselcli.validate.monitoring.stability.bins import CategoryBins, PsiBins, TermBins, number_bins
@@ -29,7 +29,7 @@ def compared_tables(tables: Sequence[Table], model: Model | None, spec: Stabilit
         if not table.count():
             raise InputError(f"{table.name} has no rows.")
         weight = _weight_of(table, tables, model, spec)
-        compared.append(ComparedTable(table, bound(model, table, drawn) if model else None, weight))
+        compared.append(ComparedTable(table, bind_to_table(model, table, drawn) if model else None, weight))
     return compared
 
 
@@ -38,7 +38,7 @@ def _shared_drawn_column(tables: Sequence[Table], model: Model | None) -> str | 
 
     A development sample may have `drawn` beside `balance`, where a book has only `balance`.
     """
-    if not isinstance(model, EadModel) or all(table.find(model.line.drawn) for table in tables):
+    if not isinstance(model, EadModel) or all(table.find(model.drawn) for table in tables):
         return None
     return "balance" if all(table.find("balance") for table in tables) else None
 

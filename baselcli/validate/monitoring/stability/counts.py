@@ -9,7 +9,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Model, Rows
+from baselcli.model import AuditedRows, Model
 from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Totals, sum_by
 from baselcli.validate.monitoring.stability.bins import CategoryBins, PsiBins, rows_with_prediction
 from baselcli.validate.monitoring.stability.columns import ComparedTable
@@ -103,7 +103,7 @@ def _count_chunk(
     return BinCountsBySegment(sum_by(segment_codes, weight=weights, squared_weight=weights**2), by_bin, log_odds)
 
 
-def _log_odds_from(column: str, model: Model | None, rows: Rows) -> Floats | None:
+def _log_odds_from(column: str, model: Model | None, rows: AuditedRows) -> Floats | None:
     """Return what a column's terms add to each row's log-odds, or None if no logit model has such terms.
 
     For the column of the prediction, that is all the terms together.

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model import Model, PdModel, open_model, scale_of
+from baselcli.model import Model, PdModel, open_model, points_scale
 from baselcli.notices import Notice, note, warning
 from baselcli.tables import Segments, Table
 from baselcli.validate.monitoring.stability.columns import choose_bins, compared_tables
@@ -91,7 +91,7 @@ class PopulationShift:
         """Return how far each column's shift moves the mean score of a logit model. Points fall as log-odds rise."""
         if not isinstance(model, PdModel) or not self.base.log_odds:
             return None
-        points_per_log_odds = scale_of(model).factor
+        points_per_log_odds = points_scale(model).factor
         return {
             column: points_per_log_odds * (self.base.mean_log_odds(column) - self.current.mean_log_odds(column))
             for column in self.base.log_odds

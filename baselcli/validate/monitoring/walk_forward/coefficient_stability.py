@@ -15,7 +15,7 @@ from baselcli.errors import InputError
 from baselcli.fit import FitLgdSpec, FitPdSpec, FitResult
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.model import Model, PdModel, Rows
+from baselcli.model import AuditedRows, Model, PdModel
 from baselcli.sample import ACTUAL, CLUSTER, WEIGHT, Sample
 from baselcli.tables import Chunk, Table, working_table
 from baselcli.validate.monitoring.walk_forward.refitting import RefitSpec, refit
@@ -85,7 +85,7 @@ def _regression_on_terms(model: Model, sample: Sample) -> RefitSpec:
 
 def _term_contributions(model: Model, sample: Sample, chunk: Chunk) -> tuple[dict[str, Any], int]:
     """Return what each term adds to each row's linear predictor, beside the row's outcome, weight and cluster."""
-    rows = Rows(chunk)
+    rows = AuditedRows(chunk)
     actual = sample.actual(chunk)
     terms = zip(_term_columns(model), model.predictor.terms, strict=True)
     columns: dict[str, Any] = {column: term.coefficient * term.values(rows) for column, term in terms}

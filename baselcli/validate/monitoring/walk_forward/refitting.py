@@ -6,7 +6,7 @@ from typing import Any
 from baselcli.documents import Document, read_document
 from baselcli.errors import InputError, listed
 from baselcli.fit import FitLgdSpec, FitPdSpec, FitResult, estimate_lgd, estimate_pd
-from baselcli.model import Model, PdModel, inherit_missing_codes, model_types, open_model, recorded, source_name
+from baselcli.model import Model, PdModel, inherit_missing_codes, model_types, open_model, recorded_section, source_name
 from baselcli.sample import AnySampleSpec, DefaultFlag, RealisedLoss, Sample
 from baselcli.tables import Reading, Resources, Table
 from baselcli.validate.monitoring.walk_forward.spec import WalkForwardSpec
@@ -51,7 +51,7 @@ def _recorded_spec(model: Model, name: str, table: Table) -> Document:
 
     The table takes on the model's missing-value codes in every column, as any of them may be a candidate feature.
     """
-    spec = recorded(model, "spec")
+    spec = recorded_section(model, "spec")
     if not spec:
         raise InputError(f"{name} does not record how it was fitted. Pass --fit-spec or --target instead.")
     for feature in spec.get("features") or table.columns:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from baselcli.fit import FitResult
 from baselcli.model import Model
 from baselcli.results import whole
-from baselcli.sample import DefaultFlag, Level, Sample, SampleRows, level_of, values_in
+from baselcli.sample import DefaultFlag, MeanComparison, Sample, SampleRows, compare_means, values_in
 from baselcli.validate.backtest.means import lgd_gap, mean_level, mean_squared_error
 from baselcli.validate.backtest.ranking import RankMeasures
 from baselcli.validate.monitoring.walk_forward.result import LgdStepFigures, PdStepFigures, WalkStep
@@ -26,14 +26,14 @@ _FROZEN = "frozen"
 class _PdPerformance:
     """How one PD model did in one period."""
 
-    level: Level
+    level: MeanComparison
     ranking: PdRanking
 
     @classmethod
     def of(cls, rows: SampleRows, score: str) -> "_PdPerformance":
         ranking = rank_pds(rows, score)
         assert ranking
-        return cls(level_of(rows, values_in(score), is_pd=True), ranking)
+        return cls(compare_means(rows, values_in(score), is_pd=True), ranking)
 
     def figures(self) -> PdStepFigures:
         return PdStepFigures(auc=self.ranking.auc, ks=self.ranking.ks, mean_pd=self.level.predicted)
@@ -42,7 +42,7 @@ class _PdPerformance:
         return self.ranking.auc_to_judge
 
     @staticmethod
-    def gap(level: Level, spec: WalkForwardSpec) -> LevelGap:
+    def gap(level: MeanComparison, spec: WalkForwardSpec) -> LevelGap:
         return LevelGap.of_default_rate(level, spec.rho)
 
 
@@ -50,7 +50,7 @@ class _PdPerformance:
 class _LgdPerformance:
     """How one LGD model did in one period."""
 
-    level: Level
+    level: MeanComparison
     rows: SampleRows
     score: str
 
@@ -65,7 +65,7 @@ class _LgdPerformance:
         return RankMeasures.of(self.rows, self.score).auc_to_judge
 
     @staticmethod
-    def gap(level: Level, spec: WalkForwardSpec) -> LevelGap:
+    def gap(level: MeanComparison, spec: WalkForwardSpec) -> LevelGap:
         return lgd_gap(level, spec)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Mask
 from baselcli.model import Model, recorded_figure
-from baselcli.sample import DefaultFlag, Sample, waits_to_default
+from baselcli.sample import DefaultFlag, Sample, times_to_default
 from baselcli.tables import MONTHS_IN, Chunk, Frequency, Needs, Table, add_months, month_of, months_of, period_label
 
 DEFAULT_PD_WINDOW = 12
@@ -25,7 +25,7 @@ def outcome_window(table: Table, sample: Sample, model: Model | None, date: str,
     """
     if not isinstance(sample.outcome, DefaultFlag):
         return DEFAULT_LGD_WINDOW if stated is None else stated
-    waits = waits_to_default(table, sample.outcome, date)
+    waits = times_to_default(table, sample.outcome, date)
     if stated is not None:
         if waits and waits.beyond(stated):
             table.runtime.notices.warn(
