@@ -47,7 +47,8 @@ def test_figures_agree_with_brute_force(scored, memory):
     assert found.loss_capture == approx(
         np.cov(y, p.rank())[0, 1] / np.cov(y, y.rank())[0, 1]
     )  # The areas, as covariances with ranks
-    assert sum(each.n for each in found.buckets) == len(y) and len(found.buckets) == 10
+    assert sum(bucket.n for bucket in found.buckets) == len(y)
+    assert len(found.buckets) == 10
     assert found.segments[0].mean_actual == approx(y[scored.job == "clerk"].mean())
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import baselcli
+from tests.notices import text_of
 
 
 def migrate(start, end, **options):
@@ -42,7 +43,8 @@ def test_d_is_a_default_and_nr_no_rating(best):
 
 def test_d_among_letters_is_live_if_accounts_move_up_from_it():
     found = migrate(list("ABCDD"), list("ABCCD"))
-    assert found.grades == list("ABCD") and "--default-grade D" in found.warnings[0]
+    assert found.grades == list("ABCD")
+    assert "--default-grade D" in text_of(found, "d_taken_as_live_grade")
     assert migrate(list("ABCDD"), list("ABCCD"), default_grade="D").grades == list("ABC")
 
 
@@ -59,5 +61,6 @@ def test_a_monotone_matrix_of_many_grades_is_mostly_green():
 def test_every_account_down_a_notch_is_red_and_too_few_accounts_are_not_assessed():
     start = np.repeat(np.arange(1, 8), 50)
     found = migrate(start, start + 1)
-    assert found.verdict == "red" and "50 accounts moved to 2" in found.reasons[0]
+    assert found.verdict == "red"
+    assert "50 accounts moved to 2" in found.reasons[0]
     assert migrate([1, 2], [2, 2]).verdict is None

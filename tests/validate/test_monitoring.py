@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.special import expit
 
 import baselcli
+from tests.notices import codes, warning_codes
 
 
 def test_the_paired_delong_test_agrees_with_its_covariance_form(loans):
@@ -27,20 +28,22 @@ def test_the_paired_delong_test_agrees_with_its_covariance_form(loans):
     )
     assert (found.winner, baselcli.validate_compare(frame, target="bad", score="b,a").winner) == ("b", "b")
     close = baselcli.validate_compare(frame, target="bad", score="b,c")
-    assert close.winner is None and "noise" in close.conclusion
+    assert close.winner is None
+    assert "noise" in close.conclusion
 
 
 def test_lgd_models_are_compared_on_the_same_rows(loans):
     frame = loans.assign(a=0.4, b=(0.5 * loans.ltv).where(loans.index > 9))
     found, both = baselcli.validate_compare(frame, target="lgd", score="a,b"), frame[10:]
-    assert found.n == len(both) and found.models[1].p_value == approx(
-        stats.ttest_rel((both.lgd - both.a) ** 2, (both.lgd - both.b) ** 2).pvalue, rel=1e-6, abs=0
+    assert found.n == len(both)
+    assert found.models[1].p_value == approx(
+        stats.ttest_rel((both.lgd - both.a) ** 2, (both.lgd - both.b) ** 2).pvalue, rel=1e-06, abs=0
     )
 
 
 def psi(base, current):
     shares = (
-        pd.concat([pd.Series(each).value_counts(normalize=True) for each in (base, current)], axis=1)
+        pd.concat([pd.Series(sample).value_counts(normalize=True) for sample in (base, current)], axis=1)
         .fillna(0.0001)
         .to_numpy()
     )
@@ -59,7 +62,7 @@ def test_psi_counts_missing_values_new_levels_and_rare_flags(cli, loans, write):
     )
     edges = base.income.quantile(np.arange(1, 10) / 10)
     incomes = [
-        np.where(each.isna(), -1, np.digitize(each, edges, right=True)) for each in (base.income, current.income)
+        np.where(column.isna(), -1, np.digitize(column, edges, right=True)) for column in (base.income, current.income)
     ]
     expected = {
         "income": psi(*incomes),
@@ -67,7 +70,7 @@ def test_psi_counts_missing_values_new_levels_and_rare_flags(cli, loans, write):
         "flag": psi(base.flag, current.flag),
     }
     assert outcome.json["psi"] == approx(expected | {"ltv": 0, "noise": 0, "ead": 0})
-    assert "empty bin" in outcome.err
+    assert "empty_psi_bin" in codes(outcome)
 
 
 def test_stability_of_a_models_score_needs_no_outcomes(loans):
@@ -94,12 +97,10 @@ def test_diff_names_each_change_and_its_effect(cli, pd_model, write):
     new = write("new.yaml", pd_model.read_text().replace("0.10819", "0.12").replace("VAR4", "VAR5"))
     data = write("f.csv", "VAR2,VAR3,VAR4,VAR5,predicted_lgd,ead\n20,42,3,3,0.5,100\n")
     found = cli("validate diff --json", pd_model, new, data).json
-    changes = {each["what"]: (each["old"], each["new"]) for each in found["changes"]}
-    assert (
-        changes["terms.VAR3.coefficient"] == (0.10819, 0.12)
-        and changes["terms.VAR5.coefficient"] == (None, -1.557)
-        and len(changes) == 5
-    )
+    changes = {change["what"]: (change["old"], change["new"]) for change in found["changes"]}
+    assert changes["terms.VAR3.coefficient"] == (0.10819, 0.12)
+    assert changes["terms.VAR5.coefficient"] == (None, -1.557)
+    assert len(changes) == 5
     assert (found["impact"]["expected_loss_old"], found["impact"]["mean_new"]) == approx(
         (50 * 0.236273447, expit(1.8538 - 2.9 + 5.04 - 4.671))
     )
@@ -130,7 +131,7 @@ def test_walk_forward_cannot_see_an_outcome_whose_window_is_open(years):
     assert refit_for_2018(years) == refit_for_2018(spoilt(years.month >= "2017-12"))
     assert refit_for_2018(years) == (
         len(known),
-        approx({term: each.estimate for term, each in direct.coefficients.items()}),
+        approx({term: coefficient.estimate for term, coefficient in direct.coefficients.items()}),
     )
     assert refit_for_2018(years) != refit_for_2018(spoilt(years.month == "2017-06"))
 
@@ -140,10 +141,8 @@ def test_walk_forward_finds_an_effect_that_reverses(years):
     years["bad"] = np.random.default_rng(0).random(len(years)) < expit(effect * years.noise + 3 * years.ltv - 3)
     model = baselcli.fit_pd(years, target="bad", features="noise,ltv", select="none").model
     found = walk(years, model=model)
-    assert found.sign_changes == ["noise"] and (found.stability["noise"].light, found.stability["ltv"].light) == (
-        "red",
-        "green",
-    )
+    assert found.sign_changes == ["noise"]
+    assert (found.stability["noise"].light, found.stability["ltv"].light) == ("red", "green")
     assert found.steps[-1].refitted["auc"] > 0.7 > 0.5 > found.steps[-1].frozen["auc"]
 
 
@@ -172,13 +171,14 @@ def test_walk_forward_takes_the_window_that_the_default_dates_show(years, window
 
 
 def test_walk_forward_warns_of_a_window_that_lets_it_see_the_future(years):
-    assert "see the future" in walk(with_default_dates(years, 36), window=35).warnings[0]
-    assert not any("future" in each for each in walk(with_default_dates(years, 36), window=36).warnings)
+    assert "window_sees_future" in warning_codes(walk(with_default_dates(years, 36), window=35))
+    assert "window_sees_future" not in codes(walk(with_default_dates(years, 36), window=36))
 
 
 def test_walk_forward_says_that_a_calibration_is_not_applied(years):
     model = baselcli.fit_pd(years, target="bad", features="ltv").model
-    assert "calibration" in walk(years, model=baselcli.calibrate(model, years, mean_pd=0.02).model).warnings[0]
+    calibrated = baselcli.calibrate(model, years, mean_pd=0.02).model
+    assert "calibration_not_refitted" in warning_codes(walk(years, model=calibrated))
     assert not walk(years, model=model).warnings
 
 
@@ -187,8 +187,9 @@ def test_walk_forward_is_mostly_green_on_a_steady_book_and_red_on_a_break():
         rng, year = np.random.default_rng(seed), np.repeat(np.arange(2015, 2020), 2000)
         x = rng.normal(size=len(year))
         bad = rng.random(len(year)) < expit(-3 + 1.2 * x + last_year * (year == 2019))
-        return walk(pd.DataFrame({"month": [f"{each}-12" for each in year], "x": x, "bad": bad}), threads=1)
+        return walk(pd.DataFrame({"month": [f"{number}-12" for number in year], "x": x, "bad": bad}), threads=1)
 
     assert [found(seed).verdict for seed in range(25)].count("green") >= 20
     broken = found(0, last_year=2)
-    assert (broken.verdict, broken.steps[-1].direction) == ("red", "too low") and "In 2019" in broken.reasons[0]
+    assert (broken.verdict, broken.steps[-1].direction) == ("red", "too low")
+    assert "In 2019" in broken.reasons[0]

@@ -6,6 +6,7 @@ from scipy import stats
 from sklearn.metrics import brier_score_loss, mutual_info_score, roc_auc_score
 
 import baselcli
+from tests.notices import warning_codes
 
 
 def validate(frame, **options):
@@ -20,7 +21,7 @@ def scored(seed, n=4000, digits=2, factor=1.0):
 
 def test_morrisons_figure_1(cli, reference, write):
     buckets = pd.read_csv(reference("examples/ks_buckets.csv"))
-    bad = np.concatenate([[1] * each.defaults + [0] * each.non_defaults for each in buckets.itertuples()])
+    bad = np.concatenate([[1] * bucket.defaults + [0] * bucket.non_defaults for bucket in buckets.itertuples()])
     outcome = cli(
         "validate pd --target bad --json",
         write("f.csv", pd.DataFrame({"bad": bad, "predicted_pd": np.linspace(0.99, 0.01, 750)})),
@@ -38,7 +39,8 @@ def test_figures_agree_with_brute_force(digits, memory):
     frame = scored(0, digits=digits)
     p, y, found = frame.predicted_pd.to_numpy(), frame.bad.to_numpy(), validate(frame, memory=memory, pd_cutoff=0.1)
     pairs = (np.sign(p[y == 1, None] - p[y == 0]) + 1) / 2
-    assert found.auc == approx(roc_auc_score(y, p)) and found.gini == approx(2 * pairs.mean() - 1)
+    assert found.auc == approx(roc_auc_score(y, p))
+    assert found.gini == approx(2 * pairs.mean() - 1)
     assert found.auc_std_error**2 == approx(
         pairs.mean(axis=1).var(ddof=1) / len(pairs) + pairs.mean(axis=0).var(ddof=1) / pairs.shape[1]
     )
@@ -48,7 +50,7 @@ def test_figures_agree_with_brute_force(digits, memory):
     ends = np.unique(np.sort(p)[::-1][np.arange(1, 21) * len(p) // 20 - 1])
     groups = frame.groupby(bucket := -np.searchsorted(ends, p, "right"))
     table = groups.agg(low=("predicted_pd", "min"), high=("predicted_pd", "max"), bad=("bad", "sum"))
-    assert [[each.min_pd, each.max_pd, each.defaults] for each in found.buckets] == table.to_numpy().tolist()
+    assert [[bucket.min_pd, bucket.max_pd, bucket.defaults] for bucket in found.buckets] == table.to_numpy().tolist()
     assert found.cier == approx(mutual_info_score(bucket, y) / stats.entropy([y.mean(), 1 - y.mean()]))
     expected, n = groups.predicted_pd.sum(), groups.size()
     statistic = stats.chisquare([*table.bad, *(n - table.bad)], [*expected, *(n - expected)]).statistic
@@ -69,16 +71,16 @@ def test_many_distinct_scores_are_ranked_exactly():
 
 def test_equal_scores_rank_nothing():
     found = validate(pd.DataFrame({"predicted_pd": 0.3, "bad": [1, 1, 0, 0]}))
-    assert (found.auc, found.ks, found.bucket_ks, len(found.buckets)) == (0.5, 0, 0, 1) and "too few" in found.warnings[
-        0
-    ]
+    assert (found.auc, found.ks, found.bucket_ks, len(found.buckets)) == (0.5, 0, 0, 1)
+    assert "few_defaults" in warning_codes(found)
 
 
 def test_one_class_leaves_the_ranking_undefined_and_fails_its_gate(cli, write):
     outcome = cli(
         "validate pd --target bad --json --require auc>0.1", write("f.csv", scored(0).assign(bad=0)), status=3
     )
-    assert outcome.json["auc"] is outcome.json["ks"] is None and "only one class" in outcome.err
+    assert outcome.json["auc"] is outcome.json["ks"] is None
+    assert "one_class" in warning_codes(outcome)
     assert "--initial-auc" in outcome.json["tests"]["auc_decline"]["reason"]
 
 
@@ -103,13 +105,12 @@ def test_grades_segments_and_lights():
         }
     )
     found = validate(frame, grade="grade", by="grade", hl_df="g-2", light="p=0.1,0.01", initial_auc=0.9)
-    assert [(each.grade, each.light) for each in found.grades] == [("G2", "green"), ("G10", "amber")]
+    assert [(grade.grade, grade.light) for grade in found.grades] == [("G2", "green"), ("G10", "amber")]
     assert [found.grades[1].jeffreys_p, found.segments[1].jeffreys_p] == approx([0.063228] * 2, abs=5e-7)
-    assert (
-        found.tests["auc_decline"].statistic == approx((0.9 - found.auc) / found.auc_std_error)
-        and found.verdict == "red"
-    )
-    assert found.tests["hosmer_lemeshow"].reason and all(test.null for test in found.tests.values())
+    assert found.tests["auc_decline"].statistic == approx((0.9 - found.auc) / found.auc_std_error)
+    assert found.verdict == "red"
+    assert found.tests["hosmer_lemeshow"].reason
+    assert all(test.null for test in found.tests.values())
 
 
 def test_a_score_that_is_no_pd_needs_its_direction():

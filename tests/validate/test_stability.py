@@ -15,7 +15,7 @@ def applicants(seed, unknown=0.004, n=20_000):
 
 
 def psi(base, current):
-    b, c = (np.where(np.array(each) > 0, np.array(each) / sum(each), 0.0001) for each in (base, current))
+    b, c = (np.where(np.array(sample) > 0, np.array(sample) / sum(sample), 0.0001) for sample in (base, current))
     return ((c - b) * np.log(c / b)).sum()
 
 
@@ -28,16 +28,19 @@ def test_a_scorecard_is_compared_on_its_own_bins_and_codes(scorecard):
     tables = applicants(0), applicants(1, unknown=0.106)
     found = baselcli.validate_stability(*tables, model=scorecard)
     edges = next(term.edges for term in scorecard.terms if term.column == "fico")
-    counts = [np.bincount(np.digitize(each.fico, [*edges, 9999])) for each in tables]
-    assert found.psi["fico"] == approx(psi(*counts)) and found.psi["fico"] > 0.33
-    assert found.verdict == "red" and "fico" in found.reasons[0]
+    counts = [np.bincount(np.digitize(table.fico, [*edges, 9999])) for table in tables]
+    assert found.psi["fico"] == approx(psi(*counts))
+    assert found.psi["fico"] > 0.33
+    assert found.verdict == "red"
+    assert "fico" in found.reasons[0]
 
 
 def test_the_features_effects_in_points_add_up_to_the_change_in_the_mean_score(scorecard):
     tables = applicants(0), applicants(0).assign(ltv=lambda f: f.ltv + 0.2)
-    before, after = (baselcli.score(each, model=scorecard, points=True).frame.points.mean() for each in tables)
+    before, after = (baselcli.score(table, model=scorecard, points=True).frame.points.mean() for table in tables)
     found = baselcli.validate_stability(*tables, model=scorecard).points
-    assert found == approx({"predicted_pd": after - before, "ltv": after - before, "fico": 0}) and after < before
+    assert found == approx({"predicted_pd": after - before, "ltv": after - before, "fico": 0})
+    assert after < before
 
 
 @pytest.mark.parametrize("values", [[30, 60], range(1, 90)])
@@ -53,21 +56,21 @@ def test_by_gives_a_series_in_which_a_small_month_is_not_red_by_chance(cli, writ
     current = applicants(1, n=6030).assign(month=["2024-01"] * 3000 + ["2024-02"] * 3000 + ["2024-03"] * 30)
     current.loc[current.month == "2024-02", "ltv"] += 0.2
     found = cli("validate stability --by month --json", write("a.csv", applicants(0)), write("b.csv", current)).json
-    assert [(each["segment"], each["verdict"]) for each in found["segments"]] == [
+    assert [(segment["segment"], segment["verdict"]) for segment in found["segments"]] == [
         ("2024-01", "green"),
         ("2024-02", "red"),
         ("2024-03", None),
     ]
     alone = baselcli.validate_stability(applicants(0), current[3000:6000])
-    assert (
-        found["segments"][1]["psi"] == approx(alone.psi) and "ltv has shifted in month 2024-02" in found["reasons"][0]
-    )
+    assert found["segments"][1]["psi"] == approx(alone.psi)
+    assert "ltv has shifted in month 2024-02" in found["reasons"][0]
 
 
 def test_weights_count_as_repeated_rows_and_may_be_in_one_table_only():
     base, current = applicants(0, n=3000).assign(w=lambda f: 1 + 4 * (f.ltv < 0.7)), applicants(1, n=3000)
     weighted = baselcli.validate_stability(base, current, weight="w")
     repeated = baselcli.validate_stability(base.loc[base.index.repeat(base.w)].drop(columns="w"), current)
-    assert weighted.psi == approx(repeated.psi) and weighted.lights["ltv"] == "red"
+    assert weighted.psi == approx(repeated.psi)
+    assert weighted.lights["ltv"] == "red"
     model = baselcli.fit_pd(base, target="bad", weight="w", features="ltv", select="none").model
     assert baselcli.validate_stability(base, current, model=model).psi["ltv"] == approx(weighted.psi["ltv"])

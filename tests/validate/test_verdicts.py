@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import special
 
 import baselcli
+from tests.notices import text_of, warning_codes
 from tests.validate.books import book, monthly_cohorts, undersampled, workouts
 
 
@@ -21,7 +22,8 @@ def verdicts(runs, grade="grade", **settings):
 
 
 def test_true_pds_are_mostly_green():
-    assert verdicts(100)["green"] >= 85 and verdicts(60, grade=None)["green"] >= 51
+    assert verdicts(100)["green"] >= 85
+    assert verdicts(60, grade=None)["green"] >= 51
 
 
 def test_true_pds_in_correlated_years_are_seldom_red():
@@ -30,29 +32,34 @@ def test_true_pds_in_correlated_years_are_seldom_red():
 
 def test_a_margin_is_prudent_unless_both_sides_count():
     found = [validate(book(seed, factor=1.2), grade="grade") for seed in range(30)]
-    assert {each.verdict for each in found} == {"green"} and sum(each.direction == "prudent" for each in found) >= 27
-    assert "prudent" in found[0].reasons[0] and {test.light for test in found[0].tests.values()} <= {"green", None}
+    assert {result.verdict for result in found} == {"green"}
+    assert sum(result.direction == "prudent" for result in found) >= 27
+    assert "prudent" in found[0].reasons[0]
+    assert {test.light for test in found[0].tests.values()} <= {"green", None}
     provision = validate(book(0, factor=1.4), two_sided=True)
     assert (provision.verdict, provision.direction) == ("amber", "too high")
     assert validate(book(0, factor=6), two_sided=True).verdict == "red"
-    assert "far above" in validate(book(0, factor=6)).warnings[0] and not validate(book(0, factor=2)).warnings
+    assert "pd_far_above_default_rate" in warning_codes(validate(book(0, factor=6)))
+    assert not validate(book(0, factor=2)).warnings
 
 
 def test_half_the_true_pd_is_never_green_and_a_quarter_is_red():
-    assert "green" not in verdicts(30, factor=0.5) and verdicts(30, factor=0.25) == {"red": 30}
+    assert "green" not in verdicts(30, factor=0.5)
+    assert verdicts(30, factor=0.25) == {"red": 30}
     assert "a bad year could explain it" in validate(book(0, factor=0.5)).reasons[0]
     assert "by more than a bad year explains" in validate(book(0, factor=0.25)).reasons[0]
 
 
 def test_a_small_low_default_book_is_not_failed_by_hosmer_lemeshow():
     found = [validate(book(seed, n=2000, mean_log_odds=-6.4)) for seed in range(100)]
-    assert all(each.tests["hosmer_lemeshow"].p_value is None for each in found)
-    assert sum(each.verdict == "red" for each in found) <= 3
+    assert all(result.tests["hosmer_lemeshow"].p_value is None for result in found)
+    assert sum(result.verdict == "red" for result in found) <= 3
 
 
 def test_what_cannot_be_tested_is_not_assessed(cli, write):
     outcome = cli("validate pd --target bad --json", write("f.csv", book(0, n=50).assign(bad=0)))
-    assert outcome.json["verdict"] is None and "not assessed" in outcome.json["reasons"][0]
+    assert outcome.json["verdict"] is None
+    assert "not assessed" in outcome.json["reasons"][0]
     assert "Verdict: not assessed" in cli("validate pd f.csv --target bad").out
 
 
@@ -69,14 +76,19 @@ def test_segments_that_cancel_out_count_and_say_which_way():
         frame.index % 2, 1.9, 0.1
     )
     found = validate(frame, by="region")
-    assert validate(frame).verdict == "green" and found.verdict != "green" and "region north" in found.reasons[0]
-    assert [(each.verdict, each.direction) for each in found.segments] == [("amber", "too low"), ("green", "prudent")]
+    assert validate(frame).verdict == "green"
+    assert found.verdict != "green"
+    assert "region north" in found.reasons[0]
+    assert [(segment.verdict, segment.direction) for segment in found.segments] == [
+        ("amber", "too low"),
+        ("green", "prudent"),
+    ]
 
 
 def test_many_segments_do_not_turn_true_pds_amber():
     found = [validate(book(seed).assign(part=lambda f: f.index % 12), by="part", buckets=10) for seed in range(25)]
-    assert sum(each.verdict == "green" for each in found) >= 20
-    assert sum(segment.verdict == "amber" for each in found for segment in each.segments) >= 5
+    assert sum(result.verdict == "green" for result in found) >= 20
+    assert sum(segment.verdict == "amber" for result in found for segment in result.segments) >= 5
 
 
 @pytest.mark.parametrize("via", ["model", "scored table", "overridden grades", "report"])
@@ -100,25 +112,34 @@ def test_the_pd_that_a_grade_carries_is_tested(write, tmp_path, via):
             approx(scored.predicted_pd[scored.grade == "A"].mean()),
             "red",
         )
-    assert found.verdict == "red" and "In grade A, the PD of 0.03%" in found.reasons[0]
+    assert found.verdict == "red"
+    assert "In grade A, the PD of 0.03%" in found.reasons[0]
 
 
 def test_sampling_weights_are_allowed_for_in_every_test():
     found = [validate(undersampled(seed), weight="w", sampling_weights=True, buckets=10) for seed in range(100)]
-    assert sum(each.verdict == "green" for each in found) >= 85 and not any(each.verdict == "red" for each in found)
-    assert np.mean([each.auc_std_error for each in found]) == approx(np.std([each.auc for each in found]), rel=0.2)
+    assert sum(result.verdict == "green" for result in found) >= 85
+    assert not any(result.verdict == "red" for result in found)
+    assert np.mean([result.auc_std_error for result in found]) == approx(
+        np.std([result.auc for result in found]), rel=0.2
+    )
     for name in ("jeffreys", "hosmer_lemeshow", "spiegelhalter"):
-        assert sum(each.tests[name].p_value < 0.05 for each in found) <= 11, name
-    assert "--sampling-weights" in validate(undersampled(0), weight="w").warnings[0] and not found[0].warnings
+        assert sum(result.tests[name].p_value < 0.05 for result in found) <= 11, name
+    assert warning_codes(validate(undersampled(0), weight="w")) == ["weights_look_sampled"]
+    assert not found[0].warnings
 
 
 def test_clusters_restore_the_level_of_the_tests_on_monthly_cohorts():
     found = [validate(monthly_cohorts(seed), cluster="account", buckets=10) for seed in range(60)]
-    assert sum(each.verdict == "green" for each in found) >= 48 and not any(each.verdict == "red" for each in found)
-    assert np.mean([each.auc_std_error for each in found]) == approx(np.std([each.auc for each in found]), rel=0.25)
-    assert sum(each.tests["jeffreys"].p_value < 0.05 for each in found) <= 7
-    assert "--cluster account" in validate(monthly_cohorts(0)).warnings[0]
-    assert not validate(monthly_cohorts(0), cluster="none").warnings and not found[0].warnings
+    assert sum(result.verdict == "green" for result in found) >= 48
+    assert not any(result.verdict == "red" for result in found)
+    assert np.mean([result.auc_std_error for result in found]) == approx(
+        np.std([result.auc for result in found]), rel=0.25
+    )
+    assert sum(result.tests["jeffreys"].p_value < 0.05 for result in found) <= 7
+    assert "--cluster account" in text_of(validate(monthly_cohorts(0)), "repeated_accounts")
+    assert not validate(monthly_cohorts(0), cluster="none").warnings
+    assert not found[0].warnings
 
 
 @pytest.mark.parametrize("memory", ["64KB", "1GB"])
@@ -145,8 +166,8 @@ def test_the_auc_of_a_holdout_is_compared_with_both_errors():
         return validate(frame[4000:], model=baselcli.fit_pd(frame[:4000], target="bad", features="x").model).tests
 
     found = [holdout(seed) for seed in range(40)]
-    assert sum(each["auc_difference"].p_value < 0.05 for each in found) <= 4
-    spreads = [np.std([each[name].statistic for each in found]) for name in ("auc_difference", "auc_decline")]
+    assert sum(result["auc_difference"].p_value < 0.05 for result in found) <= 4
+    spreads = [np.std([result[name].statistic for result in found]) for name in ("auc_difference", "auc_decline")]
     assert spreads == approx([1, 2], rel=0.25)
 
 
@@ -156,7 +177,8 @@ def validate_lgd(frame, **options):
 
 def test_true_lgds_are_mostly_green_and_low_ones_are_not():
     found = Counter(validate_lgd(workouts(seed)).verdict for seed in range(100))
-    assert found["green"] >= 85 and found["red"] <= 2
+    assert found["green"] >= 85
+    assert found["red"] <= 2
     assert [validate_lgd(workouts(0, shift=shift)).verdict for shift in (-0.05, 0.03, 0.09)] == [
         "green",
         "amber",
@@ -168,7 +190,8 @@ def test_true_lgds_are_mostly_green_and_low_ones_are_not():
 def test_lgds_in_the_wrong_order_are_red_even_within_one_segment():
     frame = workouts(0).assign(predicted_lgd=lambda f: 0.59 - 0.08 * f.lgd)
     found = validate_lgd(frame)
-    assert (found.verdict, found.gauc) == ("red", None) and "reversed" in " ".join(found.reasons)
+    assert (found.verdict, found.gauc) == ("red", None)
+    assert "reversed" in " ".join(found.reasons)
     assert validate_lgd(frame.assign(predicted_lgd=0.6)).verdict is None
 
 
@@ -188,7 +211,8 @@ def test_a_downturn_lgd_below_the_realised_one_is_red():
     frame = workouts(2)
     assert validate_lgd(frame.assign(downturn_lgd=frame.predicted_lgd + 0.1)).verdict == "green"
     found = validate_lgd(frame.assign(downturn_lgd=frame.predicted_lgd - 0.03))
-    assert found.verdict == "red" and "downturn LGD" in found.reasons[0]
+    assert found.verdict == "red"
+    assert "downturn LGD" in found.reasons[0]
     model = baselcli.calibrate(
         baselcli.fit_lgd(frame, target="lgd", features="predicted_lgd").model, frame, stressed_lgd=0.5
     ).model
@@ -213,7 +237,9 @@ def test_a_challenger_that_ranks_better_does_not_win_at_the_wrong_level(factor):
         champion=noisy * frame.bad.mean() / noisy.mean(), wrong=np.minimum(factor * frame.predicted_pd, 1)
     )
     found = baselcli.validate_compare(frame, target="bad", score="champion,wrong")
-    assert found.winner is None and "worse calibrated" in found.conclusion and found.models[1].statistic > 3
+    assert found.winner is None
+    assert "worse calibrated" in found.conclusion
+    assert found.models[1].statistic > 3
     assert baselcli.validate_compare(frame, target="bad", score="champion,predicted_pd").winner == "predicted_pd"
 
 
@@ -226,11 +252,12 @@ def test_of_two_equal_rankings_only_a_red_calibration_decides():
 def test_the_better_of_two_models_of_the_other_event_wins(loans):
     loans["paid"] = 1 - loans.bad
     models = [
-        baselcli.fit_pd(loans, target="paid", event=0, features=each, select="none").model
-        for each in ("noise", "ltv,income")
+        baselcli.fit_pd(loans, target="paid", event=0, features=features, select="none").model
+        for features in ("noise", "ltv,income")
     ]
     found = baselcli.validate_compare(loans, target="paid", model=models)
-    assert found.models[1].auc > 0.7 and found.winner == found.models[1].model
+    assert found.models[1].auc > 0.7
+    assert found.winner == found.models[1].model
 
 
 def test_dates_are_grouped_into_periods_which_count_in_the_verdict():
@@ -239,7 +266,9 @@ def test_dates_are_grouped_into_periods_which_count_in_the_verdict():
     )
     frame["predicted_pd"] *= np.where(frame.day.between("2020-04", "2020-07"), 0.1, 1)
     found = validate(frame, date="day")
-    assert [each.segment for each in found.periods][4:6] == ["2020Q1", "2020Q2"] and len(found.periods) == 12
-    assert found.verdict == "red" and "In 2020Q2" in found.reasons[0]
+    assert [period.segment for period in found.periods][4:6] == ["2020Q1", "2020Q2"]
+    assert len(found.periods) == 12
+    assert found.verdict == "red"
+    assert "In 2020Q2" in found.reasons[0]
     yearly = validate(frame, date="day", frequency="year").periods
-    assert [each.defaults for each in yearly] == frame.groupby(frame.day.str[:4]).bad.sum().tolist()
+    assert [period.defaults for period in yearly] == frame.groupby(frame.day.str[:4]).bad.sum().tolist()
