@@ -1,9 +1,9 @@
-from .history import (
+from .history.job import (
     SimulateHistorySpec as SimulateHistorySpec,
     book_sinks as book_sinks,
     simulate_history as simulate_history,
 )
-from .history_result import SimulateHistoryResult as SimulateHistoryResult
-from .lgd_result import SimulateLgdResult as SimulateLgdResult
-from .loss_result import SimulateLossResult as SimulateLossResult
-from .study_result import StudyResult as StudyResult
+from .history.result import SimulateHistoryResult as SimulateHistoryResult
+from .lgd.result import SimulateLgdResult as SimulateLgdResult
+from .lgd.study_result import StudyResult as StudyResult
+from .loss.result import SimulateLossResult as SimulateLossResult

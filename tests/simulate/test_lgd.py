@@ -7,9 +7,9 @@ from scipy import stats
 
 import baselcli
 from baselcli import InputError
-from baselcli.simulate.joining import match, matched_quantiles
-from baselcli.simulate.mixture import TABLE_2_MIXTURE, Mixture
-from baselcli.simulate.variables import paper_variables
+from baselcli.simulate.lgd.joining import match, matched_quantiles
+from baselcli.simulate.lgd.mixture import TABLE_2_MIXTURE, Mixture
+from baselcli.simulate.lgd.variables import paper_variables
 
 MIXTURE = astuple(TABLE_2_MIXTURE)
 # Kimura and Rezende's Table 3 (AB, AC, AD, BC, BD, CD) for types 1 to 4, and the logit R² of Tables 4 and 5.

@@ -10,8 +10,8 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts
-from baselcli.simulate.lgd import SimulateLgdSpec, simulate_lgd
-from baselcli.simulate.lgd_result import SimulateLgdResult
+from baselcli.simulate.lgd.job import SimulateLgdSpec, simulate_lgd
+from baselcli.simulate.lgd.result import SimulateLgdResult
 from baselcli.tables import Sink, Table
 
 STAGE = "Simulated data"

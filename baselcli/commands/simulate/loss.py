@@ -9,8 +9,8 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts, Gates
-from baselcli.simulate.loss import SimulateLossSpec, simulate_loss
-from baselcli.simulate.loss_result import SimulateLossResult
+from baselcli.simulate.loss.job import SimulateLossSpec, simulate_loss
+from baselcli.simulate.loss.result import SimulateLossResult
 from baselcli.tables import Table
 
 STAGE = "Your portfolio"

@@ -7,8 +7,8 @@ Example:
 """
 
 from baselcli.running.outputs import Charts
-from baselcli.simulate.study import StudySpec, simulate_study
-from baselcli.simulate.study_result import StudyResult
+from baselcli.simulate.lgd.study import StudySpec, simulate_study
+from baselcli.simulate.lgd.study_result import StudyResult
 from baselcli.tables import Runtime
 
 STAGE = "Simulated data"

@@ -14,10 +14,10 @@ from baselcli.formulas.estimation.linear_algebra import (
     unit_diagonal,
 )
 from baselcli.sample import LossSpec, RealisedLoss, check_unit
-from baselcli.simulate.joining import copula_normals, match, ranks
-from baselcli.simulate.lgd_result import STATISTICS, SimulateLgdResult
-from baselcli.simulate.mixture import EPSILON, Mixture, fit_mixture
-from baselcli.simulate.variables import Matrix, Quality, Variable, paper_correlations, paper_variables
+from baselcli.simulate.lgd.joining import copula_normals, match, ranks
+from baselcli.simulate.lgd.mixture import EPSILON, Mixture, fit_mixture
+from baselcli.simulate.lgd.result import STATISTICS, SimulateLgdResult
+from baselcli.simulate.lgd.variables import Matrix, Quality, Variable, paper_correlations, paper_variables
 from baselcli.specs import DEFAULT_SEED, Commas, Seed, Spec, Text, option
 from baselcli.tables import Sink, Table
 

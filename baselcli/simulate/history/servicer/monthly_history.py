@@ -6,15 +6,15 @@ import pyarrow.compute as pc
 
 from baselcli.formulas.arrays import Integers, Mask
 from baselcli.formulas.links import expit
-from baselcli.simulate.mortgages import (
+from baselcli.simulate.history.mortgages import (
     MISS_LOG_ODDS,
     MISSING,
     MONTHS_TO_DEFAULT,
     region_names,
     zip_codes,
 )
-from baselcli.simulate.servicer_accounts import ServicerBook
-from baselcli.simulate.servicer_borrowers import PROBATION, Ending
+from baselcli.simulate.history.servicer.accounts import ServicerBook
+from baselcli.simulate.history.servicer.borrowers import PROBATION, Ending
 from baselcli.tables import to_arrow
 
 MISSING_CODES = {"fico": 9999, "dti": 999}

@@ -11,8 +11,8 @@ import numpy as np
 
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.links import expit
-from baselcli.simulate.economy import Economy
-from baselcli.simulate.mortgages import (
+from baselcli.simulate.history.economy import Economy
+from baselcli.simulate.history.mortgages import (
     MONTHS_TO_DEFAULT,
     PREPAYMENT,
     RISK,

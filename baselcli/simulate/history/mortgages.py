@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.formulas.links import expit
-from baselcli.simulate.economy import Economy
+from baselcli.simulate.history.economy import Economy
 from baselcli.tables import first_days, to_arrow
 
 RISK = {

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from baselcli.results import Block, Chart, Grid, Paragraph, Result, Series
-from baselcli.simulate.mixture import Mixture
+from baselcli.simulate.lgd.mixture import Mixture
 
 QUALITIES = ("good", "bad")
 

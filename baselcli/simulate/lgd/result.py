@@ -8,7 +8,7 @@ from scipy import special
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Array
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Format, Grid, Result, Series
-from baselcli.simulate.mixture import Mixture
+from baselcli.simulate.lgd.mixture import Mixture
 
 STATISTICS = ("mean", "std_error", "median", "std", "variance", "kurtosis", "skewness", "min", "max")
 

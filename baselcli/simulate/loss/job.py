@@ -9,10 +9,10 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import correlation_fault, square_root
-from baselcli.simulate.defaults import Dependence, LgdMode
-from baselcli.simulate.loss_result import Contribution, SimulateLossResult
-from baselcli.simulate.portfolio import MAX_RHO, LoanColumns, Portfolio
-from baselcli.simulate.variables import Matrix
+from baselcli.simulate.lgd.variables import Matrix
+from baselcli.simulate.loss.defaults import Dependence, LgdMode
+from baselcli.simulate.loss.portfolio import MAX_RHO, LoanColumns, Portfolio
+from baselcli.simulate.loss.result import Contribution, SimulateLossResult
 from baselcli.specs import DEFAULT_SEED, Probability, Rate, Seed, Spec, Text, Topic, flag_name, option
 from baselcli.tables import Runtime, Segments, Table
 

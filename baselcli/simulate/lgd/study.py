@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from baselcli.fit import METHODS, FitLgdResult, FitLgdSpec, estimate_lgd, holdout_ranking
 from baselcli.sample import Observations, RealisedLoss
-from baselcli.simulate.lgd import PortfolioDraw, SimulateLgdSpec, generate
-from baselcli.simulate.mixture import TABLE_2_MIXTURE
-from baselcli.simulate.study_result import QUALITIES, HoldoutError, Interval, StudyFit, StudyResult
+from baselcli.simulate.lgd.job import PortfolioDraw, SimulateLgdSpec, generate
+from baselcli.simulate.lgd.mixture import TABLE_2_MIXTURE
+from baselcli.simulate.lgd.study_result import QUALITIES, HoldoutError, Interval, StudyFit, StudyResult
 from baselcli.specs import option
 from baselcli.tables import Runtime, open_table
 

@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from baselcli.formulas.arrays import Array, Integers, Mask
-from baselcli.simulate.economy import Economy
-from baselcli.simulate.mortgages import (
+from baselcli.simulate.history.economy import Economy
+from baselcli.simulate.history.mortgages import (
     annuity_balance,
 )
-from baselcli.simulate.servicer_borrowers import Borrowers, Ending
+from baselcli.simulate.history.servicer.borrowers import Borrowers, Ending
 from baselcli.tables import first_days
 
 SECOND_LOANS, SECOND_LOANS_SHARE_OF_DEBT = 0.2, 0.2

@@ -20,8 +20,8 @@ from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Integers
 from baselcli.formulas.numerics.hashing import hash_floats, mix
 from baselcli.formulas.one_factor import default_rate_quantile
-from baselcli.simulate.defaults import Book, Dependence, Loans
-from baselcli.simulate.obligors import Borrowers, numbered
+from baselcli.simulate.loss.defaults import Book, Dependence, Loans
+from baselcli.simulate.loss.obligors import Borrowers, numbered
 from baselcli.tables import (
     MAX_BUCKETS,
     Bucket,

@@ -9,14 +9,14 @@ import numpy as np
 import pyarrow as pa
 from pydantic import model_validator
 
-from baselcli.simulate.cards import Cards, true_ccf_coefficients
-from baselcli.simulate.economy import Economy
-from baselcli.simulate.history_result import SimulateHistoryResult
-from baselcli.simulate.mortgages import ZIP_CODES_PER_REGION, Mortgages, region_names, zip_codes
-from baselcli.simulate.servicer_accounts import ServicerBook
-from baselcli.simulate.servicer_borrowers import WINDOW, true_coefficients
-from baselcli.simulate.servicer_history import monthly_history, true_pds
-from baselcli.simulate.servicer_ledger import workout_tables
+from baselcli.simulate.history.cards import Cards, true_ccf_coefficients
+from baselcli.simulate.history.economy import Economy
+from baselcli.simulate.history.mortgages import ZIP_CODES_PER_REGION, Mortgages, region_names, zip_codes
+from baselcli.simulate.history.result import SimulateHistoryResult
+from baselcli.simulate.history.servicer.accounts import ServicerBook
+from baselcli.simulate.history.servicer.borrowers import WINDOW, true_coefficients
+from baselcli.simulate.history.servicer.ledger import workout_tables
+from baselcli.simulate.history.servicer.monthly_history import monthly_history, true_pds
 from baselcli.specs import DEFAULT_SEED, Seed, Spec, Text, option
 from baselcli.tables import Part, PartWriter, Runtime, Sink, date_option, drain, month_of, period_label
 

@@ -17,8 +17,8 @@ import pyarrow.compute as pc
 
 from baselcli.formulas.arrays import Array, Floats, Integers
 from baselcli.formulas.links import expit
-from baselcli.simulate.economy import Economy
-from baselcli.simulate.mortgages import MONTHS_TO_DEFAULT, ZIP_CODES_PER_REGION, region_names, zip_codes
+from baselcli.simulate.history.economy import Economy
+from baselcli.simulate.history.mortgages import MONTHS_TO_DEFAULT, ZIP_CODES_PER_REGION, region_names, zip_codes
 from baselcli.tables import first_days
 
 Slopes = dict[str, tuple[float, float]]

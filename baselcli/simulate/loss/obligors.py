@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.simulate.defaults import Loans
-from baselcli.simulate.loss_result import NameContribution
+from baselcli.simulate.loss.defaults import Loans
+from baselcli.simulate.loss.result import NameContribution
 from baselcli.tables import first_places
 
 

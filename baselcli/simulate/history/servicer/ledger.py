@@ -4,12 +4,12 @@ import numpy as np
 import pyarrow as pa
 
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.simulate.mortgages import (
+from baselcli.simulate.history.mortgages import (
     COSTS,
     sale_price,
 )
-from baselcli.simulate.servicer_accounts import Cases, ServicerBook
-from baselcli.simulate.servicer_borrowers import Ending
+from baselcli.simulate.history.servicer.accounts import Cases, ServicerBook
+from baselcli.simulate.history.servicer.borrowers import Ending
 from baselcli.tables import period_label, to_arrow
 
 DISCOUNT_RATE, MERGED_WITHIN = 0.05, 9
