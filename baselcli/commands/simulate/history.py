@@ -12,8 +12,7 @@ from dataclasses import replace
 from typing import Literal
 
 from baselcli.running.outputs import OUTPUT
-from baselcli.simulate.history.job import SimulateHistorySpec, book_sinks, simulate_history
-from baselcli.simulate.history.result import SimulateHistoryResult
+from baselcli.simulate.history.job import SimulateHistoryResult, SimulateHistorySpec, book_sinks, simulate_history
 from baselcli.specs import Spec, Text
 from baselcli.tables import Runtime
 

@@ -5,11 +5,8 @@ Each month a card may start to slide towards a default that comes a year later. 
     ead = (drawn + share × undrawn) × noise
 
 where the share has the mean `true_ccf` of that month's drivers, and the noise has mean 1. So the expected exposure is
-`drawn + true_ccf × undrawn` exactly, while realised factors are wild near the limit, as they are in a real book.
+`drawn + true_ccf × undrawn` exactly, while realised CCFs have outliers near the limit, as they do in a real book.
 """
-
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -17,169 +14,192 @@ import pyarrow.compute as pc
 
 from baselcli.formulas.arrays import Array, Floats, Integers
 from baselcli.formulas.links import expit
-from baselcli.simulate.history.economy import Economy
-from baselcli.simulate.history.mortgages import MONTHS_TO_DEFAULT, ZIP_CODES_PER_REGION, region_names, zip_codes
-from baselcli.tables import first_days
+from baselcli.simulate.history.accounts import (
+    MONTHS_TO_DEFAULT,
+    AccountBatch,
+    AccountOpenings,
+    Columns,
+    Slopes,
+    combined_tables,
+    linear_score,
+    score_coefficients,
+)
 
-Slopes = dict[str, tuple[float, float]]
-"""A sum `Σ slope × (value − centre)`."""
+SLIDE_MONTHS = 12
 
-HORIZON = 12
-USUAL_CCF = 0.4
-DRAWDOWN: Slopes = {"fico": (-0.001, 680), "cash_user": (0.15, 0), "unemployment": (0.03, 5.5)}
-SLIDE_LOG_ODDS = -6.0
-RISK: Slopes = {
+# Each of the next three quantities is a base value plus a score `Σ slope × (value − centre)`.
+BASE_CCF = 0.4
+CCF_SLOPES: Slopes = {"fico": (-0.001, 680), "cash_user": (0.15, 0), "unemployment": (0.03, 5.5)}
+BASE_SLIDE_LOG_ODDS = -6.0
+SLIDE_SLOPES: Slopes = {
     "fico": (-0.012, 680),
     "cash_user": (0.4, 0),
     "utilisation": (1.2, 0.5),
     "unemployment": (0.13, 5.5),
 }
-RECOVERY_LOG_ODDS = -1.0
-RECOVERY: Slopes = {"fico": (0.004, 680), "unemployment": (-0.1, 5.5)}
-BETA_PRECISION, BALANCE_NOISE = 4, 0.06
-CLOSURE, MISSED_PAYMENT, LIMIT_RAISE, LIMIT_CUT = 0.006, 0.01, 0.01, 0.002
-"""Chances a month."""
+BASE_RECOVERY_LOG_ODDS = -1.0
+RECOVERY_SLOPES: Slopes = {"fico": (0.004, 680), "unemployment": (-0.1, 5.5)}
+
+BETA_PRECISION = 4
+"""The shares that are drawn down and recovered follow Beta distributions with this α + β."""
+EAD_NOISE_LOG_STD = 0.06
+MONTHLY_CLOSURE_RATE = 0.006
+MONTHLY_MISSED_PAYMENT_RATE = 0.01
+MONTHLY_LIMIT_RAISE_RATE = 0.01
+MONTHLY_LIMIT_CUT_RATE = 0.002
+_MIN_LIMIT = 500
+_MAX_AGE_AT_START = 96
 _MONTHS_TO_CHARGE_OFF = 3
 _NEVER = 10**6
 
 
 def true_ccf_coefficients() -> dict[str, float]:
-    intercept = USUAL_CCF - sum(slope * centre for slope, centre in DRAWDOWN.values())
-    return {"intercept": intercept} | {name: slope for name, (slope, _) in DRAWDOWN.items()}
+    """Return the intercept and the slopes of the expected credit conversion factor (CCF)."""
+    return score_coefficients(CCF_SLOPES, BASE_CCF)
 
 
-def _sum(slopes: Slopes, drivers: dict[str, Array]) -> Floats:
-    return np.asarray(sum(slope * (drivers[name] - centre) for name, (slope, centre) in slopes.items()))
+def _draw_habitual_utilisation(size: int, rng: np.random.Generator) -> Floats:
+    """Draw each holder's habit. Some pay in full, most revolve a part of the limit, and some live at the limit."""
+    paying_in_full = rng.beta(1, 9, size)
+    revolving = rng.beta(2, 2, size)
+    at_limit = rng.normal(0.97, 0.03, size)
+    habit = rng.choice(3, size, p=[0.35, 0.53, 0.12])
+    return np.choose(habit, [paying_in_full, revolving, at_limit])
 
 
-@dataclass
-class Cards:
-    """A batch of accounts. They run for a year before the history starts, so its first months have defaults too."""
+def _draw_shares(means: Floats, rng: np.random.Generator) -> Floats:
+    """Draw a share from the Beta distribution around each mean."""
+    return rng.beta(BETA_PRECISION * means, BETA_PRECISION * (1 - means))
 
-    first_account: int
-    size: int
-    first_month: int
-    economy: Economy
-    rng: np.random.Generator
-    defaults: list[pa.RecordBatch] = field(default_factory=list)
-    cash_flows: list[pa.RecordBatch] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
-        rng, size, (regions, self.months) = self.rng, self.size, self.economy.unemployment.shape
-        self.accounts = pc.utf8_lpad(pa.array(self.first_account + np.arange(size)).cast(pa.string()), 8, "0")
-        self.zip_code = rng.integers(0, regions * ZIP_CODES_PER_REGION, size)
-        self.region = self.zip_code // ZIP_CODES_PER_REGION
-        self.zip_names, self.region_names = pa.array(zip_codes(regions)), pa.array(region_names(regions))
-        is_on_book = rng.random(size) < 1 / (1 + 0.008 * self.months)
-        self.opened = np.where(is_on_book, -rng.integers(0, 96, size), rng.integers(0, self.months, size))
-        self.fico, self.cash_user = np.clip(rng.normal(690, 55, size), 480, 850).round(), rng.random(size) < 0.25
-        self.limit = np.maximum(rng.lognormal(8.4 + 0.005 * (self.fico - 690), 0.5).round(-2), 500)
-        # Some holders pay in full, most revolve a part of the limit, and some live at it.
-        habits = [rng.beta(1, 9, size), rng.beta(2, 2, size), rng.normal(0.97, 0.03, size)]
-        self.usual_utilisation = np.choose(rng.choice(3, size, p=[0.35, 0.53, 0.12]), habits)
-        self.balance, self.late = (self.usual_utilisation * self.limit).round(2), np.zeros(size, int)
-        self.closed, self.defaults_at = np.full(size, self.months), np.full(size, _NEVER)
-        self.ead, self.true_ead = np.zeros(size), np.zeros(size)
+class CardSimulation:
+    """The state of a batch of cards, which `tables` moves through the history one month at a time."""
+
+    def __init__(self, batch: AccountBatch) -> None:
+        size = batch.size
+        self.batch = batch
+        self.economy = batch.economy
+        self.rng = batch.rng
+        self.openings = AccountOpenings.drawn(size, self.economy, _MAX_AGE_AT_START, self.rng)
+        self.fico = np.clip(self.rng.normal(690, 55, size), 480, 850).round()
+        self.is_cash_user = self.rng.random(size) < 0.25
+        self.limit = np.maximum(self.rng.lognormal(8.4 + 0.005 * (self.fico - 690), 0.5).round(-2), _MIN_LIMIT)
+        self.habitual_utilisation = _draw_habitual_utilisation(size, self.rng)
+
+        self.balance = (self.habitual_utilisation * self.limit).round(2)
+        self.months_past_due = np.zeros(size, int)
+        self.first_month_closed = np.full(size, self.economy.months)
+        self.default_month = np.full(size, _NEVER)
+        self.ead = np.zeros(size)
+        self.true_ead = np.zeros(size)
+        self.defaults: list[pa.RecordBatch] = []
+        self.cash_flows: list[pa.RecordBatch] = []
 
     def tables(self) -> dict[str, pa.Table]:
-        batches = {"history": list(self._snapshots()), "defaults": self.defaults, "cashflows": self.cash_flows}
-        return {name: pa.Table.from_batches(each).combine_chunks() for name, each in batches.items()}
+        """Run the whole history, and return it with the tables of defaults and of cash flows.
 
-    def _snapshots(self) -> Iterator[pa.RecordBatch]:
-        for month in range(-HORIZON, self.months):
-            rows = np.flatnonzero((self.opened <= month) & (month < self.closed))
-            is_sound = self.defaults_at[rows] == _NEVER
+        The cards run for a year before the history starts, so that its first months have defaults too.
+        """
+        history = []
+        for month in range(-SLIDE_MONTHS, self.economy.months):
+            rows = np.flatnonzero((self.openings.month <= month) & (month < self.first_month_closed))
+            is_sound = self.default_month[rows] == _NEVER
             self._slide(rows[~is_sound], month)
             self._spend(rows[is_sound])
-            self._decide_fates(rows[is_sound], month)
+            self._draw_exits(rows[is_sound], month)
             if month >= 0:
-                self._work_out(rows[self.defaults_at[rows] == month], month)
-                yield self._snapshot(rows, month)
+                self._work_out(rows[self.default_month[rows] == month], month)
+                history.append(self._snapshot(rows, month))
+        return combined_tables(history=history, defaults=self.defaults, cashflows=self.cash_flows)
 
     def _drivers(self, rows: Integers, month: int) -> dict[str, Array]:
+        """Return the cards' drivers of default, drawdown and recovery in this month."""
         return {
             "fico": self.fico[rows],
-            "cash_user": self.cash_user[rows].astype(np.int8),
+            "cash_user": self.is_cash_user[rows].astype(np.int8),
             "utilisation": np.maximum(self.balance[rows], 0) / self.limit[rows],
-            "unemployment": self.economy.unemployment[self.region[rows], max(month, 0)],
+            "unemployment": self.economy.unemployment[self.openings.region[rows], max(month, 0)],
         }
 
     def _spend(self, rows: Integers) -> None:
-        """Utilisation wanders about the holder's habit, and now and then into credit or over the limit."""
+        """Draw a month's limits, balances and missed payments of sound cards.
+
+        Utilisation wanders about the holder's habit, and sometimes goes into credit or over the limit.
+        """
         limit_draw, payment_draw = self.rng.random((2, len(rows)))
-        change = np.select([limit_draw < LIMIT_RAISE, limit_draw > 1 - LIMIT_CUT], [1.25, 0.8], 1)
-        limit = self.limit[rows] = np.maximum((self.limit[rows] * change).round(-2), 500)
-        usual = self.usual_utilisation[rows]
-        spread = 0.015 + 0.2 * np.maximum(usual * (1 - usual), 0)
-        utilisation = usual + 0.8 * (self.balance[rows] / limit - usual) + self.rng.normal(0, spread)
+        is_raised = limit_draw < MONTHLY_LIMIT_RAISE_RATE
+        is_cut = limit_draw > 1 - MONTHLY_LIMIT_CUT_RATE
+        limit_change = np.select([is_raised, is_cut], [1.25, 0.8], 1)
+        limit = np.maximum((self.limit[rows] * limit_change).round(-2), _MIN_LIMIT)
+        self.limit[rows] = limit
+
+        habit = self.habitual_utilisation[rows]
+        std = 0.015 + 0.2 * np.maximum(habit * (1 - habit), 0)
+        utilisation = habit + 0.8 * (self.balance[rows] / limit - habit) + self.rng.normal(0, std)
         self.balance[rows] = (np.clip(utilisation, -0.02, 1.08) * limit).round(2)
-        self.late[rows] = (payment_draw < MISSED_PAYMENT) & (self.balance[rows] > 0)
+        self.months_past_due[rows] = (payment_draw < MONTHLY_MISSED_PAYMENT_RATE) & (self.balance[rows] > 0)
 
-    def _decide_fates(self, rows: Integers, month: int) -> None:
+    def _draw_exits(self, rows: Integers, month: int) -> None:
+        """Draw which sound cards close in this month, and which start to slide towards a default."""
         slide_draw, closure_draw = self.rng.random((2, len(rows)))
-        slides = slide_draw < expit(SLIDE_LOG_ODDS + _sum(RISK, self._drivers(rows, month)))
-        self.closed[rows[~slides & (closure_draw < CLOSURE) & (self.late[rows] == 0)]] = month + 1
+        slides = slide_draw < expit(BASE_SLIDE_LOG_ODDS + linear_score(SLIDE_SLOPES, self._drivers(rows, month)))
+        closes = ~slides & (closure_draw < MONTHLY_CLOSURE_RATE) & (self.months_past_due[rows] == 0)
+        self.first_month_closed[rows[closes]] = month + 1
+        self._start_slide(rows[slides], month)
 
-        rows = rows[slides]
+    def _start_slide(self, rows: Integers, month: int) -> None:
+        """Fix the month of each card's default, and draw its EAD by the formula at the top of this module."""
         drawn = np.maximum(self.balance[rows], 0)
         undrawn = np.maximum(self.limit[rows] - drawn, 0)
-        true_ccf = np.clip(USUAL_CCF + _sum(DRAWDOWN, self._drivers(rows, month)), 0.01, 0.99)
-        noise = self.rng.lognormal(-(BALANCE_NOISE**2) / 2, BALANCE_NOISE, len(rows))
-        self.ead[rows] = np.maximum((drawn + self._shares(true_ccf) * undrawn) * noise, 0.01).round(2)
+        true_ccf = np.clip(BASE_CCF + linear_score(CCF_SLOPES, self._drivers(rows, month)), 0.01, 0.99)
+        noise = self.rng.lognormal(-(EAD_NOISE_LOG_STD**2) / 2, EAD_NOISE_LOG_STD, len(rows))
+        share = _draw_shares(true_ccf, self.rng)
+        self.ead[rows] = np.maximum((drawn + share * undrawn) * noise, 0.01).round(2)
         self.true_ead[rows] = (drawn + true_ccf * undrawn).round(2)
-        self.defaults_at[rows] = month + HORIZON
-        self.closed[rows] = month + HORIZON + _MONTHS_TO_CHARGE_OFF + 1
-
-    def _shares(self, means: Floats) -> Floats:
-        return self.rng.beta(BETA_PRECISION * means, BETA_PRECISION * (1 - means))
+        self.default_month[rows] = month + SLIDE_MONTHS
+        self.first_month_closed[rows] = month + SLIDE_MONTHS + _MONTHS_TO_CHARGE_OFF + 1
 
     def _slide(self, rows: Integers, month: int) -> None:
-        """The balance moves to the exposure in equal steps, and the last payments are missed."""
-        months_left = self.defaults_at[rows] - month
+        """Move each balance one equal step towards its EAD. The last payments before the default are missed."""
+        months_left = self.default_month[rows] - month
         step = (self.ead[rows] - self.balance[rows]) / np.maximum(months_left + 1, 1)
         self.balance[rows] = (self.balance[rows] + step).round(2)
-        self.late[rows] = np.maximum(MONTHS_TO_DEFAULT - months_left, 0)
+        self.months_past_due[rows] = np.maximum(MONTHS_TO_DEFAULT - months_left, 0)
 
     def _work_out(self, rows: Integers, month: int) -> None:
-        """Nothing cures. One payment, from collections or a sale of the debt, ends the case."""
-        cases = pc.binary_join_element_wise(self.accounts.take(rows), "1", "-")
-        keys = {
-            "default_id": cases,
-            "account": self.accounts.take(rows),
-            "default_date": self._month_end(np.full(len(rows), month)),
-            "ead": self.ead[rows],
-        }
-        self.defaults.append(pa.record_batch(keys | self._columns(rows, month) | {"true_ead": self.true_ead[rows]}))
-        share = self._shares(expit(RECOVERY_LOG_ODDS + _sum(RECOVERY, self._drivers(rows, month))))
-        end = month + self.rng.integers(6, 13, len(rows))
-        flows = {
-            "default_id": cases,
-            "date": self._month_end(end),
-            "recovery": (share * self.ead[rows]).round(2),
-            "cost": np.zeros(len(rows)),
-        }
-        self.cash_flows.append(pa.record_batch(flows).filter(end < self.months))
+        """Record this month's defaults. None cures: one payment, from collections or a sale of the debt, ends each."""
+        default_ids = pc.binary_join_element_wise(self.batch.ids.take(rows), "1", "-")
+        keys = self.batch.default_keys(default_ids, rows, month, self.ead[rows])
+        truth = {"true_ead": self.true_ead[rows]}
+        self.defaults.append(pa.record_batch(keys | self._feature_columns(rows, month) | truth))
 
-    def _month_end(self, months: Integers) -> Array:
-        return first_days(self.first_month + months + 1) - 1
+        mean_recovery_rate = expit(BASE_RECOVERY_LOG_ODDS + linear_score(RECOVERY_SLOPES, self._drivers(rows, month)))
+        recovery = (_draw_shares(mean_recovery_rate, self.rng) * self.ead[rows]).round(2)
+        end_month = month + self.rng.integers(6, 13, len(rows))
+        recoveries = self.batch.cash_flows(default_ids, end_month, recovery=recovery, cost=np.zeros(len(rows)))
+        self.cash_flows.append(recoveries.filter(end_month < self.economy.months))
 
-    def _columns(self, rows: Integers, month: int) -> dict[str, Array | pa.Array]:
+    def _feature_columns(self, rows: Integers, month: int) -> Columns:
+        """Return the columns that both the history and the table of defaults have."""
         drivers = self._drivers(rows, month)
         return {
-            "zip": self.zip_names.take(self.zip_code[rows]),
-            "region": self.region_names.take(self.region[rows]),
-            "age": month - self.opened[rows],
-            **{name: drivers[name] for name in DRAWDOWN},
+            **self.openings.location_columns(rows),
+            "age": month - self.openings.month[rows],
+            **{name: drivers[name] for name in CCF_SLOPES},
         }
 
     def _snapshot(self, rows: Integers, month: int) -> pa.RecordBatch:
-        late = self.late[rows]
-        is_charged_off = late == MONTHS_TO_DEFAULT + _MONTHS_TO_CHARGE_OFF
-        keys = {"account": self.accounts.take(rows), "month": self._month_end(np.array([month])).repeat(len(rows))}
-        state = {
-            "limit": self.limit[rows],
-            "balance": np.where(is_charged_off, 0, self.balance[rows]),
-            "dpd": 30 * late,
-            "status": pc.if_else(is_charged_off, "charged off", pc.if_else(late > 0, "delinquent", "current")),
-        }
-        return pa.record_batch(keys | self._columns(rows, month) | state)
+        """Return this month's rows of the history."""
+        months_past_due = self.months_past_due[rows]
+        is_charged_off = months_past_due == MONTHS_TO_DEFAULT + _MONTHS_TO_CHARGE_OFF
+        payment_status = pc.if_else(months_past_due > 0, "delinquent", "current")
+        return pa.record_batch(
+            {
+                **self.batch.history_keys(rows, month),
+                **self._feature_columns(rows, month),
+                "limit": self.limit[rows],
+                "balance": np.where(is_charged_off, 0, self.balance[rows]),
+                "dpd": 30 * months_past_due,
+                "status": pc.if_else(is_charged_off, "charged off", payment_status),
+            }
+        )

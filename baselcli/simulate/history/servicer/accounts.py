@@ -1,81 +1,92 @@
 """The accounts of the realistic book's borrowers, with their balances and defaults.
 
-Arrays over time are accounts by months.
+Arrays over time have the shape (accounts, months). A second lien comes directly after its obligor's first lien.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from baselcli.formulas.arrays import Array, Integers, Mask
-from baselcli.simulate.history.economy import Economy
-from baselcli.simulate.history.mortgages import (
-    annuity_balance,
-)
-from baselcli.simulate.history.servicer.borrowers import Borrowers, Ending
-from baselcli.tables import first_days
+from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.simulate.history.accounts import AccountBatch
+from baselcli.simulate.history.mortgage_model import annuity_balance
+from baselcli.simulate.history.servicer.borrowers import DefaultEnding, SimulatedBorrowers
 
-SECOND_LOANS, SECOND_LOANS_SHARE_OF_DEBT = 0.2, 0.2
+SECOND_LIEN_PROBABILITY = 0.2
+SECOND_LIEN_SHARE_OF_DEBT = 0.2
 
 
-class Cases(NamedTuple):
-    """A default of an obligor is one for each of its accounts. These are by account and then month."""
+class AccountDefaults(NamedTuple):
+    """The defaults by account and then by month. An obligor's default is a default of each of its accounts."""
 
     account: Integers
-    default: Integers
-    """Its place in `Borrowers.defaults`."""
+    obligor_default: Integers
+    """This is the default's position in `SimulatedBorrowers.defaults`."""
     month: Integers
     ending: Integers
-    end: Integers
+    end_month: Integers
+
+    def where(self, is_kept: Mask) -> "AccountDefaults":
+        return AccountDefaults(*(column[is_kept] for column in self))
 
 
 class ServicerBook:
-    """A batch of accounts."""
+    """The true state of a batch of accounts in each month, before the servicer records it."""
 
-    def __init__(
-        self, first_account: int, size: int, first_month: int, economy: Economy, rng: np.random.Generator
-    ) -> None:
-        self.rng, self.first_month = rng, first_month
-        self.regions, self.months = economy.unemployment.shape
+    def __init__(self, batch: AccountBatch) -> None:
+        self.batch = batch
+        self.rng = batch.rng
+        self.months = batch.economy.months
         self.time = np.arange(self.months)
-        loans_of_each = 1 + (rng.random(size) < SECOND_LOANS)
-        self.obligor = np.repeat(np.arange(size), loans_of_each)[:size]
-        self.is_second = np.diff(self.obligor, prepend=-1) == 0
-        self.has_second = np.roll(self.is_second, -1)
-        self.borrowers = borrowers = Borrowers(self.obligor[-1] + 1, economy, rng)
-        self.ids = pc.utf8_lpad(pa.array(first_account + np.arange(size)).cast(pa.string()), 8, "0")
-        self.cases = cases = self._cases()
 
-        self.is_on_book = (borrowers.age[self.obligor, : self.months] >= 0) & (
-            self.time <= borrowers.last_month[self.obligor, None]
-        )
-        cures = cases.ending == Ending.CURE
-        self.in_default = self.during(cases.account, cases.month, np.where(cures, cases.end - 1, cases.end))
-        payments = borrowers.age[self.obligor, : self.months] - np.cumsum(
-            self.during(cases.account, cases.month, cases.end), axis=1
-        )
-        shares = [SECOND_LOANS_SHARE_OF_DEBT, 1 - SECOND_LOANS_SHARE_OF_DEBT]
-        amount = borrowers.debt[self.obligor] * np.select([self.is_second, self.has_second], shares, 1)
-        self.balance = annuity_balance(amount[:, None], np.maximum(payments, 0))
+        loans_per_obligor = 1 + (self.rng.random(batch.size) < SECOND_LIEN_PROBABILITY)
+        self.obligor = np.repeat(np.arange(batch.size), loans_per_obligor)[: batch.size]
+        self.is_second_lien = np.diff(self.obligor, prepend=-1) == 0
+        self.has_second_lien = np.roll(self.is_second_lien, -1)
+        self.borrowers = SimulatedBorrowers(self.obligor[-1] + 1, batch.economy, self.rng)
+        self.defaults = self._account_defaults()
 
-    def _cases(self) -> Cases:
-        defaults = self.borrowers.defaults
-        mortgage = np.searchsorted(self.obligor, defaults.obligor)
-        with_second = np.flatnonzero(self.has_second[mortgage])
-        account, default = (
-            np.append(mortgage, mortgage[with_second] + 1),
-            np.append(np.arange(len(mortgage)), with_second),
-        )
-        order = np.lexsort((default, account))
-        account, default = account[order], default[order]
-        return Cases(account, default, defaults.month[default], defaults.ending[default], defaults.end[default])
+        age = self.borrowers.age[self.obligor, : self.months]
+        self.last_month = self.borrowers.last_month[self.obligor]
+        self.is_on_book = (age >= 0) & (self.time <= self.last_month[:, None])
+        self.in_default = self._months_in_default()
+        self.balance = self._balances(age)
 
-    def during(self, accounts: Integers, first: Integers, last: Integers) -> Mask:
-        marks = np.zeros((len(self.obligor), self.months), bool)
+    def mark_months(self, accounts: Integers, first: Integers, last: Integers) -> Mask:
+        """Mark the months from `first` to `last` of each of these accounts. An account may be given several times."""
+        marks = np.zeros((self.batch.size, self.months), bool)
         np.logical_or.at(marks, accounts, (first[:, None] <= self.time) & (self.time <= last[:, None]))
         return marks
 
-    def month_ends(self, months: Integers) -> Array:
-        return first_days(self.first_month + months + 1) - 1
+    def _account_defaults(self) -> AccountDefaults:
+        """Give each obligor's defaults to its first lien, and to its second lien if it has one."""
+        defaults = self.borrowers.defaults
+        first_lien = np.searchsorted(self.obligor, defaults.obligor)
+        with_second_lien = np.flatnonzero(self.has_second_lien[first_lien])
+        account = np.append(first_lien, first_lien[with_second_lien] + 1)
+        position = np.append(np.arange(len(first_lien)), with_second_lien)
+        order = np.lexsort((position, account))
+        position = position[order]
+        return AccountDefaults(
+            account=account[order],
+            obligor_default=position,
+            month=defaults.month[position],
+            ending=defaults.ending[position],
+            end_month=defaults.end_month[position],
+        )
+
+    def _months_in_default(self) -> Mask:
+        """Mark the months in default. An account that cures is performing again in the month of the cure."""
+        defaults = self.defaults
+        last_month = np.where(defaults.ending == DefaultEnding.CURE, defaults.end_month - 1, defaults.end_month)
+        return self.mark_months(defaults.account, defaults.month, last_month)
+
+    def _balances(self, age: Integers) -> Floats:
+        """Return the balances. A loan is repaid as an annuity, but nothing is repaid during a workout."""
+        in_workout = self.mark_months(self.defaults.account, self.defaults.month, self.defaults.end_month)
+        payments = age - np.cumsum(in_workout, axis=1)
+        share_of_debt = np.select(
+            [self.is_second_lien, self.has_second_lien], [SECOND_LIEN_SHARE_OF_DEBT, 1 - SECOND_LIEN_SHARE_OF_DEBT], 1
+        )
+        amount = self.borrowers.originations.amount[self.obligor] * share_of_debt
+        return annuity_balance(amount[:, None], np.maximum(payments, 0))

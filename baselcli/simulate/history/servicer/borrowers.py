@@ -1,7 +1,7 @@
 """The truth behind the realistic book: who borrows, who defaults when, and how each default ends.
 
-Everything happens to an obligor, who has a mortgage and perhaps a second loan on the same house. Arrays over time are
-obligors by months.
+Everything happens to an obligor, who has a mortgage and perhaps a second loan on the same house. Arrays over time have
+the shape (obligors, months).
 """
 
 from enum import IntEnum
@@ -11,112 +11,139 @@ import numpy as np
 
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.links import expit
+from baselcli.simulate.history.accounts import MONTHS_TO_DEFAULT, linear_score, score_coefficients
 from baselcli.simulate.history.economy import Economy
-from baselcli.simulate.history.mortgages import (
-    MONTHS_TO_DEFAULT,
-    PREPAYMENT,
-    RISK,
-    ZIP_CODES_PER_REGION,
+from baselcli.simulate.history.mortgage_model import (
+    MONTHLY_PREPAYMENT_RATE,
+    RISK_SLOPES,
+    MortgageOriginations,
     annuity_balance,
-    cure_chance,
-    risk_of,
+    cure_probability,
 )
 
-YEARLY_LOG_ODDS, WEIGHT_OF_RISK = -4.2, 1.4
-"""The log-odds of a default within a year in which nothing changes: the first, plus the second times the risk."""
-PROBATION = 3
-SOLD, WRITTEN_OFF = 0.06, 0.06
-LONGEST_WORKOUT = 48
-WINDOW = 12
-_LEAD_UP = MONTHS_TO_DEFAULT - 1
+# The log-odds of a default within a year in which no driver changes are the base plus the weight times the risk score.
+BASE_YEARLY_LOG_ODDS = -4.2
+RISK_SCORE_WEIGHT = 1.4
+
+PD_HORIZON = 12
+"""The true PD looks so many months ahead."""
+PROBATION_MONTHS = 3
+SOLD_SHARE = 0.06
+WRITTEN_OFF_SHARE = 0.06
+MAX_WORKOUT_MONTHS = 48
+_DELINQUENT_MONTHS_BEFORE_DEFAULT = MONTHS_TO_DEFAULT - 1
 
 
-class Ending(IntEnum):
+class DefaultEnding(IntEnum):
+    """How a default ends. A loan that is sold or written off leaves the book in the month of its default."""
+
     CURE = 0
     FORECLOSURE = 1
     SOLD = 2
     WRITTEN_OFF = 3
 
 
-class Defaults(NamedTuple):
-    """In the order of their months. `end` is the month of the cure, after its probation, or of the sale."""
+class ObligorDefaults(NamedTuple):
+    """The obligors' defaults, in the order of their months."""
 
     obligor: Integers
     month: Integers
     ending: Integers
-    end: Integers
+    end_month: Integers
+    """This is the month of the sale, or of the cure after its probation."""
 
 
-def true_coefficients() -> dict[str, float]:
-    intercept = YEARLY_LOG_ODDS - WEIGHT_OF_RISK * sum(slope * centre for slope, centre in RISK.values())
-    return {"intercept": intercept} | {name: WEIGHT_OF_RISK * slope for name, (slope, _) in RISK.items()}
+def true_pd_coefficients() -> dict[str, float]:
+    """Return the intercept and the slopes of the log-odds of a default within a year."""
+    return score_coefficients(RISK_SLOPES, BASE_YEARLY_LOG_ODDS, RISK_SCORE_WEIGHT)
 
 
-class Borrowers:
+class SimulatedBorrowers:
+    """Each obligor's drivers, monthly hazard of default, defaults and last month on the book.
+
+    The arrays over time run PD_HORIZON months past the end of the history, where the economy stands still.
+    """
+
     def __init__(self, size: int, economy: Economy, rng: np.random.Generator) -> None:
-        regions, self.months = economy.unemployment.shape
-        self.zip_code = rng.integers(0, regions * ZIP_CODES_PER_REGION, size)
-        self.region = self.zip_code // ZIP_CODES_PER_REGION
-        is_old = rng.random(size) < 1 / (1 + 0.008 * self.months)
-        self.opened = np.where(is_old, -rng.integers(0, 72, size), rng.integers(0, self.months, size))
-        self.fico = np.clip(rng.normal(715 + 25 * np.sin(self.opened / 18 + self.region), 50), 450, 850).round()
-        self.dti, self.investor = np.clip(rng.normal(0.33, 0.08, size), 0.05, 0.65).round(2), rng.random(size) < 0.15
-        self.debt = rng.lognormal(12.1, 0.45, size).round(-2)
-        self.first_ltv = np.clip(rng.normal(0.8, 0.12, size), 0.3, 1.05)
+        self.size = size
+        self.months = economy.months
+        self.originations = MortgageOriginations.drawn(size, economy, rng)
+        self.openings = self.originations.openings
 
-        # Past the end of the history the economy stands still.
-        time = np.arange(self.months + WINDOW)
-        local = {name: grid[:, np.minimum(time, self.months - 1)][self.region] for name, grid in vars(economy).items()}
-        first_prices = economy.house_prices[self.region, np.maximum(self.opened, 0)]
-        self.value = (self.debt / self.first_ltv / first_prices)[:, None] * local["house_prices"]
-        self.age = time - self.opened[:, None]
-        self.ltv = (annuity_balance(self.debt[:, None], np.maximum(self.age, 0)) / self.value).round(3)
-        self.unemployment = local["unemployment"]
-        features = local | {name: getattr(self, name)[:, None] for name in ("fico", "dti", "investor")}
-        features["ltv"] = self.ltv
-        self.risk = risk_of(features)
-        yearly = expit(YEARLY_LOG_ODDS + WEIGHT_OF_RISK * self.risk)
-        self.hazard = np.where(self.age >= MONTHS_TO_DEFAULT, 1 - (1 - yearly) ** (1 / 12), 0)
-        self.last_month, self.defaults = self._live(rng)
+        time = np.arange(self.months + PD_HORIZON)
+        economy_month = np.minimum(time, self.months - 1)
+        local_economy = {name: series[:, economy_month][self.openings.region] for name, series in vars(economy).items()}
+        self.unemployment = local_economy["unemployment"]
+        self.house_value = self.originations.value_per_index_point[:, None] * local_economy["house_prices"]
+        self.age = time - self.openings.month[:, None]
+        debt = annuity_balance(self.originations.amount[:, None], np.maximum(self.age, 0))
+        self.ltv = (debt / self.house_value).round(3)
 
-    def _live(self, rng: np.random.Generator) -> tuple[Integers, Defaults]:
-        """It runs on past the end, as the arrears that lead up to those defaults show in the history."""
-        size = len(self.opened)
-        last_month, performing_from = np.full(size, self.months + LONGEST_WORKOUT), np.maximum(self.opened, 0)
-        found = []
-        for month in range(self.months + _LEAD_UP):
-            default_draw, prepayment_draw = rng.random((2, size))
+        drivers = {
+            **local_economy,
+            "fico": self.originations.fico[:, None],
+            "dti": self.originations.dti[:, None],
+            "investor": self.originations.is_investor[:, None],
+            "ltv": self.ltv,
+        }
+        self.risk_score = linear_score(RISK_SLOPES, drivers)
+        yearly_pd = expit(BASE_YEARLY_LOG_ODDS + RISK_SCORE_WEIGHT * self.risk_score)
+        self.hazard = np.where(self.age >= MONTHS_TO_DEFAULT, 1 - (1 - yearly_pd) ** (1 / 12), 0)
+        self.last_month, self.defaults = self._draw_lifetimes(rng)
+
+    def _draw_lifetimes(self, rng: np.random.Generator) -> tuple[Integers, ObligorDefaults]:
+        """Draw the defaults and prepayments, and return each obligor's last month on the book and all defaults.
+
+        The draws go on past the end of the history, because the arrears that lead up to those defaults show in it.
+        """
+        last_month = np.full(self.size, self.months + MAX_WORKOUT_MONTHS)
+        performing_from = np.maximum(self.openings.month, 0)
+        defaults_by_month = []
+        for month in range(self.months + _DELINQUENT_MONTHS_BEFORE_DEFAULT):
+            default_draw, prepayment_draw = rng.random((2, self.size))
             was_performing = (performing_from < month) & (month <= last_month)
-            obligors = np.flatnonzero(was_performing & (default_draw < self.hazard[:, month]))
-            found.append(new := self._defaults(obligors, month, rng))
-            cures = new.ending == Ending.CURE
-            performing_from[obligors] = np.where(cures, new.end, np.iinfo(int).max)
-            last_month[obligors[~cures]] = new.end[~cures]
-            last_month[(performing_from <= month) & (month <= last_month) & (prepayment_draw < PREPAYMENT)] = month
-        return last_month, Defaults(*map(np.concatenate, zip(*found, strict=True)))
+            defaulters = np.flatnonzero(was_performing & (default_draw < self.hazard[:, month]))
+            defaults = self._draw_endings(defaulters, month, rng)
+            defaults_by_month.append(defaults)
 
-    def _defaults(self, obligors: Integers, month: int, rng: np.random.Generator) -> Defaults:
-        size = len(obligors)
+            cures = defaults.ending == DefaultEnding.CURE
+            performing_from[defaulters] = np.where(cures, defaults.end_month, np.iinfo(int).max)
+            last_month[defaulters[~cures]] = defaults.end_month[~cures]
+            is_performing = (performing_from <= month) & (month <= last_month)
+            last_month[is_performing & (prepayment_draw < MONTHLY_PREPAYMENT_RATE)] = month
+        return last_month, ObligorDefaults(*map(np.concatenate, zip(*defaults_by_month, strict=True)))
+
+    def _draw_endings(self, defaulters: Integers, month: int, rng: np.random.Generator) -> ObligorDefaults:
+        """Draw how and when each of this month's defaults ends."""
+        size = len(defaulters)
         exit_draw, cure_draw = rng.random((2, size))
-        ending = np.select(
-            [exit_draw < SOLD, exit_draw < SOLD + WRITTEN_OFF, cure_draw < cure_chance(self.ltv[obligors, month])],
-            [Ending.SOLD, Ending.WRITTEN_OFF, Ending.CURE],
-            Ending.FORECLOSURE,
-        )
+        conditions = {
+            DefaultEnding.SOLD: exit_draw < SOLD_SHARE,
+            DefaultEnding.WRITTEN_OFF: exit_draw < SOLD_SHARE + WRITTEN_OFF_SHARE,
+            DefaultEnding.CURE: cure_draw < cure_probability(self.ltv[defaulters, month]),
+        }
+        ending = np.select(list(conditions.values()), list(conditions), DefaultEnding.FORECLOSURE)
         if month == self.months - 1:
-            ending[ending == Ending.SOLD] = Ending.WRITTEN_OFF  # No loan can be seen to vanish in the last month.
-        months_to_cure = rng.integers(1, 7, size) + PROBATION
-        months_to_sale = np.minimum(8 + rng.gamma(2, 7, size).astype(int), LONGEST_WORKOUT)
-        months = np.select([ending == Ending.CURE, ending == Ending.FORECLOSURE], [months_to_cure, months_to_sale], 0)
-        return Defaults(obligors, np.full(size, month), ending, month + months)
+            # A sold loan vanishes from the history, which cannot be seen in its last month.
+            ending[ending == DefaultEnding.SOLD] = DefaultEnding.WRITTEN_OFF
+
+        months_to_cure = rng.integers(1, 7, size) + PROBATION_MONTHS
+        months_to_sale = np.minimum(8 + rng.gamma(2, 7, size).astype(int), MAX_WORKOUT_MONTHS)
+        duration = np.select(
+            [ending == DefaultEnding.CURE, ending == DefaultEnding.FORECLOSURE], [months_to_cure, months_to_sale], 0
+        )
+        return ObligorDefaults(defaulters, np.full(size, month), ending, month + duration)
 
     def true_pd(self) -> Floats:
-        """For a performing obligor, the chance of a default in the next WINDOW months, before it prepays. It knows the
-        economy's path, but not the obligor's arrears."""
-        pd, alive = np.zeros((len(self.opened), self.months)), np.ones((len(self.opened), self.months))
-        for ahead in range(1, WINDOW + 1):
-            hazard = self.hazard[:, ahead : ahead + self.months]
-            alive *= 1 - PREPAYMENT
-            pd += alive * hazard
-            alive *= 1 - hazard
+        """Return the probability that a performing obligor defaults within PD_HORIZON months, before it prepays.
+
+        This PD knows the path of the economy, but not the obligor's arrears.
+        """
+        pd = np.zeros((self.size, self.months))
+        survival = np.ones((self.size, self.months))
+        for months_ahead in range(1, PD_HORIZON + 1):
+            hazard = self.hazard[:, months_ahead : months_ahead + self.months]
+            survival *= 1 - MONTHLY_PREPAYMENT_RATE
+            pd += survival * hazard
+            survival *= 1 - hazard
         return pd
