@@ -127,7 +127,7 @@ def test_a_book_in_parts_has_the_losses_of_the_whole_in_any_row_order_and_budget
     loans = loans.assign(name=rng.integers(0, 200, 600), kind=np.arange(600) // 500)
     options = options | {"by": "kind", "scenarios": 20_000, "confidence": 0.99}
     whole = baselcli.simulate_loss(loans, **options)
-    monkeypatch.setattr("baselcli.simulate.loss.portfolio.LOANS_A_PART", 150)
+    monkeypatch.setattr("baselcli.simulate.loss.portfolio.LOANS_PER_PART", 150)
     parts = baselcli.simulate_loss(loans, **options)
     again = baselcli.simulate_loss(loans[::-1], **options, memory="64KB")
     assert (again.var, again.expected_shortfall) == approx((parts.var, parts.expected_shortfall), rel=1e-12)

@@ -6,200 +6,257 @@ This thinning is exact: each loan defaults independently, with its own condition
 
 Where an obligor has several facilities, it is the obligor that is pooled and drawn. Its facilities share the one draw,
 and each defaults if its own conditional PD is above that: together if their PDs are equal, the riskier first if not.
+
+A cell is one pool in one scenario. Cells are numbered scenario by scenario.
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from baselcli.formulas.arrays import Array, Floats, Integers
+from baselcli.simulate.loss.factor_model import FactorModel, FactorModelLoans, FactorScenarios
 
-LgdMode = Literal["fixed", "beta", "frye-jacobs"]
 _POOL_WIDTH = 0.04
-_BATCH_DEFAULTS = 60_000
+"""Within a pool, `N⁻¹(PD)` and the factor loading each lie in one band of this width."""
+_DEFAULTS_PER_BATCH = 60_000
 _CERTAIN = 1e6
+"""This stands for the infinite threshold of a PD of 0 or 1."""
 
 
-class Loans(NamedTuple):
-    """`rho` is the asset correlation. Segments and factors are numbered from 0, and obligors by their names' order.
-    `watched` numbers the obligors whose own losses are wanted, and is -1 for the rest."""
+class _PoolRanges(NamedTuple):
+    """The lowest and the highest threshold and loading in each pool."""
 
-    pd: Floats
-    lgd: Floats
-    ead: Floats
-    rho: Floats
-    segment: Integers
-    factor: Integers
-    obligor: Integers | None = None
-    watched: Integers | None = None
+    min_threshold: Floats
+    max_threshold: Floats
+    min_loading: Floats
+    max_loading: Floats
 
-
-@dataclass(frozen=True)
-class Dependence:
-    """`factor_root` is the root of the factors' correlations, and `df` that of a t copula."""
-
-    factor_root: Floats
-    df: float | None
-    lgd_mode: LgdMode
-    lgd_precision: float
-
-    def draw(self, scenarios: int, rng: np.random.Generator) -> "Scenarios":
-        factors = rng.standard_normal((scenarios, len(self.factor_root))) @ self.factor_root
-        scales = np.ones(scenarios) if self.df is None else np.sqrt(rng.chisquare(self.df, scenarios) / self.df)
-        return Scenarios(factors, scales)
-
-
-class Scenarios(NamedTuple):
-    """What all loans share: the (scenarios, factors) draws, and the t copula's scale in each."""
-
-    factors: Floats
-    scales: Floats
-
-
-def _greatest_of_obligor(values: Array, obligor: Integers) -> Floats:
-    greatest = np.full(obligor.max() + 1, -np.inf)
-    np.maximum.at(greatest, obligor, values)
-    return greatest[obligor]
+    def conditional_pd_bounds(self, pool_factors: Floats, scales: Floats) -> tuple[Floats, Floats]:
+        """Return a lower and an upper bound on the conditional PDs in each cell."""
+        shifts = (self.min_loading * pool_factors, self.max_loading * pool_factors)
+        lower = special.ndtr(self.min_threshold * scales[:, None] - np.maximum(*shifts))
+        upper = special.ndtr(self.max_threshold * scales[:, None] - np.minimum(*shifts))
+        return lower.ravel(), upper.ravel()
 
 
 @dataclass(frozen=True)
-class Book:
-    """Loans in pool order. Given the factor Y and the t copula's scale s, a loan's PD is `N(level·s − loading·Y)`.
+class PooledLoans:
+    """Loans in the order of their pools.
 
-    `starts` are the pools' first obligors. `first_loans` holds each obligor's first loan and then the number of loans;
-    without it, each loan is an obligor.
+    Given the factor Y and the t copula's scale s, a loan's conditional PD is `N(threshold·s − loading·Y)`.
     """
 
-    level: Floats
+    threshold: Floats
+    """This is the PD's quantile under the copula's distribution, over `√(1 − ρ)`."""
     loading: Floats
+    """This is `√ρ / √(1 − ρ)`."""
     ead: Floats
     lgd: Floats
-    fixed_loss: Floats
-    lgd_risk: Floats
-    """Frye and Jacobs' k."""
+    loss_at_fixed_lgd: Floats
+    lgd_risk_index: Floats
+    """This is Frye and Jacobs' k, `(N⁻¹(PD) − N⁻¹(PD × LGD)) / √(1 − ρ)`."""
     segment: Integers
-    segments: int
-    watched: Integers | None
-    names_watched: int
-    starts: Integers
+    segment_count: int
+    obligor_rank: Integers | None
+    ranked_obligor_count: int
+    first_obligors: Integers
+    """This holds the position of each pool's first obligor."""
     first_loans: Integers | None
-    factor: Integers
-    dependence: Dependence
-    batch: int
+    """This holds each obligor's first loan, and then the number of loans. If it is None, each loan is an obligor."""
+    pool_factor: Integers
+    """This holds the number of each pool's factor."""
+    model: FactorModel
+    scenarios_per_batch: int
 
     @classmethod
-    def of(cls, loans: Loans, segments: int, names_watched: int, dependence: Dependence) -> "Book":
-        """Loans are sorted by value, so row order cannot matter."""
-        pool_keys = [
-            np.floor(np.clip(special.ndtri(loans.pd), -5, 5) / _POOL_WIDTH),
-            np.floor(np.sqrt(loans.rho / (1 - loans.rho)) / _POOL_WIDTH),
-            loans.pd == 1,
-            loans.factor,
-        ]
-        by_value, first_loans = [loans.segment, loans.pd, loans.lgd, loans.ead, loans.rho], None
-        if loans.obligor is None:
-            order = np.lexsort([*by_value, *pool_keys])
-            leaders = order
-        else:
-            pool_keys = [_greatest_of_obligor(key, loans.obligor) for key in pool_keys]
-            order = np.lexsort([*by_value, loans.obligor, *pool_keys])
-            first_loans = np.flatnonzero(np.diff(loans.obligor[order], prepend=-1, append=-1))
-            leaders = order[first_loans[:-1]]
-        starts = np.append(0, np.flatnonzero(np.diff(np.stack(pool_keys)[:, leaders]).any(axis=0)) + 1)
-        pd, lgd, ead, rho = loans.pd[order], loans.lgd[order], loans.ead[order], loans.rho[order]
-        threshold = special.ndtri(pd) if dependence.df is None else special.stdtrit(dependence.df, pd)
-        threshold[pd == 0], threshold[pd == 1] = -_CERTAIN, _CERTAIN
-        spread = np.sqrt(1 - rho)
+    def of(
+        cls, loans: FactorModelLoans, segment_count: int, ranked_obligor_count: int, model: FactorModel
+    ) -> "PooledLoans":
+        """Sort the loans into pools, and compute the terms of their conditional PDs."""
+        order, first_loans, first_obligors = _sort_into_pools(loans)
+        first_loan_of_pool = first_obligors if first_loans is None else first_loans[first_obligors]
+        pd = loans.pd[order]
+        lgd = loans.lgd[order]
+        ead = loans.ead[order]
+        rho = loans.rho[order]
+
+        pd_quantile = special.ndtri(pd) if model.df is None else special.stdtrit(model.df, pd)
+        pd_quantile[pd == 0] = -_CERTAIN
+        pd_quantile[pd == 1] = _CERTAIN
+        loss_rate_quantile = np.clip(special.ndtri(pd * lgd), -_CERTAIN, _CERTAIN)
+        idiosyncratic_std = np.sqrt(1 - rho)
         return cls(
-            level=threshold / spread,
-            loading=np.sqrt(rho) / spread,
+            threshold=pd_quantile / idiosyncratic_std,
+            loading=np.sqrt(rho) / idiosyncratic_std,
             ead=ead,
             lgd=lgd,
-            fixed_loss=ead * lgd,
-            lgd_risk=(threshold - np.clip(special.ndtri(pd * lgd), -_CERTAIN, _CERTAIN)) / spread,
+            loss_at_fixed_lgd=ead * lgd,
+            lgd_risk_index=(pd_quantile - loss_rate_quantile) / idiosyncratic_std,
             segment=loans.segment[order],
-            segments=segments,
-            watched=None if loans.watched is None else loans.watched[order],
-            names_watched=names_watched,
-            starts=starts,
+            segment_count=segment_count,
+            obligor_rank=None if loans.obligor_rank is None else loans.obligor_rank[order],
+            ranked_obligor_count=ranked_obligor_count,
+            first_obligors=first_obligors,
             first_loans=first_loans,
-            factor=loans.factor[leaders][starts],
-            dependence=dependence,
-            batch=max(1, int(_BATCH_DEFAULTS / (pd.sum() + len(starts)))),
+            pool_factor=loans.factor[order[first_loan_of_pool]],
+            model=model,
+            scenarios_per_batch=max(1, int(_DEFAULTS_PER_BATCH / (pd.sum() + len(first_obligors)))),
         )
 
-    def losses(self, scenarios: Scenarios, rng: np.random.Generator) -> Floats:
-        """(scenarios, segments and then watched obligors)."""
-        factors, scales = scenarios
-        starts = self.starts if self.first_loans is None else self.first_loans[self.starts]
-        bounds = [
-            (np.minimum.reduceat(each, starts), np.maximum.reduceat(each, starts))
-            for each in (self.level, self.loading)
-        ]
-        batches = (slice(at, at + self.batch) for at in range(0, len(scales), self.batch))
-        return np.concatenate([self._batch(factors[cut][:, self.factor], scales[cut], bounds, rng) for cut in batches])
+    def draw_losses(self, scenarios: FactorScenarios, rng: np.random.Generator) -> Floats:
+        """Draw the losses, with a row for each scenario and a column for each segment and then each ranked obligor."""
+        ranges = self._pool_ranges()
+        losses = []
+        for start in range(0, len(scenarios.scales), self.scenarios_per_batch):
+            batch = slice(start, start + self.scenarios_per_batch)
+            pool_factors = scenarios.factors[batch][:, self.pool_factor]
+            losses.append(self._draw_batch(pool_factors, scenarios.scales[batch], ranges, rng))
+        return np.concatenate(losses)
 
-    def _batch(
-        self, y: Floats, scales: Floats, bounds: list[tuple[Floats, Floats]], rng: np.random.Generator
+    def _pool_ranges(self) -> _PoolRanges:
+        starts = self.first_obligors if self.first_loans is None else self.first_loans[self.first_obligors]
+        return _PoolRanges(
+            min_threshold=np.minimum.reduceat(self.threshold, starts),
+            max_threshold=np.maximum.reduceat(self.threshold, starts),
+            min_loading=np.minimum.reduceat(self.loading, starts),
+            max_loading=np.maximum.reduceat(self.loading, starts),
+        )
+
+    def _draw_batch(
+        self, pool_factors: Floats, scales: Floats, ranges: _PoolRanges, rng: np.random.Generator
     ) -> Floats:
-        """`y` is (scenarios, pools); a cell is one of its entries."""
-        (low_level, high_level), (low_loading, high_loading) = bounds
-        ends = low_loading * y, high_loading * y
-        highest = special.ndtr(high_level * scales[:, None] - np.minimum(*ends)).ravel()
-        lowest = special.ndtr(low_level * scales[:, None] - np.maximum(*ends)).ravel()
-        cells, loans = self._candidates(highest, len(scales), rng)
-        draws = rng.random(len(cells)) * highest.take(cells)
-        if self.first_loans is not None:
-            first, sizes = self.first_loans[loans], self.first_loans[loans + 1] - self.first_loans[loans]
-            loans = np.arange(sizes.sum()) + np.repeat(first - (np.cumsum(sizes) - sizes), sizes)
-            cells, draws = np.repeat(cells, sizes), np.repeat(draws, sizes)
-        scenario = cells // len(self.starts)
+        """Draw the losses of some scenarios. `pool_factors` has the shape (scenarios, pools)."""
+        min_pd, max_pd = ranges.conditional_pd_bounds(pool_factors, scales)
+        cells, obligors = self._draw_candidates(max_pd, len(scales), rng)
+        draws = rng.random(len(cells)) * max_pd.take(cells)
+        loans, cells, draws = self._spread_to_facilities(obligors, cells, draws)
+        scenario = cells // len(self.first_obligors)
 
-        def conditional_level(chosen: Integers | slice) -> Floats:
-            return (
-                self.level[loans[chosen]] * scales[scenario[chosen]]
-                - self.loading[loans[chosen]] * y.ravel()[cells[chosen]]
-            )
+        def conditional_threshold(chosen: Integers | slice) -> Floats:
+            """Return `N⁻¹` of the conditional PD of the chosen candidates."""
+            chosen_loans = loans[chosen]
+            factor = pool_factors.ravel()[cells[chosen]]
+            return self.threshold[chosen_loans] * scales[scenario[chosen]] - self.loading[chosen_loans] * factor
 
-        # Most candidates lie below even the pool's lowest PD, and need no look at their own.
-        doubtful = np.flatnonzero(draws >= lowest.take(cells))
-        amounts = self.fixed_loss.take(loans)
-        if self.dependence.lgd_mode == "beta":
-            mean, precision = np.clip(self.lgd[loans], 1e-12, 1 - 1e-12), self.dependence.lgd_precision
-            amounts = self.ead[loans] * rng.beta(mean * precision, (1 - mean) * precision)
-        elif self.dependence.lgd_mode == "frye-jacobs":
-            z = conditional_level(slice(None))
-            amounts = self.ead[loans] * special.ndtr(z - self.lgd_risk[loans]) / np.maximum(special.ndtr(z), 1e-300)
-        amounts[doubtful[draws[doubtful] >= special.ndtr(conditional_level(doubtful))]] = 0
-        slots = scenario if self.segments == 1 else scenario * self.segments + self.segment.take(loans)
-        losses = np.bincount(slots, amounts, len(scales) * self.segments).reshape(-1, self.segments)
-        if self.watched is None:
-            return losses.astype(float, copy=False)
-        names, places = self.names_watched, self.watched.take(loans)
-        own = np.bincount((scenario * names + places)[places >= 0], amounts[places >= 0], len(scales) * names)
-        return np.hstack([losses, own.reshape(-1, names)]).astype(float, copy=False)
+        if self.model.lgd_mode == "beta":
+            losses = self.ead[loans] * _draw_beta_lgd(self.lgd[loans], self.model.lgd_precision, rng)
+        elif self.model.lgd_mode == "frye-jacobs":
+            losses = _frye_jacobs_loss(self.ead[loans], conditional_threshold(slice(None)), self.lgd_risk_index[loans])
+        else:
+            losses = self.loss_at_fixed_lgd.take(loans)
 
-    def _candidates(self, chance: Floats, scenarios: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
-        """The cell and the obligor of each success, when every obligor of a cell succeeds with the cell's `chance`."""
-        cells = np.flatnonzero(chance > 1e-300)
-        obligors = len(self.ead) if self.first_loans is None else len(self.first_loans) - 1
-        position, end = (
-            np.tile(each, scenarios)[cells] for each in (self.starts, np.append(self.starts[1:], obligors))
-        )
+        # Most draws lie below even the pool's lowest PD, so those candidates default without a look at their own.
+        undecided = np.flatnonzero(draws >= min_pd.take(cells))
+        survives = draws[undecided] >= special.ndtr(conditional_threshold(undecided))
+        losses[undecided[survives]] = 0
+        return self._sum_losses(losses, loans, scenario, len(scales))
+
+    def _draw_candidates(self, max_pd: Floats, scenarios: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
+        """Choose each obligor of each cell with the cell's `max_pd`, and return the candidates' cells and obligors.
+
+        Each round draws somewhat more geometric gaps than a cell is expected to need. The cells in which these do not
+        reach the end of the pool go on to another round.
+        """
+        obligor_count = len(self.ead) if self.first_loans is None else len(self.first_loans) - 1
+        cells = np.flatnonzero(max_pd > 1e-300)
+        next_obligor = np.tile(self.first_obligors, scenarios)[cells]
+        pool_end = np.tile(np.append(self.first_obligors[1:], obligor_count), scenarios)[cells]
         with np.errstate(divide="ignore"):
-            mean_gap = -1 / np.log1p(-chance)
-        found = [(cells[:0], cells[:0])]
+            mean_gap = -1 / np.log1p(-max_pd)
+
+        candidate_cells = [cells[:0]]
+        candidate_obligors = [cells[:0]]
         while len(cells):
-            expected = (end - position) * chance[cells]
-            counts = (expected + np.sqrt(expected) + 1.5).astype(np.intp)
-            owners, last = np.repeat(np.arange(len(cells)), counts), np.cumsum(counts) - 1
-            gaps = np.minimum(rng.standard_exponential(len(owners)) * mean_gap[cells].take(owners), obligors)
-            reached = np.cumsum(gaps.astype(np.intp) + 1)
-            reached += (position - 1 - np.append(0, reached[last[:-1]])).take(owners)
-            inside = reached < end.take(owners)
-            found.append((cells.take(owners[inside]), reached[inside]))
-            unfinished = reached[last] + 1 < end
-            cells, position, end = cells[unfinished], reached[last][unfinished] + 1, end[unfinished]
-        return np.concatenate([each for each, _ in found]), np.concatenate([each for _, each in found])
+            expected_candidates = (pool_end - next_obligor) * max_pd[cells]
+            gap_counts = (expected_candidates + np.sqrt(expected_candidates) + 1.5).astype(np.intp)
+            cell_of_gap = np.repeat(np.arange(len(cells)), gap_counts)
+            last_gap = np.cumsum(gap_counts) - 1
+            gaps = rng.standard_exponential(len(cell_of_gap)) * mean_gap[cells].take(cell_of_gap)
+
+            # One running sum serves all cells. Each cell's part is then shifted to start at its next obligor.
+            reached = np.cumsum(np.minimum(gaps, obligor_count).astype(np.intp) + 1)
+            sum_before_cell = np.append(0, reached[last_gap[:-1]])
+            reached += (next_obligor - 1 - sum_before_cell).take(cell_of_gap)
+            is_in_pool = reached < pool_end.take(cell_of_gap)
+            candidate_cells.append(cells.take(cell_of_gap[is_in_pool]))
+            candidate_obligors.append(reached[is_in_pool])
+
+            next_obligor = reached[last_gap] + 1
+            is_unfinished = next_obligor < pool_end
+            cells = cells[is_unfinished]
+            next_obligor = next_obligor[is_unfinished]
+            pool_end = pool_end[is_unfinished]
+        return np.concatenate(candidate_cells), np.concatenate(candidate_obligors)
+
+    def _spread_to_facilities(
+        self, obligors: Integers, cells: Integers, draws: Floats
+    ) -> tuple[Integers, Integers, Floats]:
+        """Return the loans of these obligors, each with its obligor's cell and draw."""
+        if self.first_loans is None:
+            return obligors, cells, draws
+        first_loan = self.first_loans[obligors]
+        facilities = self.first_loans[obligors + 1] - first_loan
+        facilities_before = np.cumsum(facilities) - facilities
+        loans = np.arange(facilities.sum()) + np.repeat(first_loan - facilities_before, facilities)
+        return loans, np.repeat(cells, facilities), np.repeat(draws, facilities)
+
+    def _sum_losses(self, losses: Floats, loans: Integers, scenario: Integers, scenarios: int) -> Floats:
+        """Sum the loans' losses in each scenario, by segment and then by ranked obligor."""
+        segments = self.segment_count
+        slots = scenario if segments == 1 else scenario * segments + self.segment.take(loans)
+        by_segment = np.bincount(slots, losses, scenarios * segments).reshape(-1, segments)
+        if self.obligor_rank is None:
+            return by_segment.astype(float, copy=False)
+
+        obligors = self.ranked_obligor_count
+        rank = self.obligor_rank.take(loans)
+        is_ranked = rank >= 0
+        slots = (scenario * obligors + rank)[is_ranked]
+        by_obligor = np.bincount(slots, losses[is_ranked], scenarios * obligors).reshape(-1, obligors)
+        return np.hstack([by_segment, by_obligor]).astype(float, copy=False)
+
+
+def _sort_into_pools(loans: FactorModelLoans) -> tuple[Integers, Integers | None, Integers]:
+    """Return the order of the loans, and the `first_loans` and `first_obligors` of PooledLoans.
+
+    Within a pool the loans are sorted by their values, so the order of the rows cannot matter.
+    """
+    pool_keys = [
+        np.floor(np.clip(special.ndtri(loans.pd), -5, 5) / _POOL_WIDTH),
+        np.floor(np.sqrt(loans.rho / (1 - loans.rho)) / _POOL_WIDTH),
+        loans.pd == 1,
+        loans.factor,
+    ]
+    value_keys = [loans.segment, loans.pd, loans.lgd, loans.ead, loans.rho]
+    if loans.obligor is None:
+        order = np.lexsort([*value_keys, *pool_keys])
+        first_loans = None
+        one_loan_per_obligor = order
+    else:
+        pool_keys = [_max_of_obligor(key, loans.obligor) for key in pool_keys]
+        order = np.lexsort([*value_keys, loans.obligor, *pool_keys])
+        first_loans = np.flatnonzero(np.diff(loans.obligor[order], prepend=-1, append=-1))
+        one_loan_per_obligor = order[first_loans[:-1]]
+    pool_changes = np.diff(np.stack(pool_keys)[:, one_loan_per_obligor]).any(axis=0)
+    return order, first_loans, np.append(0, np.flatnonzero(pool_changes) + 1)
+
+
+def _max_of_obligor(values: Array, obligor: Integers) -> Floats:
+    """Return for each loan the highest value among the loans of its obligor."""
+    highest = np.full(obligor.max() + 1, -np.inf)
+    np.maximum.at(highest, obligor, values)
+    return highest[obligor]
+
+
+def _draw_beta_lgd(mean_lgd: Floats, precision: float, rng: np.random.Generator) -> Floats:
+    """Draw LGDs from Beta distributions with these means, and with α + β equal to the precision."""
+    mean = np.clip(mean_lgd, 1e-12, 1 - 1e-12)
+    return rng.beta(mean * precision, (1 - mean) * precision)
+
+
+def _frye_jacobs_loss(ead: Floats, z: Floats, lgd_risk_index: Floats) -> Floats:
+    """Return the EAD times Frye and Jacobs' LGD, `N(z − k) / N(z)`, where `N(z)` is the conditional PD."""
+    return ead * special.ndtr(z - lgd_risk_index) / np.maximum(special.ndtr(z), 1e-300)

@@ -9,19 +9,28 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import correlation_fault, square_root
-from baselcli.simulate.lgd.variables import Matrix
-from baselcli.simulate.loss.defaults import Dependence, LgdMode
-from baselcli.simulate.loss.portfolio import MAX_RHO, LoanColumns, Portfolio
-from baselcli.simulate.loss.result import Contribution, SimulateLossResult
-from baselcli.specs import DEFAULT_SEED, Probability, Rate, Seed, Spec, Text, Topic, flag_name, option
-from baselcli.tables import Runtime, Segments, Table
+from baselcli.simulate.loss.factor_model import FactorModel, LgdMode
+from baselcli.simulate.loss.obligors import ObligorSummary
+from baselcli.simulate.loss.portfolio import MAX_RHO, PooledPortfolio, SimulatedLossColumns
+from baselcli.simulate.loss.result import ObligorContribution, SegmentContribution, SimulateLossResult
+from baselcli.simulate.loss.risk_measures import (
+    mean_std_error,
+    shortfall_contributions,
+    shortfall_std_error,
+    tail_size,
+    value_at_risk,
+)
+from baselcli.specs import DEFAULT_SEED, Probability, Rate, Seed, Spec, Text, Topic, option
+from baselcli.tables import GroupTotals, Runtime, Segments, Table
 
 DEPENDENCE = Topic("Dependence between defaults")
 COLUMNS = Topic("Column names")
 SCENARIOS_PER_TASK = 1000
-"""Each task has a random stream of its own, so the result does not depend on who runs it."""
-FEW_IN_TAIL = 20
-_Z_95 = 1.96
+"""Each task has a random stream of its own, so the result does not depend on which thread runs it."""
+MIN_TAIL_SCENARIOS = 20
+"""With fewer scenarios beyond the VaR, a warning says that it is rough."""
+
+Matrix = tuple[tuple[float, ...], ...]
 
 
 class SimulateLossSpec(Spec):
@@ -47,109 +56,154 @@ class SimulateLossSpec(Spec):
 
 
 def simulate_loss(table: Table, spec: SimulateLossSpec) -> SimulateLossResult:
+    """Simulate the portfolio's losses, and return their VaR and expected shortfall with the contributions to it."""
+    _check_options(spec)
+    columns = _find_columns(table, spec)
+    model = _factor_model(spec, factor_count=len(columns.factors.names))
+    portfolio = PooledPortfolio.read(table, columns, model, largest_count=spec.largest, confidence=spec.confidence)
+
+    scenarios_in_tail = tail_size(spec.scenarios, spec.confidence)
+    losses, worst_losses = _simulate(table.runtime, portfolio, spec, worst_count=math.ceil(scenarios_in_tail))
+    if scenarios_in_tail < MIN_TAIL_SCENARIOS:
+        table.runtime.notices.warn(
+            "few_tail_scenarios",
+            f"Only {scenarios_in_tail:.3g} scenarios lie beyond the VaR, so it and its error are rough. "
+            "Raise --scenarios.",
+        )
+
+    var, var_std_error = value_at_risk(losses, spec.confidence)
+    contributions = shortfall_contributions(worst_losses, scenarios_in_tail)
+    by_segment, by_obligor = np.split(contributions, [portfolio.segment_count])
+    shortfall = float(by_segment.sum())
+    totals = portfolio.totals.overall
+    obligors = portfolio.obligors
+    return SimulateLossResult(
+        n=int(totals.n),
+        ead=totals.ead,
+        scenarios=spec.scenarios,
+        confidence=spec.confidence,
+        rho=spec.rho,
+        expected_loss=totals.expected_loss,
+        simulated_mean=float(losses.mean()),
+        simulated_mean_std_error=mean_std_error(losses),
+        var=var,
+        var_std_error=var_std_error,
+        unexpected_loss=var - totals.expected_loss,
+        expected_shortfall=shortfall,
+        expected_shortfall_std_error=shortfall_std_error(losses, var, spec.confidence),
+        vasicek_var=portfolio.vasicek_var,
+        segments=_segment_contributions(columns.segments, portfolio.totals, by_segment, shortfall),
+        obligors=obligors.n if obligors else None,
+        largest=_obligor_contributions(obligors, by_obligor, shortfall) if obligors else None,
+        histogram=np.histogram(losses, bins=80),
+    )
+
+
+def _check_options(spec: SimulateLossSpec) -> None:
     if spec.lgd_mode == "frye-jacobs" and spec.copula == "t":
         raise InputError(
             "The Frye-Jacobs LGD assumes the Gaussian copula; under t it would not keep the expected loss."
         )
     if isinstance(spec.rho, float) and not 0 <= spec.rho <= MAX_RHO:
         raise InputError(f"--rho {spec.rho:g} is not a correlation from 0 to {MAX_RHO}.")
-    by, factors = Segments.of(table, spec.by), Segments.of(table, spec.factor, "--factor")
-    obligor = table.optional_column(spec.obligor, "--obligor")
-    columns = LoanColumns(
-        amounts={key: table.column(getattr(spec, key), flag_name(key)) for key in ("pd", "lgd", "ead")},
+
+
+def _find_columns(table: Table, spec: SimulateLossSpec) -> SimulatedLossColumns:
+    """Find the columns that the options name, and warn of a column of obligors that they leave out."""
+    columns = SimulatedLossColumns(
+        segments=Segments.of(table, spec.by),
+        factors=Segments.of(table, spec.factor, "--factor"),
+        obligor=table.optional_column(spec.obligor, "--obligor"),
+        pd=table.column(spec.pd, "--pd"),
+        lgd=table.column(spec.lgd, "--lgd"),
+        ead=table.column(spec.ead, "--ead"),
         rho=table.column(spec.rho, "--rho") if isinstance(spec.rho, str) else spec.rho,
-        by=by,
-        factors=factors,
-        obligor=obligor,
     )
-    if not obligor and (column := table.find("obligor")):
-        table.runtime.warn(f"The column {column} is not used, so each row defaults alone. Pass --obligor {column}.")
-    dependence = Dependence(
-        factor_root=_factor_root(factors, spec),
+    unused = None if columns.obligor else table.find("obligor")
+    if unused:
+        table.runtime.notices.warn(
+            "unused_column", f"The column {unused} is not used, so each row defaults alone. Pass --obligor {unused}."
+        )
+    return columns
+
+
+def _factor_model(spec: SimulateLossSpec, factor_count: int) -> FactorModel:
+    """Return the model that the options describe, if its factors can have the correlations that they ask for."""
+    correlations = spec.factor_correlations or np.where(np.eye(factor_count), 1, spec.factor_correlation).tolist()
+    if fault := correlation_fault(correlations, factor_count):
+        raise InputError(f"The correlations of the {factor_count} factors are impossible: {fault}.")
+    return FactorModel(
+        correlation_root=square_root(np.array(correlations)),
         df=spec.df if spec.copula == "t" else None,
         lgd_mode=spec.lgd_mode,
         lgd_precision=spec.lgd_precision,
     )
-    n, q = spec.scenarios, spec.confidence
-    in_tail = max(round(n * (1 - q), 6), 1e-6)
-    portfolio = Portfolio.read(table, columns, dependence, largest=spec.largest, confidence=q)
-    totals, borrowers = portfolio.totals, portfolio.borrowers
-    losses, tail = _simulate(table.runtime, portfolio, spec, math.ceil(in_tail))
-
-    # The tail need not hold a whole number of scenarios, so its mildest one may count in part.
-    shortfalls = np.minimum(in_tail - np.arange(len(tail)), 1) @ tail / in_tail
-    shortfalls, of_names = np.split(shortfalls, [len(by.names)])
-    shortfall = float(shortfalls.sum())
-    rank = max(n - math.floor(in_tail) - 1, 0)
-    var = float(losses[rank])
-    reach = math.ceil(_Z_95 * math.sqrt(n * q * (1 - q)))
-    var_interval = float(losses[min(rank + reach, n - 1)] - losses[max(rank - reach, 0)])
-
-    exposures, expected = totals.ead, totals.expected_loss
-    contributions = [
-        Contribution(
-            segment=name,
-            ead=float(exposures[at]),
-            expected_loss=float(expected[at]),
-            expected_shortfall=float(shortfalls[at]),
-            share=float(shortfalls[at]) / shortfall if shortfall else None,
-        )
-        for at, name in enumerate(by.names)
-    ]
-    if in_tail < FEW_IN_TAIL:
-        table.runtime.warn(
-            f"Only {in_tail:.3g} scenarios lie beyond the VaR, so it and its error are rough. Raise --scenarios."
-        )
-    return SimulateLossResult(
-        n=totals.n,
-        ead=float(exposures.sum()),
-        scenarios=n,
-        confidence=q,
-        rho=spec.rho,
-        expected_loss=float(expected.sum()),
-        simulated_mean=float(losses.mean()),
-        simulated_mean_std_error=float(losses.std(ddof=1) / math.sqrt(n)),
-        var=var,
-        var_std_error=var_interval / (2 * _Z_95),
-        unexpected_loss=var - float(expected.sum()),
-        expected_shortfall=shortfall,
-        expected_shortfall_std_error=float(np.maximum(losses - var, 0).std(ddof=1) / math.sqrt(n) / (1 - q)),
-        vasicek_var=totals.vasicek_var,
-        segments=contributions if by.column else None,
-        obligors=borrowers.n if borrowers else None,
-        largest=borrowers.contributions(of_names, shortfall) if borrowers else None,
-        histogram=np.histogram(losses, bins=80),
-    )
 
 
-def _factor_root(factors: Segments, spec: SimulateLossSpec) -> Floats:
-    size = len(factors.names)
-    matrix = spec.factor_correlations or np.where(np.eye(size), 1, spec.factor_correlation).tolist()
-    if fault := correlation_fault(matrix, size):
-        raise InputError(f"The correlations of the {size} factors are impossible: {fault}.")
-    return square_root(np.array(matrix))
-
-
-def _simulate(runtime: Runtime, portfolio: Portfolio, spec: SimulateLossSpec, kept: int) -> tuple[Floats, Floats]:
-    """Every scenario's loss in rising order, and the `kept` worst scenarios by segment, the worst first."""
-    starts, segments = range(0, spec.scenarios, SCENARIOS_PER_TASK), len(portfolio.totals.ead)
-    items = [(task, min(SCENARIOS_PER_TASK, spec.scenarios - start)) for task, start in enumerate(starts)]
-    results = runtime.map(partial(_run_task, portfolio, spec.seed, kept), items, "Simulating")
-    losses, tails = np.empty(spec.scenarios), []
-    for start, (totals, tail) in zip(starts, results, strict=True):
-        losses[start : start + len(totals)] = totals
-        tails.append(tail)
-        if sum(map(len, tails)) > 2 * kept:
-            tails = [_worst(np.concatenate(tails), kept, segments)]
+def _simulate(
+    runtime: Runtime, portfolio: PooledPortfolio, spec: SimulateLossSpec, worst_count: int
+) -> tuple[Floats, Floats]:
+    """Return every scenario's total loss in rising order, and the losses by segment and obligor of the worst ones."""
+    starts = range(0, spec.scenarios, SCENARIOS_PER_TASK)
+    tasks = [(number, min(SCENARIOS_PER_TASK, spec.scenarios - start)) for number, start in enumerate(starts)]
+    outcomes = runtime.map(partial(_run_task, portfolio, spec.seed, worst_count), tasks, "Simulating")
+    losses = np.empty(spec.scenarios)
+    tails = []
+    for start, (task_losses, task_tail) in zip(starts, outcomes, strict=True):
+        losses[start : start + len(task_losses)] = task_losses
+        tails.append(task_tail)
+        if sum(map(len, tails)) > 2 * worst_count:
+            tails = [_worst_scenarios(np.concatenate(tails), worst_count, portfolio.segment_count)]
     losses.sort()
-    return losses, _worst(np.concatenate(tails), kept, segments)
+    return losses, _worst_scenarios(np.concatenate(tails), worst_count, portfolio.segment_count)
 
 
-def _worst(losses: Floats, count: int, segments: int) -> Floats:
-    return losses[np.argsort(-losses[:, :segments].sum(axis=1), kind="stable")[:count]]
+def _run_task(portfolio: PooledPortfolio, seed: int, worst_count: int, task: tuple[int, int]) -> tuple[Floats, Floats]:
+    """Simulate one task's scenarios, and return their total losses and the rows of the worst ones."""
+    task_number, scenario_count = task
+    losses = portfolio.draw_losses(scenario_count, np.random.default_rng([seed, task_number]))
+    total_losses = losses[:, : portfolio.segment_count].sum(axis=1)
+    return total_losses, _worst_scenarios(losses, worst_count, portfolio.segment_count)
 
 
-def _run_task(portfolio: Portfolio, seed: int, kept: int, item: tuple[int, int]) -> tuple[Floats, Floats]:
-    (task, scenarios), segments = item, len(portfolio.totals.ead)
-    losses = portfolio.losses(scenarios, np.random.default_rng([seed, task]))
-    return losses[:, :segments].sum(axis=1), _worst(losses, kept, segments)
+def _worst_scenarios(losses: Floats, count: int, segment_count: int) -> Floats:
+    """Return the `count` rows with the highest total loss over the segments, the worst first."""
+    total_losses = losses[:, :segment_count].sum(axis=1)
+    return losses[np.argsort(-total_losses, kind="stable")[:count]]
+
+
+def _segment_contributions(
+    segments: Segments, totals: GroupTotals, shortfalls: Floats, total_shortfall: float
+) -> list[SegmentContribution] | None:
+    """Return each segment's contribution to the expected shortfall, or None without --by."""
+    if not segments.column:
+        return None
+    ead = totals.column("ead", len(segments.names))
+    expected_loss = totals.column("expected_loss", len(segments.names))
+    return [
+        SegmentContribution(
+            segment=segments.names[code],
+            ead=float(ead[code]),
+            expected_loss=float(expected_loss[code]),
+            expected_shortfall=shortfall,
+            share=shortfall / total_shortfall if total_shortfall else None,
+        )
+        for code, shortfall in enumerate(shortfalls.tolist())
+    ]
+
+
+def _obligor_contributions(
+    obligors: ObligorSummary, shortfalls: Floats, total_shortfall: float
+) -> list[ObligorContribution]:
+    """Return the contribution of each of the largest obligors to the expected shortfall."""
+    return [
+        ObligorContribution(
+            obligor=obligor.name,
+            facilities=obligor.facilities,
+            ead=obligor.ead,
+            expected_loss=obligor.expected_loss,
+            expected_shortfall=shortfall,
+            share=shortfall / total_shortfall if total_shortfall else None,
+        )
+        for obligor, shortfall in zip(obligors.largest, shortfalls.tolist(), strict=True)
+    ]

@@ -7,11 +7,10 @@ nor the memory budget changes a draw.
 import math
 import pickle
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,138 +19,195 @@ from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Integers
 from baselcli.formulas.numerics.hashing import hash_floats, mix
 from baselcli.formulas.one_factor import default_rate_quantile
-from baselcli.simulate.loss.defaults import Book, Dependence, Loans
-from baselcli.simulate.loss.obligors import Borrowers, numbered
+from baselcli.simulate.loss.defaults import PooledLoans
+from baselcli.simulate.loss.factor_model import FactorModel, FactorModelLoans
+from baselcli.simulate.loss.obligors import ObligorSummary, number_obligors
 from baselcli.tables import (
     MAX_BUCKETS,
     Bucket,
     Chunk,
+    GroupTotals,
     Needs,
+    Runtime,
     Segments,
     Table,
     add_up,
     buckets_of,
-    first_places,
+    first_indices,
     shuffle,
-    sums_by,
+    sum_by,
 )
 
 MAX_RHO = 0.999
-LOANS_A_PART = 200_000
-_VALUES = ("pd", "lgd", "ead", "rho", "segment", "factor")
+LOANS_PER_PART = 200_000
+_LOAN_VALUES = ("pd", "lgd", "ead", "rho", "segment", "factor")
 
 
 @dataclass(frozen=True)
-class LoanColumns:
-    amounts: Mapping[str, str]
-    """The columns of pd, lgd and ead."""
+class SimulatedLossColumns:
+    """The columns from which the loans are read. The asset correlation `rho` is a column or a number."""
+
+    pd: str
+    lgd: str
+    ead: str
     rho: float | str
-    by: Segments
+    segments: Segments
     factors: Segments
     obligor: str | None
 
     @property
     def needs(self) -> Needs:
-        numbers = [*self.amounts.values(), self.rho if isinstance(self.rho, str) else None]
-        return Needs(numbers, [self.obligor]) + self.by.needs + self.factors.needs
+        rho_column = self.rho if isinstance(self.rho, str) else None
+        numbers = [self.pd, self.lgd, self.ead, rho_column]
+        return Needs(numbers, [self.obligor]) + self.segments.needs + self.factors.needs
 
-    def _values(self, chunk: Chunk) -> dict[str, Array]:
-        rho = self.rho
-        return {
-            "rho": chunk.required(rho, low=0, high=MAX_RHO) if isinstance(rho, str) else np.full(len(chunk), rho),
-            "pd": chunk.required(self.amounts["pd"], low=0, high=1),
-            "lgd": chunk.required(self.amounts["lgd"], low=0, high=1),
-            "ead": chunk.required(self.amounts["ead"], low=0),
-            "segment": self.by.codes(chunk),
-            "factor": self.factors.codes(chunk),
-        }
+    def route_to_buckets(self, bucket_count: int, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
+        """Return a chunk's loans, and the bucket of each. All the loans of an obligor go to one bucket.
 
-    def route(self, count: int, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
-        """Equal loans go as one row with their number, or a uniform book would overfill its one bucket."""
-        values = self._values(chunk)
+        Without obligors, equal loans go as one row with their number, or a uniform book would overfill its one bucket.
+        """
+        values = self._read(chunk)
         if self.obligor:
             names = chunk.required_identifiers(self.obligor)
-            return pa.record_batch(values | {"obligor": names}), buckets_of(names, count)
+            return pa.record_batch(values | {"obligor": names}), buckets_of(names, bucket_count)
         hashes = np.zeros(len(chunk), np.uint64)
         for column in values.values():
             hashes = mix(hashes ^ hash_floats(column))
-        hashes, rows, copies = np.unique(hashes, return_index=True, return_counts=True)
-        merged = {name: column[rows] for name, column in values.items()} | {"hash": hashes, "copies": copies}
-        return pa.record_batch(merged), hashes % np.uint64(count)
+        hashes, first_rows, copies = np.unique(hashes, return_index=True, return_counts=True)
+        distinct_loans = {name: column[first_rows] for name, column in values.items()}
+        return pa.record_batch(distinct_loans | {"hash": hashes, "copies": copies}), hashes % np.uint64(bucket_count)
+
+    def _read(self, chunk: Chunk) -> dict[str, Array]:
+        if isinstance(self.rho, str):
+            rho = chunk.required(self.rho, low=0, high=MAX_RHO)
+        else:
+            rho = np.full(len(chunk), self.rho)
+        return {
+            "rho": rho,
+            "pd": chunk.required(self.pd, low=0, high=1),
+            "lgd": chunk.required(self.lgd, low=0, high=1),
+            "ead": chunk.required(self.ead, low=0),
+            "segment": self.segments.codes(chunk),
+            "factor": self.factors.codes(chunk),
+        }
 
 
-class Totals(NamedTuple):
-    n: int
-    ead: Floats
-    expected_loss: Floats
-    """Both by segment."""
+@dataclass(frozen=True)
+class _StoredPart:
+    """A file that holds one part of the portfolio as PooledLoans, and the figures of that part that are exact."""
+
+    file: str
+    totals: GroupTotals
     vasicek_var: float
 
 
 @dataclass(frozen=True)
-class Portfolio:
-    """`files` each hold a part, as a Book."""
+class PooledPortfolio:
+    """A portfolio that is ready to be simulated, with the figures that need no simulation."""
 
     files: Sequence[str]
-    totals: Totals
-    borrowers: Borrowers | None
-    dependence: Dependence
+    """Each file holds one part, as PooledLoans."""
+    segment_count: int
+    totals: GroupTotals
+    """These are the sums of `ead` and `expected_loss` by segment."""
+    vasicek_var: float
+    obligors: ObligorSummary | None
+    model: FactorModel
 
     @classmethod
     def read(
-        cls, table: Table, columns: LoanColumns, dependence: Dependence, *, largest: int, confidence: float
-    ) -> "Portfolio":
+        cls, table: Table, columns: SimulatedLossColumns, model: FactorModel, *, largest_count: int, confidence: float
+    ) -> "PooledPortfolio":
+        """Read the loans, divide them into parts, and store each part in the scratch folder."""
         runtime = table.runtime
-        if not (rows := table.count()):
-            raise InputError(f"{table.name} has no rows.")
-        count = min(math.ceil(rows / LOANS_A_PART), MAX_BUCKETS)
-        buckets = shuffle(table, partial(columns.route, count), columns.needs, count, "Reading loans")
-        buckets = [bucket for bucket in buckets if not bucket.is_empty]
-        borrowers = None
-        if columns.obligor:
-            by_bucket = runtime.map(partial(_borrowers, largest), buckets, "Finding borrowers")
-            borrowers = reduce(lambda first, second: first.plus(second, largest), by_bucket)
-            borrowers.check()
-        watched = [each.name for each in borrowers.largest] if borrowers else []
-        store = partial(_store, len(columns.by.names), watched, dependence, confidence, runtime.scratch)
-        parts = [part for of_bucket in runtime.map(store, buckets, "Pooling loans") for part in of_bucket]
-        return cls([file for file, _ in parts], reduce(add_up, (totals for _, totals in parts)), borrowers, dependence)
+        buckets = _read_into_buckets(table, columns)
+        obligors = _summarise_obligors(runtime, buckets, largest_count) if columns.obligor else None
+        largest_names = [obligor.name for obligor in obligors.largest] if obligors else []
+        segment_count = len(columns.segments.names)
+        store = partial(_store_parts, segment_count, largest_names, model, confidence, runtime.scratch)
+        parts = [part for bucket_parts in runtime.map(store, buckets, "Pooling loans") for part in bucket_parts]
+        return cls(
+            files=[part.file for part in parts],
+            segment_count=segment_count,
+            totals=reduce(add_up, (part.totals for part in parts)),
+            vasicek_var=reduce(add_up, (part.vasicek_var for part in parts)),
+            obligors=obligors,
+            model=model,
+        )
 
-    def losses(self, scenarios: int, rng: np.random.Generator) -> Floats:
-        """(scenarios, segments and then watched obligors)."""
-        shared = self.dependence.draw(scenarios, rng)
-        return reduce(np.add, (pickle.loads(Path(file).read_bytes()).losses(shared, rng) for file in self.files))
-
-
-def _with_obligors(rows: pa.Table) -> tuple[Loans, pa.Array]:
-    obligor, names = numbered(rows["obligor"].combine_chunks())
-    return Loans(**{name: rows[name].to_numpy() for name in _VALUES}, obligor=obligor), names
+    def draw_losses(self, scenario_count: int, rng: np.random.Generator) -> Floats:
+        """Draw the losses, with a row for each scenario and a column for each segment and then each large obligor."""
+        scenarios = self.model.draw_scenarios(scenario_count, rng)
+        return reduce(np.add, (_load_part(file).draw_losses(scenarios, rng) for file in self.files))
 
 
-def _borrowers(largest: int, bucket: Bucket) -> Borrowers:
-    return Borrowers.of(*_with_obligors(bucket.read()), largest)
+def _read_into_buckets(table: Table, columns: SimulatedLossColumns) -> list[Bucket]:
+    """Spread the loans over buckets of about one part each, and return the buckets that are not empty."""
+    rows = table.count()
+    if not rows:
+        raise InputError(f"{table.name} has no rows.")
+    count = min(math.ceil(rows / LOANS_PER_PART), MAX_BUCKETS)
+    buckets = shuffle(table, partial(columns.route_to_buckets, count), columns.needs, count, "Reading loans")
+    return [bucket for bucket in buckets if not bucket.is_empty]
 
 
-def _parts(rows: pa.Table, watched: Sequence[str]) -> Iterator[Loans]:
-    if watched:
-        loans, names = _with_obligors(rows)
-        yield loans._replace(watched=first_places(names, pa.array(watched))[loans.obligor])
+def _summarise_obligors(runtime: Runtime, buckets: list[Bucket], largest_count: int) -> ObligorSummary:
+    """Count the obligors, find the largest, and check that each follows one factor."""
+    summaries = runtime.map(partial(_summarise_bucket, largest_count), buckets, "Finding borrowers")
+    summary = reduce(partial(ObligorSummary.merged_with, largest_count=largest_count), summaries)
+    summary.check_one_factor_each()
+    return summary
+
+
+def _summarise_bucket(largest_count: int, bucket: Bucket) -> ObligorSummary:
+    loans, names = _loans_with_obligors(bucket.read())
+    return ObligorSummary.of(loans, names, largest_count)
+
+
+def _loans_with_obligors(rows: pa.Table) -> tuple[FactorModelLoans, pa.Array]:
+    """Return a bucket's loans, and the names of their obligors."""
+    obligor, names = number_obligors(rows["obligor"].combine_chunks())
+    return FactorModelLoans(**{name: rows[name].to_numpy() for name in _LOAN_VALUES}, obligor=obligor), names
+
+
+def _parts_of_bucket(rows: pa.Table, largest_names: Sequence[str]) -> Iterator[FactorModelLoans]:
+    """Yield a bucket's loans in parts.
+
+    With obligors, the bucket is one part. Without, each row is repeated for its copies, which may fill several parts.
+    """
+    if largest_names:
+        loans, names = _loans_with_obligors(rows)
+        rank_of_obligor = first_indices(names, pa.array(largest_names))
+        yield loans._replace(obligor_rank=rank_of_obligor[loans.obligor])
         return
     rows = rows.sort_by("hash")
-    ends = np.cumsum(rows["copies"].to_numpy())
-    for start in range(0, ends[-1], size := LOANS_A_PART * 5 // 4):
-        chosen = np.searchsorted(ends, np.arange(start, min(start + size, ends[-1])), "right")
-        yield Loans(**{name: rows[name].to_numpy()[chosen] for name in _VALUES})
+    loans_up_to_row = np.cumsum(rows["copies"].to_numpy())
+    loan_count = loans_up_to_row[-1]
+    max_part_size = LOANS_PER_PART * 5 // 4
+    for start in range(0, loan_count, max_part_size):
+        loan_numbers = np.arange(start, min(start + max_part_size, loan_count))
+        row_of_loan = np.searchsorted(loans_up_to_row, loan_numbers, "right")
+        yield FactorModelLoans(**{name: rows[name].to_numpy()[row_of_loan] for name in _LOAN_VALUES})
 
 
-def _store(
-    segments: int, watched: Sequence[str], dependence: Dependence, confidence: float, folder: Path, bucket: Bucket
-) -> list[tuple[str, Totals]]:
-    stored = []
-    for loans in _parts(bucket.read(), watched):
+def _store_parts(
+    segment_count: int,
+    largest_names: Sequence[str],
+    model: FactorModel,
+    confidence: float,
+    folder: Path,
+    bucket: Bucket,
+) -> list[_StoredPart]:
+    """Pool each part of a bucket, and write it to a file of its own."""
+    parts = []
+    for loans in _parts_of_bucket(bucket.read(), largest_names):
         path = folder / uuid.uuid4().hex
-        path.write_bytes(pickle.dumps(Book.of(loans, segments, len(watched), dependence)))
-        ead, expected_loss = sums_by(loans.segment, segments, [loans.ead, loans.pd * loans.lgd * loans.ead]).T
-        vasicek_var = float(loans.ead * loans.lgd @ default_rate_quantile(loans.pd, loans.rho, confidence))
-        stored.append((str(path), Totals(len(loans.pd), ead, expected_loss, vasicek_var)))
-    return stored
+        path.write_bytes(pickle.dumps(PooledLoans.of(loans, segment_count, len(largest_names), model)))
+        totals = sum_by(loans.segment, ead=loans.ead, expected_loss=loans.expected_loss)
+        stressed_pd = default_rate_quantile(loans.pd, loans.rho, confidence)
+        parts.append(_StoredPart(str(path), totals, vasicek_var=float((loans.ead * loans.lgd) @ stressed_pd)))
+    return parts
+
+
+def _load_part(file: str) -> PooledLoans:
+    return pickle.loads(Path(file).read_bytes())

@@ -3,107 +3,121 @@
 from dataclasses import dataclass, field
 
 from baselcli.formulas.arrays import Array, Floats
-from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Format, Result, Series, grid_of
+from baselcli.results import (
+    GREY,
+    IF_SET,
+    LIGHT_BLUE,
+    NOT_IN_JSON,
+    VERMILION,
+    Block,
+    Chart,
+    Facts,
+    Grid,
+    Result,
+    Series,
+    figure,
+)
 
-_BLUE, _GREEN, _ORANGE, _PINK, _GREY = 5, 2, 1, 4, 6
+_GREEN = 2
+_PINK = 4
 
 
 @dataclass(frozen=True)
-class Contribution:
-    """`expected_shortfall` is the segment's mean loss in the portfolio's worst scenarios, so these add up."""
+class SegmentContribution:
+    """A segment's part of the portfolio's expected shortfall. The parts of all segments add up to the whole."""
 
-    segment: str
-    ead: float
-    expected_loss: float
-    expected_shortfall: float
-    share: float | None
+    segment: str = figure("Segment", "text", "The category of --by.")
+    ead: float = figure("EAD", "money", "The segment's total exposure at default.")
+    expected_loss: float = figure("Expected loss", "money", "The sum of PD × LGD × EAD over the segment's loans.")
+    expected_shortfall: float = figure(
+        "Expected shortfall", "money", "The segment's mean loss in the portfolio's worst scenarios."
+    )
+    share: float | None = figure("Share", "percent", "The segment's share of the portfolio's expected shortfall.")
 
 
 @dataclass(frozen=True)
-class NameContribution:
-    """Like a segment's, for one of the largest borrowers."""
+class ObligorContribution:
+    """The part of the portfolio's expected shortfall that comes from one of the largest borrowers."""
 
-    obligor: str
-    facilities: int
-    ead: float
-    expected_loss: float
-    expected_shortfall: float
-    share: float | None
+    obligor: str = figure("Borrower", "text", "The borrower's name in the column of --obligor.")
+    facilities: int = figure("Loans", "count", "The number of the borrower's facilities.")
+    ead: float = figure("EAD", "money", "The borrower's total exposure at default.")
+    expected_loss: float = figure("Expected loss", "money", "The sum of PD × LGD × EAD over the borrower's loans.")
+    expected_shortfall: float = figure(
+        "Expected shortfall", "money", "The borrower's mean loss in the portfolio's worst scenarios."
+    )
+    share: float | None = figure("Share", "percent", "The borrower's share of the portfolio's expected shortfall.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimulateLossResult(Result):
-    """`expected_loss` is exact. `var` is a quantile of the loss, with the expected loss still in it."""
+    """A portfolio's one-year loss distribution: its mean, its tail, and who contributes to the tail."""
 
-    n: int
-    ead: float
-    scenarios: int
-    confidence: float
-    rho: float | str
-    expected_loss: float
-    simulated_mean: float
-    simulated_mean_std_error: float
-    var: float
-    var_std_error: float
-    unexpected_loss: float
-    expected_shortfall: float
-    expected_shortfall_std_error: float
-    vasicek_var: float
-    segments: list[Contribution] | None = field(metadata=IF_SET)
-    obligors: int | None = field(metadata=IF_SET)
-    largest: list[NameContribution] | None = field(metadata=IF_SET)
+    n: int = figure("Loans", "count", "The number of loans.")
+    ead: float = figure("Exposure", "money", "The total exposure at default.")
+    scenarios: int = figure("Scenarios", "count", "The number of simulated years.")
+    confidence: float = figure("Confidence", "percent", "The confidence level of the VaR and the expected shortfall.")
+    rho: float | str = figure("Asset correlation", "number", "The asset correlation, or the column that holds it.")
+    expected_loss: float = figure("Expected loss", "money", "The exact sum of PD × LGD × EAD over the loans.")
+    simulated_mean: float = figure("Simulated mean", "money", "The mean loss over the scenarios.")
+    simulated_mean_std_error: float = figure(
+        "  standard error", "money", "The Monte Carlo standard error of the simulated mean."
+    )
+    var: float = figure(
+        "VaR", "money", "The value at risk: the loss's quantile at the confidence level. It includes the expected loss."
+    )
+    var_std_error: float = figure("  standard error", "money", "The Monte Carlo standard error of the VaR.")
+    unexpected_loss: float = figure("  less expected loss", "money", "The VaR less the expected loss.")
+    expected_shortfall: float = figure("Expected shortfall", "money", "The mean loss in the scenarios beyond the VaR.")
+    expected_shortfall_std_error: float = figure(
+        "  standard error", "money", "The Monte Carlo standard error of the expected shortfall."
+    )
+    vasicek_var: float = figure(
+        "Vasicek VaR (one factor, fixed LGD)",
+        "money",
+        "The VaR by Vasicek's formula, which assumes one factor, fixed LGDs and no large borrowers.",
+    )
+    segments: list[SegmentContribution] | None = field(metadata=IF_SET)
+    obligors: int | None = figure("Borrowers", "count", "The number of borrowers, with --obligor.", optional=True)
+    largest: list[ObligorContribution] | None = field(metadata=IF_SET)
     histogram: tuple[Array, Floats] = field(metadata=NOT_IN_JSON, repr=False)
+    """These are the number of scenarios in each bin of the loss, and the edges of the bins."""
 
     def describe(self) -> list[Block]:
         level = f"{100 * self.confidence:g}%"
-        amounts: dict[str, tuple[str, Format]] = {
-            "ead": ("EAD", "money"),
-            "expected_loss": ("Expected loss", "money"),
-            "expected_shortfall": ("Expected shortfall", "money"),
-            "share": ("Share", "percent"),
-        }
-        segments = grid_of("Contributions", self.segments or [], {"segment": ("Segment", "text"), **amounts})
-        largest = grid_of(
-            "Contributions of the largest borrowers",
-            self.largest or [],
-            {"obligor": ("Borrower", "text"), "facilities": ("Loans", "count"), **amounts},
-        )
-        summary = Facts.of_known(
+        summary = Facts.of(
             f"Loss of {self.n:,} loans over {self.scenarios:,} scenarios",
-            [
-                ("Borrowers", self.obligors, "count"),
-                ("Exposure", self.ead, "money"),
-                ("Asset correlation", self.rho, "number"),
-                ("Expected loss", self.expected_loss, "money"),
-                ("Simulated mean", self.simulated_mean, "money"),
-                ("  standard error", self.simulated_mean_std_error, "money"),
-                (f"VaR at {level}", self.var, "money"),
-                ("  standard error", self.var_std_error, "money"),
-                ("  less expected loss", self.unexpected_loss, "money"),
-                (f"Expected shortfall at {level}", self.expected_shortfall, "money"),
-                ("  standard error", self.expected_shortfall_std_error, "money"),
-                ("Vasicek VaR (one factor, fixed LGD)", self.vasicek_var, "money"),
-            ],
+            self,
+            "obligors",
+            "ead",
+            "rho",
+            "expected_loss",
+            "simulated_mean",
+            "simulated_mean_std_error",
+            "var",
+            "var_std_error",
+            "unexpected_loss",
+            "expected_shortfall",
+            "expected_shortfall_std_error",
+            "vasicek_var",
+            labels={"var": f"VaR at {level}", "expected_shortfall": f"Expected shortfall at {level}"},
         )
-        counts, edges = self.histogram
-        marks = {
-            "Expected loss": self.expected_loss,
-            f"VaR {level}": self.var,
-            "Expected shortfall": self.expected_shortfall,
-            "Vasicek VaR": self.vasicek_var,
-        }
-        series = [
-            Series(
-                "", ((edges[1:] + edges[:-1]) / 2).tolist(), (counts / self.scenarios).tolist(), "bars", colour=_BLUE
-            )
-        ]
-        series += [
-            Series(label, [value], style="marker", colour=colour)
-            for (label, value), colour in zip(marks.items(), (_GREEN, _ORANGE, _PINK, _GREY), strict=True)
-        ]
         return [
-            segments,
-            largest,
+            Grid.of("Contributions", self.segments or []),
+            Grid.of("Contributions of the largest borrowers", self.largest or []),
             summary,
-            Chart("Loss distribution", "Loss", "Share of scenarios", series, "money", "percent", log_y=True),
+            self._distribution_chart(level),
         ]
+
+    def _distribution_chart(self, level: str) -> Chart:
+        """Return the histogram of the losses, with a marker at each measure of risk."""
+        counts, edges = self.histogram
+        midpoints = (edges[1:] + edges[:-1]) / 2
+        series = [
+            Series("", midpoints.tolist(), (counts / self.scenarios).tolist(), "bars", colour=LIGHT_BLUE),
+            Series("Expected loss", [self.expected_loss], style="marker", colour=_GREEN),
+            Series(f"VaR {level}", [self.var], style="marker", colour=VERMILION),
+            Series("Expected shortfall", [self.expected_shortfall], style="marker", colour=_PINK),
+            Series("Vasicek VaR", [self.vasicek_var], style="marker", colour=GREY),
+        ]
+        return Chart("Loss distribution", "Loss", "Share of scenarios", series, "money", "percent", log_y=True)
