@@ -19,7 +19,7 @@ def test_the_chain_recovers_the_true_signs_and_the_realised_loss():
     ).frame
     pd_fit = baselcli.fit_pd(cohort, target="default", features="fico,ltv,dti,occupancy,unemployment,dpd")
     lgd_fit = baselcli.fit_lgd(workouts, target="lgd", features="ltv,occupancy,unemployment", method="two-stage")
-    signs = {term: np.sign(each.estimate) for term, each in pd_fit.coefficients.items() if term != "intercept"}
+    signs = {term: np.sign(fitted.estimate) for term, fitted in pd_fit.coefficients.items() if term != "intercept"}
     assert signs == {"fico": -1, "ltv": 1, "dti": 1, "occupancy=investor": 1, "unemployment": 1, "dpd": 1}
     assert all(lgd_fit.coefficients[term].estimate > 0 for term in ("ltv", "occupancy=investor", "unemployment"))
     assert lgd_fit.no_loss.coefficients["ltv"].estimate < 0

@@ -7,9 +7,10 @@ from scipy import stats
 
 import baselcli
 from baselcli import InputError
-from baselcli.simulate.lgd.joining import match, matched_quantiles
-from baselcli.simulate.lgd.mixture import TABLE_2_MIXTURE, Mixture
-from baselcli.simulate.lgd.variables import paper_variables
+from baselcli.simulate.lgd.joining import match_to_lgds, matched_quantiles
+from baselcli.simulate.lgd.mixture import BetaMixture
+from baselcli.simulate.lgd.paper import TABLE_2_MIXTURE, paper_variables
+from tests.notices import codes, text_of, warning_codes
 
 MIXTURE = astuple(TABLE_2_MIXTURE)
 # Kimura and Rezende's Table 3 (AB, AC, AD, BC, BD, CD) for types 1 to 4, and the logit R² of Tables 4 and 5.
@@ -62,7 +63,7 @@ def test_matching_keeps_every_value(rows):
     rng = np.random.default_rng(rows)
     values = rng.normal(size=rows)
     for matrix in (np.array(paper_variables("good")[1].matrix), np.eye(3)[::-1]):
-        assert np.array_equal(np.sort(match(values, matrix, rng)), np.sort(values))
+        assert np.array_equal(np.sort(match_to_lgds(values, matrix, rng)), np.sort(values))
     assert len(baselcli.simulate_lgd(rows=rows).frame) == rows
 
 
@@ -90,7 +91,7 @@ def test_a_joint_copula_keeps_the_requested_rank_correlations(join, correlation)
     result, names = baselcli.simulate_lgd(copula=join, correlation=correlation), ["A", "B", "D", "lgd"]
     requested = [[result.requested[a][b] for b in names] for a in names]
     assert np.abs(result.frame[names].corr("spearman").to_numpy() - requested).max() < 0.02
-    assert bool(result.warnings) == (correlation == 4)
+    assert warning_codes(result) == (["correlation_matrix_repaired"] if correlation == 4 else [])
 
 
 def test_the_t_copula_has_heavier_joint_tails():
@@ -133,7 +134,7 @@ def test_an_invalid_spec_is_refused_with_the_reason(options, message):
 
 
 def test_drawn_mixtures_stay_in_the_papers_ranges():
-    drawn = np.array([astuple(Mixture.drawn(np.random.default_rng(seed))) for seed in range(200)])
+    drawn = np.array([astuple(BetaMixture.drawn(np.random.default_rng(seed))) for seed in range(200)])
     assert (drawn.min(axis=0) >= [0.5, 0.059, 0.003, 0.7, 0.003]).all() and (
         drawn.max(axis=0) <= [1, 0.3, 0.05, 0.941, 0.05]
     ).all()
@@ -143,6 +144,14 @@ def test_em_recovers_a_mixture_and_copes_with_piles_at_the_bounds(loans):
     truth = (0.7, 0.15, 0.01, 0.8, 0.015)
     assert astuple(baselcli.simulate_lgd(baselcli.simulate_lgd(mixture=truth).frame).mixture) == approx(truth, rel=0.08)
     assert baselcli.simulate_lgd(loans).frame.lgd.mean() == approx(loans.lgd.mean(), abs=0.05)
+
+
+def test_a_fit_accounts_for_missing_lgds_and_those_at_the_bounds():
+    data = baselcli.simulate_lgd(rows=300, mixture=(0.7, 0.15, 0.01, 0.8, 0.015)).frame
+    data.loc[:2, "lgd"] = [0, 1, np.nan]
+    result = baselcli.simulate_lgd(data, rows=10)
+    assert "rows_without_outcome" in codes(result)
+    assert "2 LGDs" in text_of(result, "boundary_lgds_moved")
 
 
 def test_the_study_covers_eight_data_sets_and_every_method(cli):

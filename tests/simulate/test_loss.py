@@ -6,6 +6,7 @@ from scipy import stats
 
 import baselcli
 from baselcli.formulas.one_factor import default_rate_quantile, frye_jacobs_lgd
+from tests.notices import warning_codes
 
 
 def pool(n, pd_, lgd=1.0):
@@ -68,7 +69,7 @@ def test_thinning_agrees_with_drawing_every_loan(book, copula, lgd_mode):
     assert found.var == approx(var, abs=5 * found.var_std_error)
     assert found.expected_shortfall == approx(tail.sum(axis=1).mean(), abs=5 * found.expected_shortfall_std_error)
     assert found.segments[0].expected_shortfall == approx(tail[:, book.sector == 0].sum(axis=1).mean(), rel=0.05)
-    assert sum(each.expected_shortfall for each in found.segments) == approx(found.expected_shortfall)
+    assert sum(segment.expected_shortfall for segment in found.segments) == approx(found.expected_shortfall)
 
 
 def test_the_stated_errors_match_the_spread_over_seeds(book):
@@ -85,6 +86,18 @@ def test_a_seed_gives_one_result_on_any_threads_and_in_any_row_order(book):
         baselcli.simulate_loss(book[::-1], scenarios=5500, threads=4),
     )
     assert (first.var, first.expected_shortfall) == (second.var, second.expected_shortfall)
+
+
+def test_few_scenarios_in_the_tail_give_a_warning(book):
+    assert warning_codes(baselcli.simulate_loss(book, scenarios=1900, confidence=0.99)) == ["few_tail_scenarios"]
+    assert warning_codes(baselcli.simulate_loss(book, scenarios=2000, confidence=0.99)) == []
+
+
+def test_a_column_of_obligors_that_is_not_used_gives_a_warning(book):
+    book = book.assign(obligor=np.arange(150) // 3)
+    options = {"scenarios": 200, "confidence": 0.9}
+    assert warning_codes(baselcli.simulate_loss(book, **options)) == ["unused_column"]
+    assert warning_codes(baselcli.simulate_loss(book, **options, obligor="obligor")) == []
 
 
 def test_a_name_held_as_many_facilities_is_one_name():
@@ -111,7 +124,8 @@ def test_facilities_of_unequal_pd_share_one_draw(book):
     assert found.expected_shortfall == approx(tail.sum(axis=1).mean(), abs=5 * found.expected_shortfall_std_error)
     top = found.largest[0]
     assert top.expected_shortfall == approx(tail[:, book.name == int(top.obligor)].sum(axis=1).mean(), rel=0.15)
-    assert sum(each.share for each in found.largest) == approx(1) == sum(each.share for each in found.segments)
+    assert sum(obligor.share for obligor in found.largest) == approx(1)
+    assert sum(segment.share for segment in found.segments) == approx(1)
     assert baselcli.simulate_loss(book[::-1], **options).var == found.var
     with pytest.raises(baselcli.InputError, match="several categories of --factor"):
         baselcli.simulate_loss(book, obligor="name", factor="sector")

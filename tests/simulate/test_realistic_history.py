@@ -51,7 +51,9 @@ def test_the_book_has_every_quirk(chain):
     history = pd.read_parquet(folder / "book/history.parquet", columns=["arrears", "fico", "dti", "balance", "status"])
     assert {"XX", "RA", "3"} <= set(history.arrears.unique()) and (history.fico.max(), history.dti.max()) == (9999, 999)
     assert (history.balance[history.status == "charge-off"] == 0).all() and history.balance.isna().any()
-    assert all(each["with_long_holes"] and each["obligors"] < each["kept"] for each in results["cohort"]["waterfall"])
+    waterfall = results["cohort"]["waterfall"]
+    assert all(cohort["with_long_holes"] for cohort in waterfall)
+    assert all(cohort["obligors"] < cohort["kept"] for cohort in waterfall)
     assert all(results["workout"][key] for key in ("merged", "cured", "open", "drawings"))
 
 

@@ -10,7 +10,8 @@ Example:
 from typing import Annotated
 
 from baselcli.running.outputs import Charts
-from baselcli.simulate.lgd.job import SimulateLgdSpec, simulate_lgd
+from baselcli.simulate.lgd.job import simulate_lgd
+from baselcli.simulate.lgd.portfolio import SimulateLgdSpec
 from baselcli.simulate.lgd.result import SimulateLgdResult
 from baselcli.tables import Sink, Table
 
