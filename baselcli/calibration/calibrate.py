@@ -10,7 +10,7 @@ from baselcli.calibration.pd.calibrator import PdCalibrator
 from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import CalibrateSpec
 from baselcli.model import Model, ModelSource, open_model, recorded_section
-from baselcli.sample import Sample, provenance
+from baselcli.sample import Sample, provenance_record
 from baselcli.tables import Table
 
 CALIBRATORS: dict[str, type[Calibrator]] = {"pd": PdCalibrator, "lgd": LgdCalibrator, "ead": EadCalibrator}
@@ -37,7 +37,7 @@ def _with_record_in_model(result: CalibrateResult, table: Table, spec: Calibrate
     """
     model = result.model
     scale_file = spec.master_scale if isinstance(spec.master_scale, str) else None  # A frame cannot be recorded.
-    record = provenance(table, spec.model_copy(update={"master_scale": scale_file}), result)
+    record = provenance_record(table, spec.model_copy(update={"master_scale": scale_file}), result)
     if earlier := recorded_section(model, "calibration"):
         record["earlier"] = earlier
     return replace(result, model=model.changed(provenance=model.provenance | {"calibration": record}))

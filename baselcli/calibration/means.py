@@ -6,14 +6,14 @@ from functools import partial
 from scipy.optimize import brentq
 
 from baselcli.errors import InputError
-from baselcli.sample import SampleRows, Values, weights_of
+from baselcli.sample import SampleRows, ValuesOfRows, weights_of
 from baselcli.tables import Chunk, Totals, sum_all
 
 UNCALIBRATED = "uncalibrated"
 """The column of a calibration's rows that holds the model's own log-odds, LGD or drawdown."""
 
 
-def mean_of(rows: SampleRows, values: Values) -> float:
+def mean_of(rows: SampleRows, values: ValuesOfRows) -> float:
     """Return the weighted mean of the values over the rows."""
     totals: Totals = rows.sum(partial(_weighted_total, values), "Calibrating")
     if not totals.n:
@@ -21,11 +21,13 @@ def mean_of(rows: SampleRows, values: Values) -> float:
     return totals.mean("value")
 
 
-def _weighted_total(values: Values, chunk: Chunk) -> Totals:
+def _weighted_total(values: ValuesOfRows, chunk: Chunk) -> Totals:
     return sum_all(len(chunk), weights_of(chunk), value=values(chunk))
 
 
-def solve_for_mean(rows: SampleRows, values_at: Callable[[float], Values], wanted: float, *, bound: float) -> float:
+def solve_for_mean(
+    rows: SampleRows, values_at: Callable[[float], ValuesOfRows], wanted: float, *, bound: float
+) -> float:
     """Return the setting, from −bound to bound, at which the mean of the values is the wanted one.
 
     `values_at` gives the values for a setting, such as the PDs for a shift. Their mean must rise with the setting.

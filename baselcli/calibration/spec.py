@@ -7,7 +7,7 @@ from pydantic import model_validator
 from baselcli.model import LINE, CreditLineSpec
 from baselcli.sample import AnySampleSpec, LossSpec
 from baselcli.specs import CommaPairs, Probability, Rate, Share, Spec, Text, Topic, flag_name
-from baselcli.tables import Data, Frequency
+from baselcli.tables import Frequency, TableInput
 
 LEVEL = Topic("Long-run level")
 MARGIN = Topic("Margin of conservatism")
@@ -53,7 +53,9 @@ class MarginSpec(Spec):
 class GradesSpec(Spec):
     """The options that give a PD model its master scale."""
 
-    master_scale: Data = GRADES.option(None, "Table of each grade, its pd, and its lower or upper bound.", "TABLE")
+    master_scale: TableInput = GRADES.option(
+        None, "Table of each grade, its pd, and its lower or upper bound.", "TABLE"
+    )
     grades: int | None = GRADES.option(
         None, "Or build a master scale of up to this many grades, with rising default rates.", "N", ge=2, le=30
     )

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from baselcli.model import ModelSource
 from baselcli.sample import AnySampleSpec
 from baselcli.specs import Repeated, Share, Spec, Text, Topic, option
-from baselcli.tables import Data
+from baselcli.tables import TableInput
 from baselcli.validate import TESTS, LgdLevelSpec, PdLevelSpec, PeriodSpec
 
 FURTHER_EVIDENCE = Topic("Further evidence")
@@ -40,7 +40,7 @@ class DocumentSpec(Spec):
     notes: Text | None = option(
         None, "Your own text in Markdown, under headings such as Purpose, Definitions, Judgement and Limits.", "FILE"
     )
-    development: Data = option(None, "The sample that the model was fitted on, to set beside DATA.", "TABLE")
+    development: TableInput = option(None, "The sample that the model was fitted on, to set beside DATA.", "TABLE")
     by: Text | None = option(None, "Also test each segment in this column.", "COL")
 
 

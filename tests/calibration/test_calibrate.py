@@ -19,7 +19,7 @@ def model(loans):
 def test_the_mean_moves_to_the_long_run_rate_and_the_ranking_stays(cli, loans, model, write):
     baselcli.save_model(model, "m.yaml")
     cli("calibrate m.yaml --mean-pd 2% -o c.yaml", write("f.csv", loans))
-    before, after = (baselcli.score(loans, model=each).frame.predicted_pd for each in ("m.yaml", "c.yaml"))
+    before, after = (baselcli.score(loans, model=path).frame.predicted_pd for path in ("m.yaml", "c.yaml"))
     assert after.mean() == approx(0.02, rel=1e-10)
     assert after.corr(before, "spearman") == approx(1)
     cli("calibrate c.yaml f.csv --margin 10% --pd-floor 0.005 -o d.yaml")
@@ -36,9 +36,9 @@ def test_a_built_scale_has_rising_default_rates_and_score_adds_its_grades(loans,
     result = baselcli.calibrate(model, loans, grades=7)
     grades = baselcli.score(loans, model=result.model).frame.groupby("grade")
     assert grades.bad.mean().is_monotonic_increasing
-    assert grades.size().tolist() == [each.n for each in result.grades]
+    assert grades.size().tolist() == [grade.n for grade in result.grades]
     assert grades.grade_pd.first().to_numpy() == approx(grades.predicted_pd.mean().to_numpy())
-    assert [each.grade for each in baselcli.validate_pd(loans, target="bad", model=result.model).grades] == list(
+    assert [grade.grade for grade in baselcli.validate_pd(loans, target="bad", model=result.model).grades] == list(
         "1234567"
     )
 
@@ -85,8 +85,10 @@ def test_a_given_scale_with_pluto_tasche_pds_for_low_default_grades(write):
     )
     scale = write("s.csv", "grade,pd\nA,0.03%\nB,0.2%\nC,2%\n")
     grades = baselcli.calibrate(rules, loans, target="bad", master_scale=scale, low_default=1).grades
-    assert [100 * each.prudent_pd for each in grades] == approx([0.83, 0.95, 1.29], abs=0.005)  # Their example, at 90%
-    assert [each.pd for each in grades] == [grades[0].prudent_pd, 0.002, 0.02]
+    assert [100 * grade.prudent_pd for grade in grades] == approx(
+        [0.83, 0.95, 1.29], abs=0.005
+    )  # Their example, at 90%
+    assert [grade.pd for grade in grades] == [grades[0].prudent_pd, 0.002, 0.02]
     with pytest.raises(baselcli.InputError, match="no master scale"):
         baselcli.calibrate(rules, loans, master_scale=write("t.csv", "grade,pd\nA,0.2\nB,0.1\n"))
 
@@ -129,9 +131,9 @@ def test_non_defaults_of_an_undersampled_sample_count_for_those_left_out(populat
     sample = population[(population.bad == 1) | (population.index % 25 == 0)]
     model = baselcli.fit_pd(sample, target="bad").model
     result = baselcli.calibrate(model, sample, non_default_share=0.04, grades=6)
-    assert sum(each.n for each in result.grades) == approx(sample.bad.sum() + 25 * (1 - sample.bad).sum())
-    assert [each.default_rate for each in result.grades] == approx(
-        [each.pd for each in result.grades], rel=0.2, abs=0.001
+    assert sum(grade.n for grade in result.grades) == approx(sample.bad.sum() + 25 * (1 - sample.bad).sum())
+    assert [grade.default_rate for grade in result.grades] == approx(
+        [grade.pd for grade in result.grades], rel=0.2, abs=0.001
     )
     assert baselcli.calibrate(model, population, non_default_share=0.04).mean_calibrated == approx(
         population.bad.mean(), rel=0.06
@@ -157,7 +159,7 @@ def test_built_grades_are_renewed_and_given_ones_are_shown_beside_the_scores(loa
         assert [result.mean_grade_pd, baselcli.score(loans, model=built).frame.grade_pd.mean()] == approx([mean] * 2)
     given = baselcli.calibrate(built, loans, master_scale=write("s.csv", "grade,pd\nA,0.01\nB,0.1\n")).model
     result = baselcli.calibrate(given, loans, mean_pd=0.4)
-    assert [each.pd for each in result.grades] == [0.01, 0.1]
+    assert [grade.pd for grade in result.grades] == [0.01, 0.1]
     assert warning_codes(result) == ["grade_pds_below_scores"]
     assert result.mean_grade_pd == approx(baselcli.score(loans, model=result.model).frame.grade_pd.mean())
 
@@ -174,7 +176,7 @@ def test_built_grades_are_renewed_and_given_ones_are_shown_beside_the_scores(loa
 )
 def test_a_master_scale_is_read_as_banks_write_it(loans, model, write, scale):
     found = baselcli.calibrate(model, loans, master_scale=write("s.csv", scale)).model.master_scale
-    assert [(each.grade, each.below, each.pd) for each in found] == [
+    assert [(grade.grade, grade.below, grade.pd) for grade in found] == [
         ("A", 0.003, 0.002),
         ("B", 0.03, 0.01),
         ("C", None, 0.1),
@@ -223,7 +225,9 @@ def test_the_long_run_rate_is_the_simple_mean_of_the_cohorts(cli, pd_model, writ
     scored = baselcli.score(frame, model="c.yaml").frame
     rates = scored.groupby(["grade", "month"]).bad.mean()
     assert scored.predicted_pd.mean() == approx(0.055)
-    assert [each["long_run_rate"] for each in outcome.json["grades"]] == approx(rates.groupby("grade").mean().tolist())
+    assert [grade["long_run_rate"] for grade in outcome.json["grades"]] == approx(
+        rates.groupby("grade").mean().tolist()
+    )
     assert outcome.json["years"][1]["by_grade"] == approx(rates.xs("2020-12", level="month").to_dict())
 
 
@@ -276,7 +280,7 @@ def test_lgd_by_year_and_the_reference_value(loans):
     model = baselcli.fit_lgd(loans, target="lgd", features="ltv").model
     result = baselcli.calibrate(model, loans, downturn_when="default_date < '2016-01-01'")
     years = loans.groupby("default_date").lgd.mean()
-    assert [each.mean_actual for each in result.loss_years] == approx(years.tolist())
+    assert [year.mean_actual for year in result.loss_years] == approx(years.tolist())
     assert (result.reference_value, result.stressed_defaults) == approx((years[-2:].mean(), 500))
     assert warning_codes(result) == ["downturn_lgd_below_reference_value"]
     with pytest.raises(baselcli.InputError, match="matches 1 default"):

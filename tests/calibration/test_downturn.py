@@ -78,7 +78,7 @@ def test_a_held_driver_holds_in_validation_change_control_and_stress(defaults, w
     assert baselcli.validate_lgd(calm, model=path).mean_downturn == approx(0.5)
     change = baselcli.validate_diff(MODEL, path, calm)
     assert (change.impact.mean_downturn_old, change.impact.mean_downturn_new) == (None, approx(0.5))
-    assert "calibration.downturn_values.unemployment" in [each.what for each in change.changes]
+    assert "calibration.downturn_values.unemployment" in [item.what for item in change.changes]
     worse = baselcli.score(calm.assign(UNEMPLOYMENT=40), model=path)
     assert worse.frame.downturn_lgd.mean() == approx(0.5)
     assert "downturn_lgd_below_today" in codes(worse)

@@ -19,7 +19,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.model import AuditedRows, Calibration, EadModel, bind_to_table
 from baselcli.results import whole
-from baselcli.sample import ACTUAL, Measure, Sample, SampleRows, column_of, level_of
+from baselcli.sample import ACTUAL, Measure, Sample, SampleRows, column_of, compare_means
 from baselcli.tables import Chunk, Totals
 
 _DRAWN = "drawn"
@@ -100,7 +100,7 @@ class EadCalibrator(ScalingCalibrator):
         CCF, over the mean realised drawdown.
         """
         totals = self._totals_of_defaults
-        level = level_of(self.defaults, partial(_exposures_at_ccf, _realised_ccf(totals)), is_pd=False)
+        level = compare_means(self.defaults, partial(_exposures_at_ccf, _realised_ccf(totals)), is_pd=False)
         residuals = MeanGap.of(level.n, 0, level.squared_gaps, level.design_effect)
         if residuals.std_error is None or totals.realised <= 0:
             raise InputError("No margin can be sized on these realised exposures. Pass --margin.")

@@ -19,7 +19,7 @@ from baselcli.formulas.lgd_tests import MeanGap
 from baselcli.model import AuditedRows, Calibration, LgdModel, bind_to_table, with_constant_columns
 from baselcli.notices import Notice, warning
 from baselcli.results import whole
-from baselcli.sample import ACTUAL, Level, Sample, SampleRows, column_of, level_of, optional_column_of
+from baselcli.sample import ACTUAL, MeanComparison, Sample, SampleRows, column_of, compare_means, optional_column_of
 from baselcli.tables import Chunk, Needs
 
 MAX_GAP_TO_REFERENCE_VALUE = 0.05
@@ -66,7 +66,7 @@ class LgdCalibrator(ScalingCalibrator):
         return rows
 
     @cached_property
-    def _realised(self) -> Level:
+    def _realised(self) -> MeanComparison:
         return _realised_lgds(self.defaults)
 
     def best_estimate(self) -> float:
@@ -199,10 +199,10 @@ def _losses(chunk: Chunk) -> Floats:
     return _exposures(chunk) * column_of(chunk, ACTUAL)
 
 
-def _realised_lgds(defaults: SampleRows) -> Level:
+def _realised_lgds(defaults: SampleRows) -> MeanComparison:
     """Return the sums of the realised LGDs. They are set against a prediction of 0, so the gaps are the LGDs."""
-    return level_of(defaults, partial(scaled_lgds, 0), is_pd=False)
+    return compare_means(defaults, partial(scaled_lgds, 0), is_pd=False)
 
 
-def _mean_with_std_error(realised: Level) -> MeanGap:
+def _mean_with_std_error(realised: MeanComparison) -> MeanGap:
     return MeanGap.of(realised.n, realised.total_observed, realised.squared_gaps, realised.design_effect)

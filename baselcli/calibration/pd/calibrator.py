@@ -30,7 +30,7 @@ from baselcli.model import (
     recorded_section,
 )
 from baselcli.notices import Notice, warning
-from baselcli.sample import Sample, SampleRows, Values, column_of, level_of, looks_undersampled
+from baselcli.sample import Sample, SampleRows, ValuesOfRows, column_of, compare_means, looks_undersampled
 from baselcli.tables import Chunk, Needs, Table, months_of
 
 DEFAULT_WINDOW_MONTHS = 12
@@ -100,7 +100,7 @@ class PdCalibrator(Calibrator):
             return rows
         notices = self.table.runtime.notices
         if rows.sample.non_default_share == 1:
-            level = level_of(rows.with_outcomes(), _shifted_pds(math.log(non_default_share)), is_pd=True)
+            level = compare_means(rows.with_outcomes(), _shifted_pds(math.log(non_default_share)), is_pd=True)
             if not level.n or not looks_undersampled(level, non_default_share):
                 text = f"By its default rate, {self.table.name} is not undersampled, so its rows count as they are."
                 notices.note("not_undersampled", text)
@@ -127,7 +127,7 @@ class PdCalibrator(Calibrator):
 
         The bound is Jeffreys' or, if that is higher, the one from the spread between the cohorts.
         """
-        level = level_of(self.rows.with_outcomes(), _shifted_pds(0), is_pd=True)
+        level = compare_means(self.rows.with_outcomes(), _shifted_pds(0), is_pd=True)
         if not level.total_observed:
             raise InputError(f"{self.rows.table.name} has no defaults to size a margin on. Use --low-default instead.")
         jeffreys_bound = jeffreys_quantile(level.effective_n, level.effective_defaults, confidence)
@@ -220,7 +220,7 @@ def _calibrated_pds(calibration: Calibration, chunk: Chunk) -> Floats:
     return conservative_pd(expit(column_of(chunk, UNCALIBRATED) + calibration.shift), calibration)
 
 
-def _shifted_pds(shift: float) -> Values:
+def _shifted_pds(shift: float) -> ValuesOfRows:
     """Return the function that gives each loan's PD after this shift, with no margin and no floor."""
     return partial(_calibrated_pds, Calibration.of(shift=shift))
 

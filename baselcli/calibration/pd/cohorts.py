@@ -12,7 +12,7 @@ from baselcli.calibration.pd.result import CohortDefaultRate, YearDefaultRate
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.results import whole
-from baselcli.sample import ACTUAL, Codes, SampleRows, codes_of, one_group
+from baselcli.sample import ACTUAL, GroupsOfRows, SampleRows, codes_of, one_group
 from baselcli.tables import MONTHS_IN, Chunk, Frequency, period_label
 
 MIN_YEARS = 5
@@ -31,7 +31,9 @@ class CohortCounts:
     defaults: Floats
 
     @classmethod
-    def of(cls, rows: SampleRows, frequency: Frequency, grade_of: Codes = one_group, grade_count: int = 1) -> Self:
+    def of(
+        cls, rows: SampleRows, frequency: Frequency, grade_of: GroupsOfRows = one_group, grade_count: int = 1
+    ) -> Self:
         """Count rows that all have outcomes. `grade_of` gives each row's grade, as a number from 0."""
         totals = rows.totals_by(partial(_cell_of, MONTHS_IN[frequency], grade_of, grade_count), defaults=ACTUAL)
         if not len(totals.groups):
@@ -103,7 +105,7 @@ class CohortCounts:
         return years
 
 
-def _cell_of(months_in_period: int, grade_of: Codes, grade_count: int, chunk: Chunk) -> Integers:
+def _cell_of(months_in_period: int, grade_of: GroupsOfRows, grade_count: int, chunk: Chunk) -> Integers:
     """Return one number for each row that stands for both its cohort and its grade."""
     periods = codes_of(chunk, COHORT_MONTH) // months_in_period
     return periods * grade_count + grade_of(chunk)

@@ -18,7 +18,7 @@ from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.pd_tests import concentration
 from baselcli.model import Grade, PdModel, band_edges, recorded_section
 from baselcli.results import whole
-from baselcli.sample import ACTUAL, SampleRows, Values, column_of, levels_by, weights_of
+from baselcli.sample import ACTUAL, SampleRows, ValuesOfRows, column_of, compare_means_by, weights_of
 from baselcli.tables import Chunk, Table, open_beside
 
 _PREBINS = 100
@@ -71,7 +71,7 @@ def _has_unedited_built_grades(model: PdModel) -> bool:
 
 
 def grade_sample(
-    model: PdModel, table: Table, rows: SampleRows, pds: Values, floor: float, spec: CalibrateSpec
+    model: PdModel, table: Table, rows: SampleRows, pds: ValuesOfRows, floor: float, spec: CalibrateSpec
 ) -> GradedSample | None:
     """Put the rows into grades by their PDs. Return None if the model has no grades and is to get none.
 
@@ -95,7 +95,7 @@ def grade_sample(
     total_pds = totals.column("pd", len(names))
     grade_pds = np.maximum([grade.pd for grade in given_scale] if given_scale else total_pds / sizes, floor)
 
-    outcomes = levels_by(rows.with_outcomes(), pds, grade_of, len(names), is_pd=True)
+    outcomes = compare_means_by(rows.with_outcomes(), pds, grade_of, len(names), is_pd=True)
     prudent_pds = pluto_tasche_pds(outcomes, spec.confidence, spec.rho)
     if spec.low_default is not None:
         defaults = np.array([outcome.total_observed for outcome in outcomes])
@@ -136,11 +136,11 @@ def _refuse_default_grades(grades: Sequence[CalibratedGrade]) -> None:
         raise InputError(f"Grade {listed(in_default)} would carry a PD of 1, which means default. Use fewer grades.")
 
 
-def _grade_of(pds: Values, edges: list[float], chunk: Chunk) -> Integers:
+def _grade_of(pds: ValuesOfRows, edges: list[float], chunk: Chunk) -> Integers:
     return np.searchsorted(edges, pds(chunk), "right")
 
 
-def _build_edges(rows: SampleRows, pds: Values, max_grades: int, min_share: float) -> list[float]:
+def _build_edges(rows: SampleRows, pds: ValuesOfRows, max_grades: int, min_share: float) -> list[float]:
     """Return the PDs at which grades begin: the cut with the most information value in which default rates rise.
 
     Without outcomes, the expected default rates take the place of the observed ones.
@@ -167,7 +167,7 @@ def _build_edges(rows: SampleRows, pds: Values, max_grades: int, min_share: floa
     return [readable_edge(float(tally.high[start - 1]), float(tally.low[start])) for start in starts]
 
 
-def _tally_by_pd(pds: Values, has_outcomes: bool, chunk: Chunk) -> Tally:
+def _tally_by_pd(pds: ValuesOfRows, has_outcomes: bool, chunk: Chunk) -> Tally:
     """Count the loans and the defaults, observed or else expected, at each PD."""
     pd = pds(chunk)
     weights = weights_of(chunk)

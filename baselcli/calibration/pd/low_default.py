@@ -11,13 +11,13 @@ from baselcli.errors import counted, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.one_factor import most_prudent_pds
 from baselcli.notices import Notice, warning
-from baselcli.sample import Level
+from baselcli.sample import MeanComparison
 
 MAX_POOLED_DEFAULTS = 20
 """A pool with more defaults is no low-default portfolio, so raising a PD by it gets a warning."""
 
 
-def pluto_tasche_pds(outcomes: Sequence[Level], confidence: float, asset_correlation: float) -> Floats:
+def pluto_tasche_pds(outcomes: Sequence[MeanComparison], confidence: float, asset_correlation: float) -> Floats:
     """Return the most prudent PD of each grade, best grade first. It is NaN where the pool has no outcomes."""
     loans = np.array([outcome.effective_n for outcome in outcomes])
     defaults = np.array([outcome.effective_defaults for outcome in outcomes])

@@ -181,7 +181,7 @@ def _unit(table: Table, columns: _ScaleColumns, largest: float) -> tuple[int, st
 
 def _has_percent_signs(table: Table, column: str) -> bool:
     """Say whether cells are written as in `2%`. Such cells are fractions already when they are read."""
-    return bool(table.survey([column])[column].numbers.percents)
+    return bool(table.scan_columns([column])[column].numbers.percents)
 
 
 def _as_fractions(values: Floats, certainty: int) -> Floats:

@@ -15,7 +15,7 @@ from baselcli.model import LevelTerm, exact_text
 from baselcli.reporting.features.model_view import ModelView
 from baselcli.reporting.features.summary import ROWS, FeatureSummary
 from baselcli.results import formatted
-from baselcli.tables import MISSING, sums_by
+from baselcli.tables import MISSING_LEVEL, sums_by_code
 
 MAX_BINS = 14
 _DEFAULT_BINS = 10
@@ -63,11 +63,11 @@ def _bin_numbers(samples: Sequence[FeatureSummary], special_codes: Sequence[floa
     tallies = [sample.by_value for sample in samples if sample.by_value]
     labels, bin_of = _choose_bins(sum(tallies[1:], tallies[0]))
     sums_by_sample = [
-        np.vstack([sums_by(bin_of(tally.low), len(labels), list(tally.sums)), sample.set_apart])
+        np.vstack([sums_by_code(bin_of(tally.low), len(labels), list(tally.sums)), sample.set_apart])
         for tally, sample in zip(tallies, samples, strict=True)
     ]
     code_labels = [f"= {exact_text(code)}" for code in special_codes]
-    return BinnedFeature([*labels, *code_labels, MISSING], sums_by_sample)
+    return BinnedFeature([*labels, *code_labels, MISSING_LEVEL], sums_by_sample)
 
 
 def _choose_bins(values: Tally) -> tuple[list[str], _BinOf]:

@@ -11,7 +11,7 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.model import AuditedRows, LevelTerm
 from baselcli.reporting.features.model_view import ModelView
-from baselcli.tables import Chunk, Table, sums_by
+from baselcli.tables import Chunk, Table, sums_by_code
 
 ROWS, ACTUAL, PREDICTED, DENOMINATOR = range(4)
 """The places of the four sums that are kept for each value or bin. The last three are over rows with an outcome."""
@@ -73,7 +73,7 @@ def _summarise_chunk(view: ModelView, chunk: Chunk) -> list[FeatureSummary]:
 
 def _summarise_feature(view: ModelView, column: str, rows: AuditedRows, measures: Sequence[Floats]) -> FeatureSummary:
     term = view.binned_term(column)
-    by_model_bin = None if term is None else sums_by(term.positions(rows), len(term.outcomes), measures)
+    by_model_bin = None if term is None else sums_by_code(term.positions(rows), len(term.outcomes), measures)
     if isinstance(term, LevelTerm):
         assert by_model_bin is not None
         missing = by_model_bin[-2:-1]  # The last two bins are those of missing values and of unseen levels.

@@ -16,7 +16,7 @@ from baselcli.reporting.sections.definitions import recorded_definitions
 from baselcli.reporting.sections.model_record import recorded_as
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import Block, Fact, Paragraph
-from baselcli.sample import Sample, bound_hazards, hazard_sample
+from baselcli.sample import Sample, bind_hazards_to_table, hazard_sample
 from baselcli.tables import Needs, Table
 from baselcli.validate import ValidateLifetimeSpec, validate_lifetime
 
@@ -87,7 +87,7 @@ class LifetimeReporter(RegressionReporter):
             findings=result.findings,
             sections=sections,
             result=result,
-            view=HazardView(bound_hazards(self.model, table), hazard_sample(table, options, self.model)),
+            view=HazardView(bind_hazards_to_table(self.model, table), hazard_sample(table, options, self.model)),
         )
 
     def definitions(self) -> list[Fact]:

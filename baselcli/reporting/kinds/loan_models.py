@@ -22,7 +22,7 @@ from baselcli.reporting.sections.stability import stability_part
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import Block, Facts, HypothesisTest, Paragraph, figures_of, tests_grid
 from baselcli.tables import Table
-from baselcli.validate import Finding, ValidateEadResult, ValidateLgdResult, ValidatePdResult, rejected
+from baselcli.validate import Finding, ValidateEadResult, ValidateLgdResult, ValidatePdResult, findings_if_rejected
 
 LoanValidation = ValidatePdResult | ValidateLgdResult | ValidateEadResult
 
@@ -146,7 +146,7 @@ class LoanModelReporter(RegressionReporter):
 
 def _all_figures(result: LoanValidation) -> Facts:
     """Return the result's summary without its verdict, since the report's own verdict rests on more evidence."""
-    verdict_label = figures_of(type(result))["verdict"].label
+    verdict_label = figures_of(type(result))["shown_verdict"].label
     return Facts("All figures", [item for item in result.summary().items if item[0] != verdict_label])
 
 
@@ -168,10 +168,10 @@ class FractionModelReporter(LoanModelReporter):
         if not (initial.gauc_std_error and result.gauc_std_error):
             return {}, []
         std_error = math.hypot(initial.gauc_std_error, result.gauc_std_error)
-        test = spec.lit(decline_test("gAUC", initial.gauc, result.gauc, std_error))
+        test = spec.with_light(decline_test("gAUC", initial.gauc, result.gauc, std_error))
         sentence = f"The generalised AUC has fallen since development, from {initial.gauc:.3f} to {result.gauc:.3f}"
         tests = {"gauc_decline": test} if spec.initial_gauc is None else {}
-        return tests, rejected(test, sentence, "ranking_decline")
+        return tests, findings_if_rejected(test, sentence, "ranking_decline")
 
     def recorded_stages(self, fit: dict[str, Any]) -> dict[str, dict[str, Any]]:
         if isinstance(fit.get("no_loss"), dict):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from baselcli.fit import Coefficient, Step, regression_grids
+from baselcli.fit import Coefficient, SelectionStep, regression_grids
 from baselcli.model import HazardModel, Model, NumericTerm, Predictor, recorded_section
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.features.distribution import distribution_part
@@ -40,7 +40,7 @@ class RegressionReporter(ModelReporter):
         for title_suffix, stage in self.recorded_stages(fit).items():
             blocks += regression_grids(
                 parsed(dict[str, Coefficient], stage.get("coefficients")) or {},
-                parsed(list[Step], stage.get("steps")) or [],
+                parsed(list[SelectionStep], stage.get("steps")) or [],
                 parsed(dict[str, str], stage.get("dropped")) or {},
                 "r2" in fit,
                 title_suffix,

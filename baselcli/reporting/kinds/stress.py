@@ -21,13 +21,13 @@ from baselcli.results import Block, Chart, Fact, Facts, Grid, HypothesisTest, Pa
 from baselcli.scenario import Panel, lag_correlations, trend_charts
 from baselcli.stress import (
     PooledCoefficient,
-    Projection,
+    StressProjection,
     coefficient_grid,
     fit_chart,
     long_run_factor,
+    mean_bias_warnings,
     mean_ratio,
-    mean_warning,
-    weakness,
+    weakness_reason,
 )
 from baselcli.tables import Table
 from baselcli.validate import Finding
@@ -81,7 +81,7 @@ class StressReporter(ModelReporter):
         model = self.model
         panel, weights = self._read_panel(table)
         actual = panel.columns[model.target]
-        fitted = Projection(model, panel.sections).fitted(panel.columns)
+        fitted = StressProjection(model, panel.sections).fitted(panel.columns)
         is_known = ~np.isnan(actual + fitted)
         if not is_known.any():
             raise InputError(f"No row of {table.name} has the target and every driver with its lag.")
@@ -150,8 +150,8 @@ class StressReporter(ModelReporter):
         if persistent := recorded_as(list[str], self.model, "result", "persistent"):
             text = f"The residuals are autocorrelated and these drivers are persistent: {listed(persistent)}."
             findings.append(Finding("amber", text, code="persistent_drivers"))
-        if biased_mean := mean_warning(self.model, ratio_of_means):
-            findings.append(Finding("amber", biased_mean, code="overall_level"))
+        for notice in mean_bias_warnings(self.model, ratio_of_means):
+            findings.append(Finding("amber", notice.text, code=notice.code))
         return findings + _significance_findings(coefficients)
 
     def record_part(self) -> ReportPart:
@@ -195,7 +195,7 @@ def _driver_findings(coefficients: dict[str, PooledCoefficient]) -> list[Finding
         if coefficient.mark == "wrong sign":
             findings.append(Finding("red", f"{name} has the wrong sign.", outline.DEVELOPMENT, code="wrong_sign"))
         elif coefficient.mark == "weak":
-            text = f"{name} is weak: {weakness(coefficient) or 'so its fit found'}."
+            text = f"{name} is weak: {weakness_reason(coefficient) or 'so its fit found'}."
             findings.append(Finding("amber", text, outline.DEVELOPMENT, code="weak_driver"))
     return findings
 

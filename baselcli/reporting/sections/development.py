@@ -2,24 +2,21 @@
 
 from collections.abc import Sequence
 
+from baselcli.fit import FitPdResult
 from baselcli.model import ModelFile, recorded_section
 from baselcli.reporting import outline
 from baselcli.reporting.outline import ReportPart
 from baselcli.reporting.sections.model_record import recorded_as, recorded_texts
-from baselcli.results import Block, Facts, Format, Paragraph
+from baselcli.results import Block, Fact, Facts, Paragraph, figures_of
+from baselcli.stress import StressFitResult
 from baselcli.validate import Finding
 
-_FIT_FIGURES: dict[str, tuple[str, Format]] = {
-    "n": ("Rows", "count"),
-    "clusters": ("Clusters", "count"),
-    "auc": ("AUC", "ratio"),
-    "auc_corrected": ("AUC to expect on new rows", "ratio"),
-    "r2": ("R²", "ratio"),
-    "adj_r2": ("Adjusted R²", "ratio"),
-    "within_r2": ("R² within sections", "ratio"),
-    "residual_autocorrelation": ("Residual autocorrelation", "ratio"),
-    "log_likelihood": ("Log-likelihood", "fixed"),
-}
+_FIT_FIGURES: tuple[tuple[type, tuple[str, ...]], ...] = (
+    (FitPdResult, ("n", "clusters", "auc", "auc_corrected")),
+    (StressFitResult, ("r2", "adj_r2", "within_r2", "residual_autocorrelation")),
+    (FitPdResult, ("log_likelihood",)),
+)
+"""These figures are shown for any kind of model that records them. Each stands with a result that declares it."""
 
 
 def development_part(
@@ -42,5 +39,11 @@ def no_fit_part(applied_model: Sequence[Block]) -> ReportPart:
 
 
 def _fit_figures(model: ModelFile) -> Facts:
-    items = [(label, recorded_as(float, model, "result", key), form) for key, (label, form) in _FIT_FIGURES.items()]
-    return Facts("The fit", [(label, value, form) for label, value, form in items if value is not None])
+    items: list[Fact] = []
+    for result_type, names in _FIT_FIGURES:
+        figures = figures_of(result_type)
+        for name in names:
+            value = recorded_as(float, model, "result", name)
+            if value is not None:
+                items.append((figures[name].label, value, figures[name].form))
+    return Facts("The fit", items)

@@ -20,7 +20,7 @@ from baselcli.validate import (
     DiffSpec,
     Finding,
     WalkForwardSpec,
-    adverse,
+    amber_or_red,
     validate_compare,
     validate_diff,
     validate_walk_forward,
@@ -56,7 +56,7 @@ def walk_forward_part(uncalibrated_model: Model, table: Table, spec: ReportSpec)
     appendix: list[Block] = [result.path_grid(), *coefficient_charts[MAX_FEATURES_IN_BODY:]]
     findings = [
         replace(finding, sentence=f"{finding.sentence.removesuffix('.')}, in the walk-forward.")
-        for finding in adverse(result.findings)
+        for finding in amber_or_red(result.findings)
     ]
     if result.verdict == "green":
         findings.append(Finding("green", "Refitted year by year, the model holds.", code="walk_forward"))
