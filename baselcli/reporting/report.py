@@ -131,7 +131,7 @@ def _with_model_file_warnings(reporter: ModelReporter, run_warnings: list[Notice
     warnings = []
     if reporter.was_edited():
         text = "The model's coefficients differ from those that its fit recorded: the file has been edited."
-        warnings.append(warning("model_edited", text))
+        warnings.append(warning("edited_since_fit", text))
     warnings += run_warnings
     for text in recorded_texts(reporter.model, "warnings"):
         warnings.append(warning("development_warning", f"At development: {text}"))

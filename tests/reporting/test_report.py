@@ -91,10 +91,10 @@ def test_the_development_file_is_found_by_its_fingerprint_or_said_to_be_missing(
 
 def test_a_report_says_when_the_data_is_new_or_the_model_edited(loans, report):
     model = baselcli.calibrate(baselcli.fit_pd(loans[:2000], target="bad", bin=True).model, loans, grades=5).model
-    assert "model_edited" not in warning_codes(report(model, loans))
+    assert "edited_since_fit" not in warning_codes(report(model, loans))
     result = report(model.changed(intercept=-5), loans[2000:], development=loans[:2000], replicate=True)
     assert (result.is_development_sample, result.verdict) == (False, "red")
-    assert warning_codes(result)[0] == "model_edited"
+    assert warning_codes(result)[0] == "edited_since_fit"
     assert "Estimated again by independent software, these differ: intercept." in result.reasons
 
 

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from baselcli.fit import Ranked, ranking_grid
+from baselcli.fit import RankedLgd, lgd_ranking_grid
 from baselcli.model import LgdModel, ModelSource, bind_to_table
 from baselcli.reporting.features.model_view import RateView
 from baselcli.reporting.kinds.loan_models import FractionModelReporter, ValidationEvidence
@@ -48,8 +48,8 @@ class LgdReporter(FractionModelReporter):
         }
 
     def method_ranking_grids(self) -> list[Block]:
-        ranking = recorded_as(list[Ranked], self.model, "result", "ranking") or []
-        return [ranking_grid("Methods tried, by cross-validated MSE", ranking)]
+        ranking = recorded_as(list[RankedLgd], self.model, "result", "ranking") or []
+        return [lgd_ranking_grid("Methods tried, by cross-validated MSE", ranking)]
 
     def challenger_part(self, source: ModelSource, table: Table, spec: ReportSpec) -> ReportPart:
         return tested_challenger_part(source, table, spec)
