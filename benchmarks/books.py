@@ -23,7 +23,7 @@ def _duckdb(name: str, **settings: object) -> list[str]:
     return [sys.executable, "-m", "benchmarks.peers_sql", name, *(f"{k}={v}" for k, v in settings.items())]
 
 
-def _as_csv(accounts: int) -> Path:
+def history_csv(accounts: int) -> Path:
     options = pyarrow.csv.WriteOptions(quoting_style="none")
     source = history_file(accounts)
     return made(f"history-{accounts}.csv", lambda path: pyarrow.csv.write_csv(pq.read_table(source), path, options))
@@ -34,7 +34,7 @@ def _sized(accounts: int, data: Path) -> str:
 
 
 def book_cohort() -> None:
-    for accounts, data, limit in ((92_000, _as_csv(92_000), 1.0), (_ACCOUNTS, history_file(_ACCOUNTS), 1.25)):
+    for accounts, data, limit in ((92_000, history_csv(92_000), 1.0), (_ACCOUNTS, history_file(_ACCOUNTS), 1.25)):
         ours, peer = in_turns(
             [BASELCLI, "prep", "cohort", data, *_HISTORY, "--as-of", "2019-12", "-o", _OURS],
             _duckdb("cohort", data=data, output=_PEER, as_of="2019-12-31", end="2020-12-31"),
@@ -45,14 +45,14 @@ def book_cohort() -> None:
 
 
 def book_convert() -> None:
-    data = _as_csv(92_000)
+    data = history_csv(92_000)
     ours, peer = in_turns([BASELCLI, "prep", "convert", data, "-o", _OURS], _duckdb("convert", data=data, output=_PEER))
     assert_allclose(*(pd.read_parquet(each, columns=["balance", "fico"]) for each in (_OURS, _PEER)))
     within(f"`prep convert` to Parquet, {_sized(92_000, data)}", ours, "DuckDB", peer, 1.2)
 
 
 def book_profile() -> None:
-    data = _as_csv(55_000)
+    data = history_csv(55_000)
     ours, peer = in_turns([BASELCLI, "prep", "profile", data, "--json"], _duckdb("profile", data=data))
     means = {row["column_name"]: row["avg"] for row in json.loads(peer.result)}
     assert_allclose(json.loads(ours.result)["columns"]["balance"]["mean"], float(means["balance"]))
@@ -74,7 +74,7 @@ def book_score() -> None:
     card = FOLDER / "card.yaml"
     cohort = baselcli.prep_cohort(history_file(92_000), id="account", date="month", dpd="dpd", as_of="2019-12").frame
     model = baselcli.fit_pd(cohort, target="default", features="fico,ltv,dti,occupancy", bin=True, output=card).model
-    for data, limit in ((_as_csv(92_000), 0.3), (history_file(92_000), 0.8)):
+    for data, limit in ((history_csv(92_000), 0.3), (history_file(92_000), 0.8)):
         outputs = [each.with_suffix(data.suffix) for each in (_OURS, _PEER)]
         select = baselcli.export(model, to="sql").content.decode().replace('"loans"', f"'{data}'").rstrip("; \n")
         ours, peer = in_turns(

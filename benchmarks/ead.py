@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import pairwise
+from pathlib import Path
 
 import pandas as pd
 
@@ -13,13 +14,17 @@ from benchmarks.timing import BASELCLI, in_turns, line, within
 _HISTORY = {"id": "account", "date": "month", "dpd": "dpd"}
 
 
-def prep_ccf() -> None:
+def card_history() -> Path:
     book = made(
         "cards-200000",
         lambda path: baselcli.simulate_history(output=path, product="cards", book_size=200_000, format="parquet"),
     )
+    return book / "history.parquet"
+
+
+def prep_ccf() -> None:
     flags = [word for key, column in _HISTORY.items() for word in (f"--{key}", column)]
-    shared = [book / "history.parquet", *flags, "--memory", f"{BUDGET_MB}MB", "-o", FOLDER / "out.parquet"]
+    shared = [card_history(), *flags, "--memory", f"{BUDGET_MB}MB", "-o", FOLDER / "out.parquet"]
     ours, cohort = in_turns(
         [BASELCLI, "prep", "ccf", *shared], [BASELCLI, "prep", "cohort", *shared, "--as-of", "2019-12"]
     )

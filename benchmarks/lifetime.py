@@ -37,11 +37,30 @@ def _curves(path: Path) -> None:
     curves.assign(conditional_pd=0.001 * 1.6**curves.grade * stress).to_csv(path, index=False)
 
 
+def _ecl_inputs() -> tuple[Path, Path]:
+    return made("ecl-book.parquet", _book), made("ecl-curves.csv", _curves)
+
+
+def ecl_arguments() -> list[object]:
+    book, curves = _ecl_inputs()
+    weights = ",".join(f"{name}={weight}" for name, weight in _WEIGHTS.items())
+    return ["ecl", book, "--curves", curves, "--scenario-weight", weights, "--keep", "id"]
+
+
+def hazard_arguments(accounts: int) -> list[object]:
+    history = {"id": "account", "date": "month", "dpd": "dpd", "status": "status"}
+    rows = made(
+        f"loan-months-{accounts}.parquet",
+        lambda path: baselcli.prep_lifetime(history_file(accounts), **history, output=path),
+    )
+    features = "fico,ltv,dti,occupancy,unemployment"
+    return ["lifetime", "fit", rows, "--id", "account", "--age", "age", "--features", features, "--json"]
+
+
 def ecl() -> None:
-    book, curves = made("ecl-book.parquet", _book), made("ecl-curves.csv", _curves)
-    outputs, weights = (FOLDER / "ours.parquet", FOLDER / "peer.parquet"), [f"{k}={w}" for k, w in _WEIGHTS.items()]
-    flags = ["--curves", curves, "--scenario-weight", ",".join(weights), "--keep", "id", "-o", outputs[0]]
-    ours = process(BASELCLI, "ecl", book, *flags)
+    book, curves = _ecl_inputs()
+    outputs = FOLDER / "ours.parquet", FOLDER / "peer.parquet"
+    ours = process(BASELCLI, *ecl_arguments(), "-o", outputs[0])
     peer = peer_script("numpy_ecl", book, curves, json.dumps(_WEIGHTS), outputs[1], repeats=1)
     assert_allclose(*(pd.read_parquet(each)[["ecl_lifetime", "allowance"]] for each in outputs), rtol=1e-9)
     fits = "; 1,024 MB", (ours.megabytes or 0) <= 1024
@@ -51,12 +70,7 @@ def ecl() -> None:
 def hazard_fit() -> None:
     from distributed import LocalCluster
 
-    history = {"id": "account", "date": "month", "dpd": "dpd", "status": "status"}
-    rows = made(
-        "loan-months.parquet", lambda path: baselcli.prep_lifetime(history_file(380_000), **history, output=path)
-    )
-    command = [BASELCLI, "lifetime", "fit", rows, "--id", "account", "--age", "age", "--json"]
-    command += ["--features", "fico,ltv,dti,occupancy,unemployment"]
+    command = [BASELCLI, *hazard_arguments(380_000)]
     budget = process(*command, "--memory", f"{BUDGET_MB}MB", repeats=1)
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         spread = process(*command, "--scheduler", cluster.scheduler_address, "--scratch", FOLDER.resolve(), repeats=1)

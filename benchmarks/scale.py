@@ -11,7 +11,7 @@ from benchmarks.timing import BASELCLI, Run, line, process
 
 BUDGET_MB, OVERHEAD_MB = 128, 300
 _HISTORY = "--id account --date month --dpd dpd --status status"
-_JOBS = {
+JOBS = {
     "prep profile": ("loans", "--target bad"),
     "prep split": ("loans", f"--stratify bad --train {FOLDER}/train.parquet --test {FOLDER}/test.parquet"),
     "prep cohort": ("history", f"{_HISTORY} --as-of 2016-12 --every 12 -o {FOLDER}/out.parquet"),
@@ -39,26 +39,42 @@ def _numbers(node: Any) -> list[float]:
     return [node] if isinstance(node, int | float) else [number for child in children for number in _numbers(child)]
 
 
-def _run(job: str, data: Path, options: str) -> Run:
+def _input(kind: str, *, is_large: bool) -> Path:
+    """Return the large input of a kind, or the one with a tenth of its rows."""
+    match kind:
+        case "loans":
+            return loan_file(5_000_000 if is_large else 500_000, "parquet")
+        case "history":
+            return history_file(200_000 if is_large else 20_000)
+        case "scored":
+            return scored_file(20_000_000 if is_large else 2_000_000)
+        case "graded":
+            return graded_file(5_000_000 if is_large else 500_000)
+        case "sheet":
+            return graded_file(500_000 if is_large else 50_000)
+    return history_file(930_000 if is_large else 92_000).with_name("defaults.csv")
+
+
+def arguments(job: str, *, is_large: bool) -> list[object]:
+    """Return the command line of one of the JOBS."""
+    model_file()
+    kind, options = JOBS[job]
+    data = _input(kind, is_large=is_large)
+    options = options.replace("DIR", str(data.parent)).replace("ROWS", data.stem.partition("-")[2])
     words = job.split()
     command = [word for word in words if not word.startswith("--")]
-    options = options.replace("DIR", str(data.parent)).replace("ROWS", data.stem.partition("-")[2])
-    return process(BASELCLI, *command, data, *words[len(command) :], *options.split(), "--json", repeats=1)
+    return [*command, data, *words[len(command) :], *options.split(), "--json"]
+
+
+def _run(job: str, *options: str, is_large: bool) -> Run:
+    return process(BASELCLI, *arguments(job, is_large=is_large), *options, repeats=1)
 
 
 def larger_than_memory() -> None:
-    model_file()
-    files = {
-        "loans": [loan_file(rows, "parquet") for rows in (500_000, 5_000_000)],
-        "history": [history_file(accounts) for accounts in (20_000, 200_000)],
-        "scored": [scored_file(rows) for rows in (2_000_000, 20_000_000)],
-        "graded": [graded_file(rows) for rows in (500_000, 5_000_000)],
-        "sheet": [graded_file(rows) for rows in (50_000, 500_000)],
-        "defaults": [history_file(accounts).with_name("defaults.csv") for accounts in (92_000, 930_000)],
-    }
-    for job, (data, options) in _JOBS.items():
-        usual, large = (_run(job, file, f"{options} --memory {BUDGET_MB}MB") for file in files[data])
-        free = _run(job, files[data][1], options)
+    for job in JOBS:
+        usual = _run(job, "--memory", f"{BUDGET_MB}MB", is_large=False)
+        large = _run(job, "--memory", f"{BUDGET_MB}MB", is_large=True)
+        free = _run(job, is_large=True)
         assert_allclose(*(_numbers(json.loads(run.result)) for run in (large, free)), rtol=1e-6, atol=1e-9)
         ratio, limit = large.seconds / usual.seconds, BUDGET_MB + OVERHEAD_MB
         line(
