@@ -22,18 +22,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baselcli.errors import InputError
+from baselcli.formulas.arguments import NumberOrArray, checked_choice, checked_numbers, number_or_array
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.repayment import (
-    MAX_RATE,
-    MIN_RATE,
-    InterestBasis,
-    NumberOrArray,
-    checked_choice,
-    checked_months,
-    checked_numbers,
-    monthly_rate,
-    number_or_array,
-)
+from baselcli.formulas.repayment import MAX_RATE, MIN_RATE, InterestBasis, checked_months, monthly_rate
 from baselcli.formulas.survival import alive_at_start
 
 DiscountTiming = Literal["end", "mid", "none"]

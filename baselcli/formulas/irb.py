@@ -13,10 +13,7 @@ from numpy.typing import ArrayLike
 
 from baselcli.errors import InputError
 from baselcli.formulas import irb_parameters as parameters
-from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.formulas.irb_parameters import ASSET_CLASSES, Regime
-from baselcli.formulas.one_factor import default_rate_quantile
-from baselcli.formulas.repayment import (
+from baselcli.formulas.arguments import (
     NumberOrArray,
     checked_choice,
     checked_codes,
@@ -24,6 +21,9 @@ from baselcli.formulas.repayment import (
     checked_numbers,
     number_or_array,
 )
+from baselcli.formulas.arrays import Floats, Integers, Mask
+from baselcli.formulas.irb_parameters import ASSET_CLASSES, Regime
+from baselcli.formulas.one_factor import default_rate_quantile
 
 ASSET_CLASS_NAMES = list(ASSET_CLASSES)
 COLLATERAL_NAMES = [*parameters.SECURED_LGD_FLOORS, "none", "unsecured"]

@@ -66,6 +66,9 @@ def hosmer_lemeshow_test(
 
     With g grades it has g degrees of freedom for PDs that were fixed in advance, and g − 2 on the sample that they were
     fitted on. Its variance is `2g + Σ 1/(N·PD·(1 − PD))`, so grades that expect almost no defaults spoil the test.
+
+    >>> round(hosmer_lemeshow_test(obligors=[1000, 200], defaults=[15, 18], pds=[0.01, 0.1]).p_value, 4)
+    0.2532
     """
     _check_counts(obligors, defaults, pds)
     name = "Hosmer-Lemeshow"

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baselcli.errors import InputError
+from baselcli.formulas.arguments import NumberOrArray, checked_flags, checked_numbers, number_or_array
 from baselcli.formulas.arrays import Integers
-from baselcli.formulas.repayment import NumberOrArray, checked_flags, checked_numbers, number_or_array
 
 _TIE = 1e-9
 """A PD that has exactly doubled must not pass a limit of 2 by rounding."""

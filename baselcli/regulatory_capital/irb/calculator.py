@@ -9,9 +9,9 @@ import numpy as np
 from baselcli.book import LoanFigure
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas import irb, irb_parameters
+from baselcli.formulas.arguments import choice_key
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.irb import ASSET_CLASS_NAMES, COLLATERAL_NAMES
-from baselcli.formulas.repayment import choice_key
 from baselcli.model import CreditLineAmounts
 from baselcli.regulatory_capital.irb.notices import HUGE_TURNOVER, LARGE_TURNOVER, LONG_MATURITY
 from baselcli.regulatory_capital.irb.spec import IrbSpec
