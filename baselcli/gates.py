@@ -20,7 +20,6 @@ _COMPARISONS = {
     "<": operator.lt,
     "=": operator.eq,
 }
-_FRACTIONS = {"ks", "bucket_ks", "auc", "gini", "cier", "brier", "default_rate", "mean_pd", "p_value"}
 _ROW_NAMES = ("grade", "segment", "period", "model", "method", "section", "column")
 
 
@@ -89,8 +88,6 @@ class Gate:
 
 def _is_fraction(path: str, result_type: type[Result]) -> bool:
     name = path.rpartition(".")[2].lower()
-    if name in _FRACTIONS:  # TRANSITION
-        return True
     return any(figure.is_fraction for key, figure in all_figures(result_type) if key == name)
 
 

@@ -6,24 +6,18 @@ Each has a code, on which scripts, reports and tests may rely. The text is for p
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 Level = Literal["note", "warning"]
 
 
 @dataclass(frozen=True)
-class Notice(str):  # TRANSITION: a Notice is a str only until every package has its codes.
+class Notice:
     """One note or warning. The `code` names its cause in a few lower-case words, such as `unseen_levels`."""
 
     code: str
     level: Level
     text: str
-
-    def __new__(cls, code: str = "", level: Level = "note", text: str = "") -> "Notice":  # TRANSITION
-        return super().__new__(cls, text)
-
-    def __reduce__(self) -> tuple[Any, ...]:  # TRANSITION
-        return Notice, (self.code, self.level, self.text)
 
     @property
     def is_warning(self) -> bool:

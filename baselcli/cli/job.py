@@ -84,7 +84,7 @@ def _print(result: Result, checks: list[GateOutcome], display: Display, takes_st
         raise InputError(f"Cannot print the result: {error.strerror}. Any output files were written.") from error
     for notice in sorted(result.notices, key=lambda notice: notice.is_warning):
         if notice.is_warning or not display.quiet:
-            terminal.remark(notice.level, notice.text, sys.stderr)
+            terminal.print_message(notice.level, notice.text, sys.stderr)
     for check in (check for check in checks if not check.passed):
         value = "undefined" if check.value is None else check.value
-        terminal.remark("failed", f"--require {check.gate}: the figure is {value}.", sys.stderr)
+        terminal.print_message("failed", f"--require {check.gate}: the figure is {value}.", sys.stderr)

@@ -14,7 +14,7 @@ from baselcli.cli import completion
 from baselcli.cli.app import app
 from baselcli.cli.start_up import tune_process
 from baselcli.errors import InputError
-from baselcli.present.terminal import remark, silence_stdout
+from baselcli.present.terminal import print_message, silence_stdout
 
 SIGNALLED = 128
 """A run that a signal stopped exits with this plus the signal's number."""
@@ -70,7 +70,7 @@ def run(arguments: list[str]) -> int:
 
             traceback.print_exception(error)
         status, message = _explained(error)
-        remark("error", message, sys.stderr)
+        print_message("error", message, sys.stderr)
         return status
 
 

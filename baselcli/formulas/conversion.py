@@ -10,7 +10,7 @@ import numpy as np
 from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats, Integers
 
-USUAL_SWITCH = 0.95
+DEFAULT_SWITCH_POINT = 0.95
 """The utilisation from which the conversion factor is taken as unstable. The Framework gives no figure."""
 BAND_EDGES = (0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 1.0)
 """The edges of the bands of utilisation. A band includes its lower edge."""
@@ -49,7 +49,7 @@ def utilisation_bands(drawn: Floats, limit: Floats) -> Integers:
     return np.searchsorted(BAND_EDGES, utilisation(drawn, limit), "right")
 
 
-class Wildness(NamedTuple):
+class CcfOutliers(NamedTuple):
     """The share of a few huge conversion factors in the sum of squares of all of them. It adds up over chunks."""
 
     outliers: int
@@ -57,12 +57,12 @@ class Wildness(NamedTuple):
     squares: float
 
     @classmethod
-    def of(cls, factors: Floats, weights: Floats) -> "Wildness":
+    def of(cls, factors: Floats, weights: Floats) -> "CcfOutliers":
         is_outlier = np.abs(factors) > _OUTLIER_SIZE
         squares = weights * factors**2
         return cls(int(is_outlier.sum()), float(squares[is_outlier].sum()), float(squares.sum()))
 
-    def doubt(self) -> str | None:
+    def warning_text(self) -> str | None:
         """Return a sentence of warning if the outliers outweigh all other rows, and otherwise None."""
         if self.outlier_squares <= _MAX_OUTLIER_SHARE * self.squares:
             return None

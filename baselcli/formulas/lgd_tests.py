@@ -8,16 +8,16 @@ import numpy as np
 from scipy import special
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.results import HypothesisTest
 
 SEGMENT_EDGES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 """The edges of the ECB's twelve LGD segments. A segment includes its lower edge. A negative LGD joins the lowest."""
-MOST_POOLS = 20
+MAX_POOLS = 20
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class MeanGap:
+class MeanDifference:
     """The mean of some differences, such as realised less predicted LGD, with its standard error.
 
     If there is no standard error, `reason` says why.
@@ -29,13 +29,14 @@ class MeanGap:
     reason: str | None = None
 
     @classmethod
-    def of(cls, n: float, total: float, squares: float, design_effect: float = 1) -> "MeanGap":
+    def of(cls, n: float, total: float, squares: float, design_effect: float = 1) -> "MeanDifference":
         """Build it from the number of differences, their sum and their sum of squares."""
         effective = n / design_effect
         if effective <= 1:
             return cls(total / n, None, 0, "there is only one row")
         variance = (squares / n - (total / n) ** 2) * effective / (effective - 1)
-        if variance <= 1e-14 * squares / n:
+        # An exact model leaves only rounding errors, and a t-test on those would be a matter of luck.
+        if variance <= max(1e-14 * squares / n, _ROUNDING**2):
             return cls(total / n, None, effective - 1, "the differences do not vary")
         return cls(total / n, math.sqrt(variance / effective), effective - 1)
 
@@ -50,7 +51,7 @@ class MeanGap:
             return float(special.stdtr(self.df, -self.mean / error))
         return 0.0 if self.mean > _ROUNDING else 1.0
 
-    def __neg__(self) -> "MeanGap":
+    def __neg__(self) -> "MeanDifference":
         return replace(self, mean=-self.mean)
 
     def test(self, name: str, null: str, *, two_sided: bool = False) -> HypothesisTest:

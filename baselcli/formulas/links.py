@@ -24,7 +24,7 @@ def logit(p: Floats) -> Floats:
         return np.log(p) - np.log1p(-p)
 
 
-def chance_of(eta: Floats, link: Link) -> Floats:
+def inverse_link(eta: Floats, link: Link) -> Floats:
     """Return the probability for a linear predictor η. Under the complementary log-log link it is `1 −
     exp(−exp(η))`.
     """

@@ -34,15 +34,15 @@ def frye_jacobs_lgd(default_rate: Numbers, pd: Numbers, expected_lgd: Numbers, r
     return special.ndtr(special.ndtri(default_rate) - k) / default_rate
 
 
-def at_least(defaults: float, obligors: float, pd: float, rho: float = 0) -> float:
+def default_tail_probability(defaults: float, obligors: float, pd: float, rho: float = 0) -> float:
     """Return the probability of at least this many defaults, with asset correlation `rho`.
 
     It is the binomial tail, averaged over the common factor (BCBS Working Paper 14, pp. 47-51).
     """
-    return at_least_in_mix(defaults, obligors, np.array([pd]), np.ones(1), rho)
+    return mixed_pool_tail_probability(defaults, obligors, np.array([pd]), np.ones(1), rho)
 
 
-def at_least_in_mix(defaults: float, obligors: float, pds: Floats, shares: Floats, rho: float) -> float:
+def mixed_pool_tail_probability(defaults: float, obligors: float, pds: Floats, shares: Floats, rho: float) -> float:
     """Return the probability of at least this many defaults in a pool that has these shares of these PDs.
 
     The default rate of such a pool moves less with the factor than that of a pool at its mean PD would, because a bad
@@ -90,6 +90,6 @@ def most_prudent_pds(obligors: ArrayLike, defaults: ArrayLike, confidence: float
             return 1.0
         if rho == 0:
             return float(special.betaincinv(d + 1, n - d, confidence))
-        return float(brentq(lambda pd: at_least(d + 1, n, pd, rho) - confidence, 0, 1, xtol=1e-14))
+        return float(brentq(lambda pd: default_tail_probability(d + 1, n, pd, rho) - confidence, 0, 1, xtol=1e-14))
 
     return [bound(obligors[grade:].sum(), defaults[grade:].sum()) for grade in range(len(obligors))]

@@ -8,8 +8,8 @@ from scipy import special
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.formulas.one_factor import at_least
+from baselcli.formulas.one_factor import default_tail_probability
+from baselcli.results import HypothesisTest
 
 _ONE_WITH_ROUNDING = 1 + 1e-9
 _NOT_TOO_LOW = "the PD is at least the true default rate"
@@ -36,7 +36,7 @@ def binomial_test(obligors: float, defaults: float, pd: float, rho: float | None
     _check_counts(obligors, defaults, pd)
     name = "Binomial" if rho is None else "One-factor binomial"
     null = _NOT_TOO_LOW + (", with independent defaults" if rho is None else f", with asset correlation {rho:g}")
-    return HypothesisTest(name, null, defaults, at_least(defaults, obligors, pd, rho or 0))
+    return HypothesisTest(name, null, defaults, default_tail_probability(defaults, obligors, pd, rho or 0))
 
 
 def jeffreys_p(obligors: float, defaults: float, pd: float) -> float:

@@ -22,7 +22,7 @@ def alive_at_start(exit_chances: Floats) -> Floats:
     return np.concatenate([np.ones_like(survival[..., :1]), survival[..., :-1]], axis=-1)
 
 
-def conditional_of(cumulative: Floats) -> Floats:
+def conditional_pds(cumulative: Floats) -> Floats:
     """Return conditional PDs from cumulative ones, along the last axis: `(F(t) − F(t − 1)) / (1 − F(t − 1))`.
 
     The conditional PD is 1 once every loan has defaulted.

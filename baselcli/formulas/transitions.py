@@ -27,7 +27,7 @@ def cumulative_pds(matrices: Iterable[Floats]) -> Floats:
     return np.stack([product[:-1, -1] for product in accumulate(matrices, np.matmul)], axis=1).clip(0, 1)
 
 
-def shifted(matrix: Floats, z: float, rho: float) -> Floats:
+def point_in_time_matrix(matrix: Floats, z: float, rho: float) -> Floats:
     """Return the point-in-time matrix for a value Z of the common factor (Belkin, Suchower and Forest).
 
     The probability c of ending in a grade or worse becomes `N((G(c) − sqrt(ρ)·Z) / sqrt(1 − ρ))`, so Z above 0 is a
@@ -43,7 +43,7 @@ def shifted(matrix: Floats, z: float, rho: float) -> Floats:
     return -np.diff(moved, axis=1, append=0) + 0.0
 
 
-class Generator(NamedTuple):
+class GeneratorMatrix(NamedTuple):
     """The generator Q of a transition matrix P, from which a matrix for any length of time follows.
 
     `rates` is Q. The logarithm of P may have `negative_rates`, which are set to 0. That leaves the `error`, `Σ|P −
@@ -55,7 +55,7 @@ class Generator(NamedTuple):
     error: float
 
     @classmethod
-    def of(cls, matrix: Floats, repair: Repair) -> "Generator":
+    def of(cls, matrix: Floats, repair: Repair) -> "GeneratorMatrix":
         """Find the generator as Israel, Rosenthal and Wei do.
 
         The negative rates are charged to the diagonal, or to the whole row in proportion to the size of its rates.

@@ -9,8 +9,4 @@ from .coverage import (
 from .definition import DefaultSignal as DefaultSignal, HistorySpec as HistorySpec
 from .snapshots import History as History
 from .spells import NO_ROW as NO_ROW
-from .timeline import (
-    Timeline as Timeline,
-    keys_of as keys_of,  # RENAMED
-    timeline_keys as timeline_keys,
-)
+from .timeline import Timeline as Timeline, timeline_keys as timeline_keys

@@ -27,9 +27,6 @@ def timeline_keys(owners: Integers, months: Integers) -> Integers:
     return (owners.astype(np.int64) << _MONTH_BITS) + months + _MONTH_OFFSET
 
 
-keys_of = timeline_keys  # RENAMED
-
-
 def timeline_order(owners: Integers, months: Integers) -> Integers:
     """Return the rows sorted by owner and then month. Duplicates stay in the order of the table."""
     first_month, last_month = (months.min(), months.max()) if len(months) else (0, 0)

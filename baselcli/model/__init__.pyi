@@ -1,47 +1,30 @@
 from .audit import (
     Audit as Audit,
     AuditedRows as AuditedRows,
-    Rows as Rows,
     audit_notices as audit_notices,
-    held_at as held_at,
     with_constant_columns as with_constant_columns,
 )
 from .binding import (
     bind_to_table as bind_to_table,
-    bound as bound,
     inherit_missing_codes as inherit_missing_codes,
     missing_column_error as missing_column_error,
 )
 from .credit_line import (
     LINE as LINE,
-    Amounts as Amounts,
     CreditLine as CreditLine,
     CreditLineAmounts as CreditLineAmounts,
     CreditLineSpec as CreditLineSpec,
     EadFactor as EadFactor,
 )
-from .kinds.base import HELD as HELD, PREDICTION_CAPPED as PREDICTION_CAPPED, Model as Model
+from .kinds.base import PREDICTION_CAPPED as PREDICTION_CAPPED, Model as Model
 from .kinds.by_name import MODEL_TYPES as MODEL_TYPES, StoredModel as StoredModel, model_types as model_types
 from .kinds.calibration import Calibration as Calibration
 from .kinds.ead import EadModel as EadModel
-from .kinds.fraction import (
-    CensoringLimit as CensoringLimit,
-    FractionModel as FractionModel,
-    LgdMethod as LgdMethod,
-    Limit as Limit,
-)
+from .kinds.fraction import CensoringLimit as CensoringLimit, FractionModel as FractionModel, LgdMethod as LgdMethod
 from .kinds.hazard import HazardModel as HazardModel
 from .kinds.lgd import DOWNTURN_LGD as DOWNTURN_LGD, LgdModel as LgdModel
-from .kinds.pd import (
-    Grade as Grade,
-    PdModel as PdModel,
-    conservative as conservative,
-    conservative_pd as conservative_pd,
-)
+from .kinds.pd import Grade as Grade, PdModel as PdModel, conservative_pd as conservative_pd
 from .kinds.stress import (
-    Basis as Basis,
-    Driver as Driver,
-    Link as Link,
     RateBasis as RateBasis,
     StressDriver as StressDriver,
     StressLink as StressLink,
@@ -54,20 +37,10 @@ from .opening import (
     open_model_file as open_model_file,
     source_name as source_name,
 )
-from .prediction import (
-    as_seen_by as as_seen_by,
-    drawdown as drawdown,
-    grade_positions as grade_positions,
-    log_odds as log_odds,
-    predict as predict,
-    predicted_columns as predicted_columns,
-    uncalibrated as uncalibrated,
-)
 from .provenance import (
     calibration_records as calibration_records,
     missing_codes as missing_codes,
     non_default_share as non_default_share,
-    recorded as recorded,
     recorded_figure as recorded_figure,
     recorded_section as recorded_section,
     recorded_value as recorded_value,
@@ -78,21 +51,15 @@ from .scorecard.points import (
     account_points as account_points,
     bin_points as bin_points,
     calibration_points as calibration_points,
-    points as points,
     points_at as points_at,
     points_of_pd as points_of_pd,
     points_scale as points_scale,
-    scale_of as scale_of,
 )
 from .scorecard.reasons import (
-    adverse_reasons as adverse_reasons,
-    check_card_options as check_card_options,
     check_scorecard_options as check_scorecard_options,
     has_reason_codes as has_reason_codes,
-    has_reasons as has_reasons,
     reason_codes as reason_codes,
     scorecard_columns as scorecard_columns,
-    with_loss_ranks as with_loss_ranks,
     with_reason_ranks as with_reason_ranks,
 )
 from .scorecard.scale import Scorecard as Scorecard
@@ -109,13 +76,11 @@ from .terms import (
     Band as Band,
     BandTerm as BandTerm,
     BinnedTerm as BinnedTerm,
-    Factor as Factor,
     LevelTerm as LevelTerm,
     NumericInput as NumericInput,
     NumericTerm as NumericTerm,
     Predictor as Predictor,
     band_edges as band_edges,
-    exact as exact,
     exact_text as exact_text,
     term_inputs as term_inputs,
     term_needs as term_needs,

@@ -80,7 +80,3 @@ def with_constant_columns(values: Mapping[str, float], rows: AuditedRows) -> Aud
     for column, value in values.items():
         rows = rows.with_numbers(column, np.full(len(rows.chunk), value))
     return replace(rows, audit={})
-
-
-Rows = AuditedRows  # RENAMED
-held_at = with_constant_columns  # RENAMED

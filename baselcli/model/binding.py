@@ -48,6 +48,3 @@ def inherit_missing_codes(model: ModelFile, table: Table, column: str) -> None:
             "missing_codes_from_model",
             f"As in the model's fit, {column} is missing where it holds {listed(new_codes)}.",
         )
-
-
-bound = bind_to_table  # RENAMED

@@ -74,6 +74,3 @@ class CreditLine:
         drawn = rows.numbers(self.drawn)
         rows.count(self.drawn, IN_CREDIT, drawn < 0)
         return CreditLineAmounts(np.maximum(drawn, 0), np.maximum(rows.numbers(self.limit), 0))
-
-
-Amounts = CreditLineAmounts  # RENAMED

@@ -49,6 +49,3 @@ def non_default_share(model: ModelFile) -> float | None:
         if isinstance(share, int | float):
             return float(share)
     return None
-
-
-recorded = recorded_section  # RENAMED

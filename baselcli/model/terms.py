@@ -345,7 +345,3 @@ def term_needs(terms: Sequence[AnyTerm]) -> Needs:
     numbers = [term.column for term in terms if not isinstance(term, LevelTerm)]
     numbers += [term.times.column for term in terms if term.times]
     return Needs(numbers, [term.column for term in terms if isinstance(term, LevelTerm)])
-
-
-Factor = NumericInput  # RENAMED
-exact = exact_text  # RENAMED

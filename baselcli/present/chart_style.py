@@ -18,7 +18,7 @@ _LARGE_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
 @dataclass(frozen=True)
-class Look:
+class SeriesStyle:
     """How one series is drawn. On a category axis, `x` has the position of each label."""
 
     series: Series
@@ -35,7 +35,7 @@ def x_labels(chart: Chart) -> list[str]:
     return list(dict.fromkeys(x for series in chart.series for x in series.x if isinstance(x, str)))
 
 
-def looks_of(chart: Chart) -> list[Look]:
+def series_styles(chart: Chart) -> list[SeriesStyle]:
     """Return the style of each series that has something to draw. Bars that share an x stand side by side."""
     places = {label: place for place, label in enumerate(x_labels(chart))}
     bars = sum(series.style == "bars" for series in chart.series)
@@ -62,7 +62,7 @@ def looks_of(chart: Chart) -> list[Look]:
             opacity = _BAR_OPACITIES[bars_used % len(_BAR_OPACITIES)]
             bars_used += 1
         if x:
-            looks.append(Look(series, x, colour, opacity, width, dashes))
+            looks.append(SeriesStyle(series, x, colour, opacity, width, dashes))
     return looks
 
 

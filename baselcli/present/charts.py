@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from baselcli.errors import InputError
-from baselcli.present.chart_style import FRAME, GRID, Look, looks_of, short, tick_text, x_labels
+from baselcli.present.chart_style import FRAME, GRID, SeriesStyle, series_styles, short, tick_text, x_labels
 from baselcli.results import Chart, Format
 
 FORMATS = ("png", "svg", "pdf")
@@ -65,7 +65,7 @@ def draw(charts: Sequence[Chart], form: str) -> bytes:
 
 def _draw_chart(axes: Any, chart: Chart, width: float) -> None:
     labels = x_labels(chart)
-    looks = looks_of(chart)
+    looks = series_styles(chart)
     right = axes.twinx() if any(look.series.on_right for look in looks) else None
     handles = [_draw_series(right if look.series.on_right else axes, look) for look in looks]
     axes.set_title(textwrap.fill(short(chart.title, 140), int(width * 10)))
@@ -113,7 +113,7 @@ def _draw_legend(axes: Any, handles: dict[str, Any], width: float) -> None:
     axes.set_title(axes.get_title("left"), pad=8 + 13.5 * math.ceil(len(handles) / columns))
 
 
-def _draw_series(axes: Any, look: Look) -> Any:
+def _draw_series(axes: Any, look: SeriesStyle) -> Any:
     series = look.series
     paint = {"color": look.colour, "alpha": look.opacity}
     line = {"linewidth": look.width, "linestyle": (0, look.dashes) if look.dashes else "-"}

@@ -11,7 +11,7 @@ from html import escape
 
 import numpy as np
 
-from baselcli.present.chart_style import FRAME, GRID, Look, looks_of, short, tick_text, x_labels
+from baselcli.present.chart_style import FRAME, GRID, SeriesStyle, series_styles, short, tick_text, x_labels
 from baselcli.results import Chart, Format
 
 WIDTH, HEIGHT = 480, 300
@@ -73,16 +73,16 @@ def _number_scale(values: Sequence[float], form: Format, *, from_zero: bool = Fa
     return _Scale(low, high, {tick: tick_text(tick, form, max(-low, high)) for tick in ticks})
 
 
-def _y_values(looks: Sequence[Look]) -> list[float]:
+def _y_values(looks: Sequence[SeriesStyle]) -> list[float]:
     return [math.nan if y is None else y for look in looks for y in (*look.series.y, *look.series.y_high)]
 
 
-def _y_scale(chart: Chart, looks: Sequence[Look]) -> _Scale:
+def _y_scale(chart: Chart, looks: Sequence[SeriesStyle]) -> _Scale:
     from_zero = chart.from_zero or any(look.series.style == "bars" for look in looks)
     return _number_scale([*_y_values(looks), *chart.y_reach], chart.y_format, from_zero=from_zero, is_log=chart.log_y)
 
 
-def _x_scale(chart: Chart, looks: Sequence[Look]) -> _Scale:
+def _x_scale(chart: Chart, looks: Sequence[SeriesStyle]) -> _Scale:
     if not (labels := x_labels(chart)):
         reach = max((look.width / 2 for look in looks if look.series.style == "bars"), default=0)
         return _number_scale([x + side for look in looks for x in look.x for side in (-reach, reach)], chart.x_format)
@@ -98,17 +98,17 @@ def _label(x: float, y: float, text: str, anchor: str = "middle", turn: float = 
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"{turned}{more}>{escape(text)}</text>'
 
 
-def _stroke(look: Look) -> str:
+def _stroke(look: SeriesStyle) -> str:
     dashes = " ".join(f"{length * look.width:.1f}" for length in look.dashes)
     pattern = f' stroke-dasharray="{dashes}"' if dashes else ""
     return f'fill="none" stroke="{look.colour}" stroke-width="{look.width}" stroke-opacity="{look.opacity}"{pattern}'
 
 
-def _fill(look: Look) -> str:
+def _fill(look: SeriesStyle) -> str:
     return f'fill="{look.colour}" fill-opacity="{look.opacity}"'
 
 
-def _point(x: float, y: float, look: Look) -> str:
+def _point(x: float, y: float, look: SeriesStyle) -> str:
     if look.series.style == "rings":
         return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="5" {_stroke(look)}/>'
     return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{3.2 if len(look.x) < 60 else 1.6}" fill="{look.colour}"/>'
@@ -125,7 +125,7 @@ def _path(points: Sequence[tuple[float, float]]) -> str:
     return "".join(steps)
 
 
-def _marks(look: Look, to_x: _Scale, to_y: _Scale) -> Iterator[str]:
+def _marks(look: SeriesStyle, to_x: _Scale, to_y: _Scale) -> Iterator[str]:
     """Yield the SVG elements that draw one series."""
     style = look.series.style
     xs = [to_x(x) for x in look.x]
@@ -151,10 +151,10 @@ def _marks(look: Look, to_x: _Scale, to_y: _Scale) -> Iterator[str]:
         yield f'<path d="{_path(low)}" {_stroke(look)} stroke-linejoin="round"/>'
 
 
-def _legend_rows(looks: Sequence[Look]) -> list[list[tuple[float, Look]]]:
+def _legend_rows(looks: Sequence[SeriesStyle]) -> list[list[tuple[float, SeriesStyle]]]:
     """Arrange the legend in rows, and give each entry with the x at which it starts."""
     named = [look for look in looks if look.series.label]
-    rows: list[list[tuple[float, Look]]] = []
+    rows: list[list[tuple[float, SeriesStyle]]] = []
     x = math.inf
     for look in named if len(named) > 1 else ():
         width = 40 + _text_width(short(look.series.label, 48))
@@ -166,7 +166,7 @@ def _legend_rows(looks: Sequence[Look]) -> list[list[tuple[float, Look]]]:
     return rows
 
 
-def _legend_entry(x: float, y: float, look: Look) -> str:
+def _legend_entry(x: float, y: float, look: SeriesStyle) -> str:
     if look.series.style in ("bars", "band"):
         mark = f'<rect x="{x + 4}" y="{y - 9}" width="14" height="10" {_fill(look)}/>'
     elif look.series.style in ("points", "rings"):
@@ -185,7 +185,7 @@ def _y_axis(to_y: _Scale, x: float, name: str, *, on_right: bool) -> Iterator[st
 
 def as_svg(chart: Chart) -> str:
     """Return the chart as the text of an SVG picture."""
-    looks = looks_of(chart)
+    looks = series_styles(chart)
     on_left, on_right = ([look for look in looks if look.series.on_right is side] for side in (False, True))
     to_x = _x_scale(chart, looks)
     to_y = _y_scale(chart, on_left)

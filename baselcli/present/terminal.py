@@ -44,7 +44,7 @@ def _silence(stream: TextIO) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def remark(kind: str, text: str, stream: TextIO) -> None:
+def print_message(kind: str, text: str, stream: TextIO) -> None:
     """Print a note, a warning or an error. It stays on one line, for the sake of logs and grep."""
     label = f"{kind}:"
     shows_codes = os.name != "nt" or "WT_SESSION" in os.environ  # The old Windows console prints them as they are.

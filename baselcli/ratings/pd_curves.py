@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.transitions import Generator, Repair, absorbing, cumulative_pds, shifted
+from baselcli.formulas.transitions import GeneratorMatrix, Repair, absorbing, cumulative_pds, point_in_time_matrix
 from baselcli.ratings.transition_matrix import TransitionMatrix
 from baselcli.specs import Commas, Probability, Spec, Topic
 
@@ -62,7 +62,7 @@ def matrix_curves(
     def one_step(chances: Floats) -> Floats:
         if steps_in_period == 1:
             return chances
-        return Generator.of(chances, repair).over(1 / steps_in_period)
+        return GeneratorMatrix.of(chances, repair).over(1 / steps_in_period)
 
     average = absorbing(matrix.filled)
     if spec.z:
@@ -93,5 +93,5 @@ def _z_shifted(chances: Floats, grade_count: int, z: float, rho: float) -> Float
     block = np.ix_(grades_and_default, grades_and_default)
     row_totals = np.maximum(chances[block].sum(axis=1, keepdims=True), 1e-300)
     moved = chances.copy()
-    moved[block] = row_totals * shifted(chances[block] / row_totals, z, rho)
+    moved[block] = row_totals * point_in_time_matrix(chances[block] / row_totals, z, rho)
     return moved

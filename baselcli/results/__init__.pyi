@@ -1,7 +1,9 @@
 from .blocks import (
     BLUE as BLUE,
+    GREEN as GREEN,
     GREY as GREY,
     LIGHT_BLUE as LIGHT_BLUE,
+    PINK as PINK,
     VERMILION as VERMILION,
     Block as Block,
     Chart as Chart,
@@ -10,7 +12,6 @@ from .blocks import (
     Grid as Grid,
     Paragraph as Paragraph,
     Series as Series,
-    grid_of as grid_of,
     has_content as has_content,
 )
 from .figures import (

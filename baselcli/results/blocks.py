@@ -54,11 +54,6 @@ class Facts:
                 items.append(item)
         return cls(title, items)
 
-    @classmethod
-    def of_known(cls, title: str, items: Sequence[Fact]) -> "Facts":  # TRANSITION: use Facts.of.
-        """Without the figures that are None."""
-        return cls(title, [item for item in items if item[1] is not None])
-
 
 @dataclass(frozen=True)
 class Grid:
@@ -164,25 +159,6 @@ class Chart:
 
 
 Block = Facts | Grid | Paragraph | Chart
-
-
-def grid_of(  # TRANSITION: use Grid.of.
-    title: str,
-    records: Sequence[Any],
-    columns: Mapping[str, tuple[str, Format]],
-    caption: str = "",
-    names: tuple[str, Sequence[str]] | None = None,
-) -> Grid:
-    """A row for each record, and a column for each attribute that any of them has. `names` is a first column."""
-    used = [key for key in columns if any(getattr(record, key) is not None for record in records)]
-    heads = [columns[key] for key in used]
-    rows = [
-        ["" if (cell := getattr(record, key)) is None and columns[key][1] == "text" else cell for key in used]
-        for record in records
-    ]
-    if names:
-        heads, rows = [(names[0], "text"), *heads], [[name, *row] for name, row in zip(names[1], rows, strict=True)]
-    return Grid(title, heads, rows, caption)
 
 
 def has_content(block: Block) -> bool:

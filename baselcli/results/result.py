@@ -22,21 +22,8 @@ class Result:
 
     notices: tuple[Notice, ...] = ()
     """The notes and warnings, each with its code."""
-    notes: tuple[str, ...] = ()  # TRANSITION: this becomes a read-only property. Pass `notices`.
-    warnings: tuple[str, ...] = ()  # TRANSITION: likewise.
     frame: Any = field(default=None, compare=False, metadata=NOT_IN_JSON)
     """In the Python API, the rows that the command made, as a pandas frame. It is None if they went to a file."""
-
-    def __post_init__(self) -> None:  # TRANSITION
-        notices = list(self.notices)
-        known = {notice.text for notice in notices}
-        given: Any = [*(("note", text) for text in self.notes), *(("warning", text) for text in self.warnings)]
-        for level, text in given:
-            if str(text) not in known:
-                notices.append(text if isinstance(text, Notice) else Notice("uncoded", level, text))
-        object.__setattr__(self, "notices", tuple(notices))
-        object.__setattr__(self, "notes", tuple(n.text for n in notices if not n.is_warning))
-        object.__setattr__(self, "warnings", tuple(n.text for n in notices if n.is_warning))
 
     def __init_subclass__(cls) -> None:
         # A dataclass writes a __repr__ of all its fields, unless the class has one of its own.
@@ -50,6 +37,16 @@ class Result:
         from baselcli.present.notebook import notebook_html
 
         return notebook_html(self.describe(), self.notices)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The texts of the notes, which account for what was done to the data."""
+        return tuple(notice.text for notice in self.notices if not notice.is_warning)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of the warnings, which need a person's attention."""
+        return tuple(notice.text for notice in self.notices if notice.is_warning)
 
     @property
     def tables(self) -> dict[str, "pandas.DataFrame"]:
@@ -67,5 +64,5 @@ class Result:
     def as_json(self) -> dict[str, Any]:
         """Return what `--json` prints, as plain data."""
         content = plain(self)
-        last = {key: content.pop(key) for key in ("notes", "warnings", "notices")}
-        return content | last
+        notices = content.pop("notices")
+        return content | {"notes": list(self.notes), "warnings": list(self.warnings), "notices": notices}

@@ -22,7 +22,7 @@ from baselcli.running.options import Option, Specs
 from baselcli.running.outputs import ModelOutput, OptionalTableOutput, TableOutput
 from baselcli.running.writing import Outputs
 from baselcli.specs import Spec
-from baselcli.tables import Reading, Resources, Runtime, Sink, Table, check_named_columns, is_source, open_table
+from baselcli.tables import Reading, Resources, Runtime, Sink, Table, check_named_columns, is_yaml_source, open_table
 
 _SINKS: dict[Any, type[Spec]] = {Sink: TableOutput, Sink | None: OptionalTableOutput}
 
@@ -67,7 +67,7 @@ class Command:
         tables_in_options = self._tables_in_options(specs)
         tables = [arguments.get(argument.name) for argument in self.arguments if argument.kind is Table]
         all_tables = [table for table in (*tables, *tables_in_options) if table is not None]
-        runtime.has_plain_tables = not all(map(is_source, all_tables))
+        runtime.has_plain_tables = not all(map(is_yaml_source, all_tables))
         opened = {
             argument.name: _opened(argument, arguments.get(argument.name), specs, runtime)
             for argument in self.arguments

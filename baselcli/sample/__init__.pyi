@@ -3,9 +3,7 @@ from .columns import (
     ACTUAL as ACTUAL,
     CLUSTER as CLUSTER,
     WEIGHT as WEIGHT,
-    Codes as Codes,
     GroupsOfRows as GroupsOfRows,
-    Values as Values,
     ValuesOfRows as ValuesOfRows,
     codes_of as codes_of,
     column_of as column_of,
@@ -16,29 +14,19 @@ from .columns import (
 )
 from .lifetime.curves import (
     MAX_AGE as MAX_AGE,
-    OLDEST_PERIOD as OLDEST_PERIOD,
     ROUND_MONTHS as ROUND_MONTHS,
     ComparedCurve as ComparedCurve,
     sums_by_age as sums_by_age,
 )
 from .lifetime.exits import Exit as Exit, ExitFlag as ExitFlag, read_exits as read_exits
-from .lifetime.settings import (
-    bind_hazards_to_table as bind_hazards_to_table,
-    bound_hazards as bound_hazards,
-    hazard_sample as hazard_sample,
-)
+from .lifetime.settings import bind_hazards_to_table as bind_hazards_to_table, hazard_sample as hazard_sample
 from .means import (
-    Level as Level,
     MeanComparison as MeanComparison,
     compare_means as compare_means,
     compare_means_by as compare_means_by,
     compare_summed_means as compare_summed_means,
     default_rate_interval as default_rate_interval,
-    level_of as level_of,
-    levels_by as levels_by,
-    levels_from as levels_from,
     looks_undersampled as looks_undersampled,
-    rate_interval as rate_interval,
 )
 from .options import (
     NO_COLUMN as NO_COLUMN,
@@ -57,11 +45,7 @@ from .outcomes import (
     names_a_recovery as names_a_recovery,
     outcome_of as outcome_of,
 )
-from .recording import (
-    provenance as provenance,
-    provenance_record as provenance_record,
-    with_provenance as with_provenance,
-)
+from .recording import provenance_record as provenance_record, with_provenance as with_provenance
 from .rows import Measure as Measure, SampleRows as SampleRows
 from .settings import Sample as Sample, weight_column as weight_column
 from .summary import (
@@ -71,9 +55,5 @@ from .summary import (
     summarise as summarise,
     summarise_numbers as summarise_numbers,
 )
-from .units import check_unit as check_unit, unit_doubt as unit_doubt, unit_problem as unit_problem
-from .window import (
-    DEFAULT_DATE as DEFAULT_DATE,
-    times_to_default as times_to_default,
-    waits_to_default as waits_to_default,
-)
+from .units import check_unit as check_unit, unit_problem as unit_problem
+from .window import DEFAULT_DATE as DEFAULT_DATE, times_to_default as times_to_default

@@ -15,8 +15,8 @@ from baselcli.tables import (
     Bucket,
     Chunk,
     Needs,
+    PartitionedSource,
     Reading,
-    Source,
     Table,
     bucket_count,
     shuffle,
@@ -41,7 +41,7 @@ def in_whole_clusters(table: Table) -> Table:
     buckets = shuffle(table, partial(_route_by_cluster, count), needs, count, _LABEL)
 
     partitions = [_BucketPartition(table.name, bucket) for bucket in buckets]
-    source = Source(table.name, buckets[0].schema, partitions, table.estimated_rows)
+    source = PartitionedSource(table.name, buckets[0].schema, partitions, table.estimated_rows)
     regrouped = Table(table.name, [source], table.files, Reading(), table.runtime)
     numbered, clusters = working_table(regrouped, _number_clusters, needs, width=width, label=_LABEL)
     if 0 < clusters < MIN_CLUSTERS:

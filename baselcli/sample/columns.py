@@ -48,7 +48,3 @@ def values_in(column: str) -> ValuesOfRows:
 def one_group(chunk: Chunk) -> Integers:
     """Put every row in group 0."""
     return np.zeros(len(chunk), np.intp)
-
-
-Values = ValuesOfRows  # RENAMED
-Codes = GroupsOfRows  # RENAMED

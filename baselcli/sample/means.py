@@ -44,10 +44,6 @@ class MeanComparison:
     """The spread of the predictions, which only `compare_means` gives, and only for PDs."""
 
     @property
-    def mix(self) -> PdDistribution | None:  # RENAMED
-        return self.pd_distribution
-
-    @property
     def predicted(self) -> float:
         return self.total_predicted / self.n
 
@@ -149,10 +145,3 @@ def _centred_residuals(
 ) -> tuple[Integers, Floats]:
     group = codes(chunk)
     return group, column_of(chunk, ACTUAL) - scale[group] * predicted(chunk) - offset[group]
-
-
-Level = MeanComparison  # RENAMED
-level_of = compare_means  # RENAMED
-levels_by = compare_means_by  # RENAMED
-levels_from = compare_summed_means  # RENAMED
-rate_interval = default_rate_interval  # RENAMED

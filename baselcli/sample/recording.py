@@ -45,6 +45,3 @@ def with_provenance(model: AnyModel, table: Table, spec: Spec, result: Result) -
         if window:
             record["data"]["window"] = window
     return model.model_copy(update={"provenance": record})
-
-
-provenance = provenance_record  # RENAMED

@@ -40,6 +40,3 @@ def unit_problem(table: Table, column: str, unit: str | None) -> str | None:
 def _count_by_size(column: str, chunk: Chunk) -> Totals:
     sizes = np.abs(chunk.numbers(column))
     return sum_all(len(chunk), nonzero=sizes > 0, above_one=sizes > 1, above_two=sizes > 2)
-
-
-unit_doubt = unit_problem  # RENAMED

@@ -74,6 +74,3 @@ def _count_by_months(outcome: DefaultFlag, as_of: str, default_date: str, chunk:
     is_dated = ~np.isnat(start) & ~np.isnat(end)
     months, counts = np.unique(months_of(end[is_dated]) - months_of(start[is_dated]), return_counts=True)
     return dict(zip(months.tolist(), counts.tolist(), strict=True))
-
-
-waits_to_default = times_to_default  # RENAMED

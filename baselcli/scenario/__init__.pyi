@@ -1,6 +1,5 @@
 from .driver_paths import ADVERSE as ADVERSE, BASELINE as BASELINE, MITIGATED as MITIGATED, DriverPaths as DriverPaths
 from .panel import MAX_SECTIONS as MAX_SECTIONS, Panel as Panel, lagged as lagged, nan_mean as nan_mean
-from .path_spec import Layout as Layout, PathSpec as PathSpec, read_paths as read_paths  # RENAMED
 from .reader import DEFAULT_HORIZON as DEFAULT_HORIZON, PathTables as PathTables, ScenarioReader as ScenarioReader
 from .scenario_file import (
     MAX_HORIZON as MAX_HORIZON,
@@ -9,7 +8,6 @@ from .scenario_file import (
     driver_named as driver_named,
     open_scenario as open_scenario,
 )
-from .scenario_table import ScenarioTable as ScenarioTable  # RENAMED
 from .series import JOINS as JOINS, SeriesSpec as SeriesSpec
 from .shocks import (
     Shock as Shock,

@@ -94,23 +94,6 @@ class DriverPaths:
             paths[case] = path
         return paths
 
-    def of(  # RENAMED: use by_case.
-        self, driver: str, history: Floats, sections: Integers, reversed_shocks: set[str], steps: slice = slice(None)
-    ) -> dict[str, Floats]:
-        return self.by_case(driver, history, sections, steps, reversed_shocks)
-
-    @property
-    def labels(self) -> list[str]:  # RENAMED
-        return self.period_labels
-
-    @property
-    def moved(self) -> list[str]:  # RENAMED
-        return self.moving_drivers
-
-    @property
-    def given(self) -> dict[str, dict[str, TablePath]]:  # RENAMED: use table_levels.
-        return self.table_paths
-
 
 def trend_slopes(history: Floats, periods: int) -> Floats:
     """Return the least-squares slope of each row over its last periods: `Σ (t − mean t) × y / Σ (t − mean t)²`."""

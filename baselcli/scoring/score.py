@@ -26,7 +26,7 @@ from baselcli.notices import Notice, NoticeLog
 from baselcli.scoring.exposure import Exposure, ExposureSpec
 from baselcli.scoring.result import ScoreResult
 from baselcli.specs import Names, Repeated, option
-from baselcli.tables import Chunk, Needs, Sink, Table, Totals, sum_all, write_extended
+from baselcli.tables import Chunk, Needs, Sink, Table, Totals, sum_all, write_with_added_columns
 
 
 class ScoreSpec(ExposureSpec):
@@ -67,7 +67,7 @@ def open_models(sources: Sequence[ModelSource], table: Table, spec: ExposureSpec
 def score(table: Table, spec: ScoreSpec, sink: Sink) -> ScoreResult:
     """Write the table to the sink with the models' predictions added, and return their totals."""
     scorer = _Scorer.of(table, spec)
-    totals, audit = write_extended(table, sink, scorer.score_chunk, scorer.needs, spec.keep, "Scoring")
+    totals, audit = write_with_added_columns(table, sink, scorer.score_chunk, scorer.needs, spec.keep, "Scoring")
     table.runtime.notices.extend(audit_notices(audit))
 
     rows = int(totals.n)

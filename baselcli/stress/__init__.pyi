@@ -4,19 +4,14 @@ from .fit.result import (
     coefficient_grid as coefficient_grid,
     fit_chart as fit_chart,
 )
-from .fit.significance import weakness as weakness, weakness_reason as weakness_reason
+from .fit.significance import weakness_reason as weakness_reason
 from .forecast.result import ForecastResult as ForecastResult
 from .forecast.reverse_result import ReverseResult as ReverseResult
 from .links import from_link as from_link, to_link as to_link
 from .loans.result import StressLoansResult as StressLoansResult
-from .projection import (
-    Projection as Projection,
-    StressProjection as StressProjection,
-    long_run_factor as long_run_factor,
-)
+from .projection import StressProjection as StressProjection, long_run_factor as long_run_factor
 from .rate_checks import (
     mean_bias_warnings as mean_bias_warnings,
     mean_ratio as mean_ratio,
-    mean_warning as mean_warning,
 )
 from .shock.result import ShockResult as ShockResult

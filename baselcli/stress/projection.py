@@ -71,9 +71,6 @@ class StressProjection:
         return {**grids, model.target: target.copy()}
 
 
-Projection = StressProjection  # RENAMED
-
-
 def driver_values(driver: StressDriver, grid: Floats) -> Floats:
     """Apply a driver's change or growth rate, and then its lag, to the grid of its column. Growth is a fraction."""
     if driver.transform == "change":

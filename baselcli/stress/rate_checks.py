@@ -62,7 +62,3 @@ def mean_bias_warnings(model: StressModel, ratio: float | None) -> list[Notice]:
         f"of the actual ones, and forecasts will be as far off. Fit with --link {better_link}."
     )
     return [warning("link_misses_mean", text)]
-
-
-def mean_warning(model: StressModel, ratio: float | None) -> str | None:  # RENAMED: use mean_bias_warnings.
-    return next((notice.text for notice in mean_bias_warnings(model, ratio)), None)

@@ -1,12 +1,9 @@
 from .cells.chunk import Chunk as Chunk, Needs as Needs
-from .cells.column_types import ColumnKind as ColumnKind, Kind as Kind
+from .cells.column_types import ColumnKind as ColumnKind
 from .cells.dates import (
-    Moment as Moment,
     ParsedDate as ParsedDate,
-    date_option as date_option,
     parse_both_orders as parse_both_orders,
     parse_date_option as parse_date_option,
-    readings as readings,
 )
 from .cells.labels import (
     Labels as Labels,
@@ -33,30 +30,18 @@ from .execution.passes import add_up as add_up
 from .execution.runtime import Resources as Resources, Runtime as Runtime
 from .expressions.conditions import (
     Condition as Condition,
-    evaluate as evaluate,
     evaluate_condition as evaluate_condition,
     evaluate_expression as evaluate_expression,
-    truth as truth,
 )
-from .expressions.selection import (
-    RowSelection as RowSelection,
-    Selection as Selection,
-    select as select,
-    select_rows as select_rows,
-)
-from .expressions.sql_columns import (
-    SqlColumn as SqlColumn,
-    View as View,
-    sql_columns_of as sql_columns_of,
-    views_of as views_of,
-)
+from .expressions.selection import RowSelection as RowSelection, select_rows as select_rows
+from .expressions.sql_columns import SqlColumn as SqlColumn, sql_columns_of as sql_columns_of
 from .expressions.syntax import Expression as Expression
 from .formats.frames import defer_pandas as defer_pandas
-from .formats.partition import PartitionedSource as PartitionedSource, Source as Source, single_batch as single_batch
+from .formats.partition import PartitionedSource as PartitionedSource, single_batch as single_batch
 from .inputs.file_search import find_files as find_files
 from .inputs.named_columns import check_named_columns as check_named_columns
-from .inputs.opening import Data as Data, TableInput as TableInput, open_beside as open_beside, open_table as open_table
-from .inputs.yaml_source import Description as Description, YamlSource as YamlSource
+from .inputs.opening import TableInput as TableInput, open_beside as open_beside, open_table as open_table
+from .inputs.yaml_source import YamlSource as YamlSource
 from .operations.grouping import (
     Duplicate as Duplicate,
     Groups as Groups,
@@ -65,28 +50,18 @@ from .operations.grouping import (
     first_repeated_row as first_repeated_row,
     group_by as group_by,
 )
-from .operations.joining import (
-    NO_MATCH as NO_MATCH,
-    Join as Join,
-    first_indices as first_indices,
-    first_places as first_places,
-    join as join,
-)
+from .operations.joining import NO_MATCH as NO_MATCH, Join as Join, first_indices as first_indices, join as join
 from .operations.quantiles import column_quantiles as column_quantiles, quantiles as quantiles
 from .operations.row_values import RowValues as RowValues
 from .operations.segments import (
     ALL_ROWS_SEGMENT as ALL_ROWS_SEGMENT,
-    EVERYTHING as EVERYTHING,
-    MISSING as MISSING,
     MISSING_LEVEL as MISSING_LEVEL,
     Segments as Segments,
-    sums_by as sums_by,
     sums_by_code as sums_by_code,
 )
 from .operations.shuffle import (
     MAX_BUCKETS as MAX_BUCKETS,
     Bucket as Bucket,
-    Keyed as Keyed,
     KeyedBucket as KeyedBucket,
     KeyedRows as KeyedRows,
     bucket_count as bucket_count,
@@ -101,30 +76,17 @@ from .reading import (
     MISSING_WORDS as MISSING_WORDS,
     Reading as Reading,
     find_name as find_name,
-    is_source as is_source,
     is_yaml_source as is_yaml_source,
     name_key as name_key,
 )
 from .table import Table as Table
-from .writing.added_columns import (
-    write_extended as write_extended,
-    write_with_added_columns as write_with_added_columns,
-)
+from .writing.added_columns import write_with_added_columns as write_with_added_columns
 from .writing.carried_columns import (
     CarriedColumns as CarriedColumns,
-    Carrier as Carrier,
     columns_to_scan as columns_to_scan,
-    surveyed_columns as surveyed_columns,
     to_arrow as to_arrow,
 )
 from .writing.one_pass import write_carried as write_carried
-from .writing.sink import (
-    OutputPart as OutputPart,
-    Part as Part,
-    PartWriter as PartWriter,
-    Sink as Sink,
-    drain as drain,
-    write_parts as write_parts,
-)
+from .writing.sink import OutputPart as OutputPart, PartWriter as PartWriter, Sink as Sink, write_parts as write_parts
 from .writing.staging import STANDARD_STREAM as STANDARD_STREAM, is_standard_output as is_standard_output
 from .writing.workbook import add_sheet as add_sheet, new_workbook as new_workbook, write_cell as write_cell

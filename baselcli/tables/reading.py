@@ -128,6 +128,3 @@ def find_name(name: str, columns: Sequence[str]) -> str | None:
 def is_yaml_source(data: object) -> bool:
     """Say whether a table is given by a YAML file that describes it."""
     return isinstance(data, str | os.PathLike) and os.fspath(data).lower().endswith((".yaml", ".yml"))
-
-
-is_source = is_yaml_source  # RENAMED

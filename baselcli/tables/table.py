@@ -229,10 +229,6 @@ class Table:
         """Parse these columns of a text file once, if the disk has room, so that later passes need not."""
         self._storage.cache_columns(_distinct_columns(columns))
 
-    stash = cache_columns  # RENAMED
-    survey = scan_columns  # RENAMED
-    written = scan_untyped_columns  # RENAMED
-
     def read_as_missing(self, column: str, codes: Iterable[str]) -> list[str]:
         """Read the column as if `--na COL=VALUE` had been given for each code. Return the codes that are new."""
         return self._scanner.add_missing_codes(column, codes)

@@ -24,11 +24,9 @@ from .pipeline.scoring import PERIOD as PERIOD, SEGMENT as SEGMENT
 from .verdicts.findings import (
     Finding as Finding,
     Verdict as Verdict,
-    adverse as adverse,
     amber_or_red as amber_or_red,
     findings_if_rejected as findings_if_rejected,
     gravest_first as gravest_first,
-    rejected as rejected,
 )
 from .verdicts.level import LgdLevelSpec as LgdLevelSpec, PdLevelSpec as PdLevelSpec
 from .verdicts.lights import COLOURS as COLOURS, TESTS as TESTS

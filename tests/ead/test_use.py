@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import baselcli
-from baselcli.fit import METHODS
+from baselcli.fit import LGD_METHODS
 from baselcli.model import LgdModel, PdModel
 from tests.ead.conftest import defaults
 from tests.notices import text_of, warning_codes
@@ -112,7 +112,7 @@ def test_a_stress_moves_the_exposure_as_scoring_the_shocked_file_would(switch, l
 
 
 @pytest.mark.parametrize(
-    ("factor", "method"), [("switch", method) for method in METHODS] + [("ccf", "linear"), ("limit", "fractional")]
+    ("factor", "method"), [("switch", method) for method in LGD_METHODS] + [("ccf", "linear"), ("limit", "fractional")]
 )
 def test_statsmodels_replicates_every_method(lines, factor, method):
     fit = baselcli.fit_ead(lines, factor=factor, method=method, features="x,channel,utilisation", select="none")

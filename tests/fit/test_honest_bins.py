@@ -9,7 +9,7 @@ from sklearn.isotonic import isotonic_regression
 from sklearn.metrics import roc_auc_score
 
 import baselcli
-from baselcli.formulas.estimation.bin_search import Search
+from baselcli.formulas.estimation.bin_search import BinSearch
 from tests.fit.test_clusters import monthly_cohorts
 from tests.notices import codes, text_of, warning_codes
 
@@ -32,7 +32,7 @@ def noisy_book(rng, rows):
 def test_the_charge_for_a_monotone_search_is_what_isotonic_regression_finds_in_noise(cells):
     noise = np.random.default_rng(0).normal(size=(1000, cells))
     found = np.array([max(np.var(isotonic_regression(side * row)) * cells for side in (1, -1)) for row in noise])
-    search = Search(cells, shapes=2)
+    search = BinSearch(cells, shapes=2)
     assert np.mean([search.log_p(statistic) < np.log(0.05) for statistic in found]) == approx(0.05, abs=0.02)
     assert search.mean_df == approx(found.mean(), rel=0.12)
 

@@ -27,9 +27,9 @@ def test_the_critical_values_of_working_paper_14(reference):
         misprinted = (case.pd, case.n, case.rho) == (0.005, 1000, 0)
         k = 12 if misprinted else case.published_exact_k
         assert (
-            one_factor.at_least(k, case.n, case.pd, case.rho)
+            one_factor.default_tail_probability(k, case.n, case.pd, case.rho)
             <= 1 - case.confidence
-            < one_factor.at_least(k - 1, case.n, case.pd, case.rho)
+            < one_factor.default_tail_probability(k - 1, case.n, case.pd, case.rho)
         )
         assert (
             int(case.n * one_factor.default_rate_quantile(case.pd, case.rho, case.confidence) + 1e-9) + 1
@@ -43,7 +43,7 @@ def test_the_critical_values_of_working_paper_14(reference):
 def test_the_one_factor_tail_agrees_with_a_fine_integral(defaults, n, rho):
     y = np.linspace(-9, 9, 100_001)
     tail = stats.binom.sf(defaults - 1, n, special.ndtr((special.ndtri(0.01) - np.sqrt(rho) * y) / np.sqrt(1 - rho)))
-    assert one_factor.at_least(defaults, n, 0.01, rho) == approx(
+    assert one_factor.default_tail_probability(defaults, n, 0.01, rho) == approx(
         integrate.trapezoid(tail * stats.norm.pdf(y), y), rel=1e-7
     )
 
@@ -115,6 +115,6 @@ def test_the_one_factor_tail_of_a_mixed_pool_agrees_with_simulation():
     rng, pds, counts = np.random.default_rng(0), np.array([0.001, 0.01, 0.2]), np.array([6000, 3000, 1000])
     conditional = stats.norm.cdf((stats.norm.ppf(pds) - 0.1**0.5 * rng.normal(size=(200_000, 1))) / 0.9**0.5)
     defaults = rng.binomial(counts, conditional).sum(axis=1)
-    assert one_factor.at_least_in_mix(600, 10_000, pds, counts / 10_000, 0.1) == approx(
+    assert one_factor.mixed_pool_tail_probability(600, 10_000, pds, counts / 10_000, 0.1) == approx(
         (defaults >= 600).mean(), rel=0.06
     )

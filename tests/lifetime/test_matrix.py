@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import baselcli
-from baselcli.formulas.transitions import Generator, shifted
+from baselcli.formulas.transitions import GeneratorMatrix, point_in_time_matrix
 from tests.notices import text_of
 
 STATES = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC", "D"]
@@ -58,8 +58,8 @@ def test_the_shift_equals_r_and_the_paper(reference, cli, write):
     average = np.array(fixture["average_matrix"])
     average /= average.sum(axis=1, keepdims=True)
     for key, z in (("z_plus_1", 1), ("z_minus_0.89", -0.89)):
-        close(shifted(average, z, fixture["rho"]), fixture["computed"][key])
-        close(shifted(average, z, fixture["rho"]), fixture["published"][key], 2e-4)
+        close(point_in_time_matrix(average, z, fixture["rho"]), fixture["computed"][key])
+        close(point_in_time_matrix(average, z, fixture["rho"]), fixture["published"][key], 2e-4)
     cli("lifetime matrix --z down=-2,-1,0.5 --rho 0.12 -o out.csv", write("m.csv", published(average)))
     assert_pds(
         pd.read_csv("out.csv"), dict(enumerate(fixture["computed"]["rho_0.12_path"]["cumulative_pd_by_year"], 1))
@@ -69,10 +69,10 @@ def test_the_shift_equals_r_and_the_paper(reference, cli, write):
 def test_the_shift_averages_to_the_matrix_and_leaves_empty_cells_empty():
     matrix = np.array([[0.9, 0.1, 0, 0], [0.1, 0.7, 0.19, 0.01], [0, 0.1 + 0.2, 0.6, 0.1], [0, 0, 0, 1]])
     nodes, weights = np.polynomial.hermite_e.hermegauss(60)
-    moved = np.array([shifted(matrix, z, 0.12) for z in nodes])
+    moved = np.array([point_in_time_matrix(matrix, z, 0.12) for z in nodes])
     close(np.tensordot(weights / weights.sum(), moved, 1), matrix)
     assert not moved[:, matrix == 0].any()
-    assert shifted(matrix, 0, 0.12)[1, -1] == approx(0.0066, abs=5e-5)
+    assert point_in_time_matrix(matrix, 0, 0.12)[1, -1] == approx(0.0066, abs=5e-5)
 
 
 def test_after_its_path_a_scenario_follows_the_average_matrix():
@@ -133,7 +133,7 @@ def test_bad_input_is_refused(table, options, message):
 
 def test_a_matrix_without_a_real_logarithm_is_refused():
     with pytest.raises(baselcli.InputError, match="no real logarithm"):
-        Generator.of(np.array([[0.2, 0.7, 0.1], [0.7, 0.2, 0.1], [0, 0, 1]]), "diagonal")
+        GeneratorMatrix.of(np.array([[0.2, 0.7, 0.1], [0.7, 0.2, 0.1], [0, 0, 1]]), "diagonal")
 
 
 @pytest.mark.parametrize(

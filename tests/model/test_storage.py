@@ -7,7 +7,7 @@ from pytest import approx
 import baselcli
 from baselcli import InputError
 from baselcli.documents import read_document
-from baselcli.fit import METHODS
+from baselcli.fit import LGD_METHODS
 from baselcli.model import model_text
 
 STORED = Path(__file__).parent / "format_1"
@@ -18,7 +18,7 @@ STORED = Path(__file__).parent / "format_1"
     [
         {},
         {"bin": True, "special": "ltv=-1"},
-        *({"method": method} for method in METHODS),
+        *({"method": method} for method in LGD_METHODS),
         {"method": "tobit", "limits": "0,inf"},
     ],
 )

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.special import expit
 
 import baselcli
-from baselcli.fit import METHODS
+from baselcli.fit import LGD_METHODS
 from baselcli.model import model_text
 from tests.notices import codes, text_of, warning_codes
 
@@ -55,10 +55,10 @@ def edited(model, write, old, new):
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=str)
-@pytest.mark.parametrize("method", [*PD_METHODS, *METHODS])
+@pytest.mark.parametrize("method", [*PD_METHODS, *LGD_METHODS])
 def test_every_method_replicates_under_every_kind_of_sample(book, method, sample):
     options = {"features": "ltv,income,job", "select": "none", **sample}
-    if method in METHODS:
+    if method in LGD_METHODS:
         model = baselcli.fit_lgd(book, target="lgd", method=method, smearing="transform" in method, **options).model
     else:
         model = baselcli.fit_pd(book, target="bad", **PD_METHODS[method], **options).model

@@ -12,7 +12,7 @@ from baselcli.book import LoanFigure
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.formulas.repayment import MAX_LIFE_MONTHS
-from baselcli.formulas.survival import conditional_of, monthly_hazards
+from baselcli.formulas.survival import conditional_pds, monthly_hazards
 from baselcli.ratings import UNNAMED_SCENARIO, matrix_curves, read_matrix
 from baselcli.tables import MISSING_LEVEL, Chunk, Needs, Segments, Table, open_beside
 
@@ -32,7 +32,7 @@ def curves_of_matrix(book: Table, spec: EclSpec) -> PdCurves:
     matrix = read_matrix(table, spec)
     rated = np.flatnonzero(matrix.has_row)
     cumulative_pds = matrix_curves(matrix, spec, MAX_LIFE_MONTHS // 12)
-    yearly = conditional_of(np.stack(list(cumulative_pds.values()))[:, rated])
+    yearly = conditional_pds(np.stack(list(cumulative_pds.values()))[:, rated])
     grades = Segments(book.column(spec.grade or "grade", "--grade"), [matrix.grades[row] for row in rated])
     default, prepayment = _in_months(yearly, np.zeros_like(yearly), 12)
     return PdCurves(table.name, list(cumulative_pds), grades, default, prepayment)
@@ -202,7 +202,7 @@ def _conditional_pds(table: Table, kind_of_pd: str, curve: _CurveRows) -> Floats
     cumulative = np.cumsum(curve.pd) if kind_of_pd == "marginal_pd" else curve.pd
     refuse(np.diff(cumulative, prepend=0) < -1e-12, "a cumulative PD cannot fall")
     refuse(cumulative > 1 + 1e-9, "marginal PDs cannot add up to more than 1")
-    return conditional_of(cumulative)
+    return conditional_pds(cumulative)
 
 
 def _grades_of_book(book: Table, spec: EclSpec, table: Table, grades: Segments) -> Segments:

@@ -18,7 +18,7 @@ from baselcli.model import (
     recorded_figure,
     source_name,
 )
-from baselcli.sample import bound_hazards
+from baselcli.sample import bind_hazards_to_table
 from baselcli.tables import Runtime, Table
 
 LossModel = TypeVar("LossModel", LgdModel, EadModel)
@@ -41,7 +41,7 @@ class EclModels:
         for source, model in zip(spec.model, models, strict=True):
             match model:
                 case HazardModel():
-                    hazards = bound_hazards(model, book, spec.age, optional=model.drivers)
+                    hazards = bind_hazards_to_table(model, book, spec.age, optional=model.drivers)
                 case LgdModel():
                     lgd = bind_to_table(_best_estimate(model, book.runtime), book)
                 case EadModel():

@@ -16,7 +16,7 @@ from baselcli.calibration.scaling import CalibrationLevels, DefaultTiming, Scali
 from baselcli.calibration.spec import EAD_KEYS
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.lgd_tests import MeanGap
+from baselcli.formulas.lgd_tests import MeanDifference
 from baselcli.model import AuditedRows, Calibration, EadModel, bind_to_table
 from baselcli.results import whole
 from baselcli.sample import ACTUAL, Measure, Sample, SampleRows, column_of, compare_means
@@ -101,7 +101,7 @@ class EadCalibrator(ScalingCalibrator):
         """
         totals = self._totals_of_defaults
         level = compare_means(self.defaults, partial(_exposures_at_ccf, _realised_ccf(totals)), is_pd=False)
-        residuals = MeanGap.of(level.n, 0, level.squared_gaps, level.design_effect)
+        residuals = MeanDifference.of(level.n, 0, level.squared_gaps, level.design_effect)
         if residuals.std_error is None or totals.realised <= 0:
             raise InputError("No margin can be sized on these realised exposures. Pass --margin.")
         return float(special.stdtrit(residuals.df, confidence)) * residuals.std_error * totals.n / totals.realised

@@ -15,7 +15,7 @@ from baselcli.calibration.scaling import CalibrationLevels, DefaultTiming, Scali
 from baselcli.calibration.spec import LGD_KEYS
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.lgd_tests import MeanGap
+from baselcli.formulas.lgd_tests import MeanDifference
 from baselcli.model import AuditedRows, Calibration, LgdModel, bind_to_table, with_constant_columns
 from baselcli.notices import Notice, warning
 from baselcli.results import whole
@@ -204,5 +204,5 @@ def _realised_lgds(defaults: SampleRows) -> MeanComparison:
     return compare_means(defaults, partial(scaled_lgds, 0), is_pd=False)
 
 
-def _mean_with_std_error(realised: MeanComparison) -> MeanGap:
-    return MeanGap.of(realised.n, realised.total_observed, realised.squared_gaps, realised.design_effect)
+def _mean_with_std_error(realised: MeanComparison) -> MeanDifference:
+    return MeanDifference.of(realised.n, realised.total_observed, realised.squared_gaps, realised.design_effect)

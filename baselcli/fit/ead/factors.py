@@ -33,7 +33,7 @@ class FactorSummary(NamedTuple):
     outside_limits: int
     """The number of factors outside --limits, which are 0 and 1 unless they are given."""
     sums: Totals
-    outliers: conversion.Wildness
+    outliers: conversion.CcfOutliers
 
     @property
     def mean(self) -> float:
@@ -138,5 +138,5 @@ def _summarise_factor(observations: Observations, limits: tuple[float, ...], chu
         rows=len(factors),
         outside_limits=int(np.count_nonzero((factors < lower) | (factors > upper))),
         sums=sum_all(len(factors), weights, factor=factors),
-        outliers=conversion.Wildness.of(factors, weights),
+        outliers=conversion.CcfOutliers.of(factors, weights),
     )

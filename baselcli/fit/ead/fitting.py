@@ -219,7 +219,7 @@ def _amount_notes(model: EadModel, errors: AmountErrors) -> list[Notice]:
 def _model_warnings(model: EadModel, factors: FactorSummary, errors: AmountErrors) -> list[Notice]:
     """Warn if a few huge CCFs dominate the fit, or if the predicted total is far from the realised one."""
     warnings = []
-    outliers = None if model.factor == "limit" else factors.outliers.doubt()
+    outliers = None if model.factor == "limit" else factors.outliers.warning_text()
     if outliers:
         remedy = "Pass --factor switch, which uses" if model.factor == "ccf" else "A lower --switch-at would use"
         text = f"{outliers} {remedy} the limit factor there; clipping them is no cure."

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import model_validator
 
 from baselcli.fit.lgd.spec import MethodSpec
-from baselcli.formulas.conversion import USUAL_SWITCH
+from baselcli.formulas.conversion import DEFAULT_SWITCH_POINT
 from baselcli.model import LINE, CreditLineSpec, EadFactor
 from baselcli.specs import Rate, Text, option
 
@@ -18,7 +18,7 @@ class FitEadSpec(CreditLineSpec, MethodSpec):
         None, "What is fitted. Default: switch, or with --method best whichever does best on amounts."
     )
     switch_at: Rate = LINE.option(
-        USUAL_SWITCH, "The utilisation from which a switch uses the limit factor.", "U", gt=0, le=1
+        DEFAULT_SWITCH_POINT, "The utilisation from which a switch uses the limit factor.", "U", gt=0, le=1
     )
 
     @model_validator(mode="after")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.estimation.bin_search import Search
+from baselcli.formulas.estimation.bin_search import BinSearch
 from baselcli.model import AnyTerm, AuditedRows, LevelTerm
 
 REFERENCE = -1
@@ -20,7 +20,7 @@ class Feature:
     term: AnyTerm
     centre: float = 0.0
     """A typical value. Subtracting it keeps sums of squares from cancelling."""
-    search: Search | None = None
+    search: BinSearch | None = None
     """How the feature's bins were searched for, if the search looked at the outcome."""
 
     @property

@@ -229,7 +229,6 @@ LGD_METHODS: dict[LgdMethod, RegisteredMethod] = {
     "two-stage": RegisteredMethod(fit_two_stage),
 }
 """Every method by its name. In a cross-validation, the earlier of two that tie is chosen."""
-METHODS = tuple(LGD_METHODS)  # RENAMED: list(LGD_METHODS), which is a dict.
 
 DEFAULT_METHOD: LgdMethod = "linear"
 UNCLIPPED_METHOD: LgdMethod = "linear"

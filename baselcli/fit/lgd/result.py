@@ -26,10 +26,6 @@ def lgd_ranking_grid(title: str, ranking: Sequence[RankedLgd]) -> Grid:
     return Grid.of(title, ranking)
 
 
-Ranked = RankedLgd  # RENAMED
-ranking_grid = lgd_ranking_grid  # RENAMED
-
-
 @dataclass(frozen=True)
 class NoLossStage:
     """The logit for the chance of no loss, in a model that has such a stage."""

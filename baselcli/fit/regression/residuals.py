@@ -14,8 +14,8 @@ from baselcli.fit.matrix.blocks import MatrixBlock
 from baselcli.fit.matrix.design import select_columns
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import quadratic_form, weighted_sums
-from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.numerics.tally import Tally
+from baselcli.results import HypothesisTest
 
 SMEARING_GROUPS = 100
 _MAX_QQ_POINTS = 120

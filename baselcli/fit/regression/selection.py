@@ -28,9 +28,6 @@ class SelectionStep:
     log_likelihood: float = figure("Log-likelihood", "fixed", "The log-likelihood of the model after the step.")
 
 
-Step = SelectionStep  # RENAMED
-
-
 def adjust_for_bin_search(test: Significance, feature: Feature) -> Significance:
     """Adjust a feature's p-value and degrees of freedom, if its bin edges were chosen on the same data."""
     if feature.search is None:

@@ -12,7 +12,7 @@ from baselcli.fit.pd.spec import FitPdSpec
 from baselcli.fit.scorecard.bins import FeatureBinning, bin_woes
 from baselcli.fit.scorecard.cells import FeatureCells, LevelCells, level_cells, number_cells
 from baselcli.formulas.arrays import Integers, Mask
-from baselcli.formulas.estimation.bin_search import Search
+from baselcli.formulas.estimation.bin_search import BinSearch
 from baselcli.formulas.estimation.binning import Shape, information_merges, log_likelihood
 from baselcli.sample import DefaultFlag, Observations, SampleSummary, summarise
 from baselcli.tables import Table
@@ -87,9 +87,9 @@ def bin_column(column: str, sample: SampleSummary, spec: FitPdSpec, weights: Eff
     shapes = allowed_shapes(fine, spec)
     if is_number:
         turns = best.shape in TURNING_SHAPES
-        search = Search(best.prebins, fine.filled_fixed_bins, shapes=min(len(shapes), 2), turns=turns)
+        search = BinSearch(best.prebins, fine.filled_fixed_bins, shapes=min(len(shapes), 2), turns=turns)
     else:
-        search = Search(fine.size, fine.filled_fixed_bins)
+        search = BinSearch(fine.size, fine.filled_fixed_bins)
     cells = fine.merged(best.starts)
     return FeatureBinning(
         cells=cells,
@@ -108,7 +108,7 @@ def _binning_by_hand(cells: FeatureCells, spec: FitPdSpec, weights: EffectiveWei
         cells=cells,
         woes=bin_woes(cells, spec.smoothing),
         shape="by hand",
-        search=Search(cells.filled_cells, cells.filled_fixed_bins),
+        search=BinSearch(cells.filled_cells, cells.filled_fixed_bins),
         weights=weights,
         fine_cells=cells,
         reason_if_uncut="all rows are in one bin",

@@ -9,7 +9,7 @@ import numpy as np
 
 from baselcli.fit.features.small_groups import CellRun, EffectiveWeights
 from baselcli.fit.scorecard.cells import FeatureCells
-from baselcli.formulas.estimation.bin_search import Search
+from baselcli.formulas.estimation.bin_search import BinSearch
 from baselcli.formulas.estimation.binning import weights_of_evidence
 from baselcli.model import BandTerm, LevelTerm
 from baselcli.results import figure, shown_as
@@ -57,7 +57,7 @@ class FeatureBinning:
     """The weight of evidence of each bin, from this feature alone."""
     shape: str
     """The shape of the default rates over the bins, such as `rising`; or `grouped`, or `by hand`."""
-    search: Search
+    search: BinSearch
     weights: EffectiveWeights
     fine_cells: FeatureCells
     """The cells from which the bins were merged."""

@@ -16,7 +16,7 @@ from baselcli.fit.scorecard.binning import PREBINS, TURNING_SHAPES, allowed_shap
 from baselcli.fit.scorecard.bins import FeatureBinning, bin_woes
 from baselcli.fit.scorecard.cells import FeatureCells, LevelCells, Starts
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.estimation.binning import Merges, Shape, run_sums
+from baselcli.formulas.estimation.binning import BinMerges, Shape, run_sums
 from baselcli.sample import SampleSummary
 
 TREND_PENALTY = 25.0
@@ -140,7 +140,7 @@ def _nearest_bins(curve: _CurveOverCells, min_rows: float, spec: FitPdSpec) -> t
     is_allowed = (information > 0) & (is_large | stands_apart)
     means = weighted_log_odds / np.where(is_allowed, information, 1)
     gain = np.where(is_allowed, weighted_log_odds * means - BIN_SQUARES, -np.inf)
-    merges = Merges(gain, means, spec.max_bins)
+    merges = BinMerges(gain, means, spec.max_bins)
     starts = {shape: merges.starts(shape) for shape in allowed_shapes(cells, spec)}
 
     def merit(shape: Shape) -> float:

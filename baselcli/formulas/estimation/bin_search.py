@@ -30,7 +30,7 @@ def _step_chances(cells: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Search:
+class BinSearch:
     """How much freedom the search for one feature's bins had.
 
     It could merge its `cells`, but not its `fixed` bins, such as that of missing values. `shapes` is the number of
@@ -63,7 +63,7 @@ class Search:
 
 
 @cache
-def _mixture(search: Search) -> tuple[Floats, Floats]:
+def _mixture(search: BinSearch) -> tuple[Floats, Floats]:
     """Return the mixture's degrees of freedom, and their chances times the number of tries (Bonferroni)."""
     steps = _step_chances(search.cells)
     tries = search.shapes
@@ -75,13 +75,13 @@ def _mixture(search: Search) -> tuple[Floats, Floats]:
     return df[df > 0], tries * steps[df > 0]
 
 
-def _ordered_tail(search: Search, chi_squares: Floats) -> Floats:
+def _ordered_tail(search: BinSearch, chi_squares: Floats) -> Floats:
     df, chances = _mixture(search)
     return special.chdtrc(df, np.maximum(chi_squares, 0)[:, None]) @ chances
 
 
 @cache
-def _mean_df(search: Search) -> float:
+def _mean_df(search: BinSearch) -> float:
     """Return the mean of the chi-square, as the integral of its tail probability."""
     points = np.arange(0.05, 80 + 2 * search.fixed, 0.1)
     tails = np.minimum(_ordered_tail(search, points), special.chdtrc(search.max_df, points))

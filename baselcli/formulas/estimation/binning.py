@@ -51,7 +51,7 @@ def run_sums(values: Floats) -> Floats:
     return running - running[:, None]
 
 
-class Merges:
+class BinMerges:
     """The best ways to merge neighbouring cells into bins whose levels follow a shape.
 
     `gain[i, j]` and `level[i, j]` belong to one bin made of the cells [i, j). A gain of −∞ forbids that bin.
@@ -128,7 +128,7 @@ def is_ordinary(good: Floats, bad: Floats, min_rows: float) -> Mask:
 
 def information_merges(
     good: Floats, bad: Floats, totals: tuple[float, float], min_rows: float, max_bins: int, apart: Mask | None = None
-) -> Merges:
+) -> BinMerges:
     """Return the merges that maximise information value. A bin must be ordinary, or hold a cell that is set
     `apart`.
     """
@@ -138,7 +138,7 @@ def information_merges(
         allowed |= run_sums(apart.astype(float)) > 0
     goods, bads = np.where(allowed, goods, 1), np.where(allowed, bads, 1)
     values = information_values(np.where(goods > 1e-9, goods, 0.5), np.where(bads > 1e-9, bads, 0.5), totals)
-    return Merges(np.where(allowed, values, -np.inf), bads / (goods + bads), max_bins)
+    return BinMerges(np.where(allowed, values, -np.inf), bads / (goods + bads), max_bins)
 
 
 def optimal_starts(

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.results import HypothesisTest
 
-FEWEST_FOR_TESTS = 12
+MIN_PERIODS_FOR_TESTS = 12
 _MAX_PERSISTENCE = 0.98
 _DRAWS = 4000
 _MAX_SIMULATED_PERIODS = 400
@@ -27,7 +27,7 @@ def persistence(grid: Floats, periods: int) -> float:
     return float(np.clip(rho + (1 + 3 * rho) / periods, 0, _MAX_PERSISTENCE))
 
 
-def usual_lags(periods: int) -> int:
+def newey_west_lags(periods: int) -> int:
     """Return the number of lags for a robust standard error, by Newey and West's rule, which statsmodels also
     follows.
     """
@@ -68,8 +68,8 @@ def critical_t(periods: int, lags: int, driver_persistence: float, error_persist
 
 
 def _why_untestable(series: Floats) -> str | None:
-    if len(series) < FEWEST_FOR_TESTS:
-        return f"it needs {FEWEST_FOR_TESTS} periods"
+    if len(series) < MIN_PERIODS_FOR_TESTS:
+        return f"it needs {MIN_PERIODS_FOR_TESTS} periods"
     return "the series does not vary" if np.ptp(series) <= 1e-12 * np.abs(series).max() else None
 
 
@@ -82,7 +82,7 @@ def unit_root_test(name: str, series: Floats) -> HypothesisTest:
     if reason := _why_untestable(series):
         return HypothesisTest(name, null, reason=reason)
     with warnings.catch_warnings(action="ignore"):  # An exact trend fits perfectly, which statsmodels remarks on.
-        outcome = adfuller(series, maxlag=usual_lags(len(series)))
+        outcome = adfuller(series, maxlag=newey_west_lags(len(series)))
     return HypothesisTest(name, null, statistic=float(outcome[0]), p_value=float(outcome[1]))
 
 
@@ -94,6 +94,6 @@ def ljung_box_test(residuals: Floats) -> HypothesisTest:
     null = "no autocorrelation"
     if reason := _why_untestable(residuals):
         return HypothesisTest(name, null, reason=reason)
-    lags = usual_lags(len(residuals))
+    lags = newey_west_lags(len(residuals))
     outcome = acorr_ljungbox(residuals, lags=[lags]).iloc[0]
     return HypothesisTest(name, null, float(outcome.lb_stat), float(outcome.lb_pvalue), df=lags)

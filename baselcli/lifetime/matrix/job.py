@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.formulas.survival import conditional_of, share
-from baselcli.formulas.transitions import Generator, Repair, absorbing
+from baselcli.formulas.survival import conditional_pds, share
+from baselcli.formulas.transitions import GeneratorMatrix, Repair, absorbing
 from baselcli.lifetime.matrix.estimation import MatrixEstimate, estimate_matrix
 from baselcli.lifetime.matrix.grade_history import TransitionCounts
 from baselcli.lifetime.matrix.result import GeneratorSummary, LifetimeMatrixResult
@@ -89,7 +89,7 @@ def _observed_power(counts: TransitionCounts) -> list[list[float]] | None:
 
 
 def _generator_summary(matrix: TransitionMatrix, repair: Repair) -> GeneratorSummary:
-    generator = Generator.of(absorbing(matrix.filled), repair)
+    generator = GeneratorMatrix.of(absorbing(matrix.filled), repair)
     return GeneratorSummary(
         repair=repair,
         negative_rates=generator.negative_rates,
@@ -109,7 +109,7 @@ def _output_rows(
         columns["scenario"] = pa.array([scenario] * cumulative_pds.size)
     columns |= {
         "period": np.tile(np.arange(1, steps + 1), len(grades)),
-        "conditional_pd": conditional_of(cumulative_pds).ravel(),
+        "conditional_pd": conditional_pds(cumulative_pds).ravel(),
         "marginal_pd": np.diff(cumulative_pds, prepend=0).ravel(),
         "cumulative_pd": cumulative_pds.ravel(),
     }

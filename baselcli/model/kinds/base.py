@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, ClassVar, Literal, Self, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, cast
 
 import numpy as np
 from pydantic import model_validator
@@ -94,12 +94,14 @@ class Model(ModelFile):
         current = {key: getattr(self, key) for key in type(self).model_fields}
         return self.of(**(current | keys))
 
-    def __getattr__(self, name: str) -> Any:  # TRANSITION: hide from mypy
-        """Give a key of another kind of model its default, so that a script may ask any model for any key."""
-        defaults = _defaults_of_all_kinds()
-        if name in defaults:
-            return defaults[name]
-        return cast(Any, super()).__getattr__(name)
+    if not TYPE_CHECKING:  # Our own code must ask the right kind of model, and mypy holds it to that.
+
+        def __getattr__(self, name: str) -> Any:
+            """Give a key of another kind of model its default, as a script may ask any model for any key."""
+            defaults = _defaults_of_all_kinds()
+            if name in defaults:
+                return defaults[name]
+            return super().__getattr__(name)
 
     # Predictions
 
@@ -272,6 +274,3 @@ def _defaults_of_all_kinds() -> dict[str, Any]:
         for key, field in model_type.model_fields.items()
         if key not in Model.model_fields
     }
-
-
-HELD = PREDICTION_CAPPED  # RENAMED

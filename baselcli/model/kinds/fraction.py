@@ -92,6 +92,3 @@ class FractionModel(Model):
         if self.limits and not self.limits[0] < self.limits[1]:
             raise ValueError("the lower of the `limits` must come first")
         return self
-
-
-Limit = CensoringLimit  # RENAMED

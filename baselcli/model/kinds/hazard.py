@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.links import Link, chance_of
+from baselcli.formulas.links import Link, inverse_link
 from baselcli.model.audit import AuditedRows
 from baselcli.model.model_file import ModelFile
 from baselcli.model.terms import AnyTerm, Predictor, Rename, Term, renamed_terms, term_needs
@@ -80,8 +80,6 @@ class HazardModel(ModelFile):
     def within_fitted_ages(self, ages: Floats) -> Floats:
         return np.clip(ages, *self.ages) if self.ages else ages
 
-    held = within_fitted_ages  # RENAMED
-
     def hazards(self, rows: AuditedRows) -> Hazards:
         """Return the hazards of each row, at the row's own age."""
         rows = rows.with_numbers(self.age, self.within_fitted_ages(rows.numbers(self.age)))
@@ -91,10 +89,10 @@ class HazardModel(ModelFile):
 
     def from_sums(self, of_default: Floats, of_prepayment: Floats | None) -> Hazards:
         """Return the hazards at these values of the two linear predictors."""
-        default = chance_of(of_default, self.method)
+        default = inverse_link(of_default, self.method)
         if of_prepayment is None:
             return Hazards(default, np.zeros_like(default))
-        return Hazards(default, (1 - default) * chance_of(of_prepayment, self.method))
+        return Hazards(default, (1 - default) * inverse_link(of_prepayment, self.method))
 
     def renamed(self, rename: Rename) -> "HazardModel":
         """Return the same model over columns that are spelt another way."""

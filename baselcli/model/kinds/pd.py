@@ -119,6 +119,3 @@ class PdModel(Model):
 
 def _can_have_whole_points(term: AnyTerm) -> bool:
     return isinstance(term, BinnedTerm) and not term.times and term.coefficient != 0
-
-
-conservative = conservative_pd  # RENAMED

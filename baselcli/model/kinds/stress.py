@@ -86,8 +86,3 @@ class StressModel(ModelFile):
     def driver_columns(self) -> list[str]:
         """The columns that a scenario can move."""
         return list(dict.fromkeys(driver.column for driver in self.drivers if driver.column != self.target))
-
-
-Link = StressLink  # RENAMED
-Basis = RateBasis  # RENAMED
-Driver = StressDriver  # RENAMED

@@ -5,7 +5,7 @@ import numpy as np
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.links import logit
 from baselcli.model.audit import AuditedRows
-from baselcli.model.kinds.base import Model as PdModel  # TRANSITION: import PdModel from kinds.pd.
+from baselcli.model.kinds.pd import PdModel
 from baselcli.model.scorecard.scale import Scorecard
 from baselcli.model.terms import BinnedTerm
 
@@ -66,7 +66,3 @@ def points_of_pd(model: PdModel | None, pd: float) -> float | None:
         return None
     shift = calibration.shift if calibration else 0
     return float(points_at(model, logit(np.array(pd)) - shift))
-
-
-scale_of = points_scale  # RENAMED
-points = account_points  # RENAMED

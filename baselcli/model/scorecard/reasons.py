@@ -10,8 +10,8 @@ from baselcli.formulas.arrays import Floats
 from baselcli.model.audit import AuditedRows
 from baselcli.model.kinds.base import (
     Model,
-    Model as PdModel,  # TRANSITION: import PdModel from kinds.pd.
 )
+from baselcli.model.kinds.pd import PdModel
 from baselcli.model.scorecard.points import account_points, points_scale
 from baselcli.model.terms import BinnedTerm
 
@@ -97,9 +97,3 @@ def _shortfall(model: PdModel, term: BinnedTerm, values: Floats) -> Floats:
     if model.has_whole_points:
         shortfall = np.round(shortfall * points_scale(model).factor)
     return shortfall
-
-
-has_reasons = has_reason_codes  # RENAMED
-check_card_options = check_scorecard_options  # RENAMED
-adverse_reasons = reason_codes  # RENAMED
-with_loss_ranks = with_reason_ranks  # RENAMED

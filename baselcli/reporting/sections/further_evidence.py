@@ -2,12 +2,14 @@
 
 import json
 from dataclasses import replace
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from baselcli.documents import read_text
 from baselcli.errors import InputError, counted, listed
 from baselcli.model import Model, ModelSource, source_name
+from baselcli.notices import note, warning
 from baselcli.prep import WorkoutResult
 from baselcli.replication import validate_replicate
 from baselcli.reporting import outline
@@ -87,11 +89,20 @@ def recovery_part(path: str, runtime: Runtime) -> ReportPart:
     """Show the recovery curves, and then the other figures, from what `prep workout --json` printed."""
     runtime.reads(path)
     try:
-        result = TypeAdapter(WorkoutResult).validate_python(json.loads(read_text(path, "JSON")))
+        result = TypeAdapter(WorkoutResult).validate_python(_with_notices(json.loads(read_text(path, "JSON"))))
     except (ValidationError, json.JSONDecodeError) as error:
         raise InputError(f"{path} is not what `prep workout --json` prints, which --recoveries needs.") from error
     charts_first = sorted(result.describe(), key=lambda block: not isinstance(block, Chart))
     return ReportPart.of(outline.RECOVERIES, [*charts_first, *_notice_paragraphs(result)])
+
+
+def _with_notices(content: Any) -> Any:
+    """Give `notices` to the JSON of version 0.1.0, which has only the texts of its notes and warnings."""
+    if not isinstance(content, dict) or "notices" in content:
+        return content
+    notes = [note("workout_note", str(text)) for text in content.get("notes") or ()]
+    warnings = [warning("workout_warning", str(text)) for text in content.get("warnings") or ()]
+    return content | {"notices": [*notes, *warnings]}
 
 
 def _notice_paragraphs(result: Result) -> list[Block]:

@@ -7,7 +7,7 @@ import numpy as np
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.survival import AalenJohansen, log_log_interval
 from baselcli.results import BLUE, GREY, VERMILION, Chart, Series
-from baselcli.tables import sums_by
+from baselcli.tables import sums_by_code
 
 MAX_AGE = 1500
 """The highest age, in periods, that a loan can plausibly have."""
@@ -22,7 +22,7 @@ def sums_by_age(ages: Floats, segments: Integers, count: int, measures: list[Flo
     The sums of one age are an array with a row for each segment and a column for each measure.
     """
     whole_ages, place_of_age = np.unique(np.ceil(ages).astype(np.intp), return_inverse=True)
-    sums = sums_by(place_of_age * count + segments, len(whole_ages) * count, measures)
+    sums = sums_by_code(place_of_age * count + segments, len(whole_ages) * count, measures)
     by_age = sums.reshape(len(whole_ages), count, len(measures))
     return dict(zip(whole_ages.tolist(), by_age, strict=True))
 
@@ -88,6 +88,3 @@ class ComparedCurve:
             ]
             charts.append(Chart("Prepayment, by age", age_label, "Prepaid", series, "count", "percent", from_zero=True))
         return charts
-
-
-OLDEST_PERIOD = MAX_AGE  # RENAMED

@@ -36,6 +36,3 @@ def hazard_sample(table: Table, spec: Spec, model: HazardModel, event: str | Non
     column = table.column(event or fitted_event, "--event")
     sample = Sample.of(table, spec, [model], needs_outcome=False)
     return replace(sample, outcome=ExitFlag.of_default(column))
-
-
-bound_hazards = bind_hazards_to_table  # RENAMED

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pyarrow as pa
 
-from baselcli.fit import METHODS, FitLgdResult, FitLgdSpec, Ranked, estimate_lgd, holdout_ranking
+from baselcli.fit import LGD_METHODS, FitLgdResult, FitLgdSpec, RankedLgd, estimate_lgd, holdout_ranking
 from baselcli.notices import NoticeLog
 from baselcli.sample import Observations, RealisedLoss
 from baselcli.simulate.lgd.paper import CORRELATION_TYPES, QUALITIES, TABLE_2_MIXTURE
@@ -30,7 +30,7 @@ def simulate_study(runtime: Runtime, spec: StudySpec) -> StudyResult:
     mixture = spec.given_mixture or TABLE_2_MIXTURE
     data_sets = list(product(QUALITIES, CORRELATION_TYPES, range(spec.seeds)))
     fits: dict[tuple[str, int, str], list[FitLgdResult]] = defaultdict(list)
-    holdouts: dict[str, list[dict[str, Ranked]]] = defaultdict(list)
+    holdouts: dict[str, list[dict[str, RankedLgd]]] = defaultdict(list)
     notices = NoticeLog()
     for done, (quality, correlation, repeat) in enumerate(data_sets, 1):
         rng = np.random.default_rng([spec.seed, QUALITIES.index(quality), correlation, repeat])
@@ -53,7 +53,7 @@ def simulate_study(runtime: Runtime, spec: StudySpec) -> StudyResult:
     )
 
 
-def _fit_data_set(data: pa.Table) -> tuple[dict[str, FitLgdResult], dict[str, Ranked]]:
+def _fit_data_set(data: pa.Table) -> tuple[dict[str, FitLgdResult], dict[str, RankedLgd]]:
     """Return the fits of the paper's two methods to all rows, and every method's error on a holdout sample."""
     fit_spec = FitLgdSpec.of(target="lgd", select="none", unit="fraction")
     holdout_rows = round(len(data) * HOLDOUT_SHARE)
@@ -64,7 +64,7 @@ def _fit_data_set(data: pa.Table) -> tuple[dict[str, FitLgdResult], dict[str, Ra
         fits = {method: estimate_lgd(whole, fit_spec.model_copy(update={"method": method})) for method in TRANSFORMS}
         observations = Observations(RealisedLoss.of(whole, "lgd", fit_spec), None)
         ranking = holdout_ranking([(development, holdout)], fit_spec, observations)
-    errors: dict[str, Ranked] = {ranked.method: ranked for ranked in ranking}
+    errors: dict[str, RankedLgd] = {ranked.method: ranked for ranked in ranking}
     if errors["two-stage"].mse is None:
         # Where no LGD is 0, the two-stage method has no first stage, and is the fractional logit.
         errors["two-stage"] = errors["fractional"]
@@ -94,11 +94,10 @@ def _median_p_value(fits: list[FitLgdResult], test: str) -> float:
     return float(np.median([(fit.tests or {})[test].p_value or 0 for fit in fits]))
 
 
-def _summarise_holdouts(quality: str, holdouts: list[dict[str, Ranked]]) -> list[HoldoutError]:
+def _summarise_holdouts(quality: str, holdouts: list[dict[str, RankedLgd]]) -> list[HoldoutError]:
     """Return each method's holdout error over the data sets of one quality, the best method first."""
-    mse = {method: np.array([holdout[method].mse for holdout in holdouts], float) for method in METHODS}
-    order = np.argsort([mse[method].mean() for method in METHODS], kind="stable")
-    methods = [METHODS[position] for position in order]
+    mse = {method: np.array([holdout[method].mse for holdout in holdouts], float) for method in LGD_METHODS}
+    methods = sorted(LGD_METHODS, key=lambda method: mse[method].mean())
     best_mse = mse[methods[0]]
     return [
         HoldoutError(

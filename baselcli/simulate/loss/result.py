@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.results import (
+    GREEN,
     GREY,
     IF_SET,
     LIGHT_BLUE,
     NOT_IN_JSON,
+    PINK,
     VERMILION,
     Block,
     Chart,
@@ -17,9 +19,6 @@ from baselcli.results import (
     Series,
     figure,
 )
-
-_GREEN = 2
-_PINK = 4
 
 
 @dataclass(frozen=True)
@@ -115,9 +114,9 @@ class SimulateLossResult(Result):
         midpoints = (edges[1:] + edges[:-1]) / 2
         series = [
             Series("", midpoints.tolist(), (counts / self.scenarios).tolist(), "bars", colour=LIGHT_BLUE),
-            Series("Expected loss", [self.expected_loss], style="marker", colour=_GREEN),
+            Series("Expected loss", [self.expected_loss], style="marker", colour=GREEN),
             Series(f"VaR {level}", [self.var], style="marker", colour=VERMILION),
-            Series("Expected shortfall", [self.expected_shortfall], style="marker", colour=_PINK),
+            Series("Expected shortfall", [self.expected_shortfall], style="marker", colour=PINK),
             Series("Vasicek VaR", [self.vasicek_var], style="marker", colour=GREY),
         ]
         return Chart("Loss distribution", "Loss", "Share of scenarios", series, "money", "percent", log_y=True)

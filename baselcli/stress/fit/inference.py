@@ -9,9 +9,15 @@ import numpy as np
 
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.estimation.persistence import critical_t, ljung_box_test, persistence, unit_root_test, usual_lags
-from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.formulas.estimation.persistence import (
+    critical_t,
+    ljung_box_test,
+    newey_west_lags,
+    persistence,
+    unit_root_test,
+)
 from baselcli.notices import Notice, warning
+from baselcli.results import HypothesisTest
 from baselcli.scenario import nan_mean
 from baselcli.stress.fit.estimation import PanelRegression
 from baselcli.stress.fit.result import EstimationError
@@ -36,7 +42,7 @@ class PanelInference:
         self.regression = regression
         self.model = regression.model
         self.has_enough_periods = periods >= max(MIN_PERIODS, len(self.model.drivers) + 3)
-        self.lags = usual_lags(periods) if lags is None else lags
+        self.lags = newey_west_lags(periods) if lags is None else lags
         if self.lags >= periods:
             raise InputError(f"--error-lags {lags} must be fewer than the {periods} periods of the fit.")
 

@@ -6,9 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model import StressModel
-from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Grid, Result, Series, figure, tests_grid
+from baselcli.results import (
+    IF_SET,
+    NOT_IN_JSON,
+    Block,
+    Chart,
+    Facts,
+    Grid,
+    HypothesisTest,
+    Result,
+    Series,
+    figure,
+    tests_grid,
+)
 from baselcli.scenario import nan_mean
 
 

@@ -40,9 +40,6 @@ def weakness_reason(coefficient: PooledCoefficient) -> str | None:
     return f"its classical |t| is under {MIN_T}" if abs(coefficient.statistic) < MIN_T else None
 
 
-weakness = weakness_reason  # RENAMED
-
-
 def _with_standard_errors(inference: PanelInference) -> dict[str, PooledCoefficient]:
     """Return every term's estimate, with its classical, clustered and Driscoll-Kraay standard errors."""
     regression = inference.regression

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.results import BLUE, GREY, VERMILION, Chart, Series
+from baselcli.results import BLUE, GREEN, GREY, VERMILION, Chart, Series
 from baselcli.scenario import ADVERSE, BASELINE, MITIGATED
 from baselcli.stress.forecast.forecaster import Forecaster, SectionForecast
 from baselcli.stress.forecast.result import ForecastResult
 from baselcli.tables import level_key
 
-_GREEN = 2
-COLOURS = {BASELINE: BLUE, ADVERSE: VERMILION, MITIGATED: _GREEN}
+COLOURS = {BASELINE: BLUE, ADVERSE: VERMILION, MITIGATED: GREEN}
 MIN_PAST_PERIODS = 24
 
 

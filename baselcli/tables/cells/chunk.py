@@ -258,8 +258,6 @@ class Chunk:
         labels = to_labels(stored, self.conventions.missing_words(column))
         return labels.codes, parse_dates(labels, self._context(column))
 
-    moments = parsed_dates  # RENAMED
-
     def required_dates(self, column: str) -> Array:
         """Return `dates`, and refuse a missing one."""
         dates = self.dates(column)

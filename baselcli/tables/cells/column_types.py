@@ -70,8 +70,6 @@ class ColumnScan:
             return self.dates < self.numbers.filled
         return self.kind == "number" and self.numbers.numbers < self.numbers.filled
 
-    has_strays = has_stray_text  # RENAMED
-
     def mark(self, conventions: Conventions) -> str:
         """Return the decimal mark to read the column with, or else TRUE_OR_FALSE, MIXED_PERCENT or AMBIGUOUS."""
         if self.is_boolean:
@@ -167,6 +165,3 @@ def fits_format(value: str, date_format: str | None) -> bool:
 def is_date_text(value: str, date_format: str | None) -> bool:
     """Say whether a cell is a date under either order of day and month, or under --date-format."""
     return any(parse_both_orders(value)) or fits_format(value, date_format)
-
-
-Kind = ColumnKind  # RENAMED

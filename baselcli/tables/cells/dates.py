@@ -194,8 +194,3 @@ def parse_date_option(text: str, flag: str) -> ParsedDate:
         problem = "could have the day or the month first" if candidates else "is not a date"
         raise InputError(f"{flag} {quoted(text)} {problem}. Write it as 2019-12-31, 2019-12 or 2019Q4.")
     return candidates.pop()
-
-
-Moment = ParsedDate  # RENAMED
-readings = parse_both_orders  # RENAMED
-date_option = parse_date_option  # RENAMED

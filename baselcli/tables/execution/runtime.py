@@ -165,12 +165,6 @@ class Runtime:
             self.progress(label or "Working", done, total)
             yield result
 
-    def note(self, text: str) -> None:  # TRANSITION: use `notices.note(code, text)`.
-        self.notices.add(text if isinstance(text, Notice) else Notice("uncoded", "note", text))
-
-    def warn(self, text: str) -> None:  # TRANSITION: use `notices.warn(code, text)`.
-        self.notices.add(text if isinstance(text, Notice) else Notice("uncoded", "warning", text))
-
     def suspect(self, notice: Notice) -> None:
         """Warn that an input may be misread. If the run then fails, that is a likely cause, so the error says it."""
         self.notices.add(notice)
@@ -188,7 +182,7 @@ class Runtime:
 
     def with_notices(self, result: AnyResult) -> AnyResult:
         """Return the result with all the notices of the run, followed by those that it already carries."""
-        return replace(result, notices=tuple(NoticeLog([*self.notices, *result.notices])), notes=(), warnings=())
+        return replace(result, notices=tuple(NoticeLog([*self.notices, *result.notices])))
 
     def reads(self, path: str | Path) -> None:
         """Declare an input, so that no output of this run can replace it."""

@@ -77,7 +77,3 @@ class Condition:
         """Mark the rows where the condition is true, and those where it is unknown because of a missing value."""
         values = {alias: sql_column.read(chunk) for alias, sql_column in self.sql_columns.items()}
         return evaluate_condition(self.expression, values, len(chunk))
-
-
-evaluate = evaluate_expression  # RENAMED
-truth = evaluate_condition  # RENAMED

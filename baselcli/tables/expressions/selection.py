@@ -135,7 +135,3 @@ def _stray_text_warnings(table: Table, stray_text: Sequence[_StrayText]) -> list
         )
         notices.append(warning("stray_text_rows_left_out", text))
     return notices
-
-
-Selection = RowSelection  # RENAMED
-select = select_rows  # RENAMED

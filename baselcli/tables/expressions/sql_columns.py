@@ -205,7 +205,3 @@ def _date_form(table: Table, column: str, expression: Expression) -> Form:
 def _periods_among(column: str, chunk: Chunk) -> int:
     """Count the distinct cells that are months, quarters or years, and not days."""
     return sum(parsed.grain != "day" for parsed in chunk.parsed_dates(column)[1])
-
-
-View = SqlColumn  # RENAMED
-views_of = sql_columns_of  # RENAMED

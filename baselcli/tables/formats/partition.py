@@ -103,6 +103,3 @@ def check_names(names: Sequence[str], source: str) -> None:
             f"{source} has a duplicate column name: {listed(map(quoted, repeated))}. Name the columns afresh with "
             "--names and --header-row, or pass --no-header if the first line is data."
         )
-
-
-Source = PartitionedSource  # RENAMED

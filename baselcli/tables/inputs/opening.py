@@ -166,6 +166,3 @@ def _rows_where(table: Table, conditions: Sequence[str]) -> Table:
         text += f" In {selection.unknown:,} of the others it is unknown, as a value is missing."
     table.runtime.notices.note("source_filters_rows", text)
     return selection.table
-
-
-Data = TableInput  # RENAMED

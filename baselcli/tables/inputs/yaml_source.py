@@ -81,6 +81,3 @@ def _codes_as_flags(codes: dict[str, Any]) -> list[str]:
     """Turn `na: {fico: 9999, dti: [998, 999]}` into a list of COL=VALUE."""
     lists = {column: values if isinstance(values, list) else [values] for column, values in codes.items()}
     return [f"{column}={value}" for column, values in lists.items() for value in values]
-
-
-Description = YamlSource  # RENAMED

@@ -264,6 +264,3 @@ def join(table: Table, other: Table, on: Sequence[str], content: Content, needs:
     if first := min((double_match for _, double_match in outcomes if double_match), default=None):
         first.refuse(table.locate(first.position), other.name)
     return _LargeJoin([file for file, _ in outcomes])
-
-
-first_places = first_indices  # RENAMED

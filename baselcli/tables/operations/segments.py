@@ -86,8 +86,3 @@ class Segments:
 def sums_by_code(codes: Integers, size: int, measures: Sequence[Floats]) -> Floats:
     """Sum each measure by the rows' codes, into an array of shape (size, measures)."""
     return np.stack([np.bincount(codes, measure, size) for measure in measures], 1).astype(float)
-
-
-EVERYTHING = ALL_ROWS_SEGMENT  # RENAMED
-MISSING = MISSING_LEVEL  # RENAMED
-sums_by = sums_by_code  # RENAMED

@@ -169,6 +169,3 @@ def shuffle_by_key(
     keys = _buckets(key_spills, count)
     rows = _buckets(row_spills, count)
     return [KeyedBucket(*pair) for pair in zip(keys, rows, strict=True)]
-
-
-Keyed = KeyedRows  # RENAMED

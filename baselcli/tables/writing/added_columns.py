@@ -49,6 +49,3 @@ def write_with_added_columns(
             "columns_replaced", f"{table.name} already has {listed(replaced)}; the output holds the new values."
         )
     return summary
-
-
-write_extended = write_with_added_columns  # RENAMED

@@ -128,7 +128,3 @@ class CarriedColumns:
         added = added or {}
         columns = {name: self._column(chunk, name) for name in self.types if name not in added}
         return pa.record_batch(columns | {name: to_arrow(values) for name, values in added.items()})
-
-
-Carrier = CarriedColumns  # RENAMED
-surveyed_columns = columns_to_scan  # RENAMED

@@ -253,7 +253,3 @@ def write_parts(sinks: Sequence[Sink], outcomes: Iterator[tuple[Sequence[OutputP
     for sink in sinks:
         sink.restart()
     return reduce(add_up, summaries())
-
-
-Part = OutputPart  # RENAMED
-drain = write_parts  # RENAMED

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from baselcli.errors import counted
-from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.pd_tests import decline_test
 from baselcli.notices import Notice, note
+from baselcli.results import HypothesisTest
 from baselcli.sample import MeanComparison
 from baselcli.validate.backtest.means import back_test
 from baselcli.validate.backtest.ranking import MIN_ROWS_TO_JUDGE, RankMeasures

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Floats, Integers
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.formulas.lgd_tests import MeanGap
+from baselcli.formulas.lgd_tests import MeanDifference
 from baselcli.model import Model
+from baselcli.results import HypothesisTest
 from baselcli.sample import MeanComparison, SampleRows, column_of, compare_means, compare_means_by, values_in
 from baselcli.tables import Chunk, Table
 from baselcli.validate.backtest.ranking import RankMeasures
@@ -24,9 +24,11 @@ def mean_level(rows: SampleRows, score: str = PREDICTED) -> MeanComparison:
     return compare_means(rows, values_in(score), is_pd=False)
 
 
-def mean_gap(level: MeanComparison) -> MeanGap:
+def mean_gap(level: MeanComparison) -> MeanDifference:
     """Return the mean of realised less predicted values, with its standard error."""
-    return MeanGap.of(level.n, level.total_observed - level.total_predicted, level.squared_gaps, level.design_effect)
+    return MeanDifference.of(
+        level.n, level.total_observed - level.total_predicted, level.squared_gaps, level.design_effect
+    )
 
 
 def mean_squared_error(level: MeanComparison) -> float | None:

@@ -125,7 +125,7 @@ class RankMeasures:
 
     @property
     def _has_few_pools(self) -> bool:
-        return len(self.tallies.by_prediction.low) <= lgd_tests.MOST_POOLS
+        return len(self.tallies.by_prediction.low) <= lgd_tests.MAX_POOLS
 
     @cached_property
     def gauc(self) -> AucEstimate | None:

@@ -89,7 +89,7 @@ class CreditLineSums(NamedTuple):
     """These are `drawn`, `absolute_error`, `predicted_below_switch` and `undrawn_below_switch`."""
     rows_below_drawn: int
     """The number of rows whose predicted EAD is less than the drawn amount."""
-    ccf_outliers: conversion.Wildness
+    ccf_outliers: conversion.CcfOutliers
 
     @classmethod
     def of(cls, rows: SampleRows, switch_at: float) -> "CreditLineSums":
@@ -122,5 +122,5 @@ def _sum_credit_lines(switch_at: float, chunk: Chunk) -> CreditLineSums:
     return CreditLineSums(
         totals=totals,
         rows_below_drawn=int(np.count_nonzero(predicted < amounts.drawn - _CENT)),
-        ccf_outliers=conversion.Wildness.of(realised_ccfs, weights[is_below_switch]),
+        ccf_outliers=conversion.CcfOutliers.of(realised_ccfs, weights[is_below_switch]),
     )

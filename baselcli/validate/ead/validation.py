@@ -130,7 +130,7 @@ def _default_switch(model: EadModel | None) -> float:
     """
     if model is None:
         return 1.0
-    return conversion.USUAL_SWITCH if model.factor == "limit" else model.switch_point
+    return conversion.DEFAULT_SWITCH_POINT if model.factor == "limit" else model.switch_point
 
 
 @dataclass(frozen=True)
@@ -239,7 +239,7 @@ def _null(estimate: str) -> str:
 
 def _warnings(sums: CreditLineSums) -> list[Notice]:
     warnings = []
-    if outliers := sums.ccf_outliers.doubt():
+    if outliers := sums.ccf_outliers.warning_text():
         text = f"{outliers} They leave the test of factors no power; a lower --switch-at tests their amounts."
         warnings.append(warning("ccf_outliers", text))
     if sums.rows_below_drawn:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.lgd_tests import MeanGap
+from baselcli.formulas.lgd_tests import MeanDifference
 from baselcli.sample import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.tables import Chunk, Totals, sum_all
 from baselcli.validate.backtest.ranking import EXPOSURE, RankMeasures, RankTallies, exposures_of, tally_ranks
@@ -82,7 +82,7 @@ class LgdAccuracy:
             "loss_capture": self.ranks.loss_capture(by_exposure=True),
         }
 
-    def weighted_gap(self) -> MeanGap:
+    def weighted_gap(self) -> MeanDifference:
         """Return the exposure-weighted mean of realised less predicted LGDs, with its standard error.
 
         The effective number of loans is `(Σ exposure)² / Σ exposure²`, over the design effect. A few large loans
@@ -95,7 +95,7 @@ class LgdAccuracy:
         design_effect = self.rows.design_effect(residuals)
         effective_n = total_exposure**2 / squares.exposures / design_effect
         if effective_n <= 1:
-            return MeanGap(mean, None, 0, "one loan holds nearly all of the exposure")
+            return MeanDifference(mean, None, 0, "one loan holds nearly all of the exposure")
 
         # A large loan pulls the mean towards itself, so its own residual understates its variance. The variance that
         # is pooled over all loans is therefore a floor.
@@ -103,8 +103,8 @@ class LgdAccuracy:
         sum_of_squares = max(squares.residuals, squares.exposures * pooled_variance)
         variance = sum_of_squares * design_effect * effective_n / (effective_n - 1)
         if variance <= 1e-14 * self.by_exposure.squared_error * total_exposure:
-            return MeanGap(mean, None, effective_n - 1, "the differences do not vary")
-        return MeanGap(mean, math.sqrt(variance) / total_exposure, effective_n - 1)
+            return MeanDifference(mean, None, effective_n - 1, "the differences do not vary")
+        return MeanDifference(mean, math.sqrt(variance) / total_exposure, effective_n - 1)
 
 
 def _sum_errors_and_ranks(chunk: Chunk) -> _LgdSums:

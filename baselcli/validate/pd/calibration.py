@@ -12,9 +12,8 @@ import numpy as np
 
 from baselcli.formulas import pd_tests
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.formulas.one_factor import at_least_in_mix
-from baselcli.results import whole
+from baselcli.formulas.one_factor import mixed_pool_tail_probability
+from baselcli.results import HypothesisTest, whole
 from baselcli.sample import (
     ACTUAL,
     WEIGHT,
@@ -134,7 +133,9 @@ class PdCalibration:
             tests["grade_jeffreys"] = replace(jeffreys, name="Jeffreys, on the grades' PDs")
         level = self.whole_sample.in_use
         if level.pd_distribution:
-            p_value = at_least_in_mix(level.effective_defaults, level.effective_n, *level.pd_distribution, rho)
+            p_value = mixed_pool_tail_probability(
+                level.effective_defaults, level.effective_n, *level.pd_distribution, rho
+            )
             name = "One-factor, on the grades' PDs" if of_grade_pds else "One-factor, on each PD"
             tests["one_factor_mix"] = replace(tests["one_factor"], name=name, p_value=p_value)
         return tests

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import special
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.formulas.numerics.tally import CELLS
+from baselcli.results import HypothesisTest
 from baselcli.sample import ACTUAL, SampleRows, column_of
 from baselcli.tables import Chunk
 from baselcli.validate.pd.score_ranges import tally_chunk

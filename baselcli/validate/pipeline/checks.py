@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.results import HypothesisTest
 from baselcli.validate.pipeline.scoring import PERIOD, SEGMENT, SampleSegment, ScoredSample
 from baselcli.validate.verdicts.findings import Finding
 from baselcli.validate.verdicts.level import SidesSpec

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results import IF_SET, Block, Chart, Facts, Grid, figure, tests_grid
+from baselcli.results import IF_SET, Block, Chart, Facts, Grid, HypothesisTest, figure, tests_grid
 from baselcli.validate.verdicts.result import VerdictResult, verdict_blocks
 
 LIGHTS_STAND_ALONE = "Each light stands alone; the verdict allows for their number."

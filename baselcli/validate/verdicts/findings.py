@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results import formatted
+from baselcli.results import HypothesisTest, formatted
 
 _GRAVEST_FIRST = ("red", "amber", None, "green")
 
@@ -69,7 +68,3 @@ def p_value_text(p_value: float, tests: int = 1) -> str:
     shown = formatted(p_value, "p_value")
     text = f"p < {shown.removeprefix('<')}" if shown.startswith("<") else f"p = {shown}"
     return f"{text}, allowing for {tests} tests" if tests > 1 else text
-
-
-adverse = amber_or_red  # RENAMED
-rejected = findings_if_rejected  # RENAMED

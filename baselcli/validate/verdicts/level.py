@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.formulas.lgd_tests import MeanGap
-from baselcli.formulas.one_factor import at_least_in_mix
+from baselcli.formulas.lgd_tests import MeanDifference
+from baselcli.formulas.one_factor import mixed_pool_tail_probability
 from baselcli.formulas.pd_tests import jeffreys_p
 from baselcli.results import Format, formatted
 from baselcli.sample import MeanComparison
@@ -107,12 +107,12 @@ class LevelGap:
             probabilities = 1 - probabilities
         p_values = GapPValues(
             if_independent=jeffreys_p(n, events, mean_probability),
-            with_year_effect=at_least_in_mix(events, n, probabilities, shares, rho),
+            with_year_effect=mixed_pool_tail_probability(events, n, probabilities, shares, rho),
         )
         return cls(LevelWords(prediction, "default rate"), level.predicted, level.observed, p_values)
 
     @classmethod
-    def of_mean(cls, gap: MeanGap, predicted: float, year_spread: float, words: LevelWords) -> "LevelGap":
+    def of_mean(cls, gap: MeanDifference, predicted: float, year_spread: float, words: LevelWords) -> "LevelGap":
         """Test the mean of realised less predicted values with Student's t.
 
         `year_spread` is the standard deviation of the mean outcome from year to year.

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import field_validator
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.results import HypothesisTest
 from baselcli.specs import Commas, Pairs, Rate, Spec, Topic
 
 TESTS = Topic("Tests and lights")
@@ -69,8 +69,6 @@ class LightsSpec(Spec):
         if light is not None:
             light = min(light, at_most, key=COLOURS.index)
         return replace(test, light=light)
-
-    lit = with_light  # RENAMED
 
 
 def worst_light(lights: Iterable[str | None]) -> str | None:

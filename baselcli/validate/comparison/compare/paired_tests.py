@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.formulas.lgd_tests import MeanGap
+from baselcli.formulas.lgd_tests import MeanDifference
+from baselcli.results import HypothesisTest
 from baselcli.sample import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.tables import Chunk, Totals, sum_all
 
@@ -36,7 +36,7 @@ def paired_t_test(rows: SampleRows, champion: str, challenger: str, loss: LossFu
     gains = partial(_gains, loss, champion, challenger)
     totals: Totals = rows.sum(partial(_sum_gains, gains))
     design_effect = rows.design_effect(partial(_centred, gains, totals.mean("gain")))
-    gap = MeanGap.of(totals.n, totals.gain, totals.squared_gain, design_effect)
+    gap = MeanDifference.of(totals.n, totals.gain, totals.squared_gain, design_effect)
     return gap.test("Paired t", f"the two models have the same {name}", two_sided=True)
 
 

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results import IF_SET, Block, Chart, Grid, Paragraph, Result, Series, figure, shown_as
+from baselcli.results import IF_SET, Block, Chart, Grid, HypothesisTest, Paragraph, Result, Series, figure, shown_as
 
 
 @dataclass(frozen=True, kw_only=True)

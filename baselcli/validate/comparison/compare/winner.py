@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
+from baselcli.results import HypothesisTest
 from baselcli.validate.comparison.compare.result import Contender
 
 

@@ -14,8 +14,8 @@ from scipy import special
 from baselcli.errors import InputError
 from baselcli.fit import FitLgdSpec, FitPdSpec, FitResult
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.model import AuditedRows, Model, PdModel
+from baselcli.results import HypothesisTest
 from baselcli.sample import ACTUAL, CLUSTER, WEIGHT, Sample
 from baselcli.tables import Chunk, Table, working_table
 from baselcli.validate.monitoring.walk_forward.refitting import RefitSpec, refit

@@ -4,8 +4,19 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from baselcli.formulas.hypothesis_test import HypothesisTest
-from baselcli.results import BLUE, GREY, Block, Chart, Format, Grid, Series, figure, figures_of, tests_grid
+from baselcli.results import (
+    BLUE,
+    GREY,
+    Block,
+    Chart,
+    Format,
+    Grid,
+    HypothesisTest,
+    Series,
+    figure,
+    figures_of,
+    tests_grid,
+)
 from baselcli.validate.verdicts.result import VerdictResult, verdict_blocks
 
 INTERCEPT = "intercept"

@@ -9,8 +9,8 @@ import numpy as np
 
 from baselcli.errors import InputError, listed
 from baselcli.fit import FitResult
-from baselcli.formulas.hypothesis_test import HypothesisTest
 from baselcli.notices import Notice, warning
+from baselcli.results import HypothesisTest
 from baselcli.sample import DefaultFlag, Sample
 from baselcli.tables import Table
 from baselcli.validate.monitoring.walk_forward.coefficient_stability import coefficient_stability

@@ -1,3 +1,0 @@
-"""TRANSITION: import HypothesisTest from baselcli.results."""
-
-from baselcli.results import HypothesisTest as HypothesisTest
