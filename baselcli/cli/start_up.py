@@ -7,6 +7,7 @@ import sys
 
 def tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Runtime would hold BLAS to one thread anyway, more slowly.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Or it would search every installed package for them.
     gc.set_threshold(200_000)  # Imports make many objects and no garbage.
     _tune_memory()
 

@@ -13,7 +13,8 @@ from baselcli.results import HypothesisTest
 SEGMENT_EDGES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 """The edges of the ECB's twelve LGD segments. A segment includes its lower edge. A negative LGD joins the lowest."""
 MAX_POOLS = 20
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
+"""A difference below this is taken for a rounding error."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class MeanDifference:
             return cls(total / n, None, 0, "there is only one row")
         variance = (squares / n - (total / n) ** 2) * effective / (effective - 1)
         # An exact model leaves only rounding errors, and a t-test on those would be a matter of luck.
-        if variance <= max(1e-14 * squares / n, _ROUNDING**2):
+        if variance <= max(1e-14 * squares / n, ROUNDING**2):
             return cls(total / n, None, effective - 1, "the differences do not vary")
         return cls(total / n, math.sqrt(variance / effective), effective - 1)
 
@@ -49,7 +50,7 @@ class MeanDifference:
             return None
         if error := math.hypot(self.std_error or 0, shared_spread):
             return float(special.stdtr(self.df, -self.mean / error))
-        return 0.0 if self.mean > _ROUNDING else 1.0
+        return 0.0 if self.mean > ROUNDING else 1.0
 
     def __neg__(self) -> "MeanDifference":
         return replace(self, mean=-self.mean)

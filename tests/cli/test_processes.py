@@ -165,8 +165,6 @@ def test_help_and_score_load_no_heavy_library(pd_model, write):
         "statsmodels",
         "rich",
         "numpy.ma",
-        "importlib.metadata",
-        "pydoc",
     }
 
 

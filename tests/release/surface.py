@@ -59,7 +59,7 @@ def attributes(kind, prefix=""):
             yield prefix + field.name
             yield from attributes(hints[field.name], f"{prefix}{field.name}.")
         if issubclass(kind, Result):
-            yield from (name for name in ("as_json", "describe", "notes", "warnings") if hasattr(kind, name))
+            yield from (prefix + name for name in ("as_json", "describe", "notes", "warnings") if hasattr(kind, name))
     else:
         for argument in typing.get_args(kind):
             yield from attributes(argument, prefix)

@@ -62,3 +62,11 @@ def test_a_target_in_percent_goes_with_predictions_from_score(scored):
     assert baselcli.validate_lgd(scored.assign(lgd=100 * scored.lgd), target="lgd", unit="percent").mse == approx(
         baselcli.validate_lgd(scored, target="lgd").mse
     )
+
+
+def test_an_exact_model_is_not_failed_on_its_rounding_errors():
+    lgds = np.linspace(0.05, 0.9, 200)
+    frame = pd.DataFrame({"predicted_lgd": lgds, "lgd": lgds + 3e-16 * (1 + np.arange(200) % 2), "ead": 1 + 99 * lgds})
+    result = baselcli.validate_lgd(frame, target="lgd", ead="ead")
+    assert result.verdict == "green"
+    assert result.tests["weighted_back_test"].p_value is None

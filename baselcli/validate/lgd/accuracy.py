@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.lgd_tests import MeanDifference
+from baselcli.formulas.lgd_tests import ROUNDING, MeanDifference
 from baselcli.sample import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.tables import Chunk, Totals, sum_all
 from baselcli.validate.backtest.ranking import EXPOSURE, RankMeasures, RankTallies, exposures_of, tally_ranks
@@ -102,7 +102,8 @@ class LgdAccuracy:
         pooled_variance = self.by_row.mean("squared_error") - bias_of(self.by_row) ** 2
         sum_of_squares = max(squares.residuals, squares.exposures * pooled_variance)
         variance = sum_of_squares * design_effect * effective_n / (effective_n - 1)
-        if variance <= 1e-14 * self.by_exposure.squared_error * total_exposure:
+        is_exact = self.by_row.mean("squared_error") <= ROUNDING**2
+        if is_exact or variance <= 1e-14 * self.by_exposure.squared_error * total_exposure:
             return MeanDifference(mean, None, effective_n - 1, "the differences do not vary")
         return MeanDifference(mean, math.sqrt(variance) / total_exposure, effective_n - 1)
 
