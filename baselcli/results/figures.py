@@ -94,9 +94,10 @@ def all_figures(annotation: Any) -> Iterator[tuple[str, Figure]]:
 
 def plain(value: Any) -> Any:
     """Return a value as strict JSON data, in which None stands for NaN and the infinities."""
+    if hasattr(value, "as_json"):  # A result may hold another, as a report holds its validation.
+        return value.as_json()
     if dataclasses.is_dataclass(value):
-        names = (field.name for field in dataclasses.fields(value) if _is_in_json(field, getattr(value, field.name)))
-        return {name: plain(getattr(value, name)) for name in names}
+        return plain_fields(value)
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     if isinstance(value, Mapping):
@@ -106,6 +107,12 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def plain_fields(record: Any) -> dict[str, Any]:
+    """Return those fields of a record that belong in the JSON, as plain data."""
+    values = {field: getattr(record, field.name) for field in dataclasses.fields(record)}
+    return {field.name: plain(value) for field, value in values.items() if _is_in_json(field, value)}
 
 
 def _is_in_json(field: dataclasses.Field[Any], value: Any) -> bool:

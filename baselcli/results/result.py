@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from baselcli.notices import Notice
 from baselcli.results.blocks import Block
-from baselcli.results.figures import NOT_IN_JSON, plain
+from baselcli.results.figures import NOT_IN_JSON, plain_fields
 from baselcli.results.frames import frame_of_json, frames_of
 from baselcli.results.text import plain_text, printable
 
@@ -63,6 +63,6 @@ class Result:
 
     def as_json(self) -> dict[str, Any]:
         """Return what `--json` prints, as plain data."""
-        content = plain(self)
+        content = plain_fields(self)
         notices = content.pop("notices")
         return content | {"notes": list(self.notes), "warnings": list(self.warnings), "notices": notices}
