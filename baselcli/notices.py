@@ -5,7 +5,7 @@ Each has a code, on which scripts, reports and tests may rely. The text is for p
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Level = Literal["note", "warning"]
@@ -18,6 +18,8 @@ class Notice:
     code: str
     level: Level
     text: str
+    option: str | None = field(default=None, metadata={"json": False})
+    """The key of an option, if the notice says that this option had no effect."""
 
     @property
     def is_warning(self) -> bool:

@@ -2,15 +2,22 @@
 
 import csv
 import os
-from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
 
 from baselcli.documents import validated
+from baselcli.notices import Notice, warning
 
 DEFAULT_SEED = 1
+OtherSpec = TypeVar("OtherSpec", bound="Spec")
+
+
+_WATCHED: dict[int, "OptionReads"] = {}
+"""The specs of the running commands, by their `id`, with the record of what is read from each."""
 
 
 class Spec(BaseModel):
@@ -39,7 +46,64 @@ class Spec(BaseModel):
 
     def stated(self) -> dict[str, Any]:
         """Return the options that differ from their defaults, as plain data."""
-        return self.model_dump(mode="json", exclude_defaults=True)
+        # Recording an option in a model file is no use of it, so this does not count as reading it.
+        return BaseModel.model_dump(self, mode="json", exclude_defaults=True)
+
+    def as_spec(self, spec_type: type[OtherSpec], **changes: Any) -> OtherSpec:
+        """Return the spec of a job that this one runs, with the options that the user set and both specs have.
+
+        An option counts as used only if that job reads it.
+        """
+        shared = {key: vars(self)[key] for key in self.model_fields_set & spec_type.model_fields.keys()}
+        return self._watching(spec_type.of(**(shared | changes)))
+
+    def _watching(self, derived: OtherSpec) -> OtherSpec:
+        if reads := _WATCHED.get(id(self)):
+            reads.watch(derived)
+        return derived
+
+    if not TYPE_CHECKING:  # These only keep the record of `OptionReads`, and would hide misspelt names from mypy.
+
+        def __getattribute__(self, name: str) -> Any:
+            if reads := _WATCHED.get(id(self)):
+                reads.keys.add(name)
+            return object.__getattribute__(self, name)
+
+        def __copy__(self) -> Self:
+            return self._watching(super().__copy__())
+
+        def model_dump(self, **settings: Any) -> dict[str, Any]:
+            content = super().model_dump(**settings)
+            if reads := _WATCHED.get(id(self)):
+                reads.keys.update(content)
+            return content
+
+        def __getstate__(self) -> dict[Any, Any]:
+            # What a worker on another machine reads cannot be seen from here, so it may read anything.
+            if reads := _WATCHED.get(id(self)):
+                reads.keys.update(type(self).model_fields)
+            return super().__getstate__()
+
+
+class OptionReads:
+    """A context manager that records which options are read from some specs, and from the copies made of them."""
+
+    def __init__(self, specs: Iterable[Spec]) -> None:
+        self.keys: set[str] = set()
+        self._specs: list[Spec] = []
+        for spec in specs:
+            self.watch(spec)
+
+    def watch(self, spec: Spec) -> None:
+        self._specs.append(spec)  # It is kept alive, so that no other object gets its id.
+        _WATCHED[id(spec)] = self
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for spec in self._specs:
+            _WATCHED.pop(id(spec), None)
 
 
 @dataclass(frozen=True)
@@ -56,6 +120,8 @@ class Topic:
         *,
         flag: bool = True,
         in_shell: Any = None,
+        needs: str = "",
+        not_with: str = "",
         **limits: Any,
     ) -> Any:
         """Declare a field of a Spec. A default of `...` makes it required.
@@ -64,8 +130,12 @@ class Topic:
         line's own default, or `...`, for an output that Python can return in memory instead. The `metavar` of a table
         is TABLE, and that of a condition is SQL. Such a flag is refused if it is given twice, so that neither value is
         lost.
+
+        `needs` and `not_with` list other options, as in "bin" or "method=tobit method=best". The user is warned that
+        this option has no effect if none of its `needs` holds, or if one of `not_with` does.
         """
         declared = {"topic": self.title, "metavar": metavar, "flag": flag, "in_shell": in_shell}
+        declared |= {"needs": needs.split(), "not_with": not_with.split()}
         return Field(default, description=description, json_schema_extra=declared, **limits)
 
 
@@ -80,6 +150,11 @@ def keys_of(schema: type[Spec]) -> dict[str, FieldInfo]:
 def flag_name(key: str) -> str:
     """Return the flag for a spec key, such as `--max-missing` for `max_missing`."""
     return "--" + key.replace("_", "-")
+
+
+def unused_option(key: str, reason: str) -> Notice:
+    """Return the warning for an option that was set in vain. `reason` is a clause such as "under --regime basel2"."""
+    return replace(warning("unused_option", f"{flag_name(key)} has no effect {reason}."), option=key)
 
 
 class FlagValues(tuple[str, ...]):

@@ -19,9 +19,10 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 from baselcli.results import Result
 from baselcli.running.catalogue import Entry
 from baselcli.running.options import Option, Specs
-from baselcli.running.outputs import ModelOutput, OptionalTableOutput, TableOutput
+from baselcli.running.outputs import OUTPUT_SPECS, ModelOutput, OptionalTableOutput, TableFormat, TableOutput
+from baselcli.running.unused_options import unused_option_warnings
 from baselcli.running.writing import Outputs
-from baselcli.specs import Spec
+from baselcli.specs import OptionReads, Spec
 from baselcli.tables import Reading, Resources, Runtime, Sink, Table, check_named_columns, is_yaml_source, open_table
 
 _SINKS: dict[Any, type[Spec]] = {Sink: TableOutput, Sink | None: OptionalTableOutput}
@@ -79,7 +80,11 @@ class Command:
             runtime.tables[0].file_digests.start()  # A model records the fingerprint of its data.
 
         supplied: dict[Any, Any] = {**specs, **dict.fromkeys(_SINKS, outputs.sink), Runtime: runtime}
-        result = self._job(**opened, **{name: supplied[hint] for name, hint in self._needs.items()})
+        job_specs = [specs[schema] for schema in self.own_schemas if schema not in OUTPUT_SPECS]
+        with OptionReads(job_specs) as reads:
+            result = self._job(**opened, **{name: supplied[hint] for name, hint in self._needs.items()})
+        read = reads.keys | TableFormat.model_fields.keys()  # `Outputs` applies these to every table.
+        runtime.notices.extend(unused_option_warnings(job_specs, read, [*runtime.notices, *result.notices]))
         if tables_in_options:
             _check_reading_flags(specs, runtime)
         return outputs.write(result)

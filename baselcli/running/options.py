@@ -48,6 +48,16 @@ class Option:
         return self._declared["topic"]
 
     @property
+    def needs(self) -> list[str]:
+        """The settings, such as `bin` or `method=tobit`, of which one must hold for this option to have an effect."""
+        return self._declared.get("needs", [])
+
+    @property
+    def not_with(self) -> list[str]:
+        """The settings under which this option has no effect."""
+        return self._declared.get("not_with", [])
+
+    @property
     def is_switch(self) -> bool:
         return self._plain_type is bool
 

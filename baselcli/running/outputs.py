@@ -60,3 +60,7 @@ class FileOutput(Spec):
 
 class ListOutput(Spec):
     output: Text | None = OUTPUT.option(None, "Write the list here, or - for standard output.", "OUT", in_shell="-")
+
+
+OUTPUT_SPECS = (Charts, Workbook, Gates, TableOutput, OptionalTableOutput, ModelOutput)
+"""The specs that are carried out around a job, and not by it."""

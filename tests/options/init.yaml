@@ -1,0 +1,4 @@
+cases:
+  - command: init
+    bases: [out/project --book-size 5000]
+    options: [--seed 2]
