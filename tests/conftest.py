@@ -9,10 +9,37 @@ import pytest
 from hypothesis import settings
 from scipy.special import expit
 
+from baselcli import InputError
 from baselcli.cli.main import run
+from baselcli.running.command import Command
+from tests.messages import foreign_flags
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _messages_name_only_flags_of_their_command(monkeypatch):
+    execute = Command.execute
+    faults = []
+
+    def check(command, messages):
+        for message in messages:
+            if foreign := foreign_flags(command.entry.name, message):
+                faults.append(f"`{command.entry.name}` has no {', '.join(foreign)}: {message}")
+
+    def checked_execute(command, *arguments, **keywords):
+        try:
+            result = execute(command, *arguments, **keywords)
+        except InputError as error:
+            check(command, [str(error)])
+            raise
+        check(command, [notice.text for notice in result.notices])
+        return result
+
+    monkeypatch.setattr(Command, "execute", checked_execute)
+    yield
+    assert not faults, "\n".join(dict.fromkeys(faults))
 
 
 @dataclass
