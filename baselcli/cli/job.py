@@ -55,12 +55,21 @@ def _run(command: Command, parsed: Mapping[str, Any]) -> int:
 
     defer_pandas()
     bar = ProgressBar()
-    with Runtime(specs[Resources], bar if sys.stderr.isatty() and not display.quiet else None) as runtime, closing(bar):
-        if spec_file:
-            runtime.reads(spec_file)
-        runtime.notices.extend(warnings)
-        result = command.execute(arguments, specs, runtime, keep_rows=False)
-        checks = [gate.check(result.as_json()) for gate in gates]
+    progress = bar if sys.stderr.isatty() and not display.quiet else None
+    checks = None
+    try:
+        with Runtime(specs[Resources], progress) as runtime, closing(bar):
+            if spec_file:
+                runtime.reads(spec_file)
+            runtime.notices.extend(warnings)
+            result = command.execute(arguments, specs, runtime, keep_rows=False)
+            checks = [gate.check(result.as_json()) for gate in gates]
+    except BrokenPipeError:
+        if checks is None:
+            raise
+        # The reader of the table has had enough, as with `| head`. The warnings and the gates still count.
+        terminal.silence_stdout()
+        display = Display(quiet=True)
     if ModelOutput in specs and not specs[ModelOutput].output:
         unsaved = note("model_not_saved", "The model was not saved. Add -o MODEL.yaml to keep it.")
         result = replace(result, notices=(*result.notices, unsaved))

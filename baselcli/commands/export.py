@@ -18,6 +18,7 @@ from baselcli.tables import Runtime
 
 STAGE = "Use models"
 ORDER = 59
+_EXTENSIONS = {"sql": [".sql"], "sas": [".sas"], "pmml": [".pmml", ".xml"], "python": [".py"], "xlsx": [".xlsx"]}
 
 
 class CodeOutputSpec(Spec):
@@ -32,5 +33,5 @@ def run(
 ) -> ExportResult:
     result = export(model, runtime, spec)
     if code.output is not None:
-        runtime.create(code.output).write(result.content)
+        runtime.create(code.output, _EXTENSIONS[spec.to]).write(result.content)
     return result

@@ -19,7 +19,7 @@ ORDER = 46
 def run(
     folder: Annotated[Path, "A folder of results."], spec: IndexSpec, output: FileOutput, runtime: Runtime
 ) -> IndexResult:
-    file = runtime.create(output.output)
+    file = runtime.create(output.output, (".html", ".htm"))
     result = index(folder, output.output, runtime, spec)
     file.write(render_index(result))
     return result

@@ -29,7 +29,7 @@ def run(
     _workbook: Workbook,
     _gates: Gates,
 ) -> ReportResult:
-    file = data.runtime.create(output.output)
+    file = data.runtime.create(output.output, (".html", ".htm"))
     result = report(model, data, spec)
     file.write(render_report(result))
     return result

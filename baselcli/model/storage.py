@@ -58,7 +58,7 @@ def _check_format(path: str | Path, version: Any) -> None:
 def save_model(model: ModelFile, path: str | Path) -> None:
     """Write a model to a YAML file."""
     with Runtime() as runtime:
-        runtime.create(path).write(model_text(model).encode())
+        runtime.create(path, (".yaml", ".yml")).write(model_text(model).encode())
 
 
 def model_text(model: ModelFile) -> str:

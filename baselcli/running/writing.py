@@ -1,5 +1,6 @@
 """Writing what a command's output options ask for: a table, a model file, charts and a workbook."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -8,7 +9,8 @@ from baselcli.present import charts
 from baselcli.present.sheets import write_sheets
 from baselcli.results import Chart, Result
 from baselcli.running.options import Specs
-from baselcli.running.outputs import Charts, ModelOutput, OptionalTableOutput, TableOutput, Workbook
+from baselcli.running.outputs import Charts, ModelOutput, OptionalTableOutput, TableFormat, TableOutput, Workbook
+from baselcli.specs import unused_option
 from baselcli.tables import Runtime, Sink
 
 
@@ -17,17 +19,18 @@ class Outputs:
 
     def __init__(self, specs: Specs, runtime: Runtime, *, keep_rows: bool) -> None:
         self._runtime = runtime
+        runtime.excel_safe = any(spec.excel_safe for spec in specs.values() if isinstance(spec, TableFormat))
         table = specs.get(TableOutput) or specs.get(OptionalTableOutput)
         wants_rows = table is not None and (keep_rows or table.output is not None)
-        self.sink = Sink(runtime, table.output, table.excel_safe) if table and wants_rows else None
+        self.sink = Sink(runtime, table.output) if table and wants_rows else None
         self._chart_path = specs.get(Charts, Charts()).chart
         self._chart_format = charts.chart_format(self._chart_path) if self._chart_path else ""
         self._chart_file = self._create(self._chart_path)
-        self._model_file = self._create(specs.get(ModelOutput, ModelOutput()).output)
-        self._workbook_file = self._create(specs.get(Workbook, Workbook()).workbook)
+        self._model_file = self._create(specs.get(ModelOutput, ModelOutput()).output, (".yaml", ".yml"))
+        self._workbook_file = self._create(specs.get(Workbook, Workbook()).workbook, (".xlsx",))
 
-    def _create(self, path: str | None) -> BinaryIO | None:
-        return self._runtime.create(path) if path else None
+    def _create(self, path: str | None, extensions: Sequence[str] = ()) -> BinaryIO | None:
+        return self._runtime.create(path, extensions) if path else None
 
     def write(self, result: Any) -> Result:
         """Fill the files, and return the result with its frame and with all the notices of the run."""
@@ -39,6 +42,8 @@ class Outputs:
             self._model_file.write(model_text(result.model).encode())
         if self._chart_file:
             self._chart_file.write(charts.draw(self._charts_of(result), self._chart_format))
+        if self._runtime.excel_safe and not self._runtime.has_written_csv:
+            self._runtime.notices.add(unused_option("excel_safe", "where no CSV is written"))
         result = self._runtime.with_notices(result)
         if self._workbook_file:
             write_sheets(result.sheets(), [*result.warnings, *result.notes], self._workbook_file)

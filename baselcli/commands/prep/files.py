@@ -26,5 +26,5 @@ def run(
 ) -> FilesResult:
     result = files_behind(data, spec, runtime)
     if to.output:
-        runtime.create(to.output).write(listing(result, spec))
+        runtime.create(to.output, (".txt", ".csv")).write(listing(result, spec))
     return result

@@ -25,6 +25,6 @@ class Samples(TableFormat):
 
 
 def run(data: Annotated[Table, "The table to split."], samples: Samples, spec: SplitSpec) -> SplitResult:
-    train, test = (Sink(data.runtime, path, samples.excel_safe) for path in (samples.train, samples.test))
+    train, test = (Sink(data.runtime, path) for path in (samples.train, samples.test))
     result = split_table(data, spec, train, test)
     return replace(result, frames=(train.close(), test.close()))

@@ -24,6 +24,7 @@ from baselcli.specs import Spec, Text, Topic
 from baselcli.tables.execution import machine
 from baselcli.tables.execution.executor import Executor, ThreadExecutor
 from baselcli.tables.execution.spill_store import SpillStore
+from baselcli.tables.writing.extensions import check_extension
 from baselcli.tables.writing.staging import STANDARD_STREAM, Staged, commit_together, is_standard_output, stage
 
 Outcome = TypeVar("Outcome")
@@ -73,6 +74,9 @@ class Runtime:
         """Every note and warning of the run passes through this log."""
         self.tables: list[Any] = []
         """This lists each Table that the run has opened."""
+        self.excel_safe = False
+        """Whether every CSV file of the run is written so that Excel opens it safely."""
+        self.has_written_csv = False
         self.has_plain_tables = False
         """This says whether the command has an input that is not a YAML source."""
         self._suspicions: list[Notice] = []
@@ -190,8 +194,13 @@ class Runtime:
         for output in self._outputs:
             _refuse_overwrite(output.name, str(path))
 
-    def create(self, path: str | Path) -> BinaryIO:
-        """Return a file to write, which appears at `path` (or on standard output, for `-`) when the run succeeds."""
+    def create(self, path: str | Path, extensions: Sequence[str] = ()) -> BinaryIO:
+        """Return a file to write, which appears at `path` (or on standard output, for `-`) when the run succeeds.
+
+        `extensions` are those that suit the content. The extension of another known kind of file is then refused.
+        """
+        if extensions:
+            check_extension(path, extensions)
         for source in self._inputs:
             _refuse_overwrite(str(path), source)
         if str(path) != os.devnull and any(_destination(path) == _destination(other.name) for other in self._outputs):

@@ -117,12 +117,13 @@ class Sink:
     `close`; jobs do not.
     """
 
-    def __init__(self, runtime: Runtime, path: str | Path | None = None, excel_safe: bool = False) -> None:
+    def __init__(self, runtime: Runtime, path: str | Path | None = None) -> None:
         self._runtime = runtime
-        self._excel_safe = excel_safe
+        self._excel_safe = runtime.excel_safe
         self.name = "standard output" if is_standard_output(path) else str(path or "memory")
         suffix = _check_suffix(path)
         self.format = "memory" if path is None else _FORMATS[suffix]
+        runtime.has_written_csv |= self.format == "csv"
         self._zipped = suffix == ".gz"
         self._file: Any = None if path is None else runtime.create(path)
         self._parquet: Any = None
