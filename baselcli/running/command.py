@@ -65,6 +65,14 @@ class Command:
     def execute(self, arguments: Mapping[str, Any], specs: Specs, runtime: Runtime, *, keep_rows: bool) -> Result:
         """Run the job and write its outputs. With `keep_rows`, a table that goes to no file is the result's `frame`."""
         outputs = Outputs(specs, runtime, keep_rows=keep_rows)  # First, so that a bad path fails before the work.
+        job_specs = [specs[schema] for schema in self.schemas if schema not in (*OUTPUT_SPECS, Resources)]
+        with OptionReads(job_specs) as reads:
+            result = self._run_job(arguments, specs, runtime, outputs.sink)
+        read = reads.keys | TableFormat.model_fields.keys()  # `Outputs` applies these to every table.
+        runtime.notices.extend(unused_option_warnings(job_specs, read, [*runtime.notices, *result.notices]))
+        return outputs.write(result)
+
+    def _run_job(self, arguments: Mapping[str, Any], specs: Specs, runtime: Runtime, sink: Sink | None) -> Result:
         tables_in_options = self._tables_in_options(specs)
         tables = [arguments.get(argument.name) for argument in self.arguments if argument.kind is Table]
         all_tables = [table for table in (*tables, *tables_in_options) if table is not None]
@@ -79,15 +87,11 @@ class Command:
         if ModelOutput in specs and runtime.tables:
             runtime.tables[0].file_digests.start()  # A model records the fingerprint of its data.
 
-        supplied: dict[Any, Any] = {**specs, **dict.fromkeys(_SINKS, outputs.sink), Runtime: runtime}
-        job_specs = [specs[schema] for schema in self.own_schemas if schema not in OUTPUT_SPECS]
-        with OptionReads(job_specs) as reads:
-            result = self._job(**opened, **{name: supplied[hint] for name, hint in self._needs.items()})
-        read = reads.keys | TableFormat.model_fields.keys()  # `Outputs` applies these to every table.
-        runtime.notices.extend(unused_option_warnings(job_specs, read, [*runtime.notices, *result.notices]))
+        supplied: dict[Any, Any] = {**specs, **dict.fromkeys(_SINKS, sink), Runtime: runtime}
+        result = self._job(**opened, **{name: supplied[hint] for name, hint in self._needs.items()})
         if tables_in_options:
             _check_reading_flags(specs, runtime)
-        return outputs.write(result)
+        return result
 
     def _tables_in_options(self, specs: Specs) -> list[Any]:
         """Return the tables that options name. The job opens these itself."""

@@ -38,9 +38,7 @@ OUTPUTS = Path("out")
 """A case writes its files into this folder."""
 READING_OPTIONS = [
     "--delimiter '|'",
-    "--decimal ,",
     "--encoding utf-16",
-    "--date-format %d/%m/%Y",
     "--no-header",
     "--names a,b",
     "--header-row 3",
@@ -50,6 +48,9 @@ READING_OPTIONS = [
     "--sheet Loans",
 ]
 """These are tried on the first base of each command that reads tables."""
+CELL_CONVENTIONS = {"--decimal", "--date-format", "--latest-year"}
+"""These say how to read cells that most tables do not have. Every command reads cells alike, so they have their cases
+once, in reading.yaml."""
 
 
 class Outcome(NamedTuple):
@@ -151,6 +152,6 @@ def test_every_option_of_a_command_has_a_case(command):
     tried |= set.intersection(*(set(base.split()) for case in cases for base in case["bases"]))
     tried |= {"--output"} if "-o" in tried else set()
     if COMMANDS[command].reads_tables:
-        tried |= {option.split()[0] for option in READING_OPTIONS}
+        tried |= {option.split()[0] for option in READING_OPTIONS} | CELL_CONVENTIONS
     declared = [option for option in options_of(COMMANDS[command].schemas) if option.topic != "Resources"]
     assert [option.key for option in declared if option.has_flag and flag_name(option.key) not in tried] == []

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.notices import warning
+from baselcli.specs import unused_option
 from baselcli.tables.cells.chunk import Chunk, Needs
 from baselcli.tables.cells.stored_types import is_string_type
 from baselcli.tables.reading import Reading, find_name, name_key
@@ -63,6 +64,8 @@ def check_named_columns(reading: Reading, tables: Sequence[Table], source: str |
     for key in ("names", "header_row"):
         if getattr(reading, key) and not any(table.is_text for table in tables):
             raise InputError(f"{label(key)} is for text files and workbooks. Use `rename`.")
+    if reading.decimal and not source and not any(map(_has_text, tables)):
+        tables[0].runtime.notices.add(unused_option("decimal", "on tables that hold no text"))
     for code, (name, _) in reading.codes_by_column().items():
         if name_key(name) not in column_keys and not any(_has_cell(table, code) for table in tables):
             text = (
@@ -70,6 +73,10 @@ def check_named_columns(reading: Reading, tables: Sequence[Table], source: str |
                 f"{suggestion(name, columns)}"
             )
             tables[0].runtime.suspect(warning("unused_missing_code", text))
+
+
+def _has_text(table: Table) -> bool:
+    return table.is_text or any(is_string_type(table.stored_type(column)) for column in table.columns)
 
 
 def _has_cell(table: Table, text: str) -> bool:

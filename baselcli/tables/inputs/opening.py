@@ -151,7 +151,7 @@ def _overridden_flags(path: str, flags: Reading, reading: Reading) -> list[Notic
     for key in flags.stated():
         if key not in ("na", "numeric", "rename") and getattr(reading, key) != getattr(flags, key):
             text = f"{path} says itself how it is read, so --{key.replace('_', '-')} does not apply to it."
-            notices.append(warning("flag_overridden_by_source", text))
+            notices.append(replace(warning("flag_overridden_by_source", text), option=key))
     return notices
 
 
