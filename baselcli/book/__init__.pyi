@@ -1,4 +1,11 @@
-from .arrears import DAYS_IN_MONTH as DAYS_IN_MONTH
+from .arrears import (
+    DAYS_IN_MONTH as DAYS_IN_MONTH,
+    ArrearsCounts as ArrearsCounts,
+    ArrearsUnit as ArrearsUnit,
+    arrears_in_days as arrears_in_days,
+    arrears_warnings as arrears_warnings,
+    limit_in_days as limit_in_days,
+)
 from .checks import (
     check_book as check_book,
     check_one_currency as check_one_currency,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselcli.book import DAYS_IN_MONTH
+from baselcli.book import ArrearsCounts, arrears_warnings
 from baselcli.errors import InputError, counted, quoted
 from baselcli.history.accounts import Accounts
 from baselcli.history.definition import DefaultSignal, HistorySpec
@@ -31,14 +31,7 @@ class HistoryCounts(NamedTuple):
     blank_rows: int
     unknown_rows: int
     triggered_rows: int
-    late_rows: int
-    """The number of rows with any arrears."""
-    late_without_event: int
-    """The number of late rows without an event such as a foreclosure, after which arrears run on for years."""
-    written_one_to_three: int
-    """The number of late rows without an event whose arrears, as written, are at most 3."""
-    written_thirty_or_more: int
-    """The number of late rows whose arrears, as written, are 30 or more."""
+    arrears: ArrearsCounts
     at_limit: int
     """The number of rows whose arrears have reached the limit, apart from codes for default."""
     duplicates: set[DuplicateSnapshot]
@@ -47,22 +40,19 @@ class HistoryCounts(NamedTuple):
     @classmethod
     def of(cls, accounts: Accounts, spec: HistorySpec) -> "HistoryCounts":
         limit = accounts.rules.dpd_limit
-        is_late = accounts.arrears > 0
-        days_past_due = accounts.arrears[is_late]
-        is_event = accounts.signals[is_late] == DefaultSignal.EVENT
-        as_written = days_past_due / DAYS_IN_MONTH if spec.dpd_unit == "months" else days_past_due
-        may_be_code = is_event & (days_past_due == limit)
+        is_event = accounts.signals == DefaultSignal.EVENT
+        may_be_code = is_event & (accounts.arrears == limit)
+        # A condition or an obligor's default is an event whatever its cause, which may be these very arrears.
+        events_are_statuses = not (spec.default_when or spec.obligor or spec.past_due)
+        ignored = is_event if events_are_statuses else may_be_code
         return cls(
             accounts=len(accounts.first_rows),
             rows=len(accounts.keys),
             blank_rows=int(np.count_nonzero(accounts.signals == DefaultSignal.BLANK)),
             unknown_rows=int(np.count_nonzero(accounts.signals == DefaultSignal.UNKNOWN)),
             triggered_rows=int(np.count_nonzero(accounts.triggered)),
-            late_rows=len(as_written),
-            late_without_event=int((~is_event).sum()),
-            written_one_to_three=int(((as_written <= 3) & ~is_event).sum()),
-            written_thirty_or_more=int((as_written >= DAYS_IN_MONTH).sum()),
-            at_limit=int(((days_past_due >= limit) & ~may_be_code).sum()),
+            arrears=ArrearsCounts.of(accounts.arrears, spec.dpd_unit, ignored),
+            at_limit=int(np.count_nonzero((accounts.arrears >= limit) & ~may_be_code)),
             duplicates=_first_duplicate(accounts),
         )
 
@@ -89,7 +79,7 @@ def check_rows(table: Table, spec: HistorySpec, counts: HistoryCounts) -> None:
         )
     table.runtime.notices.extend(_missing_value_notices(spec, counts))
     if spec.dpd:
-        table.runtime.notices.extend(_arrears_unit_notices(spec, counts))
+        table.runtime.notices.extend(_arrears_notices(spec.dpd, spec, counts))
 
 
 def _missing_value_notices(spec: HistorySpec, counts: HistoryCounts) -> list[Notice]:
@@ -109,24 +99,14 @@ def _missing_value_notices(spec: HistorySpec, counts: HistoryCounts) -> list[Not
     return notices
 
 
-def _arrears_unit_notices(spec: HistorySpec, counts: HistoryCounts) -> list[Notice]:
-    """Return at most one warning: that the arrears seem to be in the other unit, or never reach the limit."""
-    column = quoted(spec.dpd)
-    if spec.dpd_unit == "months" and counts.late_rows and counts.written_thirty_or_more == counts.late_rows:
-        text = f"No arrears in {column} are below 30, so they look like days. Check --dpd-unit months."
-        return [warning("arrears_look_like_days", text)]
-    if spec.default_when:
-        return []
-
-    never_reached = f"{column} never reaches the limit of {spec.in_days(spec.dpd_limit):g} days"
-    if spec.dpd_unit is None:
-        advice = "If it counts months, pass --dpd-unit months; if days, --dpd-unit days."
-        if counts.written_one_to_three and not counts.at_limit:
-            return [warning("arrears_look_like_months", f"{never_reached}. {advice}")]
-        if counts.written_one_to_three > counts.late_without_event / 2:
-            text = f"{column} is read as days past due, but most of its arrears are 1, 2 or 3. {advice}"
-            return [warning("arrears_look_like_months", text)]
-    if not counts.at_limit and not counts.triggered_rows:
-        text = f"{never_reached}, so there is no default. Check --dpd, --dpd-unit and --dpd-limit."
+def _arrears_notices(column: str, spec: HistorySpec, counts: HistoryCounts) -> list[Notice]:
+    """Return the warnings about the unit of the arrears or, failing those, that they never reach the limit."""
+    unreached_limit = None if counts.at_limit or spec.default_when else spec.dpd_limit_in_days
+    warnings = arrears_warnings(counts.arrears, column, spec.dpd_unit, unreached_limit)
+    if unreached_limit and not warnings and not counts.triggered_rows:
+        text = (
+            f"{quoted(column)} never reaches the limit of {unreached_limit:g} days, so there is no default. "
+            "Check --dpd, --dpd-unit and --dpd-limit."
+        )
         return [warning("dpd_limit_never_reached", text)]
-    return []
+    return warnings

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 from pydantic import model_validator
 
-from baselcli.book import DAYS_IN_MONTH
+from baselcli.book import arrears_in_days, limit_in_days
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.specs import Names, Share, Spec, Text, Topic, option
@@ -96,13 +96,13 @@ class HistorySpec(Spec):
             return ()
         return tuple(code for code in self.default_status if not re.fullmatch(r"[-+]?[0-9.]+", code))
 
-    def in_days(self, limit: float) -> float:
-        """Return a limit in days past due. Where arrears are counted in months, a limit below 30 is in months too.
+    @property
+    def dpd_limit_in_days(self) -> float:
+        return limit_in_days(self.dpd_limit, self.dpd_unit)
 
-        Nobody sets a limit of 30 months, nor one of under 30 days on arrears that are counted in months.
-        """
-        is_in_months = self.dpd_unit == "months" and limit < DAYS_IN_MONTH
-        return limit * DAYS_IN_MONTH if is_in_months else limit
+    @property
+    def exit_limit_in_days(self) -> float | None:
+        return limit_in_days(self.default_on_exit, self.dpd_unit) if self.default_on_exit else None
 
 
 class DefaultSignal(IntEnum):
@@ -172,7 +172,7 @@ class DefaultDefinition:
             signals[holds] = DefaultSignal.EVENT
             return signals, days_past_due
 
-        limit = self.spec.in_days(self.spec.dpd_limit)
+        limit = self.spec.dpd_limit_in_days
         signals[days_past_due >= limit] = DefaultSignal.LATE
         is_missing = np.isnan(days_past_due)
         if is_missing.any():
@@ -195,7 +195,7 @@ class DefaultDefinition:
             if not _has_text_among_numbers(chunk, self.dpd_column):
                 raise
             raise InputError(f"{error} If it is a code for default, name it with --default-status instead.") from error
-        return arrears * DAYS_IN_MONTH if self.spec.dpd_unit == "months" else arrears
+        return arrears_in_days(arrears, self.spec.dpd_unit)
 
     def _holds_code(self, chunk: Chunk, is_missing: Mask, codes: tuple[str, ...]) -> Mask:
         """Mark the rows, among those without a number of arrears, whose cell is one of these codes."""

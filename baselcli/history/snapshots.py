@@ -69,8 +69,8 @@ class History:
             raise InputError(f"{table.name} has no rows.")
         self.months = sorted(self.rows_by_month)
         self._rules = DefaultRules(
-            dpd_limit=spec.in_days(spec.dpd_limit),
-            exit_dpd_limit=spec.in_days(spec.default_on_exit) if spec.default_on_exit else None,
+            dpd_limit=spec.dpd_limit_in_days,
+            exit_dpd_limit=spec.exit_limit_in_days,
             probation_months=spec.probation,
             last_month=self.months[-1],
         )
