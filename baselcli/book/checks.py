@@ -10,7 +10,17 @@ from baselcli.book.vocabulary import CURRENCY, LOAN_ID, REPORTING_DATE
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Array, Mask
 from baselcli.formulas.numerics.hashing import mix
-from baselcli.tables import Chunk, KeyedTable, Needs, RepeatedRow, Table, first_repeated_row, group_by, hash_text
+from baselcli.tables import (
+    Chunk,
+    KeyedTable,
+    Needs,
+    RepeatedRow,
+    Table,
+    first_repeated_row,
+    group_by,
+    hash_text,
+    last_day,
+)
 
 _BYTES_PER_HASH = 24
 _MAX_CURRENCIES_LISTED = 8
@@ -47,7 +57,10 @@ def _currencies(column: str, chunk: Chunk) -> set[str]:
 
 
 def reporting_dates(table: Table) -> tuple[str, np.datetime64, np.datetime64] | None:
-    """Return the column that holds the book's reporting date, with its first and last date, or None if none does."""
+    """Return the column that holds the book's reporting date, with its first and last date, or None if none does.
+
+    A month, a quarter or a year stands for its last day, as it does in --as-of.
+    """
     for column in REPORTING_DATE.columns_in(table):
         try:
             dates = table.sum(partial(_first_and_last_date, column), Needs(text=[column]), "Checking loans")
@@ -59,9 +72,9 @@ def reporting_dates(table: Table) -> tuple[str, np.datetime64, np.datetime64] | 
 
 
 def _first_and_last_date(column: str, chunk: Chunk) -> set[np.datetime64]:
-    dates = chunk.dates(column)
-    dates = dates[~np.isnat(dates)]
-    return {dates.min(), dates.max()} if len(dates) else set()
+    codes, dates = chunk.parsed_dates(column)
+    days = [last_day(dates[code]) for code in np.unique(codes[codes >= 0])]
+    return {min(days), max(days)} if days else set()
 
 
 class _RepeatedLoans(NamedTuple):

@@ -14,7 +14,8 @@ from baselcli.tables import Chunk, Table
 ColumnOrNumber = Annotated[Rate | Text, Field(union_mode="left_to_right")]
 """The type of an option that holds a number, such as `0.45` or `45%`, or else the name of a column."""
 
-_LOOKS_LIKE_PERCENTAGE = "which looks like a percentage. Give a fraction, as in 0.06, or write it as 6%."
+_LOOKS_LIKE_PERCENTAGE = "which looks like a percentage."
+_GIVE_A_FRACTION = "Give a fraction, as in 0.06, or write it as 6%."
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class LoanFigure:
     high: float
     is_rate: bool
     """Whether the error for a figure above `high` says that it looks like a percentage."""
+    percentage_remedy: str = _GIVE_A_FRACTION
+    """What that error advises for a column."""
 
     @classmethod
     def of(
@@ -37,7 +40,7 @@ class LoanFigure:
         if isinstance(given, str):
             return cls(table.column(given, flag), np.nan, low, high, is_rate)
         if is_rate and given > high:
-            raise InputError(f"{flag} is {given:g}, {_LOOKS_LIKE_PERCENTAGE}")
+            raise InputError(f"{flag} is {given:g}, {_LOOKS_LIKE_PERCENTAGE} {_GIVE_A_FRACTION}")
         if not low <= given <= high:
             problem = "negative" if (low, high) == (0, np.inf) else f"outside {low:g} to {high:g}"
             advice = " Write 45% as 0.45 or as 45%." if given > high == 1 else ""
@@ -58,7 +61,7 @@ class LoanFigure:
             return np.full(len(chunk), self.value)
         values = chunk.numbers(self.column)
         if self.is_rate:
-            chunk.refuse(values > self.high, self.column, _LOOKS_LIKE_PERCENTAGE)
+            chunk.refuse(values > self.high, self.column, f"{_LOOKS_LIKE_PERCENTAGE} {self.percentage_remedy}")
         if blank is None:
             return chunk.required(self.column, self.low, self.high)
         is_outside = (values < self.low) | (values > self.high)

@@ -53,7 +53,15 @@ def test_several_currencies_are_warned_of(currencies, is_warned):
     assert ("several_currencies" in notices_of(check_book, pd.DataFrame({"CCY": currencies}))) == is_warned
 
 
-@pytest.mark.parametrize(("months", "expected"), [(["2024-12", "2024-12"], "2024-12-01"), (["soon", "late"], None)])
+@pytest.mark.parametrize(
+    ("months", "expected"),
+    [
+        (["2024-12", "2024-12"], "2024-12-31"),
+        (["2024Q3", None], "2024-09-30"),
+        (["2024-12-15"], "2024-12-15"),
+        (["soon", "late"], None),
+    ],
+)
 def test_the_reporting_date_is_read_only_from_dates(months, expected):
     with Runtime() as runtime:
         found = reporting_dates(open_table(pd.DataFrame({"Month": months}), runtime))
