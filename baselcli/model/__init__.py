@@ -4,7 +4,7 @@
 which read their rows through `audit`. `scorecard/` turns a PD model into points, reason codes and cut-offs.
 `storage` reads and writes the files, `opening` checks that a model is of the kind that a command needs, `binding`
 matches its columns to a table's, `provenance` reads the record of its fit, and `ranges` finds values far from those
-of development.
+of development. `estimates` keeps the best estimate of a model apart from its regulatory estimate.
 """
 
 import lazy_loader

@@ -2,6 +2,7 @@ from .audit import (
     Audit as Audit,
     AuditedRows as AuditedRows,
     audit_notices as audit_notices,
+    row_counts as row_counts,
     with_constant_columns as with_constant_columns,
 )
 from .binding import (
@@ -16,6 +17,7 @@ from .credit_line import (
     CreditLineSpec as CreditLineSpec,
     EadFactor as EadFactor,
 )
+from .estimates import BestEstimate as BestEstimate, RegulatoryEstimate as RegulatoryEstimate
 from .kinds.base import PREDICTION_CAPPED as PREDICTION_CAPPED, Model as Model
 from .kinds.by_name import MODEL_TYPES as MODEL_TYPES, StoredModel as StoredModel, model_types as model_types
 from .kinds.calibration import Calibration as Calibration
@@ -23,7 +25,12 @@ from .kinds.ead import EadModel as EadModel
 from .kinds.fraction import CensoringLimit as CensoringLimit, FractionModel as FractionModel, LgdMethod as LgdMethod
 from .kinds.hazard import HazardModel as HazardModel
 from .kinds.lgd import DOWNTURN_LGD as DOWNTURN_LGD, LgdModel as LgdModel
-from .kinds.pd import Grade as Grade, PdModel as PdModel, conservative_pd as conservative_pd
+from .kinds.pd import (
+    MAX_PD_WITH_MARGIN as MAX_PD_WITH_MARGIN,
+    Grade as Grade,
+    PdModel as PdModel,
+    conservative_pd as conservative_pd,
+)
 from .kinds.stress import (
     RateBasis as RateBasis,
     StressDriver as StressDriver,
@@ -45,7 +52,7 @@ from .provenance import (
     recorded_section as recorded_section,
     recorded_value as recorded_value,
 )
-from .ranges import count_far_outside as count_far_outside, range_warnings as range_warnings
+from .range_calls import count_far_outside as count_far_outside, range_warnings as range_warnings
 from .scorecard.cutoffs import PdCutoff as PdCutoff, cutoff_blocks as cutoff_blocks
 from .scorecard.points import (
     account_points as account_points,

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from baselcli.model.terms import AnyTerm, Predictor, ranges_of_terms, with_ranges
 from baselcli.specs import Spec
 
 FORMAT = 1
@@ -16,7 +17,21 @@ class ModelFile(Spec):
 
     format: Literal[1]
     provenance: dict[str, Any] = Field(default_factory=dict)
-    """The record of how the model was made. Predictions never use it."""
+    """The record of how the model was made. Only the best estimate of an LGD or an EAD reads it, for the margin."""
+
+    def model_post_init(self, context: Any) -> None:
+        """Give every term the development range of its column, so that no prediction can skip the range check."""
+        keys = vars(self)  # A model is frozen, so its terms can be exchanged only here, while it is being made.
+        if "ranges" not in keys or "terms" not in keys:
+            return
+        predictors = {key: value for key, value in keys.items() if isinstance(value, Predictor)}
+        main_terms: tuple[AnyTerm, ...] = keys["terms"] or ()
+        all_terms = [*main_terms, *(term for predictor in predictors.values() for term in predictor.terms)]
+        ranges = ranges_of_terms(all_terms, keys["ranges"] or {})
+        if main_terms:
+            keys["terms"] = with_ranges(main_terms, ranges)
+        for key, predictor in predictors.items():
+            keys[key] = predictor.model_copy(update={"terms": with_ranges(predictor.terms, ranges)})
 
 
 def hundred_percent(unit: Unit | None) -> float:

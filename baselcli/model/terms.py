@@ -1,16 +1,17 @@
 """The terms of a linear predictor. Fitting, scoring and validating all encode a row through these methods."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Protocol, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from baselcli.errors import quoted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.model.audit import AuditedRows
+from baselcli.model.ranges import DevelopmentRange
 from baselcli.notices import Notice, note, warning
 from baselcli.specs import Rate, Spec, Text
 from baselcli.tables import Needs, level_key
@@ -42,14 +43,27 @@ def _count_or_refuse(
     return rows.count(term.column, what, mask)
 
 
-class NumericInput(Spec):
+class _NumberReader(Spec):
+    """A part of a model that reads a column as numbers, and checks them against the range of development."""
+
+    column: Text
+    _range: DevelopmentRange | None = PrivateAttr(None)
+    """The model sets this from its `ranges`. It is no key of the term."""
+
+    def read(self, rows: AuditedRows) -> Floats:
+        """Return the column's numbers as they stand, and count those that are far outside the development range."""
+        if self._range:
+            rows.check_range(self.column, self._range)
+        return rows.numbers(self.column)
+
+
+class NumericInput(_NumberReader):
     """A column of numbers, as a term reads it.
 
     Missing values and `special` codes are first replaced by `missing`. The number is then held between `floor` and
     `cap`, and last it is transformed.
     """
 
-    column: Text
     transform: Literal["log", "log1p", "square", "is_missing", "is_special"] | None = None
     missing: float | None = None
     special: tuple[float, ...] = ()
@@ -72,6 +86,12 @@ class NumericInput(Spec):
         patterns = {None: "{}", "square": "{}^2", "is_missing": "missing({})", "log": "log({})", "log1p": "log1p({})"}
         return patterns[self.transform].format(self.column)
 
+    @property
+    def extrapolates(self) -> bool:
+        """Whether a value can move the prediction without bound."""
+        is_indicator = self.transform in ("is_missing", "is_special")
+        return not is_indicator and (self.floor is None or self.cap is None)
+
     def admits(self, value: float) -> bool:
         """Return whether the transform is defined at this value, once the floor is applied."""
         lower_bound = {"log": 0.0, "log1p": -1.0}.get(self.transform or "", -np.inf)
@@ -79,7 +99,7 @@ class NumericInput(Spec):
 
     def numbers(self, rows: AuditedRows) -> Floats:
         """Return each row's number, filled in, held between floor and cap, and transformed."""
-        x = rows.numbers(self.column)
+        x = self.read(rows)
         if self.transform == "is_missing":
             return np.isnan(x).astype(float)
         if self.transform == "is_special":
@@ -214,10 +234,9 @@ class Band(Spec):
     value: Rate
 
 
-class BandTerm(Spec):
+class BandTerm(_NumberReader):
     """A value for each band of a number, and for each of its `special` codes."""
 
-    column: Text
     coefficient: float = 1.0
     bands: tuple[Band, ...]
     special: dict[float, float] = Field(default_factory=dict)
@@ -251,7 +270,7 @@ class BandTerm(Spec):
 
     def positions(self, rows: AuditedRows) -> Integers:
         """Return the position of each row's bin in `outcomes`."""
-        x = rows.numbers(self.column)
+        x = self.read(rows)
         missing_bin = len(self.bands) + len(self.special)
         positions: Array = np.zeros(len(x), np.uint8 if missing_bin < 255 else np.intp)
         for edge in self.edges:  # For a few edges, comparing beats a binary search several times over.
@@ -338,6 +357,30 @@ def renamed_terms(terms: Sequence[AnyTerm], rename: Rename) -> tuple[AnyTerm, ..
 def term_inputs(terms: Sequence[AnyTerm]) -> list[AnyTerm | NumericInput]:
     """Return everything that reads a column: each term, and after an interaction its second input."""
     return [reader for term in terms for reader in (term, term.times) if reader]
+
+
+def ranges_of_terms(terms: Sequence[AnyTerm], ranges: Mapping[str, tuple[float, float]]) -> dict[str, DevelopmentRange]:
+    """Return the range of each column, with the special codes and the slopes that these terms give the column."""
+    readers = [reader for reader in term_inputs(terms) if not isinstance(reader, LevelTerm)]
+    by_column = {}
+    for column, (low, high) in ranges.items():
+        of_column = [reader for reader in readers if reader.column == column]
+        codes = tuple(code for reader in of_column for code in reader.special)
+        extrapolates = any(isinstance(reader, NumericInput) and reader.extrapolates for reader in of_column)
+        by_column[column] = DevelopmentRange(low, high, codes, extrapolates)
+    return by_column
+
+
+def with_ranges(terms: Sequence[AnyTerm], ranges: Mapping[str, DevelopmentRange]) -> tuple[AnyTerm, ...]:
+    """Return copies of the terms that check what they read against these ranges."""
+    copies = []
+    for term in terms:
+        copy = term.model_copy(update={"times": term.times.model_copy()} if term.times else None)
+        for reader in term_inputs([copy]):
+            if not isinstance(reader, LevelTerm):
+                reader._range = ranges.get(reader.column)
+        copies.append(copy)
+    return tuple(copies)
 
 
 def term_needs(terms: Sequence[AnyTerm]) -> Needs:

@@ -17,9 +17,8 @@ from baselcli.model import (
     audit_notices,
     bind_to_table,
     check_scorecard_options,
-    count_far_outside,
     open_model,
-    range_warnings,
+    row_counts,
     scorecard_columns,
 )
 from baselcli.notices import Notice, NoticeLog
@@ -80,7 +79,9 @@ def score(table: Table, spec: ScoreSpec, sink: Sink) -> ScoreResult:
         ead=ead,
         expected_loss=expected_loss,
         expected_loss_rate=expected_loss / ead if ead and expected_loss is not None else None,
-        replaced=[{"column": column, "rows": count, "what": what.text} for (column, what), count in audit.items()],
+        replaced=[
+            {"column": column, "rows": count, "what": what.text} for (column, what), count in row_counts(audit).items()
+        ],
         notices=tuple(scorer.notices(table.name, rows, audit)),
     )
 
@@ -117,8 +118,6 @@ class _Scorer:
         added: dict[str, Any] = {}
         for model in self.models.values():
             added |= model.predicted_columns(rows)
-        for model in self.models.values():
-            count_far_outside(model, rows)
         pd_model = self.models.get("pd")
         if isinstance(pd_model, PdModel):
             added |= scorecard_columns(pd_model, rows, self.with_points, self.reasons)
@@ -148,8 +147,6 @@ class _Scorer:
         all_missing = [column for (column, what), count in audit.items() if what == IMPUTED and count == rows]
         if all_missing and rows > 1:
             log.warn("column_all_missing", f"Every value of {listed(all_missing)} is missing. Has the feed changed?")
-        for model in self.models.values():
-            log.extend(range_warnings(model, audit, rows))
         if not rows:
             log.warn("empty_table", f"{table_name} has no rows.")
         return list(log)

@@ -11,6 +11,7 @@ from baselcli.exporting.translation.methods import as_fraction, uncalibrated_mea
 from baselcli.exporting.translation.terms import TermTranslator
 from baselcli.model import (
     DOWNTURN_LGD,
+    MAX_PD_WITH_MARGIN,
     Calibration,
     EadModel,
     LgdModel,
@@ -63,11 +64,12 @@ def _calibrated_pd(model: PdModel, terms: TermTranslator, total: str) -> str:
         if calibration.shift:  # A rule may give a PD of 0 or 1, which has no log-odds, so the odds are multiplied.
             scaled = f"{pd} * {code.number(math.exp(calibration.shift))}"
             pd = f"{scaled} / (1 - {pd} + {scaled})"
+    pd = code.let(pd, label="PD")
     if calibration.margin:
-        pd = f"{pd} * {code.number(1 + calibration.margin)}"
-    floor = calibration.floor or None
-    cap = 1.0 if calibration.margin else None
-    return code.clip(code.let(pd, label="PD"), floor, cap, "PD, within floor and 1")
+        with_margin = f"{pd} * {code.number(1 + calibration.margin)}"
+        cap = code.number(MAX_PD_WITH_MARGIN)
+        pd = code.let(with_margin, [(f"{pd} > {cap}", pd), (f"{with_margin} > {cap}", cap)], "PD with margin")
+    return code.clip(pd, calibration.floor or None, None, "PD, at least the floor")
 
 
 def _grade_outputs(model: PdModel, code: Language, pd: str) -> list[CodeStep]:
@@ -129,7 +131,8 @@ def _lgd_outputs(model: LgdModel, terms: TermTranslator) -> list[CodeStep]:
         values[DOWNTURN_LGD] = f"{lgd} * {code.number(calibration.downturn_scale)}"
         if calibration.downturn_add_on:
             values[DOWNTURN_LGD] += f" + {code.number(calibration.downturn_add_on)}"
-    return [CodeStep(name, [(f"{value} > 1", code.number(1.0))], value) for name, value in values.items()]
+    cap = code.number(calibration.cap)
+    return [CodeStep(name, [(f"{value} > {cap}", cap)], value) for name, value in values.items()]
 
 
 def _uncalibrated_lgd(model: LgdModel, terms: TermTranslator) -> str:

@@ -21,15 +21,23 @@ from baselcli.model.terms import (
     Rename,
     Term,
     band_edges,
+    ranges_of_terms,
     renamed_terms,
     term_inputs,
     term_needs,
+    with_ranges,
 )
-from baselcli.notices import note
+from baselcli.notices import Notice, note
 from baselcli.specs import Rate, Text
 from baselcli.tables import Needs
 
-PREDICTION_CAPPED = note("prediction_capped", "held to 0..1")
+
+def prediction_capped(cap: float) -> Notice:
+    """Return what an audit says of the predictions that were held between 0 and a cap."""
+    return note("prediction_capped", f"held to 0..{cap:g}")
+
+
+PREDICTION_CAPPED = prediction_capped(1)
 _KEYS_OF_EVERY_MODEL = {"format", "kind", "method", "provenance", "calibration", "ranges"}
 _KEYS_OF_A_RULE = ("column", "bands", "levels", "missing", "unseen")
 
@@ -125,7 +133,8 @@ class Model(ModelFile):
             return Predictor.of(intercept=self.intercept, terms=self.terms)
         rule = {key: getattr(self, key) for key in _KEYS_OF_A_RULE if getattr(self, key) is not None}
         term = LevelTerm.of(**rule) if self.levels else BandTerm.of(**rule)
-        return Predictor(intercept=0.0, terms=(term,))
+        ranges = ranges_of_terms([term], self.ranges or {})
+        return Predictor(intercept=0.0, terms=with_ranges([term], ranges))
 
     def uncalibrated(self, rows: AuditedRows) -> Floats:
         """Return the PD, the LGD or an EAD model's factor, as a fraction and before any calibration."""

@@ -30,7 +30,7 @@ class EadModel(FractionModel):
     """A model of the exposure at default of a credit line."""
 
     keys_of_kind = ("factor", "drawn", "limit", "utilisation")
-    calibration_keys = ("scale", "downturn_scale")
+    calibration_keys = ("scale", "best_estimate_scale", "downturn_scale")
 
     kind: Literal["ead"]
     factor: EadFactor
@@ -129,7 +129,7 @@ class EadModel(FractionModel):
     def with_derived_columns(self, rows: AuditedRows) -> AuditedRows:
         if self.utilisation is None:
             return rows
-        return rows.with_numbers(self.utilisation, self.line.amounts(rows).utilisation)
+        return rows.with_derived(self.utilisation, self.line.amounts(rows).utilisation, [self.drawn, self.limit])
 
     def _renamed_keys(self, rename: Rename) -> dict[str, Any]:
         return super()._renamed_keys(rename) | {"drawn": rename(self.drawn), "limit": rename(self.limit)}

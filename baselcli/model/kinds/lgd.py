@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from baselcli.formulas.arrays import Floats
 from baselcli.model.audit import AuditedRows, with_constant_columns
-from baselcli.model.kinds.base import PREDICTION_CAPPED
+from baselcli.model.kinds.base import prediction_capped
 from baselcli.model.kinds.fraction import FractionModel
 from baselcli.model.terms import NumericInput, Rename, term_inputs
 from baselcli.notices import note, warning
@@ -23,7 +23,7 @@ class LgdModel(FractionModel):
     """A model of the loss given default. Its regression may be one of the recovery rate, which is 1 − LGD."""
 
     keys_of_kind = ("predicts",)
-    calibration_keys = ("scale", "downturn_scale", "downturn_add_on", "downturn_values")
+    calibration_keys = ("scale", "best_estimate_scale", "cap", "downturn_scale", "downturn_add_on", "downturn_values")
 
     kind: Literal["lgd"]
     predicts: Literal["lgd", "recovery"] = "lgd"
@@ -48,19 +48,17 @@ class LgdModel(FractionModel):
         lgd = self.uncalibrated(rows)
         if self.calibration is None:
             return lgd
-        lgd = lgd * self.calibration.scale
-        rows.count(self.output, PREDICTION_CAPPED, lgd > 1)
-        return np.minimum(lgd, 1)
+        return _capped(lgd * self.calibration.scale, self.calibration.cap, self.output, rows)
 
     def downturn_lgd(self, rows: AuditedRows) -> Floats:
-        """Return `scale × LGD + add-on`, up to 1, with the drivers of the LGD held at their downturn values."""
+        """Return `scale × LGD + add-on`, up to the cap, with the drivers of the LGD held at their downturn values."""
         calibration = self.calibration
         assert calibration and calibration.downturn_scale
         lgd = self.uncalibrated(with_constant_columns(calibration.downturn_values, rows))
         lgd = lgd * calibration.downturn_scale + calibration.downturn_add_on
-        rows.count(DOWNTURN_LGD, PREDICTION_CAPPED, lgd > 1)
+        lgd = _capped(lgd, calibration.cap, DOWNTURN_LGD, rows)
         rows.count(DOWNTURN_LGD, NO_CAPITAL, lgd == 0)
-        return np.minimum(lgd, 1)
+        return lgd
 
     def predicted_columns(self, rows: AuditedRows) -> dict[str, Any]:
         lgd = self.predict(rows)
@@ -77,3 +75,8 @@ class LgdModel(FractionModel):
             values = {rename(column): value for column, value in self.calibration.downturn_values.items()}
             keys["calibration"] = self.calibration.model_copy(update={"downturn_values": values})
         return keys
+
+
+def _capped(lgd: Floats, cap: float, column: str, rows: AuditedRows) -> Floats:
+    rows.count(column, prediction_capped(cap), lgd > cap)
+    return np.minimum(lgd, cap)

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.links import expit, logit
 from baselcli.model.audit import AuditedRows
-from baselcli.model.kinds.base import PREDICTION_CAPPED, RULES, Model, ModelMethod
+from baselcli.model.kinds.base import RULES, Model, ModelMethod, prediction_capped
 from baselcli.model.kinds.calibration import Calibration
 from baselcli.model.scorecard.scale import Scorecard
 from baselcli.model.terms import AnyTerm, BinnedTerm, Predictor, band_edges
@@ -17,6 +17,8 @@ from baselcli.notices import note
 from baselcli.specs import Share, Spec, Text
 
 PD_FLOORED = note("pd_floored", "raised to the model's floor")
+MAX_PD_WITH_MARGIN = 0.999
+"""A margin of conservatism raises no PD beyond this, because a PD of 1 means that the loan is in default."""
 
 
 class Grade(Spec):
@@ -28,8 +30,12 @@ class Grade(Spec):
 
 
 def conservative_pd(pd: Floats, calibration: Calibration) -> Floats:
-    """Return `pd × (1 + margin of conservatism)`, held between the calibration's floor and 1."""
-    return np.clip(pd * (1 + calibration.margin), calibration.floor, 1)
+    """Return `pd × (1 + margin of conservatism)`, and at least the calibration's floor.
+
+    The margin stops at `MAX_PD_WITH_MARGIN`. A PD that is higher without the margin stays as it is.
+    """
+    with_margin = np.minimum(pd * (1 + calibration.margin), np.maximum(pd, MAX_PD_WITH_MARGIN))
+    return np.maximum(with_margin, calibration.floor)
 
 
 def _logit_mean(model: "PdModel", rows: AuditedRows) -> Floats:
@@ -97,7 +103,9 @@ class PdModel(Model):
         pd = expit(self.log_odds(rows)) if calibration.shift else self.uncalibrated(rows)
         with_margin = pd * (1 + calibration.margin)
         rows.count(self.output, PD_FLOORED, with_margin < calibration.floor)
-        rows.count(self.output, PREDICTION_CAPPED, with_margin > 1)
+        if calibration.margin:
+            is_capped = (with_margin > MAX_PD_WITH_MARGIN) & (pd < MAX_PD_WITH_MARGIN)
+            rows.count(self.output, prediction_capped(MAX_PD_WITH_MARGIN), is_capped)
         return conservative_pd(pd, calibration)
 
     def grade_positions(self, pd: Floats) -> Integers:
