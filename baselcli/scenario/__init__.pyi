@@ -1,6 +1,8 @@
 from .driver_paths import ADVERSE as ADVERSE, BASELINE as BASELINE, MITIGATED as MITIGATED, DriverPaths as DriverPaths
 from .panel import MAX_SECTIONS as MAX_SECTIONS, Panel as Panel, lagged as lagged, nan_mean as nan_mean
+from .ranges import FittedRange as FittedRange, fitted_ranges as fitted_ranges
 from .reader import DEFAULT_HORIZON as DEFAULT_HORIZON, PathTables as PathTables, ScenarioReader as ScenarioReader
+from .reporting_date import BookDates as BookDates, ReportingDate as ReportingDate
 from .scenario_file import (
     MAX_HORIZON as MAX_HORIZON,
     DriverChange as DriverChange,
@@ -13,6 +15,7 @@ from .shocks import (
     Shock as Shock,
     relief_warnings as relief_warnings,
     reversed_shock_warnings as reversed_shock_warnings,
+    sign_change_warnings as sign_change_warnings,
 )
 from .table_paths import ReadAs as ReadAs
 from .trends import lag_correlations as lag_correlations, trend_charts as trend_charts

@@ -37,6 +37,8 @@ class PeriodGrid:
     periods: range
     frequency: Frequency
     interpolate: bool = False
+    remedy_at_start: str = "The paths must begin when the forecast does."
+    """What to advise if a path has no value for the first period."""
 
     def align(self, series: MacroSeries, source: Table) -> dict[str, Floats]:
         """Return each series as sections by periods, with NaN for a gap. Notes name the table `source`.

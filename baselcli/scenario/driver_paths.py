@@ -34,6 +34,12 @@ class DriverPaths:
     descriptions: list[str]
     """Each change and mitigation of the scenario file, in words."""
     period_labels: list[str]
+    as_of: str | None
+    """The reporting date, as in 2024-12-31. It is None if neither the user, the book nor a table gives a date."""
+    months_before_paths: int
+    """The whole months between the reporting date and the start of the first period."""
+    misfits: frozenset[str]
+    """The drivers that were warned of, because their path or shock does not suit the range of the models."""
     trends: dict[str, int]
     """The drivers that follow their trend in the baseline, each with the number of past periods that set it."""
     table_paths: dict[str, dict[str, TablePath]]

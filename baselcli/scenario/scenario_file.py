@@ -32,6 +32,11 @@ class DriverChange(Spec):
     recovery: int = Field(0, ge=0)
     sections: Names = ()
 
+    @property
+    def is_dated(self) -> bool:
+        """Whether `start` is a period of the calendar, and not a count."""
+        return not (self.start.isdecimal() and len(self.start) < len("2024"))
+
     def shares(self, sections: Sequence[str], periods: range, frequency: Frequency) -> Floats:
         """Return the share of the shock that applies, as sections by periods."""
         keys = [level_key(name) for name in sections]
@@ -53,12 +58,11 @@ class DriverChange(Spec):
 
     def _first_step(self, periods: range, frequency: Frequency) -> int:
         """Return the place of `start` among the periods, counted from 0."""
-        is_count = self.start.isdecimal() and len(self.start) < len("2024")
-        if is_count:
-            step = int(self.start) - 1
-        else:
+        if self.is_dated:
             month = month_of(parse_date_option(self.start, "start").start)
             step = month // MONTHS_IN[frequency] - periods.start
+        else:
+            step = int(self.start) - 1
         if not 0 <= step < len(periods):
             raise InputError(
                 f"The change to {self.column} starts at {self.start}, outside the {len(periods)} forecast periods."
@@ -83,6 +87,10 @@ class Scenario(Spec):
     trend_periods: int = Field(8, ge=2)
     changes: tuple[DriverChange, ...] = ()
     mitigation: tuple[DriverChange, ...] = ()
+
+    @property
+    def is_dated(self) -> bool:
+        return any(change.is_dated for change in (*self.changes, *self.mitigation))
 
     def descriptions(self) -> list[str]:
         """Return each change and each mitigation in words."""

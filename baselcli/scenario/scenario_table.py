@@ -10,7 +10,7 @@ from functools import partial
 from typing import NamedTuple
 
 from baselcli.errors import InputError, listed, quoted
-from baselcli.formulas.arrays import Mask
+from baselcli.formulas.arrays import Integers, Mask
 from baselcli.scenario.alignment import MacroSeries
 from baselcli.scenario.panel import MAX_SECTIONS
 from baselcli.scenario.series import period_columns, read_series
@@ -39,11 +39,12 @@ class ScenarioVariable:
     series: MacroSeries
     """The values, in the one column VALUE. The table's history comes before the scenario's own values."""
     months: range
-    """The months from the scenario's first value to its last."""
+    """The months from the scenario's first row to its last, with those whose cell is blank, but without history."""
+    first_value_month: int
 
     @property
     def end_month(self) -> int:
-        """The first month after the period of the last value."""
+        """The first month after the period of the last row."""
         months_in_period = MONTHS_IN[self.series.frequency]
         return (self.months[-1] // months_in_period + 1) * months_in_period
 
@@ -88,26 +89,43 @@ class ScenarioTable:
         """Return whether any scenario has a variable with this label."""
         return any(self._locate(part, label, is_only_driver=False) for part in self._parts)
 
-    def variable(self, label: str, scenario: str | None, flag: str, is_only_driver: bool) -> ScenarioVariable | None:
-        """Return one scenario's variable, or None if the table lacks it. `flag` is what chooses the scenario.
+    def scenario_names(self, label: str, is_only_driver: bool) -> list[str]:
+        """Return the names of the scenarios that have a variable with this label. The history is not one of them."""
+        return [name for name in self._locations(label, is_only_driver) if name and not self._is_history(name)]
+
+    def variable(
+        self, label: str, scenario: str | None, flag: str | None, is_only_driver: bool
+    ) -> ScenarioVariable | None:
+        """Return one scenario's variable, or None if the table lacks it. `flag` chooses the scenario, if one does.
 
         If a model has only one driver, a table with only one series need not name it.
         """
         locations = self._locations(label, is_only_driver)
-        histories = [name for name in locations if _NAME_OF_HISTORY.search(name) and len(self._parts) > 1]
+        histories = [name for name in locations if self._is_history(name)]
         candidates = [name for name in locations if name not in histories or name_key(name) == name_key(scenario or "")]
         if not candidates:
             return None
         chosen = self._choose_scenario(candidates, scenario, flag)
-        series = self._read(locations[chosen])
-        series = replace(series, frame=series.frame.dropna())
+        with_blanks = self._read(locations[chosen])
+        series = replace(with_blanks, frame=with_blanks.frame.dropna())
         if series.frame.empty:
             return None
-        months = series.frame.index.get_level_values("month")
-        own_months = range(months.min(), months.max() + 1)
+        first_value_month = _months(series).min()
         for name in histories:
-            series = _with_history(series, self._read(locations[name]), own_months.start)
-        return ScenarioVariable(locations[chosen].rows, chosen, series, own_months)
+            series = _with_history(series, self._read(locations[name]), first_value_month)
+
+        # A scenario is rightly blank in the periods of which the same table gives the history.
+        row_months = _months(with_blanks)
+        history_months = _months(series)[_months(series) < first_value_month]
+        if _has_column_of_history(locations[chosen].rows):
+            first_month = first_value_month
+        else:
+            first_month = row_months[row_months > history_months.max(initial=row_months.min() - 1)].min()
+        months = range(first_month, row_months.max() + 1)
+        return ScenarioVariable(locations[chosen].rows, chosen, series, months, first_value_month)
+
+    def _is_history(self, name: str) -> bool:
+        return bool(_NAME_OF_HISTORY.search(name)) and len(self._parts) > 1
 
     def _rows_of_country(self, sheets: dict[str, Table], country: str) -> dict[str, Table]:
         kept = {}
@@ -150,7 +168,7 @@ class ScenarioTable:
             return _Location(table, value_column or VALUE)
         return None
 
-    def _choose_scenario(self, names: list[str], wanted: str | None, flag: str) -> str:
+    def _choose_scenario(self, names: list[str], wanted: str | None, flag: str | None) -> str:
         """Choose a scenario by its whole name, or by words that only its name has."""
         matching = names
         if wanted is not None:
@@ -161,7 +179,8 @@ class ScenarioTable:
         if names == [""]:
             raise InputError(f"{flag}: {self.name} has no column `scenario`, and no sheets, to name its scenarios.")
         problem = "several scenarios" if matching else f"no scenario {quoted(wanted)}"
-        raise InputError(f"{self.name} has {problem}. Give {flag} one of: {listed(map(quoted, matching or names))}.")
+        remedy = f"Give {flag} one of" if flag else "Keep in it only one of"
+        raise InputError(f"{self.name} has {problem}. {remedy}: {listed(map(quoted, matching or names))}.")
 
     def _read(self, location: _Location) -> MacroSeries:
         layout = self.layout
@@ -186,8 +205,17 @@ def _with_history(series: MacroSeries, history: MacroSeries, first_month: int) -
     """Return the series with the values of `history` from before `first_month` in front."""
     import pandas as pd
 
-    is_earlier = history.frame.index.get_level_values("month") < first_month
-    return replace(series, frame=pd.concat([history.frame[is_earlier], series.frame]))
+    earlier = history.frame[_months(history) < first_month].dropna()
+    return replace(series, frame=pd.concat([earlier, series.frame]))
+
+
+def _months(series: MacroSeries) -> Integers:
+    return series.frame.index.get_level_values("month").to_numpy()
+
+
+def _has_column_of_history(table: Table) -> bool:
+    """Return whether a table keeps its history in columns of its own, such as `unemployment_actual`."""
+    return any(_NAME_OF_HISTORY.search(column.replace("_", " ")) for column in table.columns)
 
 
 def _rows_labelled(table: Table, label: str) -> Table | None:

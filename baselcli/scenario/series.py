@@ -67,7 +67,7 @@ class SeriesSpec(Spec):
         for argument in self.series:
             name, source = _name_and_source(argument)
             series_table = open_beside(table, source)
-            series = read_series(series_table, name, section_column, sections, period_column)
+            series = read_series(series_table, name, section_column, sections, period_column, has_series_flags=True)
             grids += grid.align(series, series_table).items()
         return grids
 
@@ -95,16 +95,23 @@ def read_series(
     sections: Sequence[str],
     likely_period: str | None,
     columns: Sequence[str] | None = None,
+    *,
+    has_series_flags: bool = False,
 ) -> MacroSeries:
     """Read the series of a long or a wide table.
 
     The one series of a wide table is called `name`. From a long table, `columns` are read, or else every column of
-    numbers. `likely_section` and `likely_period` are the first names to try for those two columns.
+    numbers. `likely_section` and `likely_period` are the first names to try for those two columns. If they are not
+    found, the error advises the flags of `SeriesSpec` only if the command `has_series_flags`.
     """
     if periods := period_columns(table):
-        return _read_wide(table, name, likely_section, sections, periods)
+        remedy = "Name it with --series-section." if has_series_flags else "Add one, or keep only one row."
+        return _read_wide(table, name, likely_section, sections, periods, remedy)
     kinds = table.kinds(table.columns)
     period = _period_column(table, likely_period, [column for column in kinds if kinds[column] == "date"])
+    if period is None:
+        remedy = "Name it with --series-period." if has_series_flags else 'Call that column "period".'
+        raise InputError(f"{table.name} has no column of periods, and no columns named as periods. {remedy}")
     others = [column for column in table.columns if column != period]
     section = _section_column(table, likely_section, sections, others)
     if columns is None:
@@ -112,16 +119,12 @@ def read_series(
     return _read_long(table, section, period, columns)
 
 
-def _period_column(table: Table, likely_name: str | None, date_columns: Sequence[str]) -> str:
+def _period_column(table: Table, likely_name: str | None, date_columns: Sequence[str]) -> str | None:
     """Find the column of periods by its name or, failing that, as the first column of dates."""
     for name in (likely_name, *_PERIOD_NAMES):
         if name and (column := table.find(name)):
             return column
-    if not date_columns:
-        raise InputError(
-            f"{table.name} has no column of periods, and no columns named as periods. Name it with --series-period."
-        )
-    return date_columns[0]
+    return next(iter(date_columns), None)
 
 
 def _section_column(
@@ -141,15 +144,14 @@ def _section_column(
 
 
 def _read_wide(
-    table: Table, name: str, likely_section: str | None, sections: Sequence[str], periods: Sequence[str]
+    table: Table, name: str, likely_section: str | None, sections: Sequence[str], periods: Sequence[str], remedy: str
 ) -> MacroSeries:
-    """Read a wide table, by first melting it into a long one."""
+    """Read a wide table, by first melting it into a long one. `remedy` is the advice if it names no sections."""
     others = [column for column in table.columns if column not in periods]
     section = _section_column(table, likely_section, sections, others)
     if section is None and table.count() > 1:
         raise InputError(
-            f"No column of {table.name} holds the panel's sections ({listed(sections, 4)}). "
-            "Name it with --series-section."
+            f"{table.name} has several rows, but no column holds the sections ({listed(sections, 4)}). {remedy}"
         )
     row_names, values = table.gather(partial(_wide_rows, section, periods), Needs(periods, [section]))
     melted = {

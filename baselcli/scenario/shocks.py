@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from baselcli.errors import InputError, quoted
+from baselcli.errors import InputError, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.notices import Notice, warning
 from baselcli.results import figure
@@ -68,16 +68,27 @@ class Shock:
         return f"{self.column} {self.size:+g} (absolute)"
 
 
+def sign_change_warnings(shocks: Iterable[Shock]) -> list[Notice]:
+    """Warn of relative shocks of below −100%. Pass those to drivers that are not known to take both signs."""
+    impossible = [str(shock) for shock in shocks if shock.kind == "relative" and shock.size < -1]
+    if not impossible:
+        return []
+    text = (
+        f"A fall of more than 100% takes a positive value below 0: {listed(impossible)}. Write -50% to halve a value, "
+        "or -2 to take 2 from it."
+    )
+    return [warning("shock_changes_sign", text)]
+
+
 def reversed_shock_warnings(shocks: Iterable[str]) -> list[Notice]:
     """Warn of relative shocks that met a negative value. For example, −50% raises a growth rate of −2 to −1."""
-    return [
-        warning(
-            "relative_shock_to_negative_value",
-            f"The shock {shock} meets values below 0, which it moves the other way. Write it as a change such as -2, "
-            "or as a level such as =-3.",
-        )
-        for shock in sorted(shocks)
-    ]
+    if not (reversed_shocks := sorted(shocks)):
+        return []
+    text = (
+        f"A relative shock moves values below 0 the other way, and some are met by: {listed(reversed_shocks)}. Write "
+        "a change such as -2, or a level such as =-3."
+    )
+    return [warning("relative_shock_to_negative_value", text)]
 
 
 def relief_warnings(base_loss: float, stressed_loss: float) -> list[Notice]:

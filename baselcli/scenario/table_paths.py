@@ -22,6 +22,8 @@ from baselcli.scenario.workbooks import VALUE
 from baselcli.tables import MONTHS_IN, period_label
 
 ReadAs = Literal["level", "shift", "index", "inverse-index", "change", "growth", "annual-growth"]
+ACCUMULATED = ("change", "growth", "annual-growth")
+"""The kinds of path whose figures are added up or compounded from today."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class TablePath:
     acts_as: Literal["level", "addend", "factor"]
     values: Floats
     """The path, as sections by periods."""
+    levels: Floats | None = None
+    """The table's own figures for those periods, if they are in the unit of the driver."""
 
     def from_today(self, today: Floats, sections: Integers, steps: slice) -> Floats:
         """Return the driver's level as rows by periods, from each row's value today and the number of its section."""
@@ -49,14 +53,15 @@ def table_path(driver: str, variable: ScenarioVariable, read_as: ReadAs | None, 
             f"--read-as {driver}=shift.",
         )
     if read_as is None or read_as == "level":
-        return TablePath("level", _future_values(driver, variable, grid))
-    if read_as in ("change", "growth", "annual-growth"):
+        levels = _future_values(driver, variable, grid)
+        return TablePath("level", levels, levels)
+    if read_as in ACCUMULATED:
         return _accumulated_path(driver, variable, read_as, grid)
 
     values = _future_values(driver, variable, grid)
     today = _values_today(driver, variable, read_as, grid)
     if read_as == "shift":
-        return TablePath("addend", values - today)
+        return TablePath("addend", values - today, values)
     if (values <= 0).any() or (today <= 0).any():
         raise InputError(f"{variable.table.name}: the path of {driver} is not above 0, so it is no index.")
     return TablePath("factor", values / today if read_as == "index" else today / values)
@@ -68,7 +73,7 @@ def _future_values(driver: str, variable: ScenarioVariable, grid: PeriodGrid) ->
     if np.isnan(values).any():
         section, step = np.argwhere(np.isnan(values))[0]
         where = "" if variable.series.is_national else f" for {grid.sections[section]}"
-        remedy = "Fill it in, or shorten --horizon." if step else "The paths must begin when the forecast does."
+        remedy = f"Fill it in, or end the scenario before it with --horizon {step}." if step else grid.remedy_at_start
         period = period_label(grid.periods[step], grid.frequency)
         raise InputError(f"{variable.table.name} has no {driver}{where} in {period}. {remedy}")
     return values

@@ -56,4 +56,6 @@ class ScenarioSpec(Spec):
             read_as=self.read_as,
             country=self.country,
             interpolate=self.interpolate,
+            scenario_flag="--scenario-name",
+            base_flag="--base-name",
         )

@@ -78,7 +78,7 @@ def range_warnings(forecaster: Forecaster, case: str, paths: Paths, checked_path
     if outside := int(((forecast.rate < 0) | (forecast.rate > 1)).sum()):
         text = (
             f"In the {case} case the rate leaves 0..1 in {counted(outside, 'section-period')}, and is left "
-            "so. A fractional link would keep it in range."
+            "so. `stress fit --link fractional` would keep it in range."
         )
         warnings.append(warning("forecast_rate_out_of_range", text))
     if (forecast.balance < 0).any():
@@ -93,7 +93,7 @@ def _extrapolation_warnings(
     lags_of_series: dict[str, list[StressDriver]] = {}
     for model in forecaster.models.stress_models:
         for driver in model.drivers:
-            if driver.column in paths:
+            if driver.column in paths and driver.column not in forecaster.scenario.misfits:
                 lags_of_series.setdefault(driver.series, []).append(driver)
 
     grids = forecaster.history_then_paths(paths)

@@ -8,7 +8,7 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.model import LgdModel, StressModel
-from baselcli.scenario import DriverPaths, ScenarioReader, nan_mean, open_scenario
+from baselcli.scenario import DriverPaths, FittedRange, ScenarioReader, fitted_ranges, nan_mean, open_scenario
 from baselcli.stress.forecast.anchor import anchor_shift, faded_shift
 from baselcli.stress.forecast.lgd import lgd_at_averages, lgd_with_default_rate
 from baselcli.stress.forecast.models import open_forecast_models
@@ -157,8 +157,17 @@ class Forecaster:
             horizon=spec.horizon,
             section_column=spec.section or self.models.rate.section,
             period_column=self.models.rate.period,
+            ranges=self._known_ranges(),
         )
         return reader.read(open_scenario(spec.scenario, self.table.runtime), self.models.drivers, spec.scenario_name)
+
+    def _known_ranges(self) -> dict[str, FittedRange]:
+        """Return the models' range of each driver. The panel gives that of one which enters as a change or growth."""
+        models = self.models
+        recorded = fitted_ranges(model for model in (models.rate, models.balance, models.lgd) if model)
+        # An index, such as one of prices, may rightly lie above all its past values, so only its unit is checked.
+        means = {driver: float(np.nanmean(np.abs(self.start.history[driver]))) for driver in models.drivers}
+        return {driver: FittedRange(mean, mean, is_only_mean=True) for driver, mean in means.items()} | recorded
 
     def _paths_by_case(self) -> dict[str, Paths]:
         sections = np.arange(len(self.start.sections))
@@ -178,7 +187,10 @@ class Forecaster:
         grids = self.history_then_paths(paths)
         lgd = self._projections[model.target].forecast(grids, self.start.look_back) / model.whole
         if ((lgd < 0) | (lgd > 1)).any():
-            text = f"The model of {model.target} leaves 0..1, and is held to it. Check its --unit and --link."
+            text = (
+                f"The model of {model.target} leaves 0..1, and is held to it. If it is in percent, fit it with "
+                "`stress fit --unit percent`. `stress fit --link fractional` keeps it in range."
+            )
             self.table.runtime.notices.warn("forecast_lgd_out_of_range", text)
         return np.clip(lgd, 0, 1)
 

@@ -44,6 +44,7 @@ def stress_forecast(table: Table, spec: ForecastSpec, sink: Sink | None = None) 
         table.runtime.notices.note("stock_totals_are_means", text)
     result = ForecastResult(
         scenario=forecaster.scenario.name,
+        as_of=forecaster.scenario.as_of,
         shocks=forecaster.scenario.descriptions,
         basis=forecaster.basis,
         base_loss=totals["base_loss"],

@@ -107,6 +107,7 @@ class ForecastResult(Result):
     """A portfolio's losses in the baseline, in the adverse scenario and with any mitigation."""
 
     scenario: str = figure("Scenario", "text", "The name of the scenario.")
+    as_of: str | None = figure("Reporting date", "text", "The end of the panel, after which the scenario begins.")
     shocks: list[str]
     basis: RateBasis = figure("Basis", "text", "Whether the rate is a flow of new defaults, or the stock in default.")
     base_loss: float = figure("Base defaulted balance", "money", "The defaulted balance in the baseline.")
@@ -246,6 +247,7 @@ class ForecastResult(Result):
         return Facts.of(
             self.scenario,
             self,
+            "as_of",
             "base_loss",
             self._band_fact(BASELINE),
             "stressed_loss",

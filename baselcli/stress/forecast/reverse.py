@@ -56,6 +56,7 @@ def stress_reverse(table: Table, spec: ReverseSpec) -> ReverseResult:
     warnings += input_warnings(forecaster) + relief_warnings(base_loss, stressed_loss)
     drawn = _drawn_points(crossing)
     return ReverseResult(
+        as_of=forecaster.scenario.as_of,
         measure=total_amount_name(forecaster.basis) if spec.lgd is None else "credit loss",
         multiple=multiple,
         conclusion=conclusion,

@@ -9,6 +9,7 @@ from baselcli.results import Block, Chart, Facts, Paragraph, Result, Series, fig
 class ReverseResult(Result):
     """A reverse stress test. At the multiple m, each driver is `baseline + m × (adverse − baseline)`."""
 
+    as_of: str | None = figure("Reporting date", "text", "The end of the panel, after which the scenario begins.")
     measure: str = figure("Measure", "text", "What the losses are: a defaulted balance, or a credit loss.")
     multiple: float | None = figure(
         "Multiple", "number", "The least multiple of the scenario that reaches the loss. It is empty if none does."
@@ -23,7 +24,7 @@ class ReverseResult(Result):
     """Some multiples under the key `multiple`, and the loss at each of them under `loss`."""
 
     def describe(self) -> list[Block]:
-        summary = Facts.of(f"Reverse stress test: {self.measure}", self, "base_loss", "stressed_loss", "loss")
+        summary = Facts.of(f"Reverse stress test: {self.measure}", self, "as_of", "base_loss", "stressed_loss", "loss")
         return [summary, Paragraph(self.conclusion), self._chart()]
 
     def _chart(self) -> Chart:

@@ -1,7 +1,5 @@
 """`stress loans`: take a loan file through a shock or a scenario, to expected loss, grades, RWA and capital."""
 
-import numpy as np
-
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.model import audit_notices
 from baselcli.notices import Notice
@@ -12,6 +10,7 @@ from baselcli.scenario import (
     DriverPaths,
     ScenarioReader,
     Shock,
+    fitted_ranges,
     open_scenario,
     relief_warnings,
     reversed_shock_warnings,
@@ -28,9 +27,6 @@ from baselcli.tables import (
     Segments,
     Sink,
     Table,
-    last_day,
-    months_of,
-    parse_date_option,
     write_with_added_columns,
 )
 
@@ -42,7 +38,7 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
     segments = Segments.of(table, spec.by)
     sections = Segments.of(table, spec.section, "--section", MAX_SECTIONS)
     shocks = _shocks_as_changes(table, spec, scorer.drivers)
-    paths = _read_paths(table, spec, scorer.drivers, sections, shocks)
+    paths = _read_paths(table, spec, scorer, sections, shocks)
     windows_per_period = MONTHS_IN[spec.frequency] / spec.pd_window if spec.has_scenario else None
 
     projection = LoanProjection(scorer, paths, windows_per_period, sections, segments)
@@ -61,6 +57,7 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
         shocks=[Shock.parse(change.column, change.shock) for change in shocks],
         segments=[segment_figures(name, sums.by_segment[code], has_rwa) for code, name in enumerate(segment_names)],
         scenario=paths.name if periods else None,
+        as_of=paths.as_of,
         changes=paths.descriptions if periods else None,
         loss_in_default=total.loss_in_default if total.performing < total.n else None,
         opening_rwa=total.opening_rwa if periods and has_rwa else None,
@@ -83,7 +80,7 @@ def _shocks_as_changes(table: Table, spec: StressLoansSpec, drivers: list[str]) 
 
 
 def _read_paths(
-    table: Table, spec: StressLoansSpec, drivers: list[str], sections: Segments, shocks: list[DriverChange]
+    table: Table, spec: StressLoansSpec, scorer: LoanScorer, sections: Segments, shocks: list[DriverChange]
 ) -> DriverPaths:
     """Read the scenario, with the shocks on top. Shocks without a scenario are a path of one period."""
     reader = ScenarioReader(
@@ -91,23 +88,16 @@ def _read_paths(
         spec.path_tables,
         sections=sections.names,
         frequency=spec.frequency,
-        first_period=_first_period(spec),
+        as_of=spec.as_of,
+        ranges=fitted_ranges(scorer.models),
         horizon=spec.horizon if spec.has_scenario else 1,
         section_column=sections.column,
     )
     scenario = open_scenario(spec.scenario, table.runtime).with_changes(shocks)
-    paths = reader.read(scenario, drivers, spec.scenario_name)
+    paths = reader.read(scenario, scorer.drivers, spec.scenario_name)
     if paths.trends:
         raise InputError("A loan file has no history to take a trend from. Give the base case with --base-paths.")
     return paths
-
-
-def _first_period(spec: StressLoansSpec) -> int | None:
-    """Return the period after the one that holds `--as-of`."""
-    if spec.as_of is None:
-        return None
-    [month] = months_of(np.array([last_day(parse_date_option(spec.as_of, "--as-of"))]))
-    return int(month) // MONTHS_IN[spec.frequency] + 1
 
 
 def _notices(sums: StressedLoanSums, has_rwa: bool) -> list[Notice]:

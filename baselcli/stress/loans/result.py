@@ -86,6 +86,9 @@ class StressLoansResult(StressedSegment, Result):
     shocks: list[Shock]
     segments: list[StressedSegment]
     scenario: str | None = figure("Scenario", "text", "The name of the scenario.", optional=True)
+    as_of: str | None = figure(
+        "Reporting date", "text", "The date of the loans, after which the scenario begins.", optional=True
+    )
     changes: list[str] | None = field(metadata=IF_SET)
     loss_in_default: float | None = figure(
         "Loss on loans already in default",
@@ -150,8 +153,8 @@ class StressLoansResult(StressedSegment, Result):
         return [_migration_grid(self.migration)] if self.migration else []
 
     def _summary(self) -> Facts:
-        names: list[str | Fact] = ["ead", "base_loss", "stressed_loss", "increase", "mitigated_loss", "loss_in_default"]
-        names += ["migration.downgraded", "opening_rwa", "peak_rwa"]
+        names: list[str | Fact] = ["as_of", "ead", "base_loss", "stressed_loss", "increase", "mitigated_loss"]
+        names += ["loss_in_default", "migration.downgraded", "opening_rwa", "peak_rwa"]
         labels = {"base_loss": "Base expected loss", "stressed_loss": "Stressed expected loss"}
         if self.capital:
             names += ["capital.opening_ratio", "capital.lowest_ratio", "capital.shortfall"]

@@ -53,7 +53,9 @@ class StressLoansSpec(IrbSpec, CapitalPathSpec, ScenarioSpec, ExposureSpec):
     )
     by: Text | None = option(None, "Column of the segment.", "COL")
     keep: Names | None = option(None, "Input columns to carry into the output. Default: all.", "A,B")
-    as_of: Text | None = TIME.option(None, "Date of the loans. Default: just before the scenario's table.", "DATE")
+    as_of: Text | None = TIME.option(
+        None, "Date of the loans. Default: their own, or just before the paths begin.", "DATE"
+    )
     frequency: Frequency = TIME.option("quarter", "Length of a period.")
     section: Text | None = TIME.option(None, "Column of the region, if paths or changes differ by region.", "COL")
     pd_window: int = TIME.option(12, "Months within which the PD model predicts default.", "N", ge=1, le=600)

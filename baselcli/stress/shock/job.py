@@ -13,7 +13,7 @@ from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.model import ModelSource, StressModel, open_model
 from baselcli.notices import Notice, warning
-from baselcli.scenario import Shock, relief_warnings, reversed_shock_warnings
+from baselcli.scenario import Shock, relief_warnings, reversed_shock_warnings, sign_change_warnings
 from baselcli.stress.portfolio import read_portfolio
 from baselcli.stress.projection import macro_drivers_of
 from baselcli.stress.shock.response import ShockResponse
@@ -82,11 +82,18 @@ def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> Sho
         exact_increase=exact_loss / base_loss - 1 if base_loss and exact_loss is not None else None,
         sections=[ShockedSection(**row) for row in rows.to_pylist()],
         notices=(
+            *_sign_change_warnings(shocks, models),
             *reversed_shock_warnings(response.reversed_shocks(models)),
             *relief_warnings(base_loss, stressed_loss),
             *_unit_warnings(rate_model, rate_column, rate),
         ),
     )
+
+
+def _sign_change_warnings(shocks: list[Shock], models: list[StressModel]) -> list[Notice]:
+    drivers = [driver for model in models for driver in macro_drivers_of(model)]
+    signed = {driver.series.lower() for driver in drivers if driver.low < 0 < driver.high}
+    return sign_change_warnings(shock for shock in shocks if shock.column.lower() not in signed)
 
 
 def _exact_rate(response: ShockResponse, model: StressModel | None, today: Floats, by_elasticity: Floats) -> Floats:
