@@ -1,7 +1,6 @@
 """The reporting date of a book of loans, after which a scenario's paths begin."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,9 +9,7 @@ from baselcli.book import reporting_dates
 from baselcli.errors import quoted
 from baselcli.tables import (
     MONTHS_IN,
-    Chunk,
     Frequency,
-    Needs,
     Table,
     first_days,
     last_day,
@@ -66,9 +63,8 @@ class BookDates:
         found = reporting_dates(book)
         if found is None:
             return None
-        column = found[0]
-        days = book.sum(partial(_first_and_last_day, column), Needs(text=[column]), "Checking loans")
-        return cls(column, ReportingDate(min(days)), ReportingDate(max(days)))
+        column, first, last = found
+        return cls(column, ReportingDate(first), ReportingDate(last))
 
     @property
     def only(self) -> ReportingDate | None:
@@ -78,8 +74,3 @@ class BookDates:
     def __str__(self) -> str:
         dates = self.only or f"dates from {self.first} to {self.last}"
         return f"column {quoted(self.column)} has {dates}"
-
-
-def _first_and_last_day(column: str, chunk: Chunk) -> set[np.datetime64]:
-    days = [last_day(date) for date in chunk.parsed_dates(column)[1]]
-    return {min(days), max(days)} if days else set()
