@@ -54,7 +54,10 @@ def risk_weight(
     arguments. K is multiplied by `scaling`, which is by default 1.06 under Basel II (44), and otherwise 1.
 
     A PD of 1 marks an exposure in default. It has `K = max(0, LGD − ELBE)` (272; CRE31.3), where `elbe` is the best
-    estimate of its expected loss, and by default the LGD.
+    estimate of its expected loss, and by default the LGD. Under the foundation approach K is 0, whatever the ELBE
+    (CRE35.3). That approach applies to non-retail exposures if `foundation` is True, and wherever `needs_foundation`.
+
+    Costs can take an LGD above 1, so one of up to 2 is accepted.
 
     >>> round(risk_weight(0.01, 0.45), 4)
     0.9232
@@ -62,7 +65,7 @@ def risk_weight(
     [0.3133, 0.4885]
     """
     pds = checked_numbers("pd", pd, high=1)
-    lgds = checked_numbers("lgd", lgd, high=1)
+    lgds = _checked_lgds("lgd", lgd)
     classes = _class_codes(asset_class)
     if floors:
         pds = np.maximum(pds, pd_floor(classes, regime, transactor=transactor))
@@ -71,12 +74,14 @@ def risk_weight(
         )
         lgds = np.maximum(lgds, lowest_lgd)
     correlation = asset_correlation(pds, classes, regime, turnover=turnover, financial=financial)
+    is_foundation = needs_foundation(classes, regime, turnover=turnover, financial=financial)
+    is_foundation = is_foundation | (foundation & is_non_retail(classes))
     weights = risk_weight_after_floors(
         pds,
         lgds,
         correlation,
         maturity=np.where(has_maturity_adjustment(classes), effective_maturity(maturity), np.nan),
-        elbe=checked_numbers("elbe", elbe, high=1),
+        elbe=np.where(is_foundation, np.nan, _checked_lgds("elbe", elbe)),
         scaling=scaling_factor(regime, scaling),
     )
     return number_or_array(weights)
@@ -87,7 +92,7 @@ def risk_weight_after_floors(
 ) -> Floats:
     """Take the last step of `risk_weight`, on arrays. `maturity` is NaN where no maturity adjustment applies.
 
-    The LGD is not checked, because a model may predict one above 1.
+    `elbe` is NaN where there is none, as under the foundation approach. No argument is checked.
     """
     performing = scaling * _capital_requirement(pd, lgd, correlation, maturity)
     in_default = np.maximum(lgd - _loss_in_default(lgd, elbe), 0)  # This is not scaled: CRR 153(1)(ii).
@@ -103,6 +108,32 @@ def _loss_in_default(lgd: Floats, elbe: Floats) -> Floats:
     return np.where(np.isnan(elbe), lgd, elbe)
 
 
+def needs_foundation(
+    classes: Integers, regime: Regime, *, turnover: ArrayLike | None = None, financial: ArrayLike = False
+) -> Mask:
+    """Mark the exposures for which Basel III bars a bank's own LGD and EAD (CRE30.34).
+
+    They are those to banks, to other `financial` institutions, and to corporates with a `turnover` above EUR 500
+    million.
+    """
+    is_large = checked_numbers("turnover", turnover) > parameters.MAX_AIRB_TURNOVER
+    is_barred_corporate = _is_class(classes, "corporate") & (is_large | checked_flags("financial", financial))
+    return (_is_class(classes, "bank") | is_barred_corporate) & (regime == "basel3")
+
+
+def is_non_retail(classes: Integers) -> Mask:
+    """Mark the exposures to corporates, sovereigns and banks, which alone have a foundation approach."""
+    return _is_class(classes, "corporate", "sovereign", "bank")
+
+
+def is_unsecured_supervisory_lgd(lgd: Floats, classes: Integers, regime: Regime, is_financial: Mask) -> Mask:
+    """Mark the LGDs that the foundation approach gives to a senior or a subordinated claim without collateral."""
+    has_lower_lgd = _is_class(classes, "corporate") & ~is_financial & (regime == "basel3")
+    is_senior = np.isclose(lgd, parameters.SENIOR_LGD)
+    is_senior |= has_lower_lgd & np.isclose(lgd, parameters.SENIOR_CORPORATE_LGD)
+    return is_senior | np.isclose(lgd, parameters.SUBORDINATED_LGD)
+
+
 def scaling_factor(regime: Regime, scaling: float | None = None) -> float:
     """Return the factor on the risk weight: `scaling` if it is given, and otherwise that of the regime."""
     checked_choice("regime", regime, get_args(Regime))
@@ -110,6 +141,8 @@ def scaling_factor(regime: Regime, scaling: float | None = None) -> float:
         return parameters.SCALING[regime]
     if not scaling > 0:
         raise InputError(f"scaling is {scaling:g}, but it must be above 0.")
+    if scaling > parameters.MAX_SCALING:
+        raise InputError(f"scaling is {scaling:g}, which looks like a percentage. Give a factor, as in 1.06.")
     return scaling
 
 
@@ -127,7 +160,7 @@ def capital_requirement(
     0.07385
     """
     pds = checked_numbers("pd", pd, high=1)
-    lgds = checked_numbers("lgd", lgd, high=1)
+    lgds = _checked_lgds("lgd", lgd)
     correlations = checked_numbers("correlation", correlation, high=1)
     if (correlations == 1).any():
         raise InputError("correlation must be below 1.")
@@ -300,6 +333,15 @@ def ead_floor(
     ccf = np.where(np.isnan(stated_ccf), class_ccf, stated_ccf)
     share = parameters.EAD_FLOOR_SHARE[regime] * ~_is_class(classes, "sovereign")
     return number_or_array(checked_numbers("drawn", drawn) + share * ccf * checked_numbers("undrawn", undrawn))
+
+
+def _checked_lgds(name: str, values: ArrayLike | None) -> Floats:
+    lgds = checked_numbers(name, values)
+    if (lgds > parameters.MAX_LGD).any():
+        raise InputError(
+            f"{name} holds {np.nanmax(lgds):g}, which looks like a percentage. Give a fraction, as in 0.45 for 45%."
+        )
+    return lgds
 
 
 def _class_codes(asset_class: ArrayLike) -> Integers:

@@ -46,6 +46,9 @@ ASSET_CLASSES = {
 SECURED_LGD_FLOORS = {                                          # CRE32.16-17, 32.58-59
     "financial": 0.00, "receivables": 0.10, "real_estate": 0.10, "other_physical": 0.15,
 }
+SENIOR_LGD           = 0.45                                     # 287; CRE32.6, supervisory and unsecured
+SENIOR_CORPORATE_LGD = 0.40                                     # CRE32.6, unless financial; not in Basel II
+SUBORDINATED_LGD     = 0.75                                     # 288; CRE32.7
 CONFIDENCE           = 0.999                                    # 272; CRE31.5
 MATURITY_SLOPE       = (0.11852, 0.05478)                       # 272; CRE31.5
 DEFAULT_MATURITY     = 2.5                                      # 318; CRE32.44
@@ -53,6 +56,7 @@ MIN_MATURITY         = 1.0                                      # 320; CRE32.46
 MAX_MATURITY         = 5.0                                      # 320; CRE32.46
 MIN_SME_TURNOVER     = 5.0                                      # 273; CRE31.8, in EUR millions
 MAX_SME_TURNOVER     = 50.0                                     # 273; CRE31.8, in EUR millions
+MAX_AIRB_TURNOVER    = 500.0                                    # CRE30.34, in EUR millions; not in Basel II
 SME_REDUCTION        = 0.04                                     # 273; CRE31.8
 FINANCIAL_MULTIPLIER = 1.25                                     # CRE31.7; not in Basel II
 TRANSACTOR_PD_FLOOR  = 0.0005                                   # CRE32.58
@@ -66,3 +70,7 @@ RWA_PER_CAPITAL      = 12.5                                     # 272; CRE31.5
 MIN_PD_FOR_MATURITY = 1e-5
 """This number is not in the texts. The maturity adjustment has a pole at a PD of 2.93e-6, so a PD below this one takes
 the adjustment of this one."""
+MAX_LGD = 2.0
+"""This number is not in the texts. Costs and interest can take an LGD above 1, but one above this is a percentage."""
+MAX_SCALING = 10.0
+"""This number is not in the texts. A scaling factor above it is a percentage."""

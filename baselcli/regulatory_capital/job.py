@@ -5,32 +5,45 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from baselcli.book import LoanFigure
+from baselcli.book import LoanFigure, check_book
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.irb import ASSET_CLASS_NAMES
-from baselcli.formulas.irb_parameters import RWA_PER_CAPITAL
+from baselcli.formulas.irb_parameters import MAX_LGD, RWA_PER_CAPITAL
 from baselcli.model import AuditedRows, CreditLine
 from baselcli.notices import NoticeLog
+from baselcli.regulatory_capital.estimates import MODELLED_EADS, MODELLED_LGDS, check_estimates, is_one_of
+from baselcli.regulatory_capital.exposure import check_exposure, find_credit_line, find_ead_column
 from baselcli.regulatory_capital.irb.calculator import IrbCalculator
 from baselcli.regulatory_capital.irb.notices import irb_notices
 from baselcli.regulatory_capital.result import FLOOR_LABELS, CapitalResult, CapitalTotals
 from baselcli.regulatory_capital.spec import CapitalSpec
+from baselcli.specs import unused_option
 from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Sink, Table, sum_by, write_with_added_columns
-
-_REGULATORY_COLUMNS = {"pd": ("grade_pd", "the PD of the grade"), "lgd": ("downturn_lgd", "a downturn LGD")}
-"""For --pd and --lgd, the column of `score` that capital calls for, and what that column holds."""
 
 
 def capital(table: Table, spec: CapitalSpec, sink: Sink) -> CapitalResult:
     """Write the loans with their capital to the sink, and return the totals."""
     task = _CapitalTask.of(table, spec)
-    _warn_of_unused_regulatory_columns(table, spec)
-    summary = write_with_added_columns(table, sink, task, task.needs, spec.keep, "Weighing")
+    check_book(table)
+    check_estimates(table, spec, pd=task.pd.column, lgd=task.lgd.column, ead=task.ead_column)
+    if task.credit_line is None:
+        check_exposure(table, task.ead_column)
+    summary = write_with_added_columns(table, sink, task, task.needs, spec.keep, "Computing RWA")
 
     total = CapitalTotals.of("all", summary.by_class.overall)
     notices = NoticeLog(irb_notices(summary.counts))
     if not total.n:
         notices.warn("empty_table", f"{table.name} has no rows.")
+    elif spec.elbe and not (spec.defaulted or summary.counts["defaulted"]):
+        notices.add(unused_option("elbe", "without --defaulted, as no loan has a PD of 1"))
+    classes = [CapitalTotals.of(ASSET_CLASS_NAMES[code], totals) for code, totals in summary.by_class.items()]
+    has_only_sovereigns = [totals.segment for totals in classes] == ["sovereign"]
+    if spec.limit and (spec.regime == "basel2" or spec.no_floors or has_only_sovereigns):
+        notices.note(
+            "limit_not_in_ead_floor",
+            "The EAD floor is the drawn amount, whatever --limit holds. Only the Basel III floors count the undrawn "
+            "amount, and not for sovereigns.",
+        )
     grades = None
     if task.grades.column:
         grades = [CapitalTotals.of(name, summary.by_grade[code]) for code, name in enumerate(task.grades.names)]
@@ -44,7 +57,7 @@ def capital(table: Table, spec: CapitalSpec, sink: Sink) -> CapitalResult:
         capital=total.capital,
         expected_loss=total.expected_loss,
         floors={floor: summary.counts[floor] for floor in FLOOR_LABELS if floor in summary.counts},
-        classes=[CapitalTotals.of(ASSET_CLASS_NAMES[code], totals) for code, totals in summary.by_class.items()],
+        classes=classes,
         grades=grades,
         notices=tuple(notices),
     )
@@ -72,12 +85,14 @@ class _CapitalTask:
 
     @classmethod
     def of(cls, table: Table, spec: CapitalSpec) -> Self:
-        irb = IrbCalculator.of(table, spec)
         grades = Segments.of(table, spec.grade or table.find("grade"), "--grade")
         pd = LoanFigure.of_text(table, spec.pd, "--pd", high=1)
-        lgd = LoanFigure.of_text(table, spec.lgd, "--lgd", high=1)
-        ead_column = _find_ead_column(table, spec)
-        return cls(irb, grades, pd, lgd, ead_column, _find_credit_line(table, spec, ead_column))
+        lgd = LoanFigure.of_text(table, spec.lgd, "--lgd", high=MAX_LGD)
+        ead_column = find_ead_column(table, spec)
+        has_lgd_model = is_one_of(table, lgd.column, MODELLED_LGDS)
+        has_ead_model = is_one_of(table, ead_column, MODELLED_EADS)
+        irb = IrbCalculator.of(table, spec, has_lgd_model=has_lgd_model, has_ead_model=has_ead_model)
+        return cls(irb, grades, pd, lgd, ead_column, find_credit_line(table, spec, ead_column))
 
     @property
     def needs(self) -> Needs:
@@ -113,43 +128,3 @@ class _CapitalTask:
         pds = np.ones(len(chunk))
         pds[is_performing] = self.pd.values(chunk.filter(is_performing))
         return pds
-
-
-def _warn_of_unused_regulatory_columns(table: Table, spec: CapitalSpec) -> None:
-    """Warn if the default column of the PD or the LGD is used although the table has one that suits capital better."""
-    for option, (column, meaning) in _REGULATORY_COLUMNS.items():
-        if table.find(column) and option not in spec.model_fields_set:
-            table.runtime.notices.warn(
-                "regulatory_estimate_not_used",
-                f"predicted_{option} is used, but capital calls for {meaning}. Pass --{option} {column}.",
-            )
-
-
-def _find_ead_column(table: Table, spec: CapitalSpec) -> str:
-    """Return the column of the EAD. If the user named none, warn when it is not the model's most prudent estimate."""
-    if "ead" in spec.model_fields_set:
-        return table.column(spec.ead, "--ead")
-    column = table.find("ead") or table.find("predicted_ead") or table.column("ead", "--ead")
-    modelled = table.find("downturn_ead") or table.find("predicted_ead")
-    if modelled not in (None, column):
-        table.runtime.notices.warn(
-            "regulatory_estimate_not_used",
-            f"{column} is used, but capital calls for the model's {modelled}. Pass --ead {modelled}.",
-        )
-    return column
-
-
-def _find_credit_line(table: Table, spec: CapitalSpec, ead_column: str) -> CreditLine | None:
-    """Return the columns for the EAD floor. It applies to a model's estimate, and to any other exposure on request."""
-    if spec.drawn or spec.limit or spec.standardised_ccf:
-        return CreditLine.of(table, spec.drawn, spec.limit)
-    is_modelled = ead_column in (table.find("predicted_ead"), table.find("downturn_ead"))
-    if not is_modelled or spec.no_floors:
-        return None
-    if table.find("limit") and (table.find("drawn") or table.find("balance")):
-        return CreditLine.of(table, None, None)
-    if spec.regime == "basel3":
-        table.runtime.notices.warn(
-            "ead_floor_not_applied", f"The EAD floor is not applied to {ead_column}. Pass --drawn COL and --limit COL."
-        )
-    return None

@@ -141,7 +141,7 @@ def test_a_number_can_stand_for_a_column():
     by_column = baselcli.capital(corporate(m=4), asset_class="corporate", maturity="m")
     by_number = baselcli.capital(corporate()[["ead"]], asset_class="corporate", pd="1%", lgd=0.45, maturity=4)
     assert by_number.rwa == by_column.rwa
-    with pytest.raises(baselcli.InputError, match="outside 0 to 1"):
+    with pytest.raises(baselcli.InputError, match="--lgd is 45"):
         baselcli.capital(corporate(), asset_class="corporate", lgd=45)
 
 

@@ -13,16 +13,25 @@ from baselcli.formulas.arguments import choice_key
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.irb import ASSET_CLASS_NAMES, COLLATERAL_NAMES
 from baselcli.model import CreditLineAmounts
-from baselcli.regulatory_capital.irb.notices import HUGE_TURNOVER, LARGE_TURNOVER, LONG_MATURITY
+from baselcli.regulatory_capital.irb.notices import HUGE_TURNOVER, LARGE_TURNOVER, LONG_MATURITY, scaling_warnings
+from baselcli.regulatory_capital.irb.scope import check_scope
 from baselcli.regulatory_capital.irb.spec import IrbSpec
 from baselcli.sample import DefaultFlag
 from baselcli.specs import flag_name
 from baselcli.tables import Chunk, Needs, Table
 
-_FIGURE_OPTIONS = {"maturity": np.inf, "turnover": np.inf, "elbe": 1, "secured_share": 1, "standardised_ccf": 1}
+_FIGURE_OPTIONS = {
+    "maturity": np.inf,
+    "turnover": np.inf,
+    "elbe": irb_parameters.MAX_LGD,
+    "secured_share": 1,
+    "standardised_ccf": 1,
+}
 """The options that give a number for each loan, with the highest value that each may have."""
 _FLAG_OPTIONS = ("defaulted", "financial", "transactor")
 """The options that name a column of yes or no."""
+_CORPORATE = ASSET_CLASS_NAMES.index("corporate")
+_QRRE = ASSET_CLASS_NAMES.index("qrre")
 _BLANK = -1
 _UNKNOWN = -2
 
@@ -47,18 +56,22 @@ class IrbCalculator:
     asset_class: str | int
     """The column of the asset class, or the place in `ASSET_CLASS_NAMES` of the one class of all loans."""
     figures: Mapping[str, LoanFigure]
-    """Those of `_FIGURE_OPTIONS` that were given."""
+    """The source of each of `_FIGURE_OPTIONS` that was given."""
     flags: Mapping[str, DefaultFlag]
-    """Those of `_FLAG_OPTIONS` that were given."""
+    """The column of each of `_FLAG_OPTIONS` that was given."""
     collateral: str | None
+    has_lgd_model: bool
+    has_ead_model: bool
 
     @classmethod
-    def of(cls, table: Table, spec: IrbSpec) -> Self:
-        """Find the columns that the options name."""
+    def of(cls, table: Table, spec: IrbSpec, *, has_lgd_model: bool = True, has_ead_model: bool = False) -> Self:
+        """Find the columns that the options name, and warn of options and columns that go unused.
+
+        `has_lgd_model` and `has_ead_model` say that the LGDs or the EADs are known to be a model's estimates.
+        """
         asset_class = _find_asset_class(table, spec.asset_class or "asset_class")
         if spec.secured_share and not spec.collateral:
             raise InputError("--secured-share needs --collateral.")
-        _warn_of_unused_columns(table, spec)
         figures = {
             key: LoanFigure.of_text(table, getattr(spec, key), flag_name(key), high=high)
             for key, high in _FIGURE_OPTIONS.items()
@@ -70,7 +83,9 @@ class IrbCalculator:
             for key in _FLAG_OPTIONS
             if getattr(spec, key)
         }
-        return cls(spec, asset_class, figures, flags, collateral)
+        check_scope(table, spec, asset_class, has_ead_model=has_ead_model)
+        table.runtime.notices.extend(scaling_warnings(spec.scaling))
+        return cls(spec, asset_class, figures, flags, collateral, has_lgd_model, has_ead_model)
 
     @property
     def scaling(self) -> float:
@@ -95,7 +110,8 @@ class IrbCalculator:
         regime = self.spec.regime
         classes = self._classes(chunk)
         in_default = (pd == 1) | self.flagged(chunk, "defaulted")
-        pd_floor, lgd_floor = self._floors(chunk, classes)
+        collateral, secured_share = self._read_collateral(chunk, classes)
+        pd_floor, lgd_floor = self._floors(chunk, classes, collateral, secured_share)
         floored_pd = np.where(in_default, 1, np.maximum(pd, pd_floor))
         floored_lgd = np.maximum(lgd, lgd_floor)
 
@@ -107,16 +123,30 @@ class IrbCalculator:
         stated_maturity = self._figure(chunk, "maturity")
         maturity = np.where(uses_maturity, irb.effective_maturity(stated_maturity), np.nan)
 
-        elbe = self._figure(chunk, "elbe")
+        needs_foundation = irb.needs_foundation(classes, regime, turnover=turnover, financial=is_financial)
+        is_foundation = irb.is_non_retail(classes) if self.spec.foundation else needs_foundation
+        stated_elbe = self._figure(chunk, "elbe")
+        elbe = np.where(is_foundation, np.nan, stated_elbe)
+        is_unusual_lgd = self._unusual_foundation_lgds(lgd, classes, is_foundation, is_financial, collateral)
+
         marks = {
             "defaulted": in_default,
-            "without_elbe": in_default & np.isnan(elbe),
+            "without_elbe": in_default & np.isnan(stated_elbe) & ~is_foundation,
+            "elbe_set_aside": in_default & ~np.isnan(stated_elbe) & is_foundation,
+            "lgd_above_one": lgd > 1,
+            "own_lgd": is_unusual_lgd & (self.has_lgd_model or not self.spec.foundation),
+            "own_ead": is_foundation & self.has_ead_model,
             "pd_floor": (pd < pd_floor) & ~in_default,
             "lgd_floor": lgd < lgd_floor,
             "tiny_pd": uses_maturity & (floored_pd < irb_parameters.MIN_PD_FOR_MATURITY),
             **_maturity_marks(stated_maturity, uses_maturity),
             **_turnover_marks(turnover, irb.is_sized_by_turnover(classes, is_financial)),
+            **self._flag_marks(chunk, pd, classes, is_financial),
         }
+        if self.spec.foundation:
+            has_floor = (classes == _CORPORATE) & self._has_basel3_floors
+            marks["changed_by_foundation"] = has_floor | (is_foundation & in_default & ~needs_foundation)
+            marks["changed_by_foundation"] |= is_unusual_lgd & needs_foundation
         return IrbWeights(
             classes=classes,
             risk_weight=irb.risk_weight_after_floors(
@@ -133,6 +163,35 @@ class IrbCalculator:
             return line.drawn
         return irb.ead_floor(line.drawn, line.undrawn, classes, self.spec.regime, standardised_ccf=ccf)
 
+    @property
+    def _has_basel3_floors(self) -> bool:
+        return self.spec.regime == "basel3" and not self.spec.no_floors
+
+    def _unusual_foundation_lgds(
+        self, lgd: Floats, classes: Integers, is_foundation: Mask, is_financial: Mask, collateral: Integers | None
+    ) -> Mask:
+        """Mark the loans under the foundation approach whose LGD does not seem to be a supervisory value.
+
+        Collateral lowers a supervisory LGD by any amount, so a secured loan is marked only if its LGD is a model's.
+        """
+        if not is_foundation.any():
+            return is_foundation
+        is_unusual = is_foundation & ~irb.is_unsecured_supervisory_lgd(lgd, classes, self.spec.regime, is_financial)
+        if self.has_lgd_model or collateral is None:
+            return is_unusual
+        return is_unusual & (collateral >= len(irb_parameters.SECURED_LGD_FLOORS))
+
+    def _flag_marks(self, chunk: Chunk, pd: Floats, classes: Integers, is_financial: Mask) -> dict[str, Mask]:
+        """Mark the loans whose flags do not decide their treatment: their PD or their class overrules the flag."""
+        marks = {}
+        if "defaulted" in self.flags:
+            marks["unflagged_pd_of_one"] = (pd == 1) & ~self.flagged(chunk, "defaulted")
+        if "financial" in self.flags and self.spec.regime == "basel3":
+            marks["financial_in_other_class"] = self.flagged(chunk, "financial") & ~is_financial
+        if "transactor" in self.flags and self._has_basel3_floors:
+            marks["transactor_in_other_class"] = self.flagged(chunk, "transactor") & (classes != _QRRE)
+        return marks
+
     def _figure(self, chunk: Chunk, option: str) -> Floats:
         """Read one of `_FIGURE_OPTIONS`, with NaN for a blank. An option that was not given is a single NaN."""
         if option not in self.figures:
@@ -146,7 +205,9 @@ class IrbCalculator:
         chunk.refuse(classes == _BLANK, self.asset_class, "but every loan needs an asset class.")
         return classes
 
-    def _floors(self, chunk: Chunk, classes: Integers) -> tuple[Floats, Floats]:
+    def _floors(
+        self, chunk: Chunk, classes: Integers, collateral: Integers | None, secured_share: Floats | float
+    ) -> tuple[Floats, Floats]:
         """Return each loan's PD floor and its LGD floor. Only Basel III looks at transactors and collateral."""
         regime = self.spec.regime
         if self.spec.no_floors:
@@ -154,7 +215,6 @@ class IrbCalculator:
         if regime == "basel2":
             return irb.pd_floor(classes, regime), irb.lgd_floor(classes, regime)
         pd_floor = irb.pd_floor(classes, regime, transactor=self.flagged(chunk, "transactor"))
-        collateral, secured_share = self._read_collateral(chunk, classes)
         lgd_floor = irb.lgd_floor(
             classes, regime, collateral=collateral, secured_share=secured_share, foundation=self.spec.foundation
         )
@@ -162,7 +222,7 @@ class IrbCalculator:
 
     def _read_collateral(self, chunk: Chunk, classes: Integers) -> tuple[Integers | None, Floats | float]:
         """Return the place of each loan's collateral in `COLLATERAL_NAMES`, and the share that it secures."""
-        if self.collateral is None:
+        if self.collateral is None or not self._has_basel3_floors:
             return None, 1.0
         collateral = _read_codes(chunk, self.collateral, COLLATERAL_NAMES, "a kind of collateral")
         collateral = np.where(collateral == _BLANK, COLLATERAL_NAMES.index("none"), collateral)
@@ -185,16 +245,6 @@ def _find_asset_class(table: Table, name: str) -> str | int:
         f"--asset-class: {quoted(name)} is neither a column of {table.name} nor a class. "
         f"{suggestion(name, [*ASSET_CLASS_NAMES, *table.columns])}"
     )
-
-
-def _warn_of_unused_columns(table: Table, spec: IrbSpec) -> None:
-    """Warn of each column that has the name of an option that was not given."""
-    for option in (*_FIGURE_OPTIONS, *_FLAG_OPTIONS, "collateral"):
-        column = table.find(option)
-        if column and not getattr(spec, option):
-            table.runtime.notices.warn(
-                "unused_column", f"The column {column} is not used. Pass {flag_name(option)} {column} to use it."
-            )
 
 
 def _read_codes(chunk: Chunk, column: str, names: Sequence[str], meaning: str) -> Integers:

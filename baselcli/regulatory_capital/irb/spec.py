@@ -1,7 +1,9 @@
 """The options of the IRB approach, which `capital` and `stress loans` share."""
 
-from baselcli.formulas.irb_parameters import ASSET_CLASSES, SECURED_LGD_FLOORS, Regime
-from baselcli.specs import Spec, Text, Topic
+from pydantic import field_validator
+
+from baselcli.formulas.irb_parameters import ASSET_CLASSES, MAX_SCALING, SECURED_LGD_FLOORS, Regime
+from baselcli.specs import Rate, Spec, Text, Topic
 
 RULES = Topic("Capital rules")
 LOANS = Topic("Loan details for capital")
@@ -32,8 +34,17 @@ class IrbSpec(Spec):
         "Default: 10% for QRRE, else 40%.",
         "COL|X",
     )
-    foundation: bool = RULES.option(False, "Corporate LGDs are supervisory values, to which no floor applies.")
+    foundation: bool = RULES.option(
+        False, "Non-retail LGDs are supervisory values, to which no floor and no ELBE applies."
+    )
     no_floors: bool = RULES.option(False, "Do not floor PD and LGD, nor EAD above the drawn amount.")
-    scaling: float | None = RULES.option(
+    scaling: Rate | None = RULES.option(
         None, "Factor on the risk weight. Default: 1.06 under Basel II, and otherwise 1.", "X", gt=0
     )
+
+    @field_validator("scaling")
+    @classmethod
+    def _scaling_is_a_factor(cls, scaling: float | None) -> float | None:
+        if scaling and scaling > MAX_SCALING:
+            raise ValueError(f"{scaling:g} looks like a percentage. Give a factor, as in 1.06, or write it as 106%")
+        return scaling
