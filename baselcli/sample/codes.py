@@ -1,7 +1,8 @@
-"""Numbers that are not quantities: codes for a missing value, such as 9999, and categories, such as area codes."""
+"""Numbers that are not quantities: codes for a missing value such as 9999, categories such as area codes, and dates."""
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from baselcli.errors import counted, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model import exact_text
 from baselcli.notices import Notice, warning
-from baselcli.tables import MAX_LEVELS, add_up
+from baselcli.tables import MAX_LEVELS, add_up, name_key
 
 _NINES = [10.0**digits - last for digits in range(2, 13) for last in (1, 2, 3)]
 """These are 99, 98 and 97, then 999, 998 and 997, and so on."""
@@ -19,6 +20,12 @@ _COMMON_CODES = _LARGE_CODES | {-code for code in _LARGE_CODES} | _SMALL_NEGATIV
 _MIN_GAP = 0.2
 """A code lies at least this share of the other values' range beyond them. If it occurs once, it needs a whole range."""
 _CATEGORY_NAME = re.compile(r"(?i)(.*[\W_])?(zip\d?|(zip|post|postal)?code|msa|cbsa|fips|naics|sic|nace)")
+_ISO_LAYOUTS = frozenset({"YYYYMM", "YYYYMMDD"})
+_DATE_LAYOUTS = _ISO_LAYOUTS | {"YYMMDD", "DDMMYY", "MMDDYY", "DDMMYYYY", "MMDDYYYY"}
+_DATE_PARTS = {"YYYY": (1900, 2100), "YY": (0, 99), "MM": (1, 12), "DD": (1, 31)}
+_MIN_DISTINCT_DATES = 6
+"""One number in 27 reads as YYMMDD by chance, so a layout that is not ISO's needs this many distinct values."""
+_LEAST_SHORT_DATE = 10101
 
 
 @dataclass(frozen=True)
@@ -126,3 +133,50 @@ def category_warnings(columns: list[str]) -> list[Notice]:
         f"If so, pass --categorical {','.join(columns)}."
     )
     return [warning("numbers_look_categorical", text)]
+
+
+def date_layouts(values: Floats, low: float, high: float) -> frozenset[str]:
+    """Return the layouts in which all these whole numbers, which run from `low` to `high`, read as dates."""
+    if not len(values):
+        return _DATE_LAYOUTS
+    if low < 0 or high >= 1e8:
+        return frozenset()
+    ends = np.array([low, high])  # These, or the first values, settle most columns.
+    return frozenset(
+        layout for layout in _DATE_LAYOUTS if all(_fit_layout(part, layout) for part in (ends, values[:64], values))
+    )
+
+
+def _fit_layout(values: Floats, layout: str) -> bool:
+    rest = values.astype(np.int64)
+    for part in reversed(re.findall("Y+|M+|D+", layout)):
+        rest, digits = np.divmod(rest, 10 ** len(part))
+        least, greatest = _DATE_PARTS[part]
+        if digits.min() < least or digits.max() > greatest:
+            return False
+    return not rest.any()
+
+
+def looks_like_dates(layouts: frozenset[str], high: float, long_numbers: set[float] | None) -> bool:
+    """Say whether numbers up to `high` that fit these layouts are dates. `long_numbers` has them, if they are few."""
+    if layouts & _ISO_LAYOUTS:
+        return True
+    are_many = long_numbers is None or len(long_numbers) >= _MIN_DISTINCT_DATES
+    return bool(layouts) and high >= _LEAST_SHORT_DATE and are_many
+
+
+def fits_date_format(column: str, values: Floats, date_format: str) -> bool:
+    """Say whether whole numbers are all dates as --date-format writes them.
+
+    Any number is a count of days for Excel or SAS, so there the column's name must say that it holds dates.
+    """
+    if date_format in ("excel", "sas"):
+        return not {"date", "dt"}.isdisjoint(name_key(column))
+    if not re.fullmatch("(%[yYmdj]){2,}", date_format):
+        return False
+    width = len(datetime(2000, 1, 1).strftime(date_format))
+    texts = [f"{value:0{width}.0f}" for value in values]
+    try:
+        return all(datetime.strptime(text, date_format).strftime(date_format) == text for text in texts)
+    except (ValueError, re.error):
+        return False

@@ -16,11 +16,21 @@ from baselcli.formulas.arrays import Array, Floats, Mask
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.formulas.ranking import tally_outcomes
 from baselcli.notices import Notice, note
-from baselcli.sample.codes import ColumnExtremes, distinct_long_numbers, looks_like_categories, unless_too_many
+from baselcli.sample.codes import (
+    ColumnExtremes,
+    date_layouts,
+    distinct_long_numbers,
+    fits_date_format,
+    looks_like_categories,
+    looks_like_dates,
+    unless_too_many,
+)
 from baselcli.sample.outcomes import Outcome
 from baselcli.tables import MAX_LEVELS, Chunk, Needs, Table, add_up, hash_text, level_key, merge_spellings
 
 _MIN_COUNTER_ROWS = 100
+_LEAST_FORMATTED_DATE = 101
+"""With zeros in front, the numbers 1 to 12 would be the months of the year 2000 under the format %y%m."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +87,8 @@ class NumberSummary:
     is_whole: bool
     may_be_counter: bool
     """The values are whole numbers without a repeat, as in a row number."""
-    may_be_date: bool
-    """The values read as dates such as 202401 or 20240131."""
+    date_layouts: frozenset[str]
+    """The layouts, such as YYMMDD, in which all the values read as dates."""
     extremes: ColumnExtremes
     long_numbers: set[float] | None
     """The distinct values, if they could be the codes of categories."""
@@ -97,7 +107,7 @@ class NumberSummary:
             high=max(self.high, other.high),
             is_whole=self.is_whole and other.is_whole,
             may_be_counter=self.may_be_counter and other.may_be_counter,
-            may_be_date=self.may_be_date and other.may_be_date,
+            date_layouts=self.date_layouts & other.date_layouts,
             extremes=self.extremes + other.extremes,
             long_numbers=long_numbers,
             tally=add_up(self.tally, other.tally),
@@ -106,6 +116,11 @@ class NumberSummary:
     @property
     def missing_weight(self) -> float:
         return float(self.missing[0])
+
+    @property
+    def may_be_date(self) -> bool:
+        """Whether the values read as dates, such as 202401, 20240131 or 930705."""
+        return looks_like_dates(self.date_layouts, self.high, self.long_numbers)
 
     def may_be_categories(self, column: str, rows: int) -> bool:
         """Say whether the numbers seem to be the codes of categories. A 0/1 flag works as a number, and does not."""
@@ -130,6 +145,14 @@ class LevelSummary:
     @property
     def missing_weight(self) -> float:
         return float(self.missing[0])
+
+    @property
+    def as_numbers(self) -> NumberSummary | None:
+        """The summary of the distinct levels as numbers, if all are digits. A zero in front makes 050705 a level."""
+        if not self.counts or not all(level.isdecimal() for level in self.counts):
+            return None
+        values = np.array([float(level) for level in self.counts])
+        return summarise_numbers(values, np.zeros(len(values)), weights=None)
 
     @property
     def levels(self) -> dict[str, Floats]:
@@ -184,6 +207,20 @@ class SampleSummary:
     def mean_outcome(self) -> float:
         return self.total_outcome / self.total_weight
 
+    def holds_dates(self, column: str) -> bool:
+        """Say whether a column of digits holds dates: in a usual layout, or in that of --date-format."""
+        summary = self.numbers.get(column) or self.levels[column].as_numbers
+        if not summary or not summary.is_whole or not summary.low < summary.high:
+            return False
+        if summary.may_be_date:
+            return True
+        date_format = self.table.reading.date_format
+        if not date_format or summary.high < _LEAST_FORMATTED_DATE:
+            return False
+        if not fits_date_format(column, np.array([summary.low, summary.high]), date_format):
+            return False
+        return not self.table.sum(partial(_lacks_date_format, column, date_format), Needs([column]), "Reading dates")
+
     def mean(self, column: str) -> float:
         """Return the mean of a numeric column without its special codes, or 0 if it has no other values."""
         summary = self.numbers[column]
@@ -191,6 +228,11 @@ class SampleSummary:
             return 0.0
         weight = self.totals[0] - summary.missing[0] - summary.special[:, 0].sum()
         return float(np.clip(summary.total / weight, summary.low, summary.high))
+
+
+def _lacks_date_format(column: str, date_format: str, chunk: Chunk) -> int:
+    values = chunk.numbers(column)
+    return int(not fits_date_format(column, np.unique(values[~np.isnan(values)]), date_format))
 
 
 def summarise(
@@ -319,7 +361,7 @@ def summarise_numbers(
         high=high,
         is_whole=is_whole,
         may_be_counter=is_whole and _have_no_repeat(x, low, high),
-        may_be_date=is_whole and _may_be_dates(x, low, high),
+        date_layouts=date_layouts(x, low, high) if is_whole else frozenset(),
         extremes=ColumnExtremes.of(x, low, high),
         long_numbers=distinct_long_numbers(x, low, high) if is_whole else None,
         tally=tally_outcomes(x, y, weights, CELLS // 4) if with_tally else None,
@@ -357,14 +399,3 @@ def _have_no_repeat(x: Floats, low: float, high: float) -> bool:
     if not len(x):
         return True
     return high - low + 1 >= len(x) and bool(np.diff(np.sort(x)).all())
-
-
-def _may_be_dates(x: Floats, low: float, high: float) -> bool:
-    """Say whether whole numbers all read as months such as 202401, or all as days such as 20240131."""
-    if low >= 190001 and high <= 210012:
-        months = x % 100
-    elif low >= 19000101 and high <= 21001231:
-        months = x // 100 % 100
-    else:
-        return False
-    return bool(((months >= 1) & (months <= 12)).all())

@@ -93,7 +93,7 @@ def find_candidates(table: Table, spec: RegressionSpec, observations: Observatio
         named={*features, *forced, *spec.categorical, *in_terms, *spec.log, *spec.log1p},
     )
     for column in candidates.unnamed:
-        if reason := _reason_by_name(column, reserved, spec):
+        if reason := _reason_by_name(column, table, reserved, spec):
             candidates.drop(column, reason)
     _sort_by_type(candidates, list(dict.fromkeys([*candidates.columns, *in_terms])), table, spec)
     _refuse_settings(spec, _KEYS_FOR_NUMBERS, candidates.levels, "levels, not numbers")
@@ -115,7 +115,7 @@ def _reserved_columns(table: Table, spec: RegressionSpec, outcome: Outcome) -> d
     return reserved
 
 
-def _reason_by_name(column: str, reserved: dict[str | None, str], spec: RegressionSpec) -> str | None:
+def _reason_by_name(column: str, table: Table, reserved: dict[str | None, str], spec: RegressionSpec) -> str | None:
     """Return the reason why a column's name rules it out, if it does."""
     name = "_".join(name_key(column))
     is_simulated_truth = name.startswith("true_")
@@ -125,7 +125,7 @@ def _reason_by_name(column: str, reserved: dict[str | None, str], spec: Regressi
         return "the cluster"
     if column.lower() in _PREDICTION_COLUMNS:
         return "another model's prediction"
-    if looks_like_identifier(column):
+    if looks_like_identifier(column, table):
         return "an identifier, by its name"
     return None
 
@@ -174,16 +174,16 @@ def screen_candidates(candidates: Candidates, sample: SampleSummary, spec: Regre
 
 def _drop_counters_and_dates(candidates: Candidates, sample: SampleSummary) -> None:
     for column, summary in sample.numbers.items():
-        if column in candidates.named:
-            continue
-        if summary.may_be_counter:
+        if summary.may_be_counter and column not in candidates.named:
             candidates.drop(column, "an identifier: it counts up without repeating")
-        elif summary.may_be_date and summary.low < summary.high:
+    for column in candidates.unnamed:
+        if sample.holds_dates(column):
             candidates.drop(column, "a date")
 
 
 def _drop_free_text(candidates: Candidates, sample: SampleSummary) -> None:
-    for column, summary in sample.levels.items():
+    for column in list(candidates.levels):
+        summary = sample.levels[column]
         if column in candidates.named:
             if summary.counts is None:
                 raise InputError(
