@@ -9,6 +9,7 @@ from baselcli.errors import listed
 from baselcli.fit.estimation.estimator import Estimator, RegressionFit, SeparationError, Significance
 from baselcli.fit.features.encoding import Feature
 from baselcli.fit.matrix.design import INTERCEPT
+from baselcli.fit.regression.outliers import outlier_remark
 from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.estimation.linear_algebra import independent_columns, inverse
 from baselcli.results import figure, formatted
@@ -52,6 +53,7 @@ class FeatureSelection:
         self.feature_of_column = {column: name for name, columns in self.columns.items() for column in columns}
         self.steps: list[SelectionStep] = []
         self.dropped: dict[str, str] = {}
+        self._barred: set[str] = set()
 
         starts_empty = spec.select in ("stepwise", "forward")
         self.chosen = list(forced if starts_empty else self.candidates)
@@ -68,15 +70,26 @@ class FeatureSelection:
     def _select_forward(self) -> None:
         """Add features one at a time. In stepwise selection, remove those that lose their significance after each.
 
-        Selection stops when no feature qualifies, or when a step leads back to an earlier model. A removal then stands.
+        No feature may enter if that leads back to an earlier model, and one that leaves as soon as it has entered is
+        passed over for good. SAS stops at such a cycle. Here selection goes on, with the candidates that pass the level
+        to stay as well, so that one outlier cannot keep all the other features out.
         """
         visited = {frozenset(self.chosen)}
-        while self._enter_strongest(visited):
+        level = self.spec.enter
+        while self._enter_strongest(level, visited):
             visited.add(frozenset(self.chosen))
             while self.spec.select == "stepwise" and self._remove_weakest():
                 if frozenset(self.chosen) in visited:
-                    return
+                    level = min(level, self.spec.stay)
                 visited.add(frozenset(self.chosen))
+                self._pass_over_if_cycling()
+
+    def _pass_over_if_cycling(self) -> None:
+        """Keep the feature that was just removed from entering again, if it entered in the step before."""
+        before, removal = self.steps[-2:]
+        if before.feature == removal.feature:
+            self._barred.add(removal.feature)
+            self.dropped[removal.feature] += outlier_remark(self.estimator, self.features[removal.feature])
 
     def _first_fit(self) -> RegressionFit:
         """Fit the starting model without its collinear features. Backward selection also drops those that separate."""
@@ -98,19 +111,23 @@ class FeatureSelection:
             self.dropped[name] = self._collinearity_reason(name, columns)
         return fit
 
-    def _enter_strongest(self, visited: set[frozenset[str]]) -> bool:
-        """Add the most significant candidate, unless that leads to a visited model. Say whether one entered."""
+    def _enter_strongest(self, level: float, visited: set[frozenset[str]]) -> bool:
+        """Add the most significant candidate that passes the level and makes a new model. Say whether one entered."""
         tests = self._entry_tests()
         removed = {step.feature for step in self.steps if step.action == "remove"}
         for name in tests.keys() - removed:
             self.dropped[name] = f"did not enter (p = {formatted(tests[name].p_value, 'p_value')})"
         for name, test in tests.items():
-            if test.p_value >= self.spec.enter or frozenset([*self.chosen, name]) in visited:
+            if test.p_value >= level:
                 break
+            if frozenset([*self.chosen, name]) in visited:
+                level = min(level, self.spec.stay)
+                continue
             try:
                 self.fit = self.estimator.fit(self._independent_columns([*self.chosen, name]), self.fit)
             except SeparationError:
                 self.dropped[name] = SEPARATION_REASON
+                self._barred.add(name)
                 continue
             self.chosen.append(name)
             self.dropped.pop(name, None)
@@ -137,7 +154,7 @@ class FeatureSelection:
         unexplained = gram - gram[:, in_model] @ inverse(gram[np.ix_(in_model, in_model)]) @ gram[in_model]
         groups = {}
         for name in self.candidates:
-            if name in self.chosen or self.dropped.get(name) == SEPARATION_REASON:
+            if name in self.chosen or name in self._barred:
                 continue
             if new_columns := independent_columns(unexplained, self.columns[name], np.diag(gram)):
                 groups[name] = new_columns
