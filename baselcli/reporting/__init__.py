@@ -3,7 +3,8 @@
 `report.py` puts a report together, in the order of `outline.py`, and `first_page.py` chooses what it opens with.
 The folder `kinds` says how each kind of model is described and tested, which gives an `assessment.py`.
 `side_by_side.py` sets the development sample beside the validation sample. The folder `features` shows how a model
-behaves along each feature, and `sections` has the other sections. `index.py` is the command `index`.
+behaves along each feature, and `sections` has the other sections. `inner_jobs.py` passes on
+the messages of the commands that a report runs. `index.py` is the command `index`.
 """
 
 import lazy_loader

@@ -1,11 +1,9 @@
 """A report's sections, their order, and what each check adds to them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from baselcli.results import Block, Grid, has_content
-from baselcli.tables import Runtime
 from baselcli.validate import Finding
 
 PURPOSE = "Purpose and scope"
@@ -100,11 +98,3 @@ def _joined(first: dict[str, list[Block]], second: dict[str, list[Block]]) -> di
 def _moves_to_appendix(title: str, block: Block) -> bool:
     """A long table moves to the appendix, unless it is the list of all findings."""
     return title != FINDINGS and isinstance(block, Grid) and len(block.rows) > MAX_TABLE_ROWS
-
-
-@contextmanager
-def warnings_about(subject: str, runtime: Runtime) -> Iterator[None]:
-    """Put a subject in front of the warnings of a further check. Drop its notes, which repeat the validation's."""
-    with runtime.holding_back_notices() as notices:
-        yield
-    runtime.notices.extend(notice.about(subject) for notice in notices if notice.is_warning)

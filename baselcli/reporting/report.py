@@ -10,7 +10,7 @@ from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.first_page import FirstPage, findings_grid, headline_grid, in_order_of_weight
 from baselcli.reporting.kinds.by_kind import reporter_for
 from baselcli.reporting.kinds.reporter import ModelReporter
-from baselcli.reporting.outline import ReportPart, warnings_about
+from baselcli.reporting.outline import ReportPart
 from baselcli.reporting.result import ReportResult
 from baselcli.reporting.samples import ReportSamples
 from baselcli.reporting.sections.author_notes import AuthorNotes
@@ -33,18 +33,22 @@ def report(source: ModelSource, table: Table, spec: ReportSpec) -> ReportResult:
     samples = ReportSamples.open(model, table, spec)
     is_development_sample = bool(samples.is_development)
 
-    development = _assess_development_sample(reporter, samples, spec)
-    validation = reporter.assess(table, spec, is_development_sample=is_development_sample, development=development)
-    evidence = validation.part(development)
-    evidence += reporter.record_part()
-    evidence += reporter.behaviour_part(validation, development, spec)
+    job = reporter.validation_job
+    with job.as_main_check(table.runtime):
+        development = _assess_development_sample(reporter, samples, spec)
+        validation = reporter.assess(table, spec, is_development_sample=is_development_sample, development=development)
+        evidence = validation.part(development)
+        evidence += reporter.record_part()
+        evidence += reporter.behaviour_part(validation, development, spec)
     evidence += _further_evidence(source, reporter, samples, spec)
 
-    notices = NoticeLog([*table.runtime.notices, *(validation.result.notices if validation.result else ())])
+    notices = NoticeLog(table.runtime.notices)
+    notices.extend(map(job.notice, validation.result.notices if validation.result else ()))
     notes = [notice for notice in notices if not notice.is_warning]
     warnings = _with_model_file_warnings(reporter, [notice for notice in notices if notice.is_warning])
+    unused_options = reporter.unused_option_warnings(spec)
     verdict = Verdict.of(evidence.findings)
-    findings = in_order_of_weight(evidence.findings, warnings)
+    findings = in_order_of_weight(evidence.findings, [notice for notice in warnings if not notice.option])
     figures = headline_grid(
         validation, development, reporter.recorded_headline(), is_development_sample=is_development_sample
     )
@@ -75,7 +79,7 @@ def report(source: ModelSource, table: Table, spec: ReportSpec) -> ReportResult:
         empty_sections=author.empty_sections,
         commands=how_to_reproduce.commands,
         validation=validation.result,
-        notices=(*notes, *warnings, *_red_segment_warnings(validation, spec)),
+        notices=(*notes, *warnings, *unused_options, *_red_segment_warnings(validation, spec)),
     )
 
 
@@ -99,7 +103,7 @@ def _assess_development_sample(reporter: ModelReporter, samples: ReportSamples, 
         return None
     columns = {"by": spec.by, "date": spec.date}
     absent = {option: None for option, column in columns.items() if column and not table.find(column)}
-    with warnings_about("Development sample", table.runtime):
+    with reporter.validation_job.as_further_check("Development sample", table.runtime):
         return reporter.assess(table, spec.model_copy(update=absent), is_development_sample=True)
 
 
@@ -133,7 +137,7 @@ def _with_model_file_warnings(reporter: ModelReporter, run_warnings: list[Notice
         text = "The model's coefficients differ from those that its fit recorded: the file has been edited."
         warnings.append(warning("edited_since_fit", text))
     warnings += run_warnings
-    for text in recorded_texts(reporter.model, "warnings"):
+    for text in recorded_texts(reporter.model, "warnings", reporter.fit_command):
         warnings.append(warning("development_warning", f"At development: {text}"))
     return warnings
 

@@ -1,6 +1,6 @@
 """The options of `report`."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -55,10 +55,6 @@ class ReportSpec(FurtherEvidenceSpec, PdLevelSpec, LgdLevelSpec, PeriodSpec, Doc
             raise ValueError("--walk-forward needs --date COL")
         return self
 
-    def shared_with(self, other_spec: type[Spec], leave_out: str | None = None) -> dict[str, object]:
-        """Return the options that were given here and that another command has too.
-
-        `leave_out` names an option that the other command should not get, because it means something else there.
-        """
-        keys = self.model_fields_set & other_spec.model_fields.keys()
-        return {key: getattr(self, key) for key in keys if key != leave_out}
+    def stated_settings(self) -> dict[str, Any]:
+        """Return the options that differ from their defaults, apart from those that hold a table or a model."""
+        return self.model_copy(update={"development": None, "challenger": (), "previous": None}).stated()

@@ -6,6 +6,7 @@ import pytest
 
 import baselcli
 from tests.lifetime.books import FIT
+from tests.notices import warning_codes
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ def test_an_edited_prepayment_term_is_named_everywhere(cli, write, fitted):
     assert cli("validate replicate edited.yaml early.csv --json").json["edited"] == ["prepayment: score"]
     assert cli("validate diff m.yaml edited.yaml --json").json["changed"] == 1
     assert "leave out DATA" in cli("validate diff m.yaml edited.yaml late.csv", status=2).err
-    assert "has been edited" in cli("report edited.yaml late.csv -o r.html --json").json["warnings"][0]
+    assert warning_codes(cli("report edited.yaml late.csv -o r.html --json"))[0] == "edited_since_fit"
 
 
 def test_the_report_agrees_with_validate_and_gives_commands_that_run(cli, fitted, true_model):

@@ -10,6 +10,7 @@ from baselcli.fit import RankedEad, ead_ranking_grid
 from baselcli.formulas.arrays import Floats
 from baselcli.model import AuditedRows, EadModel, Predictor, bind_to_table
 from baselcli.reporting.features.model_view import RateView
+from baselcli.reporting.inner_jobs import InnerJob
 from baselcli.reporting.kinds.loan_models import FractionModelReporter, ValidationEvidence
 from baselcli.reporting.sections.model_record import recorded_as
 from baselcli.reporting.spec import ReportSpec
@@ -60,6 +61,8 @@ class EadReporter(FractionModelReporter):
     model: EadModel
     kind_name = "EAD"
     fit_command = "fit-ead"
+    validation_job = InnerJob("validate ead")
+    validation_spec = ValidateEadSpec
     refused_options = ("walk_forward", "recoveries")
     predicts = "the exposure at default (EAD) of a credit line"
     result_type = ValidateEadResult
@@ -71,7 +74,7 @@ class EadReporter(FractionModelReporter):
         return f"{super().description()} It estimates {factor}."
 
     def validate(self, table: Table, spec: ReportSpec, *, is_development_sample: bool) -> ValidationEvidence:
-        result = validate_ead(table, ValidateEadSpec.of(**spec.shared_with(ValidateEadSpec), model=self.model))
+        result = validate_ead(table, spec.as_spec(ValidateEadSpec, model=self.model))
         question = (
             "Is the predicted exposure high enough? Factors are tested where they are stable, and amounts everywhere."
         )
@@ -81,9 +84,9 @@ class EadReporter(FractionModelReporter):
             segment_lights=[(segment.segment, segment.light) for segment in result.segments or ()],
         )
 
-    def view(self, table: Table, spec: ReportSpec) -> ExposureView:
+    def view(self, table: Table, sample: Sample) -> ExposureView:
         model = bind_to_table(self.model, table)
-        return ExposureView(model, Sample.of(table, spec, [self.model]), "EAD / limit", "EAD / limit")
+        return ExposureView(model, sample, "EAD / limit", "EAD / limit")
 
     def recorded_headline_values(self, rows: float | None) -> dict[str, float | None]:
         return {name: self.recorded_fit_figure(name) for name in ("rmse", "total_actual")}

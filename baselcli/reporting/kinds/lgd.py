@@ -5,6 +5,7 @@ from typing import ClassVar
 from baselcli.fit import RankedLgd, lgd_ranking_grid
 from baselcli.model import LgdModel, ModelSource, bind_to_table
 from baselcli.reporting.features.model_view import RateView
+from baselcli.reporting.inner_jobs import InnerJob
 from baselcli.reporting.kinds.loan_models import FractionModelReporter, ValidationEvidence
 from baselcli.reporting.outline import ReportPart
 from baselcli.reporting.sections.further_evidence import tested_challenger_part
@@ -22,13 +23,15 @@ class LgdReporter(FractionModelReporter):
     model: LgdModel
     kind_name = "LGD"
     fit_command = "fit-lgd"
+    validation_job = InnerJob("validate lgd")
+    validation_spec = ValidateLgdSpec
     predicts = "the loss given default (LGD)"
     result_type = ValidateLgdResult
     headline_figures = ("n", "mean_actual", "mean_predicted", "mean_downturn", "rmse", "gauc")
     short_labels: ClassVar = {"mean_actual": "Mean actual", "mean_predicted": "Mean predicted"}
 
     def validate(self, table: Table, spec: ReportSpec, *, is_development_sample: bool) -> ValidationEvidence:
-        result = validate_lgd(table, ValidateLgdSpec.of(**spec.shared_with(ValidateLgdSpec), model=self.model))
+        result = validate_lgd(table, spec.as_spec(ValidateLgdSpec, model=self.model))
         question = "Do the defaults that lost most have the higher predictions, and are the predictions high enough?"
         return ValidationEvidence(
             result=result,
@@ -36,8 +39,8 @@ class LgdReporter(FractionModelReporter):
             segment_lights=[(segment.segment, segment.light) for segment in result.segments or ()],
         )
 
-    def view(self, table: Table, spec: ReportSpec) -> RateView:
-        return RateView(bind_to_table(self.model, table), Sample.of(table, spec, [self.model]), "LGD", "Realised LGD")
+    def view(self, table: Table, sample: Sample) -> RateView:
+        return RateView(bind_to_table(self.model, table), sample, "LGD", "Realised LGD")
 
     def recorded_headline_values(self, rows: float | None) -> dict[str, float | None]:
         mse = self.recorded_fit_figure("mse")

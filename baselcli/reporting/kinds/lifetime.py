@@ -7,9 +7,11 @@ from baselcli.errors import listed
 from baselcli.fit import Coefficient
 from baselcli.formulas.arrays import Floats
 from baselcli.model import AnyTerm, AuditedRows, HazardModel, Predictor, term_needs
+from baselcli.notices import Notice
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.features.model_view import ModelView
+from baselcli.reporting.inner_jobs import InnerJob
 from baselcli.reporting.kinds.regression import RegressionReporter, coefficients_of
 from baselcli.reporting.kinds.reporter import MAX_NAMES_IN_DESCRIPTION
 from baselcli.reporting.sections.definitions import recorded_definitions
@@ -17,6 +19,7 @@ from baselcli.reporting.sections.model_record import recorded_as
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import Block, Fact, Paragraph
 from baselcli.sample import Sample, bind_hazards_to_table, hazard_sample
+from baselcli.specs import unused_option
 from baselcli.tables import Needs, Table
 from baselcli.validate import ValidateLifetimeSpec, validate_lifetime
 
@@ -51,7 +54,15 @@ class LifetimeReporter(RegressionReporter):
     model: HazardModel
     kind_name = "Lifetime PD"
     fit_command = "lifetime fit"
+    validation_job = InnerJob("validate lifetime")
+    validation_spec = ValidateLifetimeSpec
     refused_options = ("target", "walk_forward", "recoveries")
+
+    def unused_option_warnings(self, spec: ReportSpec) -> list[Notice]:
+        warnings = super().unused_option_warnings(spec)
+        if spec.two_sided:
+            warnings.append(unused_option("two_sided", "for a lifetime model, which is tested on both sides anyway"))
+        return warnings
 
     def description(self) -> str:
         model = self.model
@@ -67,7 +78,7 @@ class LifetimeReporter(RegressionReporter):
     def assess(
         self, table: Table, spec: ReportSpec, *, is_development_sample: bool, development: Assessment | None = None
     ) -> Assessment:
-        options = ValidateLifetimeSpec.of(**spec.shared_with(ValidateLifetimeSpec), model=self.model)
+        options = spec.as_spec(ValidateLifetimeSpec, model=self.model)
         result = validate_lifetime(table, options, warns_of_development=False)
         by_segment, by_age, by_year = result.grids()
         curves = result.curve_charts()
@@ -87,7 +98,9 @@ class LifetimeReporter(RegressionReporter):
             findings=result.findings,
             sections=sections,
             result=result,
-            view=HazardView(bind_hazards_to_table(self.model, table), hazard_sample(table, options, self.model)),
+            view=HazardView(
+                bind_hazards_to_table(self.model, table), hazard_sample(table, options, self.model, options.event)
+            ),
         )
 
     def definitions(self) -> list[Fact]:

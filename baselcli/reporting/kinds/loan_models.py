@@ -21,6 +21,7 @@ from baselcli.reporting.sections.further_evidence import walk_forward_part
 from baselcli.reporting.sections.stability import stability_part
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import Block, Facts, HypothesisTest, Paragraph, figures_of, tests_grid
+from baselcli.sample import Sample
 from baselcli.tables import Table
 from baselcli.validate import Finding, ValidateEadResult, ValidateLgdResult, ValidatePdResult, findings_if_rejected
 
@@ -74,7 +75,7 @@ class LoanModelReporter(RegressionReporter):
         """Run the kind's `validate` command."""
 
     @abstractmethod
-    def view(self, table: Table, spec: ReportSpec) -> ModelView:
+    def view(self, table: Table, sample: Sample) -> ModelView:
         """Return the model as it reads this table, for the charts of the features."""
 
     def test_against_development(
@@ -103,7 +104,7 @@ class LoanModelReporter(RegressionReporter):
             sections=sections,
             appendix=evidence.appendix,
             result=result,
-            view=self.view(table, spec),
+            view=self.view(table, Sample.of(table, spec.as_spec(self.validation_spec), [self.model])),
             segment_lights=evidence.segment_lights,
         )
 

@@ -6,6 +6,7 @@ from baselcli.errors import counted
 from baselcli.fit import selection_tests
 from baselcli.model import ModelSource, PdModel, Predictor, bind_to_table
 from baselcli.reporting.features.model_view import RateView
+from baselcli.reporting.inner_jobs import InnerJob
 from baselcli.reporting.kinds.loan_models import LoanModelReporter, ValidationEvidence
 from baselcli.reporting.outline import ReportPart
 from baselcli.reporting.sections.applied_model import applied_grid
@@ -25,6 +26,8 @@ class PdReporter(LoanModelReporter):
     model: PdModel
     kind_name = "PD"
     fit_command = "fit-pd"
+    validation_job = InnerJob("validate pd")
+    validation_spec = ValidatePdSpec
     refused_options = ("recoveries",)
     predicts = "the probability of default (PD)"
     result_type = ValidatePdResult
@@ -43,9 +46,7 @@ class PdReporter(LoanModelReporter):
     def validate(self, table: Table, spec: ReportSpec, *, is_development_sample: bool) -> ValidationEvidence:
         # The Hosmer-Lemeshow test loses two degrees of freedom on the sample that the model was fitted on.
         hl_df = "g-2" if is_development_sample else "g"
-        result = validate_pd(
-            table, ValidatePdSpec.of(**spec.shared_with(ValidatePdSpec), model=self.model, hl_df=hl_df)
-        )
+        result = validate_pd(table, spec.as_spec(ValidatePdSpec, model=self.model, hl_df=hl_df))
         question = "Do the loans that default have the higher PDs, and are the PDs high enough?"
         return ValidationEvidence(
             result=result,
@@ -54,8 +55,8 @@ class PdReporter(LoanModelReporter):
             segment_lights=[(segment.segment, segment.verdict) for segment in result.segments or ()],
         )
 
-    def view(self, table: Table, spec: ReportSpec) -> RateView:
-        return RateView(bind_to_table(self.model, table), Sample.of(table, spec, [self.model]), "PD", "Default rate")
+    def view(self, table: Table, sample: Sample) -> RateView:
+        return RateView(bind_to_table(self.model, table), sample, "PD", "Default rate")
 
     def recorded_headline_values(self, rows: float | None) -> dict[str, float | None]:
         defaults = self.recorded_fit_figure("defaults")

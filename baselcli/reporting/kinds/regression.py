@@ -47,7 +47,7 @@ class RegressionReporter(ModelReporter):
                 self.selection_tests(),
             )
         wrong_signs = [term for term, coefficient in coefficients.items() if coefficient.sign == "wrong sign"]
-        return development_part(self.model, blocks, wrong_signs, appendix=self.applied_grids())
+        return development_part(self.model, self.fit_command, blocks, wrong_signs, appendix=self.applied_grids())
 
     def recorded_coefficients(self) -> dict[str, Coefficient]:
         return recorded_as(dict[str, Coefficient], self.model, "result", "coefficients") or {}

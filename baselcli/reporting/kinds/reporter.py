@@ -5,16 +5,19 @@ from typing import ClassVar
 
 from baselcli.errors import InputError
 from baselcli.model import ModelSource, StoredModel, open_model_file, source_name
+from baselcli.notices import Notice
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
-from baselcli.reporting.outline import ReportPart, warnings_about
+from baselcli.reporting.inner_jobs import InnerJob
+from baselcli.reporting.outline import ReportPart
 from baselcli.reporting.side_by_side import comparison_grid
-from baselcli.reporting.spec import ReportSpec
+from baselcli.reporting.spec import FurtherEvidenceSpec, ReportSpec
 from baselcli.results import Facts
-from baselcli.specs import flag_name
+from baselcli.specs import Spec, flag_name, unused_option
 from baselcli.tables import Table
 
 MAX_NAMES_IN_DESCRIPTION = 8
+_OPTIONS_OF_EVERY_KIND = {"title", "notes", *FurtherEvidenceSpec.model_fields}
 
 
 class ModelReporter(ABC):
@@ -24,6 +27,10 @@ class ModelReporter(ABC):
     """The kind of model as the report's title names it."""
     fit_command: ClassVar[str]
     """The command that fits such a model."""
+    validation_job: ClassVar[InnerJob]
+    """The command that tests such a model."""
+    validation_spec: ClassVar[type[Spec]]
+    """The options of those tests. The report passes on the ones that it has too."""
     refused_options: ClassVar[tuple[str, ...]] = ()
     """The options of `report` that do not apply to this kind."""
     measures_impact_of_changes: ClassVar[bool] = False
@@ -33,9 +40,16 @@ class ModelReporter(ABC):
         self.model = model
 
     def check_options(self, spec: ReportSpec) -> None:
+        """Refuse an option that asks for evidence which this kind of model cannot give."""
         for option in self.refused_options:
             if getattr(spec, option):
                 raise InputError(f"{flag_name(option)} does not apply to a model of `kind: {self.model.kind}`.")
+
+    def unused_option_warnings(self, spec: ReportSpec) -> list[Notice]:
+        """Name each option that was set, and that only the tests of another kind of model have."""
+        reason = f"for a model of `kind: {self.model.kind}`"
+        used = {*_OPTIONS_OF_EVERY_KIND, *self.validation_spec.model_fields}
+        return [unused_option(key, reason) for key in spec.stated_settings() if key not in used]
 
     @abstractmethod
     def description(self) -> str:
@@ -81,7 +95,7 @@ class ModelReporter(ABC):
             model = open_model_file(contender, table.runtime)
             if model.kind != self.model.kind:
                 raise InputError(f"{name} has `kind: {model.kind}`, but a challenger needs `kind: {self.model.kind}`.")
-            with warnings_about(name, table.runtime):
+            with self.validation_job.as_further_check(name, table.runtime):
                 assessment = type(self)(model).assess(table, spec, is_development_sample=False)
             headlines[f"{number}. {name}"] = assessment.headline
         caption = "The differences are not tested, so a small one may be chance."

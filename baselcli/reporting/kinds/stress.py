@@ -11,6 +11,7 @@ from baselcli.model import StressModel, recorded_section
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.features.sensitivity import driver_sensitivity_part
+from baselcli.reporting.inner_jobs import InnerJob
 from baselcli.reporting.kinds.reporter import MAX_NAMES_IN_DESCRIPTION, ModelReporter
 from baselcli.reporting.outline import ReportPart
 from baselcli.reporting.sections.definitions import definitions_part, recorded_definitions
@@ -19,6 +20,7 @@ from baselcli.reporting.sections.model_record import recorded_as
 from baselcli.reporting.spec import ReportSpec
 from baselcli.results import Block, Chart, Fact, Facts, Grid, HypothesisTest, Paragraph, Series, figure, tests_grid
 from baselcli.scenario import Panel, lag_correlations, trend_charts
+from baselcli.specs import Spec
 from baselcli.stress import (
     PooledCoefficient,
     StressProjection,
@@ -67,6 +69,8 @@ class StressReporter(ModelReporter):
     model: StressModel
     kind_name = "Stress"
     fit_command = "stress fit"
+    validation_job = InnerJob("stress fit")
+    validation_spec = Spec  # A stress model is judged by the tests of its fit, so no option bears on them.
     refused_options = ("date", "walk_forward", "recoveries")
 
     def description(self) -> str:
@@ -165,7 +169,7 @@ class StressReporter(ModelReporter):
             Grid("Dropped", [("Feature", "text"), ("Reason", "text")], list(dropped.items())),
         ]
         # A wrong sign is among the findings of `assess` already.
-        return definitions + development_part(self.model, blocks, wrong_signs=[])
+        return definitions + development_part(self.model, self.fit_command, blocks, wrong_signs=[])
 
     def behaviour_part(self, validation: Assessment, development: Assessment | None, spec: ReportSpec) -> ReportPart:
         return driver_sensitivity_part(self.model)

@@ -20,14 +20,18 @@ _FIT_FIGURES: tuple[tuple[type, tuple[str, ...]], ...] = (
 
 
 def development_part(
-    model: ModelFile, estimates: Sequence[Block], wrong_signs: Sequence[str], appendix: Sequence[Block] = ()
+    model: ModelFile,
+    fit_command: str,
+    estimates: Sequence[Block],
+    wrong_signs: Sequence[str],
+    appendix: Sequence[Block] = (),
 ) -> ReportPart:
     """Return the tables of the estimates, and then the fit's figures and notes. Each wrong sign is an amber finding."""
     blocks = list(estimates)
     if not recorded_section(model, "spec").get("sign"):
         blocks.append(Paragraph("No expected signs were stated, so none was checked."))
     blocks.append(_fit_figures(model))
-    blocks += [Paragraph(text) for text in recorded_texts(model, "notes")]
+    blocks += [Paragraph(text) for text in recorded_texts(model, "notes", fit_command)]
     findings = [Finding("amber", f"{term} has the wrong sign.", code="wrong_sign") for term in wrong_signs]
     return ReportPart.of(outline.DEVELOPMENT, blocks, findings, appendix)
 

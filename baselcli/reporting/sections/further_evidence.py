@@ -13,9 +13,10 @@ from baselcli.notices import note, warning
 from baselcli.prep import WorkoutResult
 from baselcli.replication import validate_replicate
 from baselcli.reporting import outline
-from baselcli.reporting.outline import MAX_FEATURES_IN_BODY, ReportPart, warnings_about
+from baselcli.reporting.inner_jobs import InnerJob
+from baselcli.reporting.outline import MAX_FEATURES_IN_BODY, ReportPart
 from baselcli.reporting.spec import ReportSpec
-from baselcli.results import Block, Chart, Paragraph, Result
+from baselcli.results import Block, Chart, Paragraph
 from baselcli.tables import Runtime, Table
 from baselcli.validate import (
     CompareSpec,
@@ -29,12 +30,17 @@ from baselcli.validate import (
 )
 
 _MAX_NAMES = 6
+_COMPARE = InnerJob("validate compare")
+_WALK_FORWARD = InnerJob("validate walk-forward")
+_REPLICATE = InnerJob("validate replicate")
+_DIFF = InnerJob("validate diff")
+_WORKOUT = InnerJob("prep workout")
 
 
 def tested_challenger_part(source: ModelSource, table: Table, spec: ReportSpec) -> ReportPart:
     """Test the model against its challengers. It is amber if one of them is clearly better."""
-    with warnings_about("Challengers", table.runtime):
-        options = CompareSpec.of(**spec.shared_with(CompareSpec), model=(source, *spec.challenger))
+    with _COMPARE.as_further_check("Challengers", table.runtime):
+        options = spec.as_spec(CompareSpec, model=(source, *spec.challenger))
         result = validate_compare(table, options)
     champion = result.models[0].model
     is_beaten = result.winner not in (None, champion)
@@ -45,15 +51,15 @@ def tested_challenger_part(source: ModelSource, table: Table, spec: ReportSpec) 
 
 def walk_forward_part(uncalibrated_model: Model, table: Table, spec: ReportSpec) -> ReportPart:
     """Fit the model again at the start of each year, and test each refit on its year."""
-    options = spec.shared_with(WalkForwardSpec, leave_out="frequency")
-    with warnings_about("Walk-forward", table.runtime):
-        result = validate_walk_forward(table, WalkForwardSpec.of(**options, model=uncalibrated_model))
+    options = spec.as_spec(WalkForwardSpec, model=uncalibrated_model, frequency="year")
+    with _WALK_FORWARD.as_further_check("Walk-forward", table.runtime):
+        result = validate_walk_forward(table, options)
     text = (
         f"The model is fitted again at the start of each year of {table.name}, on what was known then, and tested on "
         "that year. The refits have no calibration and no margin, since those were set with hindsight."
     )
     coefficient_charts = result.path_charts()
-    blocks = [Paragraph(text), *result.step_charts(), result.step_grid(), *_notice_paragraphs(result)]
+    blocks = [Paragraph(text), *result.step_charts(), result.step_grid(), *_WALK_FORWARD.paragraphs(result)]
     blocks += [*coefficient_charts[:MAX_FEATURES_IN_BODY], result.stability_grid()]
     appendix: list[Block] = [result.path_grid(), *coefficient_charts[MAX_FEATURES_IN_BODY:]]
     findings = [
@@ -67,22 +73,22 @@ def walk_forward_part(uncalibrated_model: Model, table: Table, spec: ReportSpec)
 
 def replication_part(source: ModelSource, development: Table) -> ReportPart:
     """Estimate the model again with independent software. It is red if any coefficient differs."""
-    with warnings_about("Replication", development.runtime):
+    with _REPLICATE.as_further_check("Replication", development.runtime):
         result = validate_replicate(source, development)
     if result.agrees:
         finding = Finding("green", "Independent software estimates the same coefficients.", code="replication")
     else:
         text = f"Estimated again by independent software, these differ: {listed(result.differing, _MAX_NAMES)}."
         finding = Finding("red", text, code="replication")
-    return ReportPart.of(outline.REPLICATION, [*result.describe(), *_notice_paragraphs(result)], [finding])
+    return ReportPart.of(outline.REPLICATION, [*result.describe(), *_REPLICATE.paragraphs(result)], [finding])
 
 
 def change_part(source: ModelSource, table: Table | None, runtime: Runtime, spec: ReportSpec) -> ReportPart:
     """List what changed since the previous version and, if there is a table, the effect on its loans."""
-    with warnings_about("The version before", runtime):
-        result = validate_diff(spec.previous, source, table, runtime, DiffSpec.of(**spec.shared_with(DiffSpec)))
+    with _DIFF.as_further_check("The version before", runtime):
+        result = validate_diff(spec.previous, source, table, runtime, spec.as_spec(DiffSpec))
     text = f"Against {source_name(spec.previous)}, the model has {counted(result.changed, 'change')}."
-    return ReportPart.of(outline.CHANGES, [Paragraph(text), *result.describe(), *_notice_paragraphs(result)])
+    return ReportPart.of(outline.CHANGES, [Paragraph(text), *result.describe(), *_DIFF.paragraphs(result)])
 
 
 def recovery_part(path: str, runtime: Runtime) -> ReportPart:
@@ -93,7 +99,7 @@ def recovery_part(path: str, runtime: Runtime) -> ReportPart:
     except (ValidationError, json.JSONDecodeError) as error:
         raise InputError(f"{path} is not what `prep workout --json` prints, which --recoveries needs.") from error
     charts_first = sorted(result.describe(), key=lambda block: not isinstance(block, Chart))
-    return ReportPart.of(outline.RECOVERIES, [*charts_first, *_notice_paragraphs(result)])
+    return ReportPart.of(outline.RECOVERIES, [*charts_first, *_WORKOUT.paragraphs(result)])
 
 
 def _with_notices(content: Any) -> Any:
@@ -103,7 +109,3 @@ def _with_notices(content: Any) -> Any:
     notes = [note("workout_note", str(text)) for text in content.get("notes") or ()]
     warnings = [warning("workout_warning", str(text)) for text in content.get("warnings") or ()]
     return content | {"notices": [*notes, *warnings]}
-
-
-def _notice_paragraphs(result: Result) -> list[Block]:
-    return [Paragraph(text) for text in (*result.warnings, *result.notes)]

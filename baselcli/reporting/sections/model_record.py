@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from baselcli.model import ModelFile, recorded_value
+from baselcli.reporting.inner_jobs import naming_command
 
 
 def parsed(wanted_type: Any, content: Any) -> Any:
@@ -20,6 +21,9 @@ def recorded_as(wanted_type: Any, model: ModelFile, *path: str) -> Any:
     return parsed(wanted_type, recorded_value(model, path))
 
 
-def recorded_texts(model: ModelFile, key: str) -> list[str]:
-    """Return the fit's `notes` or its `warnings`. A model file keeps their texts, and not their codes."""
-    return recorded_as(list[str], model, "result", key) or []
+def recorded_texts(model: ModelFile, key: str, fit_command: str) -> list[str]:
+    """Return the fit's `notes` or its `warnings`. A model file keeps their texts, and not their codes.
+
+    Every flag that they advise is one of the fit, so it is written with that command.
+    """
+    return [naming_command(text, fit_command) for text in recorded_as(list[str], model, "result", key) or []]

@@ -163,7 +163,7 @@ def _report_command(source: ModelSource, samples: ReportSamples, spec: ReportSpe
         "challenger": [source_name(challenger) for challenger in spec.challenger],
         "previous": source_name(spec.previous) if spec.previous else None,
     }
-    options = spec.model_dump(mode="json", exclude_defaults=True, exclude=set(named_inputs))
+    options = spec.stated_settings()
     options |= {key: value for key, value in named_inputs.items() if value}
     options |= samples.data.flags.stated()
     options["output"] = "report.html"

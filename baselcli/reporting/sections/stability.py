@@ -5,6 +5,7 @@ from dataclasses import replace
 from baselcli.errors import listed
 from baselcli.model import Model
 from baselcli.reporting import outline
+from baselcli.reporting.inner_jobs import InnerJob
 from baselcli.reporting.outline import ReportPart
 from baselcli.reporting.side_by_side import DEVELOPMENT, VALIDATION
 from baselcli.reporting.spec import ReportSpec
@@ -21,8 +22,8 @@ def stability_part(model: Model, table: Table, development: Table | None, spec: 
 
     Shifts between periods are shown and not judged, because a driver such as unemployment is meant to move.
     """
-    options = spec.shared_with(StabilitySpec, leave_out="by")
-    result = validate_stability(development or table, table, StabilitySpec.of(**options, model=model))
+    with InnerJob("validate stability").as_further_check("Stability", table.runtime):
+        result = validate_stability(development or table, table, spec.as_spec(StabilitySpec, model=model, by=None))
     period_charts = [replace(chart, log_y=True, from_zero=False) for chart in result.segment_charts(_BY_PERIOD)]
     period_grid = _period_grid(result, model.output)
     if development is None:

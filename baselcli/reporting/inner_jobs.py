@@ -1,0 +1,76 @@
+"""Running another command's job inside a report, so that its messages are true for the user of `report`."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+
+from baselcli.errors import InputError
+from baselcli.notices import Notice
+from baselcli.reporting.spec import ReportSpec
+from baselcli.results import Block, Paragraph, Result
+from baselcli.specs import flag_name
+from baselcli.tables import Reading, Resources, Runtime
+
+_REPORT_FLAGS = {flag_name(key) for spec in (ReportSpec, Reading, Resources) for key in spec.model_fields}
+_PLAIN_VALUE = r"(?!(?:it|them|too|instead)\b)[a-z]+(?=[,;:.)]|$)"
+_TYPED_VALUE = r"[\w=*+%.,-]*[A-Z\d=_](?:[\w=*+%.,-]*[\w%+-])?"
+_QUOTATION_OR_FLAG = re.compile(
+    rf'`[^`]*`|"[^"]*"|(?<![\w-])(?P<flag>--[a-z][a-z0-9-]*)(?: (?!--)(?:{_TYPED_VALUE}|{_PLAIN_VALUE}))?'
+)
+"""A flag's value is a word that ends the clause, or one with a digit, a capital or a sign. Quotations are skipped."""
+
+
+def naming_command(text: str, command: str, but_not: Collection[str] = ()) -> str:
+    """Write each flag in a message together with its command, as in `fit-pd --wrong-sign remove`."""
+    return _QUOTATION_OR_FLAG.sub(partial(_with_command, command, but_not), text)
+
+
+def _with_command(command: str, but_not: Collection[str], match: re.Match[str]) -> str:
+    stays = match["flag"] is None or match["flag"] in but_not
+    return match[0] if stays else f"`{command} {match[0]}`"
+
+
+@dataclass(frozen=True)
+class InnerJob:
+    """A command whose job a report runs. A flag that its messages advise, and `report` lacks, gets this command."""
+
+    command: str
+
+    def notice(self, notice: Notice) -> Notice:
+        return replace(notice, text=self._text(notice.text))
+
+    def paragraphs(self, result: Result) -> list[Block]:
+        """Return the warnings and then the notes that a result carries."""
+        return [Paragraph(self._text(text)) for text in (*result.warnings, *result.notes)]
+
+    @contextmanager
+    def as_main_check(self, runtime: Runtime) -> Iterator[None]:
+        """Pass on all the notices and the error of the job that runs in this block."""
+        with self._held_notices(runtime) as notices:
+            yield
+        runtime.notices.extend(map(self.notice, notices))
+
+    @contextmanager
+    def as_further_check(self, subject: str, runtime: Runtime) -> Iterator[None]:
+        """Pass on the job's warnings, with a subject in front.
+
+        Its notes repeat those of the main check, and an option that it has no use for may have served that check.
+        """
+        with self._held_notices(runtime) as notices:
+            yield
+        runtime.notices.extend(
+            self.notice(notice).about(subject) for notice in notices if notice.is_warning and not notice.option
+        )
+
+    @contextmanager
+    def _held_notices(self, runtime: Runtime) -> Iterator[list[Notice]]:
+        try:
+            with runtime.holding_back_notices() as notices:
+                yield notices
+        except InputError as error:
+            raise InputError(self._text(str(error))) from error
+
+    def _text(self, text: str) -> str:
+        return naming_command(text, self.command, but_not=_REPORT_FLAGS)
