@@ -1,34 +1,42 @@
 """The impact of a change of model on a table of loans: on their predictions, their grades and their expected loss."""
 
+import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from baselcli.book import check_book
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats
-from baselcli.model import AuditedRows, EadModel, Model, PdModel
+from baselcli.model import Audit, AuditedRows, BestEstimate, EadModel, Model, PdModel, RegulatoryEstimate, audit_notices
 from baselcli.results import whole
 from baselcli.sample import weight_column
-from baselcli.scoring import Exposure, open_models
 from baselcli.tables import Chunk, Needs, Table, Totals, sum_all
+from baselcli.validate.comparison.diff.loss_factors import LossFactor, other_loss_factors
 from baselcli.validate.comparison.diff.result import ChangeImpact
 from baselcli.validate.comparison.diff.spec import DiffSpec
-from baselcli.validate.pipeline.columns import ColumnSource, ModelPrediction
 
 
 def measure_impact(table: Table, old: Model, new: Model, spec: DiffSpec) -> ChangeImpact:
     """Score the table with both models, and compare the results."""
-    factors = _other_loss_factors(table, old.kind, spec)
-    weight = weight_column(table, spec, [old, new])
-    needs = sum((factor.needs for factor in factors), old.needs + new.needs + Needs([weight]))
-    sums: _ImpactSums = table.sum(partial(_sum_impact, old, new, factors, weight), needs, "Scoring")
+    other_factors = other_loss_factors(table, old.kind, spec)
+    if other_factors:
+        check_book(table)
+        for name, model in (("The old model", old), ("The new model", new)):
+            table.runtime.notices.extend(notice.about(name) for notice in BestEstimate.of(model).notices())
+    scorer = _ImpactScorer(
+        models={"old": old, "new": new},
+        estimates={"old": LossFactor.of_model(old), "new": LossFactor.of_model(new)},
+        other_factors=other_factors,
+        weight=weight_column(table, spec, [old, new]),
+    )
+    sums, audit = table.sum(scorer.sum_chunk, scorer.needs, "Scoring")
+    table.runtime.notices.extend(audit_notices(audit))
     totals = sums.totals
     if not totals.n:
         raise InputError(f"{table.name} has no rows.")
 
     means = {name: totals.mean(name) for name in totals.sums}
-    loss_old = totals.sums.get("loss_old")
     return ChangeImpact(
         n=whole(totals.n),
         mean_old=means["old"],
@@ -38,56 +46,21 @@ def measure_impact(table: Table, old: Model, new: Model, spec: DiffSpec) -> Chan
         regraded_share=means.get("regraded"),
         mean_downturn_old=means.get("downturn_old"),
         mean_downturn_new=means.get("downturn_new"),
-        expected_loss_old=loss_old,
+        mean_regulatory_old=means.get("regulatory_old"),
+        mean_regulatory_new=means.get("regulatory_new"),
+        expected_loss_old=totals.sums.get("loss_old"),
         expected_loss_new=totals.sums.get("loss_new"),
-        expected_loss_change=totals.loss_new / loss_old - 1 if loss_old else None,
+        expected_loss_change=_relative_change(totals, "loss"),
+        regulatory_expected_loss_old=totals.sums.get("regulatory_loss_old"),
+        regulatory_expected_loss_new=totals.sums.get("regulatory_loss_new"),
+        regulatory_expected_loss_change=_relative_change(totals, "regulatory_loss"),
         form="money" if isinstance(old, EadModel) else "percent",
     )
 
 
-@dataclass(frozen=True)
-class _StoredRate:
-    """A column of PDs or LGDs, which must have a value from 0 to 1 in every row."""
-
-    column: str
-
-    @property
-    def needs(self) -> Needs:
-        return Needs([self.column])
-
-    def values(self, rows: AuditedRows) -> Floats:
-        return rows.chunk.required(self.column, 0, 1)
-
-
-def _other_loss_factors(table: Table, compared_kind: str, spec: DiffSpec) -> list[ColumnSource]:
-    """Return the two of PD, LGD and EAD that are not being compared, or neither unless both are known."""
-    models = open_models(spec.model, table, spec)
-    if compared_kind in models:
-        raise InputError(
-            f"--model has `kind: {compared_kind}`, like the two that are compared. Give a model of another kind."
-        )
-    factors = {kind: _rate_source(table, kind, models.get(kind)) for kind in ("pd", "lgd") if kind != compared_kind}
-    if compared_kind != "ead":
-        factors["ead"] = Exposure.of(spec, table, by_default=True, model=models.get("ead"))
-    elif spec.ead or spec.ccf is not None:
-        raise InputError("The EAD models give the exposure, so leave out --ead and --ccf.")
-
-    if missing := [_how_to_give(kind) for kind, factor in factors.items() if factor is None]:
-        table.runtime.notices.note("expected_loss_not_computed", f"For expected loss, give {' and '.join(missing)}.")
-        return []
-    return [factor for factor in factors.values() if factor is not None]
-
-
-def _rate_source(table: Table, kind: str, model: Model | None) -> ColumnSource | None:
-    """Return the PD or LGD of a model, or else the column that `score` adds, if the table has it."""
-    if model:
-        return ModelPrediction.of(model)
-    column = table.find(f"predicted_{kind}")
-    return _StoredRate(column) if column else None
-
-
-def _how_to_give(kind: str) -> str:
-    return "an exposure with --ead" if kind == "ead" else f"the {kind.upper()} model with --model"
+def _relative_change(totals: Totals, measure: str) -> float | None:
+    old = totals.sums.get(f"{measure}_old")
+    return totals.sums[f"{measure}_new"] / old - 1 if old else None
 
 
 @dataclass(frozen=True)
@@ -100,28 +73,51 @@ class _ImpactSums:
         return _ImpactSums(self.totals + other.totals, max(self.largest_change, other.largest_change))
 
 
-def _sum_impact(
-    old_model: Model, new_model: Model, factors: list[ColumnSource], weight: str | None, chunk: Chunk
-) -> _ImpactSums:
-    rows = AuditedRows(chunk)
-    weights = chunk.weights(weight)
-    old = old_model.predict(rows)
-    new = new_model.predict(rows)
-    change = np.abs(new - old)
-    measures: dict[str, Array] = {"old": old, "new": new, "absolute_change": change}
-    if factors:
-        first, second = factors
-        other_factors = first.values(rows) * second.values(rows)
-        measures["loss_old"] = other_factors * old
-        measures["loss_new"] = other_factors * new
-    old_grades = _grade_names(old_model, old)
-    new_grades = _grade_names(new_model, new)
-    if old_grades is not None and new_grades is not None:
-        measures["regraded"] = old_grades != new_grades
-    for name, model in (("downturn_old", old_model), ("downturn_new", new_model)):
-        if model.calibration and model.calibration.downturn_scale:
-            measures[name] = model.predicted_columns(rows)[f"downturn_{model.kind}"]
-    return _ImpactSums(sum_all(len(chunk), weights, **measures), float(change.max(initial=0)))
+@dataclass(frozen=True)
+class _ImpactScorer:
+    """The two models under the keys `old` and `new`, with which the names of their sums end."""
+
+    models: dict[str, Model]
+    estimates: dict[str, LossFactor]
+    other_factors: list[LossFactor]
+    weight: str | None
+
+    @property
+    def needs(self) -> Needs:
+        return sum((factor.needs for factor in (*self.estimates.values(), *self.other_factors)), Needs([self.weight]))
+
+    def sum_chunk(self, chunk: Chunk) -> tuple[_ImpactSums, Audit]:
+        rows = AuditedRows(chunk)
+        measures: dict[str, Array] = {side: model.predict(rows) for side, model in self.models.items()}
+        change = np.abs(measures["new"] - measures["old"])
+        measures["absolute_change"] = change
+        old_grades, new_grades = (_grade_names(model, measures[side]) for side, model in self.models.items())
+        if old_grades is not None and new_grades is not None:
+            measures["regraded"] = old_grades != new_grades
+        for side, model in self.models.items():
+            if model.calibration and model.calibration.downturn_scale:
+                measures[f"downturn_{side}"] = RegulatoryEstimate.of(model).predict(rows)
+        measures |= self._best_losses(rows) | self._regulatory_measures(rows)
+        totals = sum_all(len(chunk), chunk.weights(self.weight), **measures)
+        return _ImpactSums(totals, float(change.max(initial=0))), rows.audit
+
+    def _best_losses(self, rows: AuditedRows) -> dict[str, Floats]:
+        """Return each row's expected loss by each model, from best estimates."""
+        if not self.other_factors:
+            return {}
+        others = math.prod(factor.best.values(rows) for factor in self.other_factors)
+        return {f"loss_{side}": others * factor.best.values(rows) for side, factor in self.estimates.items()}
+
+    def _regulatory_measures(self, rows: AuditedRows) -> dict[str, Floats]:
+        """Return each row's regulatory estimates and their expected losses, unless these are the best estimates."""
+        if not any(factor.has_two_estimates for factor in (*self.estimates.values(), *self.other_factors)):
+            return {}
+        estimates = {side: factor.regulatory.values(rows) for side, factor in self.estimates.items()}
+        measures = {f"regulatory_{side}": values for side, values in estimates.items()}
+        if self.other_factors:
+            others = math.prod(factor.regulatory.values(rows) for factor in self.other_factors)
+            measures |= {f"regulatory_loss_{side}": others * values for side, values in estimates.items()}
+        return measures
 
 
 def _grade_names(model: Model, pds: Floats) -> Array | None:

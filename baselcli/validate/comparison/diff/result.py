@@ -25,6 +25,8 @@ _IN_UNIT_OF_PREDICTION = (
     "largest_change",
     "mean_downturn_old",
     "mean_downturn_new",
+    "mean_regulatory_old",
+    "mean_regulatory_new",
 )
 
 
@@ -64,14 +66,35 @@ class ChangeImpact:
     mean_downturn_new: float | None = figure(
         "Mean in a downturn, new", "percent", "The mean downturn estimate of the new model.", optional=True
     )
+    mean_regulatory_old: float | None = figure(
+        "Mean for RWA, old",
+        "percent",
+        "The old model's mean estimate with its margin, grades or downturn.",
+        optional=True,
+    )
+    mean_regulatory_new: float | None = figure(
+        "Mean for RWA, new",
+        "percent",
+        "The new model's mean estimate with its margin, grades or downturn.",
+        optional=True,
+    )
     expected_loss_old: float | None = figure(
-        "Expected loss, old", "money", "The sum of PD times LGD times EAD with the old model."
+        "Expected loss, old", "money", "The sum of PD times LGD times EAD, as best estimates, with the old model."
     )
     expected_loss_new: float | None = figure(
-        "Expected loss, new", "money", "The sum of PD times LGD times EAD with the new model."
+        "Expected loss, new", "money", "The sum of PD times LGD times EAD, as best estimates, with the new model."
     )
     expected_loss_change: float | None = figure(
         "Change in expected loss", "percent", "The new expected loss over the old, less 1."
+    )
+    regulatory_expected_loss_old: float | None = figure(
+        "Regulatory expected loss, old", "money", "The old expected loss from the estimates for RWA.", optional=True
+    )
+    regulatory_expected_loss_new: float | None = figure(
+        "Regulatory expected loss, new", "money", "The new expected loss from the estimates for RWA.", optional=True
+    )
+    regulatory_expected_loss_change: float | None = figure(
+        "Change in regulatory expected loss", "percent", "The new figure over the old, less 1.", optional=True
     )
     form: Format = field(default="percent", metadata=NOT_IN_JSON)
     """The format of a prediction: a PD or an LGD is a percentage, and an EAD is money."""

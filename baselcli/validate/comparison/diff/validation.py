@@ -11,6 +11,8 @@ from baselcli.model import (
     open_model_file,
     source_name,
 )
+from baselcli.notices import Notice
+from baselcli.specs import unused_option
 from baselcli.tables import Runtime, Table
 from baselcli.validate.comparison.diff.changes import development_changes, model_changes
 from baselcli.validate.comparison.diff.impact import measure_impact
@@ -35,9 +37,16 @@ def validate_diff(
         old_model = bind_to_table(open_model(old, runtime, Model), table, spec.drawn, spec.limit)
         new_model = bind_to_table(open_model(new, runtime, Model), table, spec.drawn, spec.limit)
         impact = measure_impact(table, old_model, new_model, spec)
+    else:
+        runtime.notices.extend(_unused_without_data(spec))
     changes = model_changes(old_file, new_file)
     development = development_changes(old_file, new_file)
     return DiffResult(changed=len(changes), changes=changes, development=development, impact=impact)
+
+
+def _unused_without_data(spec: DiffSpec) -> list[Notice]:
+    given = [key for key, value in vars(spec).items() if value not in (None, ())]
+    return [unused_option(key, "without DATA, the loans to score") for key in given]
 
 
 def _check_predicts_by_row(model: StoredModel) -> None:
