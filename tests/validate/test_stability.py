@@ -5,6 +5,7 @@ from pytest import approx
 from scipy.special import expit
 
 import baselcli
+from tests.notices import codes, text_of, warning_codes
 
 
 def applicants(seed, unknown=0.004, n=20_000):
@@ -74,3 +75,29 @@ def test_weights_count_as_repeated_rows_and_may_be_in_one_table_only():
     assert weighted.lights["ltv"] == "red"
     model = baselcli.fit_pd(base, target="bad", weight="w", features="ltv", select="none").model
     assert baselcli.validate_stability(base, current, model=model).psi["ltv"] == approx(weighted.psi["ltv"])
+
+
+def test_agency_grades_are_listed_in_their_order_of_risk():
+    table = pd.DataFrame({"rating": ["A", "AA", "B", "BBB", "D"], "x": 1})
+    found = baselcli.validate_stability(table, table, features="rating", by="rating")
+    assert [shift.bin for shift in found.bins["rating"]] == ["AA", "A", "BBB", "B", "D"]
+    assert [segment.segment for segment in found.segments] == ["AA", "A", "BBB", "B", "D"]
+
+
+def test_a_wrong_unit_in_both_tables_draws_the_range_warning(loans):
+    model = baselcli.fit_pd(loans, target="bad", features="ltv").model
+    in_percent = loans.assign(ltv=100 * loans.ltv)
+    assert "outside_development_range" in warning_codes(
+        baselcli.validate_stability(in_percent, in_percent, model=model)
+    )
+    assert not baselcli.validate_stability(loans, loans, model=model).warnings
+
+
+def test_the_empty_bins_of_all_columns_are_one_note():
+    found = baselcli.validate_stability(pd.DataFrame({"a": ["x"], "b": ["y"]}), pd.DataFrame({"a": ["z"], "b": ["z"]}))
+    assert codes(found).count("empty_psi_bin") == 1
+
+
+def test_a_threshold_of_another_figure_is_named(loans):
+    found = baselcli.validate_stability(loans, loans, light={"psi": (0.2, 0.3), "auc": (0.8, 0.7)})
+    assert text_of(found, "unused_option").startswith("--light for auc has no effect")

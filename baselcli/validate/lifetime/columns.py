@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Floats
-from baselcli.model import AuditedRows, HazardModel, count_far_outside
+from baselcli.model import AuditedRows, HazardModel
 from baselcli.notices import note
 from baselcli.sample import MAX_AGE, ROUND_MONTHS, Exit, read_exits
 from baselcli.tables import MONTHS_IN, Chunk, Needs, Segments, Table, months_of
@@ -69,7 +69,6 @@ class LoanPeriodColumns:
         chunk = rows.chunk
         ages = chunk.required(self.model.age, 0, MAX_AGE)
         rows.count(self.model.age, BEYOND_AGES, self.model.within_fitted_ages(ages) != ages)
-        count_far_outside(self.model, rows)
         hazards = self.model.hazards(rows)
         return {
             AGE: ages,

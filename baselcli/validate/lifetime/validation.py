@@ -48,6 +48,7 @@ from baselcli.validate.lifetime.columns import (
     LoanPeriodColumns,
 )
 from baselcli.validate.lifetime.result import LifetimeGroup, ValidateLifetimeResult
+from baselcli.validate.monitoring.unused_lights import unused_light_warnings
 from baselcli.validate.verdicts.findings import Finding, p_value_text
 from baselcli.validate.verdicts.level import LevelGap, LevelWords, PdLevelSpec, group_findings
 from baselcli.validate.verdicts.result import verdict_fields
@@ -170,6 +171,7 @@ def validate_lifetime(
         segments=segments,
         ages=[group.record() for group in groups.ages],
         years=[group.record() for group in groups.years],
+        notices=tuple(unused_light_warnings(spec, "p")),
     )
 
 

@@ -12,6 +12,7 @@ from baselcli.validate.backtest.means import lgd_gap, mean_level, mean_squared_e
 from baselcli.validate.comparison.compare.paired_tests import log_loss, paired_t_test, squared_error
 from baselcli.validate.comparison.compare.result import CompareResult, Contender
 from baselcli.validate.comparison.compare.winner import pick_winner
+from baselcli.validate.monitoring.unused_lights import unused_light_warnings
 from baselcli.validate.pd.delong import paired_delong_test
 from baselcli.validate.pd.ranking import rank_pds
 from baselcli.validate.pipeline.columns import prediction_of
@@ -49,6 +50,7 @@ def validate_compare(table: Table, spec: CompareSpec) -> CompareResult:
     else:
         measure = _lgd_contender
     contenders = [measure(rows, score, name, spec) for score, name in zip(columns, names, strict=True)]
+    table.runtime.notices.extend(unused_light_warnings(spec, "p"))
     winner, conclusion = pick_winner(contenders, spec.alpha)
     return CompareResult(n=whole(rows.totals().n), winner=winner, conclusion=conclusion, models=contenders)
 

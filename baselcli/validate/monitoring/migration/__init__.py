@@ -1,5 +1,5 @@
 """`validate migration`: the moves between rating grades from one date to the next.
 
-Start at `validation`. `moves` matches the accounts and counts their moves, `scale` puts the grades in order, and
-`result` shows the figures.
+Start at `validation`. `moves` matches the accounts and counts their moves, `scale` puts the grades in order with the
+help of `label_pds`, and `result` shows the figures.
 """

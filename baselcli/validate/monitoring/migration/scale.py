@@ -10,6 +10,7 @@ from baselcli.formulas.arrays import Integers
 from baselcli.notices import NoticeLog
 from baselcli.ratings import DEFAULT_WORDS, UNRATED_WORDS, best_first, grade_key, is_agency_scale
 from baselcli.tables import MISSING_LEVEL, level_key
+from baselcli.validate.monitoring.migration.label_pds import LabelPds
 from baselcli.validate.monitoring.migration.spec import MigrationSpec
 
 EXITS = ("default", "unrated", "left")
@@ -41,17 +42,55 @@ class MigrationScale:
         return matrix[:size]
 
 
-def find_scale(labels: list[str], counts: Integers, spec: MigrationSpec, notices: NoticeLog) -> MigrationScale:
-    """Work out what each label means, from the spec or else from its name. `counts` has the moves between labels."""
-    defaults = _labels_meaning(labels, spec.default_grade, DEFAULT_WORDS, spec)
+def find_scale(
+    labels: list[str], counts: Integers, pds: LabelPds, spec: MigrationSpec, notices: NoticeLog
+) -> MigrationScale:
+    """Work out what each label means: from the spec, or else its PD and its name. `counts` has the moves."""
+    _warn_of_absent_labels(labels, spec, notices)
+    stated = _keys((*spec.order, *spec.unrated_grade))
+    with_pd_of_one = [label for label in pds.of_default if level_key(label) not in stated]
+    defaults = _labels_meaning(labels, (*spec.default_grade, *with_pd_of_one), DEFAULT_WORDS, spec)
     unrated = _labels_meaning(labels, (*spec.unrated_grade, MISSING_LEVEL), UNRATED_WORDS, spec)
     grades = [name for name in labels if name not in defaults + unrated]
-    unordered = MigrationScale(grades, defaults, unrated)
+    scale = MigrationScale(grades, defaults, unrated)
     if spec.order:
-        return _in_stated_order(unordered, spec)
-    if not spec.default_grade:
-        unordered = _with_d_as_default(unordered, labels, counts, notices)
-    return _in_inferred_order(unordered, notices)
+        scale = _in_stated_order(scale, spec)
+        _warn_if_order_contradicts_pds(scale, pds, notices)
+    else:
+        if not (spec.default_grade or with_pd_of_one):
+            scale = _with_d_as_default(scale, labels, counts, notices)
+        scale = _in_inferred_order(scale, pds, notices)
+    _note_assumed_exits(scale, spec, notices)
+    return scale
+
+
+def _warn_of_absent_labels(labels: list[str], spec: MigrationSpec, notices: NoticeLog) -> None:
+    present = _keys(labels)
+    for flag, names in (("--default-grade", spec.default_grade), ("--unrated-grade", spec.unrated_grade)):
+        if names and not present & _keys(names):
+            notices.warn("grade_not_in_tables", f"No account has the grade {listed(names)} of {flag}.")
+
+
+def _warn_if_order_contradicts_pds(scale: MigrationScale, pds: LabelPds, notices: NoticeLog) -> None:
+    if pds.fall_along(scale.grades):
+        notices.warn(
+            "grade_order_reversed",
+            f"{pds.column} falls along --order, so upgrades count as downgrades. List the best grade first.",
+        )
+    if in_default := [grade for grade in scale.grades if level_key(grade) in _keys(pds.of_default)]:
+        notices.warn(
+            "default_grade_taken_as_live",
+            f"{listed(in_default)} has a PD of 1, but --order makes it a live grade. Name it in --default-grade.",
+        )
+
+
+def _note_assumed_exits(scale: MigrationScale, spec: MigrationSpec, notices: NoticeLog) -> None:
+    """Say which labels are taken to be no grades, though the user did not name them."""
+    stated = _keys((*spec.default_grade, *spec.unrated_grade, MISSING_LEVEL))
+    if defaults := [name for name in scale.defaults if level_key(name) not in stated]:
+        notices.note("default_grade_assumed", f"{listed(defaults)} is taken to mean a default.")
+    if unrated := [name for name in scale.unrated if level_key(name) not in stated]:
+        notices.note("unrated_grade_assumed", f"{listed(unrated)} is taken to mean no rating.")
 
 
 def _keys(names: Iterable[str]) -> set[str]:
@@ -81,21 +120,23 @@ def _in_stated_order(scale: MigrationScale, spec: MigrationSpec) -> MigrationSca
     return replace(scale, grades=[name for name in spec.order if level_key(name) not in not_grades])
 
 
-def _in_inferred_order(scale: MigrationScale, notices: NoticeLog) -> MigrationScale:
-    """Put the grades in order by their names, and tell the user what was assumed."""
-    order = best_first(scale.grades)
+def _in_inferred_order(scale: MigrationScale, pds: LabelPds, notices: NoticeLog) -> MigrationScale:
+    """Put the grades in order by their names, unless only their PDs tell it, and tell the user what was assumed."""
+    by_name = best_first(scale.grades)
+    order = by_name
+    if by_name is None:
+        order = pds.best_first(scale.grades)
+    elif pds.fall_along(by_name):
+        order = by_name[::-1]
     if order is None:
         raise InputError(
             f"Cannot tell the order of the grades {listed(scale.grades)}. List them, best first, with --order."
         )
+    source = "" if order == by_name else f", by their {pds.column}"
     notices.note(
         "grade_order_assumed",
-        f"Grades are taken as best first in this order: {listed(order, 30)}. Set another with --order.",
+        f"Grades are taken as best first in this order{source}: {listed(order, 30)}. Set another with --order.",
     )
-    if scale.defaults:
-        notices.note("default_grade_assumed", f"{listed(scale.defaults)} is taken to mean a default.")
-    if unrated := [name for name in scale.unrated if name != MISSING_LEVEL]:
-        notices.note("unrated_grade_assumed", f"{listed(unrated)} is taken to mean no rating.")
     return replace(scale, grades=order)
 
 

@@ -3,15 +3,18 @@
 import numpy as np
 from scipy import special
 
+from baselcli.book import DEFAULT_FLAG, warn_of_unused_columns
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.migration_tests import bandwidths, exact_migration_p, migration_z, nearer_the_diagonal
 from baselcli.sample import DefaultFlag
 from baselcli.tables import Table
+from baselcli.validate.monitoring.migration.label_pds import label_pds
 from baselcli.validate.monitoring.migration.moves import GradeLabels, count_moves
 from baselcli.validate.monitoring.migration.result import MigrationResult
 from baselcli.validate.monitoring.migration.scale import EXITS, find_scale
 from baselcli.validate.monitoring.migration.spec import MigrationSpec
+from baselcli.validate.monitoring.unused_lights import unused_light_warnings
 from baselcli.validate.verdicts.findings import Finding, amber_or_red, bonferroni, p_value_text
 from baselcli.validate.verdicts.lights import LightsSpec
 from baselcli.validate.verdicts.result import verdict_fields
@@ -21,6 +24,7 @@ _FINDING_CODE = "migration_monotonicity"
 _MIN_ACCOUNTS = 5
 """Two cells with fewer accounts between them could not show a difference at the 5% level."""
 _MAX_REASONS = 5
+_DEFAULT_FLAG_REMEDY = "The matrix has no defaults. If it marks those by the second date, pass --target {column}."
 
 
 def validate_migration(base: Table, current: Table, spec: MigrationSpec) -> MigrationResult:
@@ -28,7 +32,9 @@ def validate_migration(base: Table, current: Table, spec: MigrationSpec) -> Migr
     labels = GradeLabels.of(base, current, spec.grade)
     flag = DefaultFlag.of(base, spec.target, spec.event) if spec.target else None
     moves = count_moves(base, current, spec.id, labels, flag)
-    scale = find_scale(labels.names, moves.counts, spec, base.runtime.notices)
+    scale = find_scale(labels.names, moves.counts, label_pds(base, current, labels), spec, base.runtime.notices)
+    if not (flag or scale.defaults):
+        warn_of_unused_columns(base, {DEFAULT_FLAG: _DEFAULT_FLAG_REMEDY}, used=[labels.base.column])
     matrix = scale.matrix(moves.counts, labels.names)
     n = int(matrix.sum())
     if not n or not moves.matched:
@@ -59,6 +65,7 @@ def validate_migration(base: Table, current: Table, spec: MigrationSpec) -> Migr
         null=_NULL,
         z=z.tolist(),
         p_values=special.ndtr(z).tolist(),
+        notices=tuple(unused_light_warnings(spec, "p")),
     )
 
 

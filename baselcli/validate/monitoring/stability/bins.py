@@ -10,6 +10,7 @@ import numpy as np
 from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.model import AuditedRows, BandTerm, LevelTerm, Model, exact_text
+from baselcli.ratings import DEFAULT_WORDS, UNRATED_WORDS, best_first, grade_key, is_agency_scale
 from baselcli.results import formatted
 from baselcli.tables import MISSING_LEVEL, Chunk, Needs, Segments, Table, level_key, quantiles
 
@@ -73,10 +74,20 @@ class CategoryBins:
         for table in tables:
             for category in Segments.of(table, column, "--features").names:
                 spellings.setdefault(level_key(category), category)
-        return cls(list(spellings.values()))
+        return cls(grades_best_first(list(spellings.values())))
 
     def codes(self, rows: AuditedRows, column: str) -> Integers:
         return Segments(column, self.labels).codes(rows.chunk)
+
+
+def grades_best_first(names: list[str]) -> list[str]:
+    """Return a rating agency's grades in their order of risk, and any other names as they stand. Exits come last."""
+    exits = [
+        name for name in names if name == MISSING_LEVEL or grade_key(name) in {"d", *DEFAULT_WORDS, *UNRATED_WORDS}
+    ]
+    grades = [name for name in names if name not in exits]
+    order = best_first(grades) if is_agency_scale(grades) else None
+    return names if order is None else order + exits
 
 
 class _Interval(NamedTuple):

@@ -7,6 +7,7 @@ from baselcli.book import looks_like_identifier
 from baselcli.errors import InputError, listed
 from baselcli.model import BandTerm, EadModel, LevelTerm, Model, PdModel, bind_to_table
 from baselcli.sample import weight_column
+from baselcli.specs import unused_option
 from baselcli.tables import Segments, Table
 from baselcli.validate.monitoring.stability.bins import CategoryBins, PsiBins, TermBins, number_bins
 from baselcli.validate.monitoring.stability.spec import StabilitySpec
@@ -68,7 +69,12 @@ def choose_bins(base: ComparedTable, current: Table, segments: Segments, spec: S
 
     bins = _bins_of_model(model) if model else {}
     special_codes = {name: _special_codes(model, name) for name in numbers if name not in bins}
-    bins.update(number_bins(base.table, model, special_codes, spec.buckets, base.weight))
+    if special_codes:
+        bins.update(number_bins(base.table, model, special_codes, spec.buckets, base.weight))
+    elif "buckets" in spec.stated():
+        current.runtime.notices.add(
+            unused_option("buckets", "here, as every column has categories or the model's bins")
+        )
     return {name: bins.get(name) or CategoryBins.of([base.table, current], name) for name in numbers + categories}
 
 
@@ -94,9 +100,14 @@ def _which_are_numbers(base: ComparedTable, features: list[str], spec: Stability
     """Tell numbers from categories. The model's terms decide first, then `--categorical`, and then the values."""
     terms = base.model.all_terms if base.model else ()
     is_number = {term.column: not isinstance(term, LevelTerm) for term in terms}
-    for name in spec.categorical:
-        if base.table.find(name) not in is_number:
-            is_number[base.table.column(name, "--categorical")] = False
+    named = [base.table.column(name, "--categorical") for name in spec.categorical]
+    if in_vain := [name for name in named if name not in features or is_number.get(name)]:
+        base.table.runtime.notices.warn(
+            "categorical_not_applied",
+            f"--categorical does not apply to {listed(in_vain)}: a column must be compared, and not be a number to "
+            "the model.",
+        )
+    is_number = dict.fromkeys(named, False) | is_number
     undecided = [name for name in features if name not in is_number]
     for name, kind in base.table.kinds(undecided).items():
         is_number[name] = kind in ("integer", "number", "empty")

@@ -9,7 +9,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model import AuditedRows, Model
+from baselcli.model import Audit, AuditedRows, Model, audit_notices
 from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Totals, sum_by
 from baselcli.validate.monitoring.stability.bins import CategoryBins, PsiBins, rows_with_prediction
 from baselcli.validate.monitoring.stability.columns import ComparedTable
@@ -72,7 +72,11 @@ def count_bins(compared: ComparedTable, bins: Mapping[str, PsiBins], segments: S
     if model:
         needs += model.needs
 
-    counts = table.sum(partial(_count_chunk, model, compared.weight, bins, spellings, segments), needs, "Counting")
+    task = partial(_count_chunk, model, compared.weight, bins, spellings, segments)
+    counts, audit = table.sum(task, needs, "Counting")
+    # Missing values and new categories have bins of their own. A wrong unit in both tables would show in no PSI.
+    out_of_range = [notice for notice in audit_notices(audit) if notice.code == "outside_development_range"]
+    table.runtime.notices.extend(notice.about(table.name) for notice in out_of_range)
     if not counts.totals.overall.weight:
         raise InputError(f"{table.name} has no rows with a weight above 0.")
     return counts
@@ -85,7 +89,7 @@ def _count_chunk(
     spellings: Mapping[str, str],
     segments: Segments,
     chunk: Chunk,
-) -> BinCountsBySegment:
+) -> tuple[BinCountsBySegment, Audit]:
     rows = rows_with_prediction(model, chunk)
     weights = chunk.weights(weight)
     segment_codes = segments.codes(chunk)
@@ -100,7 +104,8 @@ def _count_chunk(
         contributions = _log_odds_from(spellings[name], model, rows)
         if contributions is not None:
             log_odds[name] = np.bincount(segment_codes, weights * contributions, segment_count).astype(float)
-    return BinCountsBySegment(sum_by(segment_codes, weight=weights, squared_weight=weights**2), by_bin, log_odds)
+    totals = sum_by(segment_codes, weight=weights, squared_weight=weights**2)
+    return BinCountsBySegment(totals, by_bin, log_odds), rows.audit
 
 
 def _log_odds_from(column: str, model: Model | None, rows: AuditedRows) -> Floats | None:

@@ -1,19 +1,22 @@
 """`validate stability`: the population stability index (PSI) of scores and features. It needs no outcomes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model import Model, PdModel, open_model, points_scale
 from baselcli.notices import Notice, note, warning
+from baselcli.specs import unused_option
 from baselcli.tables import Segments, Table
+from baselcli.validate.monitoring.stability.bins import grades_best_first
 from baselcli.validate.monitoring.stability.columns import choose_bins, compared_tables
 from baselcli.validate.monitoring.stability.counts import BinCounts, count_bins
 from baselcli.validate.monitoring.stability.psi import homogeneity_p_value, psi_by_bin
 from baselcli.validate.monitoring.stability.result import BinShift, StabilityResult, StabilitySegment
 from baselcli.validate.monitoring.stability.spec import StabilitySpec
+from baselcli.validate.monitoring.unused_lights import unused_light_warnings
 from baselcli.validate.pipeline.periods import periods_of
 from baselcli.validate.verdicts.findings import Finding, amber_or_red, bonferroni
 from baselcli.validate.verdicts.lights import worst_light
@@ -24,21 +27,25 @@ def validate_stability(base: Table, current: Table, spec: StabilitySpec) -> Stab
     """Measure how far the distribution of each column has moved from the base table to the current one."""
     model = None if spec.model is None else open_model(spec.model, base.runtime, Model)
     base_side, current_side = compared_tables([base, current], model, spec)
-    if spec.by and spec.date:
-        raise InputError("Give --by or --date, not both.")
-    segments = periods_of(current, spec) if spec.date else Segments.of(current, spec.by)
+    segments = _segments(current, spec)
     bins = choose_bins(base_side, current, segments, spec)
     base_counts = count_bins(base_side, bins, Segments.of(base, None)).overall()
     current_counts = count_bins(current_side, bins, segments)
 
     shift = PopulationShift(base_counts, current_counts.overall(), spec)
     bin_shifts = {column: shift.bin_shifts(column, column_bins.labels) for column, column_bins in bins.items()}
-    segment_records = []
-    for code, name in enumerate(segments.names if segments.column else ()):
-        segment_counts = current_counts.segment(code)
-        if segment_counts.totals.weight:
-            segment_shift = PopulationShift(base_counts, segment_counts, spec)
-            segment_records.append(_segment_record(name, segment_shift, len(segments.names), model))
+    segment_shifts = {
+        name: PopulationShift(base_counts, current_counts.segment(code), spec)
+        for code, name in enumerate(segments.names if segments.column else ())
+        if current_counts.totals[code].weight
+    }
+    segment_records = [
+        _segment_record(name, segment_shift, len(segments.names), model)
+        for name, segment_shift in segment_shifts.items()
+    ]
+    unused_options = _unused_empty_share([shift, *segment_shifts.values()], spec) + unused_light_warnings(
+        spec, "psi", "p"
+    )
 
     return StabilityResult(
         **verdict_fields(_findings(shift, segment_records, segments.column)),
@@ -50,8 +57,18 @@ def validate_stability(base: Table, current: Table, spec: StabilitySpec) -> Stab
         points=shift.points(model),
         bins=bin_shifts,
         segments=segment_records or None,
-        notices=(*_empty_bin_notes(bin_shifts, spec), *_warnings(shift)),
+        notices=(*_empty_bin_notes(bin_shifts, spec), *_warnings(shift), *unused_options),
     )
+
+
+def _segments(current: Table, spec: StabilitySpec) -> Segments:
+    """Return the periods of --date, or else the segments of --by."""
+    if spec.by and spec.date:
+        raise InputError("Give --by or --date, not both.")
+    if spec.date:
+        return periods_of(current, spec)
+    segments = Segments.of(current, spec.by)
+    return replace(segments, names=grades_best_first(segments.names))
 
 
 @dataclass(frozen=True)
@@ -71,6 +88,11 @@ class PopulationShift:
     def lights(self) -> dict[str, str | None]:
         """Return the traffic light of each column's PSI."""
         return {column: self.spec.colour("psi", psi) for column, psi in self.psi.items()}
+
+    @property
+    def has_empty_bin(self) -> bool:
+        """Whether some bin has rows in only one of the two populations."""
+        return any(((counts > 0) != (self.current.by_bin[name] > 0)).any() for name, counts in self.base.by_bin.items())
 
     def _psi_by_bin(self, column: str) -> Floats:
         return psi_by_bin(self.base.shares(column), self.current.shares(column), self.spec.empty_share)
@@ -142,12 +164,20 @@ def _findings(
 
 
 def _empty_bin_notes(bin_shifts: Mapping[str, list[BinShift]], spec: StabilitySpec) -> list[Notice]:
-    notes = []
+    """Return one note of all the bins that only one of the tables has rows in."""
+    columns = []
     for column, shifts in bin_shifts.items():
         if empty_bins := [shift.bin for shift in shifts if not (shift.base and shift.current)]:
-            text = f"{column}: an empty bin was given a share of {spec.empty_share:g}: {listed(empty_bins, 5)}."
-            notes.append(note("empty_psi_bin", text))
-    return notes
+            columns.append(f"{column} {listed(empty_bins, 5)}")
+    if not columns:
+        return []
+    return [note("empty_psi_bin", f"An empty bin was given a share of {spec.empty_share:g}: {'; '.join(columns)}.")]
+
+
+def _unused_empty_share(shifts: Sequence[PopulationShift], spec: StabilitySpec) -> list[Notice]:
+    if "empty_share" not in spec.stated() or any(shift.has_empty_bin for shift in shifts):
+        return []
+    return [unused_option("empty_share", "here, as no bin is empty in one table only")]
 
 
 def _warnings(shift: PopulationShift) -> list[Notice]:
