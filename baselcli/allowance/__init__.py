@@ -2,7 +2,8 @@
 
 `job` runs the `ecl` command, with its options in `spec` and its figures in `result`. `calculator` computes each loan's
 allowance: `projection/` gives its losses month by month, in each of the `scenarios/`, and `staging` picks its horizon.
-`schedule` writes the monthly working. `movement/` is the `lifetime movement` command.
+`schedule` writes the monthly working. `unused_columns` and `findings` give the notices about the book, before and after
+it is projected. `movement/` is the `lifetime movement` command.
 
 The formulas themselves are in `baselcli.formulas`: see `ecl`, `repayment` and `staging` there.
 """

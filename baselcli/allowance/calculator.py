@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pyarrow as pa
 
-from baselcli.allowance.projection.contracts import ContractColumns
+from baselcli.allowance.projection.contracts import ContractColumns, Contracts
 from baselcli.allowance.projection.curve_sources import curves_of_matrix, curves_of_table
 from baselcli.allowance.projection.hazard_forecast import HazardForecast
 from baselcli.allowance.projection.lgd import LgdForecast
@@ -16,12 +16,12 @@ from baselcli.allowance.projection.pd_curves import PdCurves
 from baselcli.allowance.scenarios.paths import read_drivers
 from baselcli.allowance.scenarios.weights import scenario_weights
 from baselcli.allowance.spec import BookSpec, EclSpec
-from baselcli.allowance.staging import StagingRules
-from baselcli.book import DAYS_IN_MONTH
+from baselcli.allowance.staging import NOT_GIVEN, StagingRules
+from baselcli.book import ArrearsCounts
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.formulas.ecl import DiscountTiming, ExpectedLosses
-from baselcli.formulas.staging import STAGE_OF_REASON, StageReason
+from baselcli.formulas.staging import STAGE_OF_REASON, StageReason, annualised_pd
 from baselcli.model import Audit, AuditedRows
 from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Table, add_up, sum_by
 
@@ -32,10 +32,14 @@ class AllowanceSummary(NamedTuple):
     cells: GroupTotals
     """The balance, the two ECLs and the allowance, by `segment * len(StageReason) + reason`."""
     scenario_allowances: Floats
+    worse_than_given: GroupTotals
+    """The balance and the allowance of the loans that are in a worse stage than the book gives them, by reason."""
     revolving_loans: int
-    """The number of performing loans that are revolving."""
-    days_past_due: set[float]
-    """The distinct days past due above 0, capped at a month. They show whether the column counts months."""
+    drawing_loans: int
+    """The number of performing loans that are expected to draw more before a default."""
+    loans_past_scenarios: int
+    """The number of performing loans that mature after a scenario has ended."""
+    arrears: ArrearsCounts
     audit: Audit
 
 
@@ -68,21 +72,22 @@ class AllowanceCalculator:
     def __call__(self, chunk: Chunk) -> tuple[dict[str, Any], AllowanceSummary]:
         """Return the columns to add to the chunk, and its summary."""
         balance = self.projection.contracts.balances(chunk)
-        delinquency = self.staging.delinquency(chunk)
-        in_default = delinquency.in_default
-        performing = chunk.filter(~in_default)
-        defaulted = AuditedRows(chunk.filter(in_default))
-        losses, projection_audit = self._losses(performing, defaulted, in_default, balance)
+        status = self.staging.status(chunk)
+        in_default = status.in_default
+        performing = AuditedRows(chunk.filter(~in_default))
+        contracts = self.projection.read_contracts(performing)
+        losses, losses_audit = self._losses(performing, contracts, AuditedRows(chunk.filter(in_default)), in_default)
 
         # The losses are weighted, and never the drivers. A loan is then staged once, on its weighted PD.
         weighted = ExpectedLosses(*map(self._probability_weighted, losses))
+        yearly_pd = weighted.pd_12m.copy()
+        yearly_pd[~in_default] = annualised_pd(yearly_pd[~in_default], contracts.months)
         rows = AuditedRows(chunk)
-        initial_ecl = self.staging.initial_ecls(chunk)
-        is_poci = ~np.isnan(initial_ecl)
-        reasons = self.staging.reasons(rows, delinquency, is_poci, weighted)
+        reasons = self.staging.reasons(rows, status, yearly_pd, weighted.pd_lifetime)
         stages = STAGE_OF_REASON[reasons]
         scenario_allowances = np.where(stages == 1, losses.ecl_12m, losses.ecl_lifetime)
-        scenario_allowances -= np.nan_to_num(initial_ecl)  # A POCI loan carries only the change in its lifetime ECL.
+        # A POCI loan carries only the change in its lifetime ECL.
+        scenario_allowances -= np.nan_to_num(status.initial_ecl)
         allowance = self._probability_weighted(scenario_allowances)
 
         columns = {
@@ -98,7 +103,7 @@ class AllowanceCalculator:
             for scenario, allowances in zip(self.weights, scenario_allowances, strict=True):
                 columns[f"allowance_{scenario}"] = allowances
 
-        days = delinquency.days_past_due
+        is_worse = (status.given_stage != NOT_GIVEN) & (stages > status.given_stage)
         return columns, AllowanceSummary(
             cells=sum_by(
                 self.segments.codes(chunk) * len(StageReason) + reasons,
@@ -108,25 +113,25 @@ class AllowanceCalculator:
                 allowance=allowance,
             ),
             scenario_allowances=scenario_allowances.sum(axis=1),
-            revolving_loans=int(self.projection.contracts.is_revolving(performing).sum()),
-            days_past_due=set(np.unique(np.minimum(days[days > 0], DAYS_IN_MONTH)).tolist()),
-            audit=add_up(add_up(projection_audit, rows.audit), defaulted.audit),
+            worse_than_given=sum_by(reasons[is_worse], balance=balance[is_worse], allowance=allowance[is_worse]),
+            revolving_loans=int(self.projection.contracts.is_revolving(chunk).sum()),
+            drawing_loans=int((contracts.drawing > 0).sum()),
+            loans_past_scenarios=int((contracts.months > self.projection.drivers.months_on_paths).sum()),
+            arrears=self.staging.count_arrears(status),
+            audit=add_up(losses_audit, rows.audit),
         )
 
     def _losses(
-        self, performing: Chunk, defaulted: AuditedRows, in_default: Mask, balance: Floats
+        self, performing: AuditedRows, contracts: Contracts, defaulted: AuditedRows, in_default: Mask
     ) -> tuple[ExpectedLosses, Audit]:
-        """Return the PDs and losses of all the loans as (scenarios, loans), and the audit of the performing ones.
-
-        A loan in default has a PD of 1. It loses its LGD times its balance, with no further discounting.
-        """
-        figures = np.ones((len(ExpectedLosses._fields), len(self.weights), len(balance)))
-        figures[:, :, ~in_default], audit = self.projection.losses(performing)
+        """Return the PDs and losses of all the loans as (scenarios, loans). A loan in default has a PD of 1."""
+        figures = np.ones((len(ExpectedLosses._fields), len(self.weights), len(in_default)))
+        figures[:, :, ~in_default], audit = self.projection.losses(performing, contracts)
         losses = ExpectedLosses(*figures)
-        loss_in_default = self.projection.lgd.today(defaulted) * balance[in_default]
+        loss_in_default = self.projection.losses_in_default(defaulted)
         losses.ecl_12m[:, in_default] = loss_in_default
         losses.ecl_lifetime[:, in_default] = loss_in_default
-        return losses, audit
+        return losses, add_up(audit, defaulted.audit)
 
     def _probability_weighted(self, by_scenario: Floats) -> Floats:
         """Average over the scenarios. Unlike a matrix product, this sum does not depend on a loan's place."""
@@ -153,13 +158,13 @@ def _plan_projection(
     else:
         assert models.hazards
         pds = HazardForecast.of(book, models.hazards, drivers)
-    contracts = ContractColumns.of(book, spec.part(BookSpec), pds_have_prepayment=pds.has_prepayment)
+    contracts = ContractColumns.of(book, spec.as_spec(BookSpec), pds_have_prepayment=pds.has_prepayment)
     default_timing: DiscountTiming = "none" if spec.cecl else "end"
     return LossProjection(
         contracts=contracts,
         pds=pds.without_prepayment() if contracts.cpr else pds,
         lgd=LgdForecast.of(book, spec, models.lgd, scenarios),
-        ead_model=models.ead,
+        ead_estimate=models.ead,
         drivers=drivers,
         exposure_timing=spec.exposure,
         discount_timing=spec.discount or default_timing,

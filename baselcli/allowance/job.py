@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from baselcli.allowance.calculator import AllowanceCalculator, AllowanceSummary
-from baselcli.allowance.projection.hazard_forecast import HazardForecast
-from baselcli.allowance.projection.losses import LossProjection
+from baselcli.allowance.calculator import AllowanceCalculator
+from baselcli.allowance.findings import allowance_notices
 from baselcli.allowance.result import AllowanceTotals, EclResult, ScenarioAllowance
 from baselcli.allowance.schedule import write_schedule
 from baselcli.allowance.spec import EclSpec
-from baselcli.book import DAYS_IN_MONTH
-from baselcli.errors import InputError, listed
+from baselcli.allowance.unused_columns import warn_of_unused_book_columns
+from baselcli.book import LOAN_ID, check_book
+from baselcli.errors import InputError
 from baselcli.formulas.arrays import Integers
 from baselcli.formulas.staging import STAGE_OF_REASON, StageReason
-from baselcli.model import Audit, audit_notices, range_warnings
-from baselcli.notices import Notice, NoticeLog
 from baselcli.tables import GroupTotals, Sink, Table, sum_by, write_with_added_columns
 
 _STAGES = (1, 2, 3)
@@ -22,11 +20,10 @@ _STAGES = (1, 2, 3)
 def compute_allowance(book: Table, spec: EclSpec, sink: Sink) -> EclResult:
     """Write the loans with their stage and allowance to the sink, and return the totals."""
     calculator = AllowanceCalculator.of(book, spec)
-    schedule_sink = None
-    id_column = None
-    if spec.schedule:
-        schedule_sink = Sink(book.runtime, spec.schedule)
-        id_column = book.column(spec.id or book.find("account") or "id", "--id")
+    id_column = _id_column(book, spec)
+    schedule_sink = Sink(book.runtime, spec.schedule) if spec.schedule else None
+    check_book(book, id_column if spec.id else None)
+    warn_of_unused_book_columns(book, calculator)
     summary = write_with_added_columns(book, sink, calculator, calculator.needs, spec.keep, "Projecting")
     total = AllowanceTotals.of(summary.cells.overall)
     if not total.n:
@@ -36,11 +33,9 @@ def compute_allowance(book: Table, spec: EclSpec, sink: Sink) -> EclResult:
 
     breakdown = _Breakdown(summary.cells, calculator)
     scenarios = zip(calculator.weights.items(), summary.scenario_allowances.tolist(), strict=True)
-    notices = NoticeLog(audit_notices(summary.audit))
-    notices.extend(_model_notices(calculator.projection, summary.audit, total.n))
-    notices.extend(_input_notices(calculator, spec, summary))
     return EclResult(
         standard="CECL" if spec.cecl else "IFRS 9",
+        as_of=calculator.projection.drivers.as_of,
         n=total.n,
         balance=total.balance,
         ecl_12m=total.ecl_12m,
@@ -57,8 +52,15 @@ def compute_allowance(book: Table, spec: EclSpec, sink: Sink) -> EclResult:
             "discount": calculator.projection.discount_timing,
             "rate_basis": spec.rate_basis,
         },
-        notices=tuple(notices),
+        notices=tuple(allowance_notices(calculator, spec, summary)),
     )
+
+
+def _id_column(book: Table, spec: EclSpec) -> str | None:
+    """Return the column that --id names or, for the schedule, the one that identifies the loans."""
+    if spec.id or not spec.schedule:
+        return book.optional_column(spec.id, "--id")
+    return book.find("account") or LOAN_ID.find(book) or book.column("id", "--id")
 
 
 class _Breakdown:
@@ -98,50 +100,3 @@ class _Breakdown:
             for code, name in enumerate(self._segments)
             for stage in self._stages
         ]
-
-
-def _model_notices(projection: LossProjection, audit: Audit, loans: int) -> list[Notice]:
-    """Return the notices about loans that lie beyond what the models were fitted on."""
-    log = NoticeLog()
-    hazard_model = projection.pds.model if isinstance(projection.pds, HazardForecast) else None
-    for model in (hazard_model, projection.lgd.model, projection.ead_model):
-        if model:
-            log.extend(range_warnings(model, audit, loans))
-    if hazard_model and hazard_model.ages:
-        oldest = hazard_model.ages[1]
-        log.note(
-            "ages_beyond_model", f"Past the age of {oldest:g}, the oldest fitted, a loan's hazard is that of this age."
-        )
-    return list(log)
-
-
-def _input_notices(calculator: AllowanceCalculator, spec: EclSpec, summary: AllowanceSummary) -> list[Notice]:
-    """Return the notices about options that had no effect, or that the loans suggest are missing."""
-    log = NoticeLog()
-    projection = calculator.projection
-    if projection.ead_model and not summary.revolving_loans:
-        log.warn(
-            "ead_model_not_used", "The EAD model is not used, as no performing loan is revolving. Check --repayment."
-        )
-    has_undrawn_amounts = summary.revolving_loans or projection.contracts.undrawn
-    if spec.cecl and has_undrawn_amounts and not spec.cancellable:
-        log.note(
-            "undrawn_amounts_carry_loss",
-            "Undrawn amounts carry a loss. For lines that can be cancelled at will, pass --cancellable.",
-        )
-    if "dpd_unit" not in spec.model_fields_set and _look_like_months(summary.days_past_due):
-        log.warn(
-            "arrears_look_like_months",
-            f"No loan is 30 days past due, but some are 1 or 2. If {spec.dpd} counts months, pass --dpd-unit months.",
-        )
-    allowances = summary.scenario_allowances
-    if len(allowances) > 1 and allowances.any() and np.ptp(allowances) == 0:
-        log.warn(
-            "identical_scenarios",
-            f"The scenarios {listed(calculator.weights)} give one allowance, so their weights do nothing.",
-        )
-    return list(log)
-
-
-def _look_like_months(days_past_due: set[float]) -> bool:
-    return {1, 2} <= days_past_due and max(days_past_due) < DAYS_IN_MONTH

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from baselcli.results import Block, Chart, Facts, Grid, Paragraph, Result, Series, figure
+from baselcli.results import Block, Chart, Fact, Facts, Grid, Paragraph, Result, Series, figure
 from baselcli.tables import Totals
 
 _MAX_BARS = 30
@@ -65,6 +65,9 @@ class EclResult(Result):
     """The expected credit loss (ECL) of a book, weighted over the scenarios: in total and by group."""
 
     standard: str = figure("Standard", "text", "The accounting standard: IFRS 9 or CECL.")
+    as_of: str | None = figure(
+        "Reporting date", "text", "The date of the loans: that of --as-of, the book's own, or the day before the paths."
+    )
     n: int = figure("Loans", "count", "The number of loans.")
     balance: float = figure("Balance", "money", "The gross amount owed at the reporting date.")
     ecl_12m: float = figure("If all had 12-month loss", "money", "The 12-month ECL of all loans, whatever their stage.")
@@ -91,7 +94,8 @@ class EclResult(Result):
 
     def _facts(self) -> Facts:
         names = ("n", "balance", "allowance", "coverage", "ecl_12m", "ecl_lifetime")
-        return Facts.of(f"Expected credit loss under {self.standard}", self, *names)
+        date: str | Fact = "as_of" if self.as_of else ("Reporting date", "not given", "text")
+        return Facts.of(f"Expected credit loss under {self.standard}", self, date, *names)
 
     def _grids(self) -> list[Grid]:
         return [

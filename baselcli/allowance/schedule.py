@@ -41,7 +41,7 @@ class _ScheduleTask:
     write: PartWriter
 
     def __call__(self, chunk: Chunk) -> list[OutputPart]:
-        performing = chunk.filter(~self.calculator.staging.delinquency(chunk).in_default)
+        performing = chunk.filter(~self.calculator.staging.status(chunk).in_default)
         # A chunk without performing loans still gives one part, so that the file gets its header.
         starts = range(0, max(len(performing), 1), _LOANS_AT_ONCE)
         return [self.write(self._schedule(performing.slice(start, _LOANS_AT_ONCE))) for start in starts]

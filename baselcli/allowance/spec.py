@@ -1,10 +1,10 @@
 """The options of `ecl`."""
 
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from baselcli.book import ColumnOrNumber
+from baselcli.book import ArrearsUnit, ColumnOrNumber
 from baselcli.formulas.ecl import DiscountTiming
 from baselcli.formulas.repayment import MAX_LIFE_MONTHS, ExposureTiming, InterestBasis
 from baselcli.model import ModelSource
@@ -19,7 +19,6 @@ STAGING = Topic("Staging")
 OTHER_STAGING = Topic("Other triggers and exemptions")
 SCENARIOS = Topic("Scenarios")
 PATHS = Topic("Paths of the models' drivers")
-AnySpec = TypeVar("AnySpec", bound=Spec)
 LongRun = Annotated[Rate | Literal["mean", "today", "last"], Field(union_mode="left_to_right")]
 """The value to which a driver reverts after a scenario ends."""
 
@@ -47,7 +46,7 @@ class BookSpec(Spec):
         None, "Yearly prepayment rate. Default: the model's, or cpr if present.", "COL|X"
     )
     rate_unit: Literal["fraction", "percent"] | None = BOOK.option(
-        None, "Of the columns of rates. Default: fraction, if all are below 1."
+        None, "Of the columns of interest rates. Default: fraction, if all are below 1."
     )
     rate_basis: InterestBasis = METHOD.option(
         "nominal", "A month's rate is a twelfth of the rate, or compounds to it in a year."
@@ -76,8 +75,11 @@ class BookSpec(Spec):
 class StagingSpec(Spec):
     """The definition of default, and the tests for a significant increase in credit risk (SICR)."""
 
+    stage: Text | None = STAGING.option(
+        None, "Column of the book's own stages. The rules below can put a loan in a worse one, with a warning.", "COL"
+    )
     dpd: ColumnOrNumber = STAGING.option("dpd", "Column of days past due, or 0 for a book without arrears.", "COL|N")
-    dpd_unit: Literal["days", "months"] = STAGING.option("days", "What --dpd counts. A month is 30 days.")
+    dpd_unit: ArrearsUnit = STAGING.option("days", "What --dpd counts. With months, a limit below 30 is in months too.")
     defaulted: Text | None = STAGING.option(None, "Column that flags a default. Default: defaulted, if present.", "COL")
     default_days: float = STAGING.option(90, "Stage 3 from this many days past due.", "DAYS", gt=0)
     backstop_days: float = STAGING.option(30, "Stage 2 at more than this many days past due.", "DAYS", ge=0)
@@ -129,7 +131,6 @@ class DriverSpec(Spec):
     country: Text | None = PATHS.option(None, "Use only the rows of those tables that have this label.", "NAME")
     section: Text | None = PATHS.option(None, "Column of the region, if paths or changes differ by region.", "COL")
     interpolate: bool = PATHS.option(False, "Join yearly levels by straight lines, instead of holding each.")
-    as_of: Text | None = SCENARIOS.option(None, "Reporting date. Default: just before the paths begin.", "DATE")
     frequency: Frequency | None = SCENARIOS.option(
         None, "Length of a scenario's period. Default: quarter with --scenario, and otherwise month."
     )
@@ -153,20 +154,21 @@ class EclSpec(ShiftSpec, ScaleSpec, DriverSpec, StagingSpec, BookSpec):
     model: Annotated[tuple[ModelSource, ...], Repeated] = option(
         (), "Or a model from `lifetime fit`. Repeat it for an LGD model and an EAD model.", "MODEL"
     )
+    as_of: Text | None = option(
+        None, "Reporting date. Default: the book's own, or else just before the paths begin.", "DATE"
+    )
     by: Text | None = option(None, "Column of the segment.", "COL")
     keep: Names | None = option(None, "Input columns to carry into the output. Default: all.", "A,B")
     schedule: Text | None = option(None, "Also write each loan's working, by scenario and month, to this file.", "OUT")
-    id: Text | None = option(None, "With --schedule: column of the loan. Default: id or account.", "COL")
+    id: Text | None = option(
+        None, "Column of the loan, for --schedule and to find repeats. Default: id or account.", "COL"
+    )
     scenario_weight: Annotated[dict[str, Share], CommaPairs] = SCENARIOS.option(
         {}, "A scenario's probability; they sum to 1. May repeat.", "NAME=W"
     )
     scenario_lgd: Annotated[dict[str, ColumnOrNumber], CommaPairs] = SCENARIOS.option(
         {}, "A scenario's own LGD, as a column or a number. May repeat.", "NAME=COL"
     )
-
-    def part(self, kind: type[AnySpec]) -> AnySpec:
-        """Return one group of the options. A task that goes to the workers takes this, as it must carry no table."""
-        return kind.model_construct(**{key: getattr(self, key) for key in kind.model_fields})
 
     @model_validator(mode="after")
     def _matrix_options_need_a_matrix(self) -> Self:

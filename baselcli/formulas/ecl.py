@@ -28,6 +28,8 @@ from baselcli.formulas.repayment import MAX_RATE, MIN_RATE, InterestBasis, check
 from baselcli.formulas.survival import alive_at_start
 
 DiscountTiming = Literal["end", "mid", "none"]
+MAX_LGD = 2
+"""The costs of a workout can take an LGD above 1. One above this bound is taken to be a percentage."""
 _ROUNDING = 1e-6
 
 
@@ -95,7 +97,8 @@ def expected_credit_loss(
     """Return `Σ marginal PD(t) · LGD(t) · EAD(t) · discount factor(t)` over the periods t (5.5.17).
 
     A list has an entry for each period, and a single number holds in every period. For several loans, give a row for
-    each: a figure that differs by loan but not by period is then a column, such as `[[0.4], [0.6]]`.
+    each: a figure that differs by loan but not by period is then a column, such as `[[0.4], [0.6]]`. An LGD
+    may exceed 1, as the costs of a workout add to the loss, but not 2.
 
     The sum over all periods is the lifetime ECL. With a `horizon`, only defaults in so many periods count: for monthly
     figures, 12 gives the 12-month ECL of stage 1 (B5.5.43). Weight the losses of several scenarios, and not their PDs.
@@ -109,7 +112,7 @@ def expected_credit_loss(
         raise InputError(f"horizon is {horizon}, but it must be a whole number of periods from 1.")
     arguments = [
         np.atleast_1d(checked_numbers("marginal_pd", marginal_pd, high=1, tolerance=_ROUNDING)),
-        checked_numbers("lgd", lgd, high=1),
+        checked_numbers("lgd", lgd, high=MAX_LGD),
         checked_numbers("ead", ead),
         checked_numbers("discount_factor", discount_factor),
     ]

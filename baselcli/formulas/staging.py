@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from baselcli.errors import InputError
 from baselcli.formulas.arguments import NumberOrArray, checked_flags, checked_numbers, number_or_array
-from baselcli.formulas.arrays import Integers
+from baselcli.formulas.arrays import Floats, Integers, Mask
 
 _TIE = 1e-9
 """A PD that has exactly doubled must not pass a limit of 2 by rounding."""
@@ -28,29 +28,53 @@ class StageReason(IntEnum):
     """The loan is flagged as in default."""
     DEFAULT_DAYS = 1
     """The loan is so far past due that it counts as in default (B5.5.37)."""
-    POCI = 2
+    GIVEN_STAGE_3 = 2
+    """The bank's own records have the loan in stage 3."""
+    POCI = 3
     """The loan was purchased or originated credit-impaired, so it never has a 12-month loss (5.5.13)."""
-    BACKSTOP = 3
+    BACKSTOP = 4
     """The loan is so far past due that a SICR is presumed (5.5.11)."""
-    SICR = 4
+    SICR = 5
     """The loan's PD has increased significantly since origination (5.5.9)."""
-    WATCHLIST = 5
+    WATCHLIST = 6
     """The loan meets a further condition of the bank's, such as forbearance."""
-    SIMPLIFIED = 6
+    SIMPLIFIED = 7
     """Every loan carries its lifetime loss, as trade receivables do (5.5.15)."""
-    LOW_RISK = 7
+    GIVEN_STAGE_2 = 8
+    """The bank's own records have the loan in stage 2."""
+    LOW_RISK = 9
     """The loan's PD has increased, but it is exempt because its credit risk is still low (5.5.10)."""
-    NO_SICR = 8
+    NO_SICR = 10
     """None of the reasons above holds."""
 
     @property
     def stage(self) -> int:
-        if self <= StageReason.DEFAULT_DAYS:
+        if self <= StageReason.GIVEN_STAGE_3:
             return 3
-        return 2 if self <= StageReason.SIMPLIFIED else 1
+        return 2 if self <= StageReason.GIVEN_STAGE_2 else 1
 
 
 STAGE_OF_REASON = np.array([reason.stage for reason in StageReason], np.int8)
+
+
+def annualised_pd(pd_12m: Floats, months_left: Integers) -> Floats:
+    """Return the 12-month PD at a yearly rate: `1 − (1 − PD)^(12/m)` for a loan that has only m < 12 months left.
+
+    The PD of a loan's last months shrinks only because time passes (B5.5.11). It must be brought to a year before it is
+    compared with a limit or an origination PD that covers 12 months.
+
+    >>> annualised_pd(np.array([0.1, 0.1]), np.array([6, 24])).round(4).tolist()
+    [0.19, 0.1]
+    """
+    pd = pd_12m.copy()
+    is_short = months_left < 12
+    pd[is_short] = 1 - np.maximum(1 - pd[is_short], 0) ** (12 / months_left[is_short])
+    return pd
+
+
+def has_low_risk(pd_12m: Floats, limit: float) -> Mask:
+    """Return whether each yearly PD is below the limit of low credit risk (5.5.10). A PD at the limit is not."""
+    return pd_12m * (1 + _TIE) < limit
 
 
 def has_sicr(
@@ -137,8 +161,12 @@ def stage_reasons(
     simplified: ArrayLike,
     backstop_days: float,
     default_days: float,
+    given_stage: ArrayLike = 1,
 ) -> Integers:
-    """Return each loan's `StageReason` as a number. The arguments are those of `ifrs9_stage`."""
+    """Return each loan's `StageReason` as a number. The other arguments are those of `ifrs9_stage`.
+
+    No loan is put in a better stage than its `given_stage`, which is that of the bank's own records.
+    """
     days = checked_numbers("days_past_due", days_past_due, low=-np.inf)
     is_flagged = checked_flags("defaulted", defaulted)
     if (np.isnan(days) & ~is_flagged).any():
@@ -147,11 +175,13 @@ def stage_reasons(
     conditions = {
         StageReason.DEFAULTED: is_flagged,
         StageReason.DEFAULT_DAYS: days >= checked_numbers("default_days", default_days),
+        StageReason.GIVEN_STAGE_3: np.equal(given_stage, 3),
         StageReason.POCI: checked_flags("poci", poci),
         StageReason.BACKSTOP: days > checked_numbers("backstop_days", backstop_days),
         StageReason.SICR: has_increased & ~checked_flags("low_risk", low_risk),
         StageReason.WATCHLIST: checked_flags("watchlist", watchlist),
         StageReason.SIMPLIFIED: checked_flags("simplified", simplified),
+        StageReason.GIVEN_STAGE_2: np.equal(given_stage, 2),
         StageReason.LOW_RISK: has_increased,
     }
     return np.select(list(conditions.values()), list(conditions), StageReason.NO_SICR)

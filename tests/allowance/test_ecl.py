@@ -5,18 +5,8 @@ import pytest
 from pytest import approx
 
 import baselcli
+from tests.allowance.books import curve, loans
 from tests.notices import codes, text_of, warning_codes
-
-LOAN = {"balance": 1000.0, "rate": 0.0, "months": 120, "repayment": "bullet", "lgd": 1.0, "grade": "a", "dpd": 0}
-
-
-def loans(**columns):
-    size = max((len(values) for values in columns.values() if isinstance(values, list | np.ndarray)), default=1)
-    return pd.DataFrame(LOAN | columns, index=range(size))
-
-
-def curve(*pds, kind="conditional_pd", unit="year"):
-    return pd.DataFrame({"grade": "a", unit: range(1, len(pds) + 1), kind: pds})
 
 
 @pytest.fixture(scope="module")
@@ -216,6 +206,10 @@ BOTH = {"curves": TWO, "scenario_weight": "up=0.5,down=0.5"}
         (loans(grade=["a", "b"]), {}, 'holds "b", a grade without a curve'),
         (loans(grade="b"), BOTH | {"curves": pd.concat([TWO, TWO[:1].assign(grade="b")])}, 'for the scenario "down"'),
         (loans(rate=6), {}, '"rate" holds "6", which looks like a percentage'),
+        (loans(rate=6), {}, "Pass --rate-unit percent"),
+        (loans(eir=6), {"discount_rate": "eir"}, "Pass --rate-unit percent"),
+        (loans(rate=6), {"rate_unit": "fraction"}, "Pass --rate-unit percent"),
+        (loans(lgd=2.01), {}, "looks like a percentage"),
         (loans(lgd=45), {}, "looks like a percentage"),
         (loans(cpr=8), {}, "looks like a percentage"),
         (loans(), {"rate": 6}, "--rate is 6, which looks like a percentage"),

@@ -53,7 +53,7 @@ def model(write):
 def test_losses_are_weighted_and_drivers_revert_after_their_path(model):
     book, paths = book_of(50), paths_of(base=[5.0] * 12, down=np.linspace(6, 10, 12))
     weights = {"base": 0.7, "down": 0.3}
-    found = baselcli.ecl(book, model=model, paths=paths, scenario_weight=weights, reversion=4)
+    found = baselcli.ecl(book, model=model, paths=paths, scenario_weight=weights, reversion=4, as_of="2023")
     base = by_hand(book, [*[5] * 12, 5.25, 5.5, 5.75, *[6] * 33])
     down = by_hand(book, [*np.linspace(6, 10, 12), 9, 8, 7, *[6] * 33])
     assert found.frame.ecl_lifetime.tolist() == approx(0.7 * base + 0.3 * down, rel=1e-9)
@@ -149,3 +149,11 @@ def test_the_rest_of_the_reporting_quarter_takes_the_next_quarters_value(model, 
     book, paths = book_of(20), pd.DataFrame({"period": ["2024Q1", "2024Q2", "2024Q3"], "jobless": [4.0, 7.0, 10.0]})
     result = baselcli.ecl(book, model=model, paths=paths, as_of=as_of, frequency="quarter", long_run="jobless=last")
     assert result.frame.ecl_lifetime.tolist() == approx(by_hand(book, [7] * months_to_july + [10] * 48), rel=1e-9)
+    assert warning_codes(result) == ["paths_begin_early"] * (months_to_july > 3)
+
+
+def test_by_months_the_rest_of_the_reporting_quarter_takes_its_own_value(model):
+    book, paths = book_of(20), pd.DataFrame({"period": ["2024Q1", "2024Q2", "2024Q3"], "jobless": [4.0, 7.0, 10.0]})
+    result = baselcli.ecl(book, model=model, paths=paths, as_of="2024-01", long_run="jobless=last")
+    assert result.frame.ecl_lifetime.tolist() == approx(by_hand(book, [4] * 2 + [7] * 3 + [10] * 48), rel=1e-9)
+    assert warning_codes(result) == []

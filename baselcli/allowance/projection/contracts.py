@@ -1,6 +1,6 @@
 """Reading each loan's contract: its balance, rates, term and repayment, and what it would draw before a default."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -18,12 +18,16 @@ from baselcli.formulas.repayment import (
     monthly_prepayment_rate,
     monthly_rate,
 )
-from baselcli.model import AuditedRows, EadModel, count_far_outside
+from baselcli.model import AuditedRows, BestEstimate, EadModel
 from baselcli.notices import note, warning
 from baselcli.tables import Chunk, Condition, Needs, Table, level_key
 
 PAST_MATURITY = warning("past_maturity", "past maturity with a balance, given --overdue-months as a bullet")
 BLANK_AS_ZERO = note("blank_read_as_zero", "with a blank, taken as 0")
+DRAWN_IN_DEFAULT = note("drawing_in_default", "in default whose exposure includes an expected drawing")
+NO_CCF_IN_DEFAULT = warning(
+    "no_ccf_in_default", "in default whose undrawn amount carries no loss, for want of a CCF (see --ccf)"
+)
 _MAX_CCF = 2
 _REPAYMENT_OF_NAME = dict(zip(REPAYMENT_NAMES, Repayment, strict=True))
 _UNKNOWN = -1
@@ -71,7 +75,7 @@ class ContractColumns:
     def of(cls, table: Table, spec: BookSpec, *, pds_have_prepayment: bool) -> Self:
         """Find the columns that the options name, or that have the default names."""
         undrawn = spec.undrawn or table.find("undrawn")
-        ccf = table.find("ccf") if spec.ccf is None else spec.ccf
+        ccf = table.find("ccf") if undrawn and spec.ccf is None else spec.ccf
         cpr = _find_cpr(table, spec, pds_have_prepayment)
         if spec.ccf is not None and not undrawn:
             raise InputError("--ccf needs the undrawn amount. Name its column with --undrawn.")
@@ -106,13 +110,13 @@ class ContractColumns:
         return chunk.required(self.balance)
 
     def is_revolving(self, chunk: Chunk) -> Mask:
-        return self._repayments(chunk) == Repayment.REVOLVING
+        return self._repayment_codes(chunk) == Repayment.REVOLVING
 
-    def read(self, rows: AuditedRows, ead_model: EadModel | None) -> Contracts:
+    def read(self, rows: AuditedRows, ead_estimate: BestEstimate[EadModel] | None) -> Contracts:
         """Read the contracts. A loan past its maturity still has a risk, so it is a bullet loan of --overdue-months."""
         chunk = rows.chunk
         repayment = self._repayments(chunk)
-        modelled_drawing = _modelled_drawing(ead_model, rows, repayment == Repayment.REVOLVING)
+        modelled_drawing = _modelled_drawing(ead_estimate, rows, repayment == Repayment.REVOLVING)
         balance = self.balances(chunk)
         months = np.ceil(self.months.values(chunk))
         is_overdue = months <= 0
@@ -130,14 +134,44 @@ class ContractColumns:
             monthly_prepayment=monthly_prepayment_rate(cpr),
         )
 
+    def drawing_in_default(self, rows: AuditedRows, ead_estimate: BestEstimate[EadModel] | None) -> Floats:
+        """Return what loans in default are still expected to draw, by the rule for performing loans.
+
+        A commitment is an exposure for as long as it can be drawn (IFRS 9, B5.5.30). The terms of a loan in default are
+        often left blank, so a figure that is missing is counted, and not refused.
+        """
+        chunk = rows.chunk
+        drawing = np.zeros(len(chunk))
+        if self.undrawn and self.undrawn.column:
+            undrawn = chunk.numbers(self.undrawn.column)
+            is_open = undrawn > 0
+            ccf = self.ccf.values(chunk.filter(is_open), blank=np.nan) if self.ccf else np.nan
+            drawing[is_open] = undrawn[is_open] * ccf
+        if ead_estimate:
+            is_line = self.is_revolving(chunk)
+            is_complete = ~np.isnan(
+                [chunk.numbers(column) for column in ead_estimate.model.needs.numbers if column]
+            ).any(axis=0)
+            modelled = _modelled_drawing(ead_estimate, rows, is_line & is_complete)
+            drawing[is_line & ~is_complete & (drawing == 0)] = np.nan
+            drawing = np.where(np.isnan(modelled), drawing, np.maximum(modelled, 0))
+        drawing = self._unless_cancellable(chunk, drawing)
+        source = (self.undrawn and self.undrawn.column) or "--model"
+        rows.count(source, NO_CCF_IN_DEFAULT, np.isnan(drawing))
+        rows.count(source, DRAWN_IN_DEFAULT, drawing > 0)
+        return np.nan_to_num(drawing)
+
     def _repayments(self, chunk: Chunk) -> Integers:
+        codes = self._repayment_codes(chunk)
+        problem = "but a loan is an annuity, linear, bullet or revolving. Recode it."
+        chunk.refuse(codes == _UNKNOWN, str(self.repayment), problem)
+        return codes
+
+    def _repayment_codes(self, chunk: Chunk) -> Integers:
         if not isinstance(self.repayment, str):
             return np.full(len(chunk), self.repayment)
         labels = chunk.labels(self.repayment)
-        codes = labels.lookup((_REPAYMENT_OF_NAME.get(level_key(label), _UNKNOWN) for label in labels.values), _UNKNOWN)
-        problem = "but a loan is an annuity, linear, bullet or revolving. Recode it."
-        chunk.refuse(codes == _UNKNOWN, self.repayment, problem)
-        return codes
+        return labels.lookup((_REPAYMENT_OF_NAME.get(level_key(label), _UNKNOWN) for label in labels.values), _UNKNOWN)
 
     def _monthly(self, rate: LoanFigure, chunk: Chunk) -> Floats:
         """Read a yearly rate, and return the monthly one as a fraction."""
@@ -145,10 +179,7 @@ class ContractColumns:
         return monthly_rate(rate.values(chunk) / (100 if is_percent else 1), self.spec.rate_basis)
 
     def _drawing(self, rows: AuditedRows, modelled_drawing: Floats) -> Floats:
-        """Return the drawing before a default: the EAD model's where it gives one, and otherwise `CCF × undrawn`.
-
-        Under CECL, nothing is drawn on a line that the bank can cancel at will.
-        """
+        """Return the drawing before a default: the EAD model's where it gives one, and otherwise `CCF × undrawn`."""
         chunk = rows.chunk
         undrawn = _read_blank_as_zero(self.undrawn, rows)
         drawing = np.nan_to_num(modelled_drawing)
@@ -159,10 +190,14 @@ class ContractColumns:
             else:
                 assert self.undrawn and self.undrawn.column
                 chunk.refuse(needs_ccf, self.undrawn.column, "but no share of it is expected to be drawn. Pass --ccf.")
-        if self.cancellable:
-            is_cancellable = self.cancellable.test(chunk)[0]
-            drawing = np.where(is_cancellable, np.minimum(drawing, 0), drawing)
-        return drawing
+        return self._unless_cancellable(chunk, drawing)
+
+    def _unless_cancellable(self, chunk: Chunk, drawing: Floats) -> Floats:
+        """Return the drawings without those on lines that the bank can cancel at will, which CECL leaves out."""
+        if self.cancellable is None:
+            return drawing
+        is_cancellable, _ = self.cancellable.test(chunk)
+        return np.where(is_cancellable, np.fmin(drawing, 0), drawing)
 
 
 def _find_cpr(table: Table, spec: BookSpec, pds_have_prepayment: bool) -> str | float | None:
@@ -172,7 +207,8 @@ def _find_cpr(table: Table, spec: BookSpec, pds_have_prepayment: bool) -> str | 
     column = table.find("cpr")
     if column and pds_have_prepayment:
         table.runtime.notices.note(
-            "cpr_not_used", f"The PDs come with their own prepayment, so {column} is not used. --cpr {column} would be."
+            "cpr_not_used",
+            f"The PDs come with their own prepayment, so {column} is not used. To use it instead, pass --cpr {column}.",
         )
         return None
     return column
@@ -183,7 +219,11 @@ def _yearly_rate(table: Table, spec: BookSpec, source: float | str, flag: str) -
     if spec.rate_unit == "percent" and isinstance(source, str):
         return LoanFigure.of(table, source, flag, low=100 * MIN_RATE, high=100 * MAX_RATE)
     highest = np.nextafter(1, 0) if spec.rate_unit is None else MAX_RATE
-    return LoanFigure.of(table, source, flag, low=MIN_RATE, high=highest, is_rate=True)
+    rate = LoanFigure.of(table, source, flag, low=MIN_RATE, high=highest, is_rate=True)
+    remedy = "Pass --rate-unit percent."
+    if spec.rate_unit is None:
+        remedy += " If it is a fraction of 100% or more, pass --rate-unit fraction."
+    return replace(rate, percentage_remedy=remedy)
 
 
 def _read_blank_as_zero(figure: LoanFigure | None, rows: AuditedRows) -> Floats:
@@ -195,20 +235,20 @@ def _read_blank_as_zero(figure: LoanFigure | None, rows: AuditedRows) -> Floats:
     return figure.values(rows.chunk, blank=0)
 
 
-def _modelled_drawing(model: EadModel | None, rows: AuditedRows, is_revolving: Mask) -> Floats:
+def _modelled_drawing(estimate: BestEstimate[EadModel] | None, rows: AuditedRows, is_revolving: Mask) -> Floats:
     """Return what an EAD model expects each revolving line to draw before a default, and NaN for the other loans.
 
     The balance may fall, unless the model was calibrated with its floor at the drawn amount.
     """
     drawing = np.full(len(is_revolving), np.nan)
-    if model is None:
+    if estimate is None:
         return drawing
+    model = estimate.model
     lines = rows.only(is_revolving)
     drawn = model.line.amounts(lines).drawn
     if model.calibration:
         drawing[is_revolving] = model.predict(lines) - drawn
     else:
         drawing[is_revolving] = np.maximum(model.drawdown(lines), -drawn)
-    count_far_outside(model, lines)
     rows.audit.update(lines.audit)
     return drawing

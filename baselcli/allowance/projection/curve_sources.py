@@ -8,7 +8,7 @@ import numpy as np
 
 from baselcli.allowance.projection.pd_curves import PdCurves
 from baselcli.allowance.spec import EclSpec
-from baselcli.book import LoanFigure
+from baselcli.book import LGD, Concept, LoanFigure, warn_of_unused_columns
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.formulas.repayment import MAX_LIFE_MONTHS
@@ -24,6 +24,18 @@ _MAX_PERIOD_MONTHS = 120
 _MAX_CURVES = 20_000
 _TAIL_AGES = 12
 """The ages at either end of an observed curve are noisy, so the mean of this many is what extends it."""
+_OTHER_COLUMNS = {
+    LGD: "The LGD comes from the book, --lgd or a model. For an LGD in each scenario, pass --scenario-lgd.",
+    Concept("the exposure at default", ("ead", "exposure")): "The exposure follows from each loan's contract.",
+    Concept("a discount factor", ("discount_factor", "discount_rate", "eir")): "Pass the rate with --discount-rate.",
+    Concept("the scenarios' probabilities", ("scenario_weight", "weight", "probability")): (
+        "Only those of --scenario-weight count. Check that they agree, and leave the column out."
+    ),
+    Concept("a prepayment rate", ("cpr", "prepayment", "prepayment_rate", "smm")): (
+        "Give each period's chance as conditional_prepaid, beside conditional_pd, or pass --cpr."
+    ),
+}
+"""What a table of curves may hold besides its PDs, with the way to give each to `ecl`."""
 
 
 def curves_of_matrix(book: Table, spec: EclSpec) -> PdCurves:
@@ -42,6 +54,7 @@ def curves_of_table(book: Table, spec: EclSpec) -> PdCurves:
     """Return the curves of a table that has a row for each scenario, grade and period."""
     table = open_beside(book, spec.curves)
     columns = _CurveColumns.of(table, spec)
+    warn_of_unused_columns(table, _OTHER_COLUMNS)
     default, prepayment = _read_hazards(table, columns)
     grades = _grades_of_book(book, spec, table, columns.grades)
     default, prepayment = _in_months(default, prepayment, _period_months(table, columns))
@@ -224,7 +237,7 @@ def _period_months(table: Table, columns: _CurveColumns) -> int:
     if not column:
         raise InputError(
             f"{table.name} does not say how long a {columns.time} is. Rename the column to year, quarter or month, "
-            "or give `lifetime matrix` a --frequency."
+            "or write the curves with `lifetime matrix --frequency`."
         )
     [lengths] = table.gather(partial(_read_period_months, column), Needs([column]))
     if len(set(lengths)) > 1 or lengths[0] % 1:

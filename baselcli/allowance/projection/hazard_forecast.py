@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from baselcli.allowance.scenarios.drivers import DriverForecast, Economy
-from baselcli.formulas.arrays import Floats
+from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.survival import monthly_hazards
-from baselcli.model import AnyTerm, AuditedRows, HazardModel, Predictor, count_far_outside, term_needs
+from baselcli.model import AnyTerm, AuditedRows, HazardModel, Predictor, term_needs
+from baselcli.notices import note
 from baselcli.tables import MONTHS_IN, Needs, Table
 
 _MAX_AGE = 1500
@@ -43,6 +44,19 @@ class HazardForecast:
     def without_prepayment(self) -> Self:
         return replace(self, model=self.model.model_copy(update={"prepayment": None}))
 
+    def count_beyond_fitted_ages(self, rows: AuditedRows, months_left: Integers) -> None:
+        """Count the loans that, before they mature, grow older than any that the model was fitted on."""
+        if self.model.ages is None:
+            return
+        _, oldest = self.model.ages
+        last_ages = self._ages_in_month(rows.chunk.required(self.model.age, 0, _MAX_AGE), months_left - 1)
+        beyond = note("ages_beyond_model", f"that pass the oldest fitted age, {oldest:g}, and then keep its hazard")
+        rows.count(self.model.age, beyond, last_ages > oldest)
+
+    def _ages_in_month(self, age_today: Floats, month: int | Integers) -> Floats:
+        """Return the period of its life that each loan is in. Month 0 is the first after the reporting date."""
+        return np.floor(age_today + (month + _ROUNDING) / MONTHS_IN[self.model.frequency]) + 1
+
     def marginal_pds(self, rows: AuditedRows, economies: Iterator[Economy], months: int) -> Iterator[Floats]:
         """Yield each month's marginal PDs, as (scenarios, loans).
 
@@ -50,7 +64,6 @@ class HazardForecast:
         only when the economy or the loans' ages change. A loan of age a is in its period a + 1 from the first month.
         """
         model = self.model
-        months_in_period = MONTHS_IN[model.frequency]
         age_today = rows.chunk.required(model.age, 0, _MAX_AGE)
         predictors = [
             _ProjectedPredictor(predictor, model.age, self.moving_drivers, rows)
@@ -61,10 +74,11 @@ class HazardForecast:
         previous_economy = None
         previous_ages = age_today
         for month, economy in zip(range(months), economies, strict=False):
-            ages = model.within_fitted_ages(np.floor(age_today + (month + _ROUNDING) / months_in_period) + 1)
+            ages = model.within_fitted_ages(self._ages_in_month(age_today, month))
             is_new_economy = economy is not previous_economy
             if is_new_economy:
-                self._enter_economy(predictors, economy, month)
+                for predictor in predictors:
+                    predictor.set_economy(economy)
             if is_new_economy or not np.array_equal(ages, previous_ages):
                 default, prepayment = self._monthly_hazards(predictors, ages)
                 staying = 1 - default - prepayment
@@ -74,14 +88,6 @@ class HazardForecast:
                 survival = np.ones_like(default)
             yield survival * default
             survival *= staying
-
-    def _enter_economy(self, predictors: Sequence["_ProjectedPredictor"], economy: Economy, month: int) -> None:
-        """Give the predictors a new economy. At the start of a year, count the drivers that are out of range too."""
-        for predictor in predictors:
-            predictor.set_economy(economy)
-        if month % 12 == 0:
-            for scenario_rows in economy:
-                count_far_outside(self.model, scenario_rows)
 
     def _monthly_hazards(self, predictors: Sequence["_ProjectedPredictor"], ages: Floats) -> tuple[Floats, Floats]:
         """Return the chances of default and of prepayment in a month, for loans that are alive at these ages."""

@@ -15,10 +15,11 @@ from baselcli.allowance.projection.hazard_forecast import HazardForecast
 from baselcli.allowance.projection.lgd import LgdForecast
 from baselcli.allowance.projection.pd_curves import PdCurves
 from baselcli.allowance.scenarios.drivers import DriverForecast, Economy
+from baselcli.formulas.arrays import Floats
 from baselcli.formulas.ecl import DiscountTiming, ExpectedLosses, LossTerms, discount_factors_by_month, sum_losses
 from baselcli.formulas.repayment import ExposureTiming, exposures_by_month
-from baselcli.model import Audit, AuditedRows, EadModel
-from baselcli.tables import Chunk, Needs, add_up
+from baselcli.model import Audit, AuditedRows, BestEstimate, EadModel
+from baselcli.tables import Needs, add_up
 
 LOANS_IN_BLOCK = 8192
 
@@ -30,7 +31,7 @@ class LossProjection:
     contracts: ContractColumns
     pds: PdCurves | HazardForecast
     lgd: LgdForecast
-    ead_model: EadModel | None
+    ead_estimate: BestEstimate[EadModel] | None
     drivers: DriverForecast
     exposure_timing: ExposureTiming
     discount_timing: DiscountTiming
@@ -38,15 +39,21 @@ class LossProjection:
     @property
     def needs(self) -> Needs:
         needs = self.contracts.needs + self.pds.needs + self.lgd.needs + self.drivers.needs
-        return needs + self.ead_model.needs if self.ead_model else needs
+        return needs + self.ead_estimate.model.needs if self.ead_estimate else needs
 
     def read_contracts(self, rows: AuditedRows) -> Contracts:
-        return self.contracts.read(rows, self.ead_model)
+        return self.contracts.read(rows, self.ead_estimate)
 
-    def losses(self, chunk: Chunk) -> tuple[ExpectedLosses, Audit]:
+    def losses_in_default(self, rows: AuditedRows) -> Floats:
+        """Return `LGD × EAD` of loans in default, as (scenarios, loans). It is not discounted any further."""
+        exposure = self.contracts.balances(rows.chunk) + self.contracts.drawing_in_default(rows, self.ead_estimate)
+        return self.lgd.today(rows) * exposure
+
+    def losses(self, rows: AuditedRows, contracts: Contracts) -> tuple[ExpectedLosses, Audit]:
         """Return the cumulative PDs and the ECLs of loans that are not in default, each as (scenarios, loans)."""
-        rows = AuditedRows(chunk)
-        contracts = self.read_contracts(rows)
+        chunk = rows.chunk
+        if isinstance(self.pds, HazardForecast):
+            self.pds.count_beyond_fitted_ages(rows, contracts.months)
         audit = rows.audit
         scenario_count = self.drivers.scenario_count
         figures = np.empty((len(ExpectedLosses._fields), scenario_count, len(chunk)))
@@ -96,7 +103,7 @@ class LossProjection:
     def _economies(self, rows: AuditedRows) -> tuple[Iterator[Economy], Iterator[Economy]]:
         """Return the monthly economies once for the PD and once for the LGD, which reads them only with a model."""
         economies = self.drivers.economies(rows)
-        if self.lgd.model is None:
+        if self.lgd.estimate is None:
             return economies, iter(())
         for_pd, for_lgd = tee(economies)
         return for_pd, for_lgd

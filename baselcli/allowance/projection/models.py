@@ -9,13 +9,12 @@ from typing import Self, TypeVar
 from baselcli.allowance.spec import EclSpec
 from baselcli.errors import InputError
 from baselcli.model import (
-    Calibration,
+    BestEstimate,
     EadModel,
     HazardModel,
     LgdModel,
     bind_to_table,
     open_model_file,
-    recorded_figure,
     source_name,
 )
 from baselcli.sample import bind_hazards_to_table
@@ -29,8 +28,8 @@ class EclModels:
     """The models of --model, with their columns spelt as the book spells them. There is at most one of each kind."""
 
     hazards: HazardModel | None
-    lgd: LgdModel | None
-    ead: EadModel | None
+    lgd: BestEstimate[LgdModel] | None
+    ead: BestEstimate[EadModel] | None
 
     @classmethod
     def open(cls, book: Table, spec: EclSpec) -> Self:
@@ -43,9 +42,9 @@ class EclModels:
                 case HazardModel():
                     hazards = bind_hazards_to_table(model, book, spec.age, optional=model.drivers)
                 case LgdModel():
-                    lgd = bind_to_table(_best_estimate(model, book.runtime), book)
+                    lgd = _best_estimate(bind_to_table(model, book), book.runtime)
                 case EadModel():
-                    ead = bind_to_table(_best_estimate(model, book.runtime), book, drawn=spec.balance)
+                    ead = _best_estimate(bind_to_table(model, book, drawn=spec.balance), book.runtime)
                 case _:
                     raise InputError(
                         f"{source_name(source)} has `kind: {model.kind}`, which gives no PD over a loan's life. "
@@ -54,13 +53,7 @@ class EclModels:
         return cls(hazards, lgd, ead)
 
 
-def _best_estimate(model: LossModel, runtime: Runtime) -> LossModel:
-    """Keep the model's calibration to the long-run mean, but take out the margin that was multiplied into its scale."""
-    if model.calibration is None:
-        return model
-    margin = recorded_figure(model, "calibration", "result", "margin", "total") or 0.0
-    if margin:
-        runtime.notices.note(
-            "margin_removed", f"The {model.kind.upper()} model's margin of conservatism, {margin:.1%}, is taken out."
-        )
-    return model.changed(calibration=Calibration(scale=model.calibration.scale / (1 + margin)))
+def _best_estimate(model: LossModel, runtime: Runtime) -> BestEstimate[LossModel]:
+    best_estimate = BestEstimate.of(model)
+    runtime.notices.extend(best_estimate.notices())
+    return best_estimate

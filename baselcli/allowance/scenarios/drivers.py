@@ -32,6 +32,8 @@ class DriverForecast:
     """What the scenarios do to the models' drivers."""
 
     scenario_count: int
+    as_of: str | None
+    """The reporting date, if it is known."""
     paths: list[DriverPaths]
     """The paths of each scenario. The list is empty if no paths were given."""
     long_run: LongRunValues
@@ -42,13 +44,26 @@ class DriverForecast:
     """The values of each driver, such as 9999, that are codes. They are no quantities that a scenario could move."""
     sections: Segments
     months_in_period: int
-    months_before_paths: int
-    """The months from the reporting date to the start of the paths' first period. They take that period's values."""
     reversion_months: int
 
     @property
     def needs(self) -> Needs:
         return self.sections.needs + Needs(sorted(self.in_book))
+
+    @property
+    def months_on_paths(self) -> float:
+        """The months from the reporting date to the end of the shortest scenario. Without paths, none ever ends."""
+        ends = [
+            paths.months_before_paths + len(paths.period_labels) * self.months_in_period
+            for paths in self.paths
+            if paths.moving_drivers
+        ]
+        return min(ends, default=np.inf)
+
+    @property
+    def misfits(self) -> set[str]:
+        """The drivers whose path was already warned of, because it does not suit the range of the models."""
+        return {driver for paths in self.paths for driver in paths.misfits}
 
     def economies(self, rows: AuditedRows) -> Iterator[Economy]:
         """Yield the economy of month 1, 2 and so on. While no driver moves, the very same list comes again."""
@@ -66,9 +81,12 @@ class DriverForecast:
             yield economy
 
     def _position(self, paths: DriverPaths, month: int) -> _PathPosition:
-        """Return where a month lies on the paths. Month 0 is the first after the reporting date."""
+        """Return where a month lies on the paths. Month 0 is the first after the reporting date.
+
+        The paths begin with the first whole period, and any months before it take that period's values.
+        """
         periods = len(paths.period_labels)
-        month_of_path = max(month - self.months_before_paths, 0)
+        month_of_path = max(month - paths.months_before_paths, 0)
         months_past_end = month_of_path + 1 - periods * self.months_in_period
         return _PathPosition(
             period=min(month_of_path // self.months_in_period, periods - 1),

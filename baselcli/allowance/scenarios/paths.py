@@ -1,40 +1,31 @@
 """Reading each scenario's paths for the drivers of the models, and checking that they suit the models and the book."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from baselcli.allowance.projection.models import EclModels
 from baselcli.allowance.scenarios.drivers import DriverForecast, LongRunValues
+from baselcli.allowance.scenarios.weights import check_all_paths_are_weighted
 from baselcli.allowance.spec import DriverSpec, EclSpec
-from baselcli.errors import InputError, listed, quoted
+from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.model import HazardModel, LgdModel
 from baselcli.scenario import (
+    ADVERSE,
+    BASELINE,
     MAX_SECTIONS,
+    BookDates,
     DriverPaths,
     PathTables,
+    ReportingDate,
     Scenario,
     ScenarioReader,
     driver_named,
+    fitted_ranges,
     open_scenario,
 )
-from baselcli.specs import flag_name
-from baselcli.tables import (
-    MONTHS_IN,
-    Frequency,
-    Segments,
-    Table,
-    last_day,
-    level_key,
-    month_of,
-    name_key,
-    parse_date_option,
-)
-
-_MAX_SIZE_RATIO = 30
-"""A path that is this many times larger or smaller than the values of the model's sample is in another unit."""
+from baselcli.specs import flag_name, unused_option
+from baselcli.tables import MONTHS_IN, Frequency, Segments, Table, level_key, name_key
 
 
 class _ModelDrivers(NamedTuple):
@@ -49,7 +40,8 @@ class _ModelDrivers(NamedTuple):
     @classmethod
     def of(cls, ecl_models: EclModels) -> "_ModelDrivers":
         hazards = ecl_models.hazards
-        models = [model for model in (hazards, ecl_models.lgd) if model]
+        lgd_model = ecl_models.lgd.model if ecl_models.lgd else None
+        models = [model for model in (hazards, lgd_model) if model]
         age_column = hazards.age if hazards else None
         numeric = [column for model in models for column in model.needs.numbers if column and column != age_column]
         return cls(models, hazards.drivers if hazards else {}, numeric)
@@ -63,25 +55,6 @@ class _ModelDrivers(NamedTuple):
         return [code for term in terms for code in getattr(term, "special", ())]
 
 
-class _Calendar(NamedTuple):
-    """How the periods of the scenarios lie after the reporting date."""
-
-    frequency: Frequency
-    first_period: int | None
-    """The first whole period after the reporting date, or None without --as-of."""
-    months_before_paths: int
-
-    @classmethod
-    def of(cls, spec: EclSpec) -> "_Calendar":
-        default_frequency: Frequency = "quarter" if spec.scenario else "month"
-        frequency = spec.frequency or default_frequency
-        if not spec.as_of:
-            return cls(frequency, None, 0)
-        reporting_month = month_of(last_day(parse_date_option(spec.as_of, "--as-of")).astype(object))
-        first_period = reporting_month // MONTHS_IN[frequency] + 1
-        return cls(frequency, first_period, first_period * MONTHS_IN[frequency] - reporting_month - 1)
-
-
 def read_drivers(book: Table, spec: EclSpec, names: Sequence[str], models: EclModels) -> DriverForecast:
     """Return what the scenarios with these names do to the drivers of the models."""
     drivers = _ModelDrivers.of(models)
@@ -93,37 +66,56 @@ def read_drivers(book: Table, spec: EclSpec, names: Sequence[str], models: EclMo
     files = {level_key(name): source for name, source in spec.scenario.items()}
     scenarios = {name: open_scenario(files.get(level_key(name)), book.runtime) for name in names}
     sections = Segments.of(book, spec.section, "--section", MAX_SECTIONS)
-    calendar = _Calendar.of(spec)
+    frequency: Frequency = spec.frequency or ("quarter" if spec.scenario else "month")
 
     paths_by_name = {}
     if spec.scenario or spec.paths is not None or spec.base_paths is not None:
-        reader = _scenario_reader(book, spec, sections, calendar)
+        reader = _scenario_reader(book, spec, sections, frequency, drivers)
         paths_by_name = _read_paths(reader, spec, scenarios, drivers.numeric, required)
-    elif needing_paths := [option for option in options_given if option not in ("hold", "as_of")]:
+    elif needing_paths := [option for option in options_given if option != "hold"]:
         raise InputError(f"{flag_name(needing_paths[0])} needs paths: --paths, --base-paths or --scenario.")
     for name, scenario in scenarios.items():
-        _check_scenario(book, name, scenario, paths_by_name.get(name), required)
+        _check_scenario(name, scenario, paths_by_name.get(name), required)
+    if mitigated := [name for name, scenario in scenarios.items() if scenario.mitigation]:
+        book.runtime.notices.note(
+            "mitigation_left_out", f"The allowance leaves out the mitigation in {listed(mitigated)}."
+        )
 
     paths = list(paths_by_name.values())
     long_run = _long_run_values(spec, paths, drivers.time_varying)
     _check_todays_values(book, drivers.names, paths, long_run)
-    for model in drivers.models:
-        _check_ranges(book, paths, model.ranges or {})
-    _note_long_run(book, long_run, spec.reversion)
+    _check_held_drivers(book, held, drivers, paths)
+    _check_table_options(book, spec, scenarios.values(), paths)
+    _check_rest_of_period(book, paths, frequency)
     return DriverForecast(
         scenario_count=len(names),
+        as_of=paths[0].as_of if paths else _reporting_date(book, spec.as_of),
         paths=paths,
         long_run=long_run,
         in_book=frozenset(driver for driver in long_run if driver in book.columns),
         special_codes={driver: drivers.special_codes(driver) for driver in long_run},
         sections=sections,
-        months_in_period=MONTHS_IN[calendar.frequency],
-        months_before_paths=calendar.months_before_paths,
+        months_in_period=MONTHS_IN[frequency],
         reversion_months=spec.reversion,
     )
 
 
-def _scenario_reader(book: Table, spec: EclSpec, sections: Segments, calendar: _Calendar) -> ScenarioReader:
+def _reporting_date(book: Table, as_of: str | None) -> str | None:
+    """Return the date of --as-of, or else the book's own, for a run without paths. No figure then depends on it."""
+    book_dates = BookDates.of(book)
+    book_date = book_dates.only if book_dates else None
+    if not as_of:
+        return str(book_date) if book_date else None
+    stated = ReportingDate.of_option(as_of)
+    if book_date and book_date.month != stated.month:
+        text = f"--as-of is {stated}, but in {book.name} {book_dates}. Check that this is the right book."
+        book.runtime.notices.warn("as_of_differs_from_book", text)
+    return str(stated)
+
+
+def _scenario_reader(
+    book: Table, spec: EclSpec, sections: Segments, frequency: Frequency, drivers: _ModelDrivers
+) -> ScenarioReader:
     tables = PathTables(
         paths=spec.paths,
         base_paths=spec.base_paths,
@@ -137,9 +129,11 @@ def _scenario_reader(book: Table, spec: EclSpec, sections: Segments, calendar: _
         tables,
         sections=sections.names,
         section_column=sections.column,
-        frequency=calendar.frequency,
-        first_period=calendar.first_period,
+        frequency=frequency,
         horizon=spec.horizon,
+        as_of=spec.as_of,
+        ranges=fitted_ranges(drivers.models),
+        refuses_other_unit=True,
     )
 
 
@@ -161,6 +155,8 @@ def _read_paths(
         if column in required or name_key(column) in mentioned_keys or reader.has_variable(column)
     ]
     table_has_scenarios = spec.paths is not None and bool(spec.scenario_weight)
+    if table_has_scenarios:
+        check_all_paths_are_weighted(reader.scenario_names(drivers or columns), list(scenarios))
     paths = {}
     for name, scenario in scenarios.items():
         unmitigated = scenario.model_copy(update={"mitigation": ()})
@@ -168,20 +164,52 @@ def _read_paths(
     return paths
 
 
-def _check_scenario(book: Table, name: str, scenario: Scenario, paths: DriverPaths | None, required: list[str]) -> None:
+def _check_scenario(name: str, scenario: Scenario, paths: DriverPaths | None, required: list[str]) -> None:
     """Refuse a scenario that follows a trend, or that says nothing of a `required` driver."""
     if paths and paths.trends:
         raise InputError("A loan file has no history to take a trend from. Give the base case with --base-paths.")
-    if scenario.mitigation:
-        book.runtime.notices.note(
-            "mitigation_left_out", f"The mitigation in the scenario {name} is left out of the allowance."
-        )
     moving = paths.moving_drivers if paths else []
     covered = {driver.lower() for driver in (*moving, *scenario.base)}
     if lacking := [driver for driver in required if driver.lower() not in covered]:
         raise InputError(
             f"The scenario {quoted(name)} has no path for {listed(lacking)}, which the lifetime model needs. Give it "
             f"with --paths or --scenario {name}=FILE, or keep today's value with --hold {','.join(lacking)}."
+        )
+
+
+def _check_held_drivers(book: Table, held: set[str], drivers: _ModelDrivers, paths: list[DriverPaths]) -> None:
+    """Warn of --hold if no scenario needs it. A column that does not change over a loan's life is held anyway."""
+    moved_in_all = set.intersection(*(set(scenario.moving_drivers) for scenario in paths)) if paths else set()
+    if held and not held & (drivers.time_varying.keys() - moved_in_all):
+        reason = "as each of those drivers has a path in every scenario, or does not change over a loan's life"
+        book.runtime.notices.add(unused_option("hold", reason))
+
+
+def _check_table_options(book: Table, spec: EclSpec, scenarios: Iterable[Scenario], paths: list[DriverPaths]) -> None:
+    """Warn of options that need a table of paths and have none, and of base paths that no scenario follows."""
+    notices = book.runtime.notices
+    if spec.paths is None and spec.base_paths is None:
+        if spec.interpolate:
+            notices.add(unused_option("interpolate", "without --paths or --base-paths"))
+        if spec.section and not any(change.sections for scenario in scenarios for change in scenario.changes):
+            notices.add(unused_option("section", "as no change of a scenario names its `sections`"))
+    if spec.base_paths is not None and not any(map(_follows_a_base_path, paths)):
+        notices.add(unused_option("base_paths", "as every scenario has its own path in --paths for each driver"))
+
+
+def _follows_a_base_path(paths: DriverPaths) -> bool:
+    return bool(paths.table_paths.get(BASELINE, {}).keys() - paths.table_paths.get(ADVERSE, {}).keys())
+
+
+def _check_rest_of_period(book: Table, paths: list[DriverPaths], frequency: Frequency) -> None:
+    """Warn if a table's values take effect before their date, because the reporting date is inside a period."""
+    early = [scenario for scenario in paths if scenario.months_before_paths and any(scenario.table_paths.values())]
+    if early:
+        book.runtime.notices.warn(
+            "paths_begin_early",
+            f"The reporting date is {counted(early[0].months_before_paths, 'month')} before the end of its "
+            f"{frequency}, and that time takes the paths' values of {early[0].period_labels[0]}. For each month to "
+            "take its own, pass --frequency month, and count --horizon and a scenario file's periods in months.",
         )
 
 
@@ -213,18 +241,6 @@ def _long_run_values(spec: EclSpec, paths: list[DriverPaths], means: Mapping[str
     return long_run
 
 
-def _note_long_run(book: Table, long_run: LongRunValues, reversion_months: int) -> None:
-    if not long_run:
-        return
-    targets = [
-        f"{driver} {value}" if isinstance(value, str) else f"{driver} {value:.5g}" for driver, value in long_run.items()
-    ]
-    book.runtime.notices.note(
-        "drivers_revert_to_long_run",
-        f"In the {reversion_months} months after a scenario ends, drivers go to: {listed(targets)}. See --long-run.",
-    )
-
-
 def _check_todays_values(book: Table, drivers: list[str], paths: list[DriverPaths], long_run: LongRunValues) -> None:
     """Refuse a driver that the book lacks, unless no scenario and no long-run value depends on its value of today."""
     for driver in drivers:
@@ -235,19 +251,3 @@ def _check_todays_values(book: Table, drivers: list[str], paths: list[DriverPath
                 f"{book.name} has no column {quoted(driver)}, so there is no value of today to hold or to move. "
                 "Add it, or give its levels in every scenario and a --long-run value."
             )
-
-
-def _check_ranges(book: Table, paths: list[DriverPaths], ranges: Mapping[str, tuple[float, float]]) -> None:
-    """Warn of a path that lies wholly outside the range of a model's sample. Refuse it if it is in another unit."""
-    for driver, (low, high) in ranges.items():
-        for levels in _table_levels(paths, driver):
-            if not ((levels < low) | (levels > high)).all():
-                continue
-            text = (
-                f"The path of {driver} runs from {levels.min():.4g} to {levels.max():.4g}, but the model was "
-                f"fitted on {low:.4g} to {high:.4g}."
-            )
-            size_ratio = np.abs(levels).mean() / max(abs(low), abs(high))
-            if levels.any() and not 1 / _MAX_SIZE_RATIO < size_ratio < _MAX_SIZE_RATIO:
-                raise InputError(f"{text} One seems to be a percentage and the other a fraction. Use one unit.")
-            book.runtime.notices.warn("path_outside_fitted_range", f"{text} Its effect there is an extrapolation.")

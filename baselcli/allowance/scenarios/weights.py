@@ -1,11 +1,11 @@
 """The probability of each scenario."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from baselcli.allowance.spec import EclSpec
 from baselcli.errors import InputError, listed, quoted
 from baselcli.ratings import UNNAMED_SCENARIO
-from baselcli.tables import level_key
+from baselcli.tables import level_key, name_key
 
 DEFAULT_SCENARIO = "base"
 """The name of the one scenario, if nothing names it."""
@@ -23,11 +23,30 @@ def scenario_weights(spec: EclSpec, curve_scenarios: Sequence[str]) -> dict[str,
         raise InputError("--scenario-weight names a scenario twice.")
     for key, name in names.items():
         if key not in weighted_keys:
-            raise InputError(
-                f"The scenario {quoted(name)} has no weight. Give each of {listed(names.values())} its "
-                f"probability, as in --scenario-weight {name}=0.5; 0 leaves one out of the allowance."
-            )
+            raise _no_weight(name, names.values())
     total = sum(spec.scenario_weight.values())
     if abs(total - 1) > _ROUNDING:
         raise InputError(f"The weights of the scenarios sum to {total:.7g}, not 1. Change --scenario-weight.")
     return dict(spec.scenario_weight)
+
+
+def check_all_paths_are_weighted(table_scenarios: Sequence[str], weighted: Sequence[str]) -> None:
+    """Refuse a scenario of --paths that has no weight. A weight names one in full, or by some words of its name."""
+    covered = set()
+    for name in weighted:
+        exact = [scenario for scenario in table_scenarios if name_key(scenario) == name_key(name)]
+        matching = exact or [scenario for scenario in table_scenarios if name.lower() in scenario.lower()]
+        if not matching:
+            return  # Reading the paths then refuses the name, which is more likely misspelt than another is left out.
+        covered.update(matching)
+    for scenario in table_scenarios:
+        if scenario not in covered:
+            raise _no_weight(scenario, table_scenarios)
+
+
+def _no_weight(scenario: str, scenarios: Iterable[str]) -> InputError:
+    example = f'"{scenario}=0.5"' if " " in scenario else f"{scenario}=0.5"
+    return InputError(
+        f"The scenario {quoted(scenario)} has no weight. Give each of {listed(scenarios)} its probability, as in "
+        f"--scenario-weight {example}; 0 leaves one out of the allowance."
+    )
