@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import baselcli
+from tests.notices import warning_codes
 
 
 def test_version_and_an_unknown_command(cli):
@@ -93,4 +94,4 @@ def test_a_second_table_sheet_or_condition_is_never_dropped(cli, words):
 def test_of_two_values_the_last_wins_with_a_warning_if_they_differ(cli, loans, write):
     fit = f"fit-pd {write('f.csv', loans)} --features ltv --json --target"
     assert cli(f"{fit} bad --target bad").json["warnings"] == []
-    assert "The last one is used" in cli(f"{fit} lgd --target bad").json["warnings"][0]
+    assert warning_codes(cli(f"{fit} lgd --target bad")) == ["repeated_flag"]

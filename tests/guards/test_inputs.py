@@ -6,8 +6,14 @@ import pytest
 
 from tests.notices import warning_codes
 
-PD = "{format: 1, kind: pd, method: logit, intercept: -5, terms: [{column: ltv, coefficient: 2.4}], ranges: {ltv: [0.4, 1.0]}}"
-LGD = "{format: 1, kind: lgd, method: linear, intercept: 0.1, terms: [{column: ltv, coefficient: 0.3}], ranges: {ltv: [0.4, 1.0]}}"
+PD = (
+    "{format: 1, kind: pd, method: logit, intercept: -5, "
+    "terms: [{column: ltv, coefficient: 2.4}], ranges: {ltv: [0.4, 1.0]}}"
+)
+LGD = (
+    "{format: 1, kind: lgd, method: linear, intercept: 0.1, "
+    "terms: [{column: ltv, coefficient: 0.3}], ranges: {ltv: [0.4, 1.0]}}"
+)
 HAZARD = (
     "{format: 1, kind: lifetime, method: logit, age: age, drivers: {u: 5}, intercept: -7, "
     "terms: [{column: u, coefficient: 0.3}], ranges: {u: [4, 9]}}"

@@ -180,7 +180,7 @@ def test_levels_that_differ_in_case_or_spaces_are_one(loans):
     assert result.model.terms[0].levels == pytest.approx(
         baselcli.fit_pd(loans, target="bad", features="job").model.terms[0].levels
     )
-    assert any("only in case" in note for note in result.notes)
+    assert "levels_differ_in_case" in codes(result)
 
 
 def test_accents_match_however_they_are_coded_and_names_whatever_their_spacing(write):
