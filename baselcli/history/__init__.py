@@ -8,6 +8,7 @@ A job opens a `History` (in `snapshots`) and maps a task over its accounts, one 
   materiality and the default of all of a borrower's accounts together.
 - `routing` sends each row to the bucket of its account or obligor.
 - `checks` looks for faults in the rows, and `coverage` for defaults that the file may hide.
+- `unused_columns` warns of columns that bear on default and are passed over. `repeats` counts repeated identifiers.
 """
 
 import lazy_loader

@@ -1,14 +1,17 @@
 """Faults in the rows of a history: duplicates, blank or unknown months, and arrears that seem to be in another unit."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from baselcli.book import ArrearsCounts, arrears_warnings
-from baselcli.errors import InputError, counted, quoted
+from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.history.accounts import Accounts
-from baselcli.history.definition import DefaultSignal, HistorySpec
+from baselcli.history.definition import DefaultDefinition, DefaultSignal, HistorySpec
+from baselcli.history.unused_columns import UnusedDefaultColumn
 from baselcli.notices import Notice, note, warning
+from baselcli.specs import unused_option
 from baselcli.tables import Table, period_label
 
 _MAX_UNKNOWN_SHARE = 0.05
@@ -34,11 +37,17 @@ class HistoryCounts(NamedTuple):
     arrears: ArrearsCounts
     at_limit: int
     """The number of rows whose arrears have reached the limit, apart from codes for default."""
+    coded_rows: int
+    """The number of rows whose arrears may be a code for default."""
+    missed_defaults: dict[UnusedDefaultColumn, int]
+    """The number of performing rows in which each unused column shows a default."""
     duplicates: set[DuplicateSnapshot]
     """The first duplicate of each bucket that has any."""
 
     @classmethod
-    def of(cls, accounts: Accounts, spec: HistorySpec) -> "HistoryCounts":
+    def of(
+        cls, accounts: Accounts, spec: HistorySpec, unused_columns: Iterable[UnusedDefaultColumn]
+    ) -> "HistoryCounts":
         limit = accounts.rules.dpd_limit
         is_event = accounts.signals == DefaultSignal.EVENT
         may_be_code = is_event & (accounts.arrears == limit)
@@ -53,6 +62,11 @@ class HistoryCounts(NamedTuple):
             triggered_rows=int(np.count_nonzero(accounts.triggered)),
             arrears=ArrearsCounts.of(accounts.arrears, spec.dpd_unit, ignored),
             at_limit=int(np.count_nonzero((accounts.arrears >= limit) & ~may_be_code)),
+            coded_rows=int(np.count_nonzero(may_be_code)),
+            missed_defaults={
+                unused: int(np.count_nonzero(accounts.column(unused.key) & ~accounts.in_default))
+                for unused in unused_columns
+            },
             duplicates=_first_duplicate(accounts),
         )
 
@@ -69,8 +83,9 @@ def _first_duplicate(accounts: Accounts) -> set[DuplicateSnapshot]:
     return {DuplicateSnapshot(int(positions[row]), int(positions[row - 1]), account_and_month)}
 
 
-def check_rows(table: Table, spec: HistorySpec, counts: HistoryCounts) -> None:
-    """Refuse a history with a duplicate row, and report missing values and arrears in a doubtful unit."""
+def check_rows(table: Table, definition: DefaultDefinition, counts: HistoryCounts) -> None:
+    """Refuse a duplicate row. Report missing values, arrears in a doubtful unit, and rules that apply to no row."""
+    spec = definition.spec
     if counts.duplicates:
         duplicate = min(counts.duplicates)
         raise InputError(
@@ -80,6 +95,18 @@ def check_rows(table: Table, spec: HistorySpec, counts: HistoryCounts) -> None:
     table.runtime.notices.extend(_missing_value_notices(spec, counts))
     if spec.dpd:
         table.runtime.notices.extend(_arrears_notices(spec.dpd, spec, counts))
+    table.runtime.notices.extend(_unused_rule_warnings(definition, counts))
+
+
+def _unused_rule_warnings(definition: DefaultDefinition, counts: HistoryCounts) -> list[Notice]:
+    spec = definition.spec
+    warnings = []
+    if "dpd_limit" in spec.model_fields_set and (spec.default_when or not spec.dpd):
+        cause = "as --default-when decides that" if spec.default_when else "without --dpd"
+        warnings.append(unused_option("dpd_limit", f"on which rows are in default, {cause}"))
+    if spec.default_status and not definition.has_own_status and not counts.coded_rows:
+        warnings.append(unused_option("default_status", f"as no row holds {listed(spec.default_status)}"))
+    return warnings
 
 
 def _missing_value_notices(spec: HistorySpec, counts: HistoryCounts) -> list[Notice]:

@@ -72,7 +72,7 @@ def check_coverage(history: History, months_used: Collection[int]) -> None:
         return
     notices = history.table.runtime.notices
     text = f"The accounts in {history.table.name} fall {listed(falls, limit=3)}"
-    if history.spec.allow_gaps:
+    if history.allows_gaps:
         notices.note("accounts_missing", f"{text}; defaults among those that are missing cannot be seen.")
     else:
         notices.warn(
@@ -109,7 +109,7 @@ def report_unseen_defaults(history: History, *, left_in_arrears: int, long_holes
             notices.note("exits_in_arrears", text)
     if long_holes:
         text = f"Not counted as defaults: {counted(long_holes, 'account')} with a hole long enough to hide one."
-        if not history.spec.allow_gaps and long_holes >= material_count:
+        if not history.allows_gaps and long_holes >= material_count:
             notices.warn("many_long_holes", f"{text} Add the missing months, or pass --allow-gaps.")
         else:
-            notices.note("long_holes", text)
+            notices.note("long_holes", f"{text} --allow-gaps accepts that." if history.allows_gaps else text)

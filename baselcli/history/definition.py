@@ -86,7 +86,7 @@ class HistorySpec(Spec):
         if not self.dpd and (self.dpd_unit or self.default_on_exit or self.past_due):
             raise ValueError("--dpd-unit, --default-on-exit and --past-due need --dpd COL")
         if not self.past_due and self.model_fields_set & {"min_past_due", "min_past_due_share"}:
-            raise ValueError("A threshold needs --past-due COL, the amount in arrears")
+            raise ValueError("--min-past-due and --min-past-due-share need --past-due COL, the amount in arrears")
         return self
 
     @property
@@ -155,6 +155,12 @@ class DefaultDefinition:
         return cls(spec, dpd_column, unknown_codes, statuses, is_default_status, condition)
 
     @property
+    def has_own_status(self) -> bool:
+        """Whether one of the statuses is among the user's own codes for default."""
+        own_codes = set(map(level_key, self.spec.default_status))
+        return bool(self.statuses.column) and not own_codes.isdisjoint(map(level_key, self.statuses.names))
+
+    @property
     def needs(self) -> Needs:
         condition_needs = self.condition.needs if self.condition else Needs()
         return Needs([self.dpd_column]) + self.statuses.needs + condition_needs
@@ -217,8 +223,11 @@ def _has_text_among_numbers(chunk: Chunk, column: str) -> bool:
 
 def _means_default(status: str, spec: HistorySpec) -> bool:
     """Return whether a status is one of the user's codes for default, or a usual word for one."""
-    if level_key(status) in map(level_key, spec.default_status):
-        return True
+    return level_key(status) in map(level_key, spec.default_status) or is_usual_default_status(status)
+
+
+def is_usual_default_status(status: str) -> bool:
+    """Return whether a status is a usual word for a default, such as Charged-Off."""
     letters_and_digits = re.sub(r"[\W_]", "", status.lower())
     return bool(_DEFAULT_STATUS.fullmatch(letters_and_digits))
 

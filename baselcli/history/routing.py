@@ -9,6 +9,7 @@ import pyarrow as pa
 from baselcli.formulas.arrays import Array, Integers
 from baselcli.formulas.numerics.hashing import mix
 from baselcli.history.definition import DefaultDefinition, DefaultSignal
+from baselcli.history.unused_columns import UnusedDefaultColumn
 from baselcli.tables import Chunk, KeyedRows, Needs, RowValues, hash_text
 
 
@@ -27,12 +28,15 @@ class SnapshotRouter:
     """The job's names for those further columns that hold dates."""
     obligor_signals: RowValues | None = None
     """The signal of each row whose obligor is in default. If it is given, a row's own arrears are no cause."""
+    unused_columns: tuple[UnusedDefaultColumn, ...] = ()
+    """The columns that are read only to see whether they show defaults which the definition misses."""
 
     @property
     def needs(self) -> Needs:
         numbers = [column for name, column in self.further_columns.items() if name not in self.further_dates]
         dates = [column for name, column in self.further_columns.items() if name in self.further_dates]
-        return self.definition.needs + Needs(numbers, [self.id_column, self.date_column, *dates])
+        unused = [unused.column for unused in self.unused_columns]
+        return self.definition.needs + Needs(numbers, [self.id_column, self.date_column, *dates, *unused])
 
     def by_account(self, chunk: Chunk) -> KeyedRows:
         """Return the chunk's rows with their accounts as keys."""
@@ -60,6 +64,7 @@ class SnapshotRouter:
             "arrears": days_past_due.astype(np.float32),
             "position": chunk.positions,
             **{name: self._further_column(chunk, name) for name in self.further_columns},
+            **{unused.key: unused.shows_default(chunk) for unused in self.unused_columns},
         }
 
     def _further_column(self, chunk: Chunk, name: str) -> Array:

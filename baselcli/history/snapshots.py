@@ -9,12 +9,14 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
+from baselcli.book import CURRENCY, check_one_currency
 from baselcli.errors import InputError, counted
 from baselcli.history.accounts import Accounts, DefaultRules
 from baselcli.history.checks import HistoryCounts, check_rows
 from baselcli.history.definition import DefaultDefinition, DefaultSignal, HistorySpec
 from baselcli.history.obligors import MaterialityThreshold, Obligors
 from baselcli.history.routing import SnapshotRouter
+from baselcli.history.unused_columns import CHECKED_CONCEPTS, UnusedDefaultColumn, warn_of_unused_history_columns
 from baselcli.tables import (
     Bucket,
     Chunk,
@@ -41,6 +43,8 @@ class History:
         """`read_later` names the columns that the job will read afterwards, so that a text file is parsed only once."""
         self.table = table
         self.spec = spec
+        self.allows_gaps = spec.allow_gaps
+        """This is read at once, so that the option is not called unused on a history that happens to have no gaps."""
         self.id_column = table.column(spec.id, "--id")
         self.date_column = table.column(spec.date, "--date")
         self._obligor_column = table.optional_column(spec.obligor, "--obligor")
@@ -52,7 +56,8 @@ class History:
             table.optional_column(spec.status, "--status"),
             *self._materiality_columns.values(),
         ]
-        table.cache_columns([self.id_column, self.date_column, *defining_columns, *read_later])
+        checked_columns = [concept.find(table) for concept in CHECKED_CONCEPTS]
+        table.cache_columns([self.id_column, self.date_column, *defining_columns, *checked_columns, *read_later])
         self._router = SnapshotRouter(
             id_column=self.id_column,
             date_column=self.date_column,
@@ -88,7 +93,11 @@ class History:
         The task must pickle. `columns` gives further columns of numbers, under the names by which the task asks
         `Accounts.column` for them. Those that `dates` names hold dates, which come as months since 1970.
         """
-        router = replace(self._router, further_columns=columns or {}, further_dates=dates)
+        definition = self._router.definition
+        unused_columns = UnusedDefaultColumn.all_in(self.table, definition)
+        router = replace(
+            self._router, further_columns=columns or {}, further_dates=dates, unused_columns=unused_columns
+        )
         rules = self._rules
         if self._obligor_column or self._threshold:
             router = replace(router, obligor_signals=self._obligor_signals())
@@ -98,11 +107,18 @@ class History:
         buckets = shuffle_by_key(
             self.table, router.by_account, router.needs, router.bucket_count, "Grouping by account"
         )
-        work = partial(_run_on_accounts, task, rules, self.spec)
+        work = partial(_run_on_accounts, task, rules, self.spec, unused_columns)
         outcomes, bucket_counts = zip(*self.table.runtime.map(work, buckets, "Following accounts"), strict=True)
         counts: HistoryCounts = reduce(add_up, bucket_counts)
-        check_rows(self.table, self.spec, counts)
+        check_rows(self.table, definition, counts)
+        warn_of_unused_history_columns(self.table, self.spec, counts.missed_defaults)
         return list(outcomes), counts
+
+    def check_currency(self, grouped_by: str | None = None) -> None:
+        """Warn of several currencies, for a job that adds up balances, unless it adds them up by that very column."""
+        column = CURRENCY.find(self.table)
+        if column and column != grouped_by:
+            check_one_currency(self.table, column)
 
     def map_obligors(self, task: Callable[[Obligors], Outcome]) -> list[Outcome]:
         """Run a task on each bucket of obligors, and return the outcomes. The task must pickle."""
@@ -151,11 +167,15 @@ def _rows_by_month(date_column: str, chunk: Chunk) -> dict[int, int]:
 
 
 def _run_on_accounts(
-    task: Callable[[Accounts], Outcome], rules: DefaultRules, spec: HistorySpec, bucket: KeyedBucket
+    task: Callable[[Accounts], Outcome],
+    rules: DefaultRules,
+    spec: HistorySpec,
+    unused_columns: Iterable[UnusedDefaultColumn],
+    bucket: KeyedBucket,
 ) -> tuple[Outcome, HistoryCounts]:
     accounts = Accounts(bucket.read(), rules)
     accounts.find_defaults()
-    return task(accounts), HistoryCounts.of(accounts, spec)
+    return task(accounts), HistoryCounts.of(accounts, spec, unused_columns)
 
 
 def _run_on_obligors(

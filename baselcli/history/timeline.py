@@ -87,6 +87,11 @@ class Timeline:
         keys = self.keys[rows]
         return RowSpans(np.searchsorted(self.keys, keys + first), np.searchsorted(self.keys, keys + last, "right"))
 
+    def rows_before_skipping(self, month: int) -> Integers:
+        """Return the last row before this month of each owner that has no row in it, but has one later."""
+        skips = self.continues[1:] & (self.months[:-1] < month) & (self.months[1:] > month)
+        return np.flatnonzero(skips)
+
     def mark_defaults(self, triggered: Mask, probation_months: int) -> None:
         """Put in default the rows in which a cause of default holds, and the months of probation after them."""
         self.triggered = triggered

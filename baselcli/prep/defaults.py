@@ -110,6 +110,7 @@ def list_defaults(table: Table, spec: DefaultsSpec, sink: Sink) -> DefaultsResul
         without_exposure=int(totals.without_exposure),
     )
     check_whole_history(history, reduce(add_up, bucket_uncertainties), defaults=result.n)
+    history.check_currency()
     _report_special_cases(table, result)
     return result
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from baselcli.errors import counted
+from baselcli.book import DRAWN, warn_of_unused_columns
+from baselcli.errors import counted, quoted
 from baselcli.formulas import conversion
 from baselcli.history import MATERIAL_SHARE_OF_DEFAULTS, History, check_whole_history
 from baselcli.prep.added_columns import dates_from_days, default_ids
@@ -13,6 +14,7 @@ from baselcli.prep.ccf.exposures import CcfCounts, CreditLineDefaults, find_expo
 from baselcli.prep.ccf.factors import FactorSums, RealisedFactors, sums_by_utilisation
 from baselcli.prep.ccf.result import CcfResult
 from baselcli.prep.ccf.spec import CcfSpec
+from baselcli.specs import unused_option
 from baselcli.tables import Chunk, Needs, RowValues, Sink, Table, add_up, write_with_added_columns
 
 
@@ -37,6 +39,8 @@ def build_ccf_sample(table: Table, spec: CcfSpec, sink: Sink) -> CcfResult:
 
     counts: CcfCounts = reduce(add_up, bucket_counts)
     check_whole_history(history, reduce(add_up, bucket_uncertainties), defaults=counts.defaults)
+    history.check_currency()
+    _warn_of_unused_balances(table, spec, drawn_column)
     _warn_of_doubtful_sample(table, spec, counts)
     overall: FactorSums = reduce(add_up, band_sums)
     return CcfResult(
@@ -76,6 +80,19 @@ def _added_columns(
     return added, sums_by_utilisation(defaults.ead, defaults.drawn, defaults.limit)
 
 
+def _warn_of_unused_balances(table: Table, spec: CcfSpec, drawn_column: str) -> None:
+    """Warn of a --balance that is passed over, and of a likely drawn amount where the balance stands in for one."""
+    balance_column = table.find(spec.balance)
+    is_stated = "balance" in spec.model_fields_set
+    if balance_column == drawn_column:
+        if not is_stated and not spec.drawn:
+            remedy = f"The drawn amount is taken from {drawn_column}. Name the right column with --drawn."
+            warn_of_unused_columns(table, {DRAWN: remedy}, used=[drawn_column])
+    elif is_stated and not (balance_column and spec.past_due):
+        cause = "without --past-due" if balance_column else f"as there is no column {quoted(spec.balance)}"
+        table.runtime.notices.add(unused_option("balance", f"{cause}; the drawn amount is {drawn_column}"))
+
+
 def _warn_of_doubtful_sample(table: Table, spec: CcfSpec, counts: CcfCounts) -> None:
     """Warn if the sample is empty, or if many of its amounts are missing, negative or 0."""
     notices = table.runtime.notices
@@ -99,7 +116,8 @@ def _warn_of_doubtful_sample(table: Table, spec: CcfSpec, counts: CcfCounts) -> 
     if counts.cases["credit_balances"] > counts.kept / 2:
         notices.warn(
             "mostly_negative_balances",
-            "Most balances are negative, and so count as 0. If that is how debts are written, change the sign.",
+            "Most balances are negative, and so count as 0. "
+            "If that is how debts are written, change the sign with `prep convert --derive`.",
         )
     repaid = counts.cases["repaid_at_default"]
     if repaid > material_count and not spec.zero_balance:

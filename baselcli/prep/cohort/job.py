@@ -7,6 +7,7 @@ from baselcli.history import History, check_coverage, report_unseen_defaults
 from baselcli.prep.cohort.members import CohortCounts, count_obligors, find_members, member_columns
 from baselcli.prep.cohort.result import CohortResult, CohortWaterfall
 from baselcli.prep.cohort.spec import CohortSpec
+from baselcli.specs import unused_option
 from baselcli.tables import (
     Needs,
     RowValues,
@@ -31,7 +32,7 @@ def build_cohorts(table: Table, spec: CohortSpec, sink: Sink) -> CohortResult:
     _check_history_covers_cohorts(history, spec, as_of_months)
 
     outcomes, history_counts = history.map_accounts(partial(find_members, spec, as_of_months, table.runtime.scratch))
-    files, bucket_counts = zip(*outcomes, strict=True)
+    files, bucket_counts, bucket_skipping = zip(*outcomes, strict=True)
     counts: CohortCounts = reduce(add_up, bucket_counts)
     if spec.obligor:
         counts |= reduce(add_up, history.map_obligors(partial(count_obligors, spec, as_of_months)))
@@ -50,7 +51,9 @@ def build_cohorts(table: Table, spec: CohortSpec, sink: Sink) -> CohortResult:
         for cohort, month in enumerate(as_of_months)
     ]
     result = CohortResult.of(waterfall)
-    _report_on_sample(history, result)
+    _report_on_sample(history, result, sum(bucket_skipping))
+    if spec.every and len(as_of_months) == 1:
+        table.runtime.notices.add(unused_option("every", f"as no later cohort has a whole window: {history.extent}"))
     return result
 
 
@@ -80,7 +83,7 @@ def _check_history_covers_cohorts(history: History, spec: CohortSpec, as_of_mont
             )
         window = range(month, month + spec.window + 1)
         months_before = range(max(first_month, month - months_back), month)
-        if not spec.allow_gaps:
+        if not history.allows_gaps:
             _refuse_missing_months(history, window, f"the window of {as_of}")
             _refuse_missing_months(history, months_before, f"the look-back or probation of {as_of}")
         months_used.update(window, months_before)
@@ -103,12 +106,17 @@ def _refuse_missing_months(history: History, months: range, purpose: str) -> Non
         )
 
 
-def _report_on_sample(history: History, result: CohortResult) -> None:
+def _report_on_sample(history: History, result: CohortResult, skipping_as_of: int) -> None:
     """Account for the non-defaults that were not seen for the whole window, and say if rows depend on each other."""
     notices = history.table.runtime.notices
     cohorts = result.waterfall
     if not result.n:
         notices.warn("empty_cohort", "No account was kept.")
+    if skipping_as_of:
+        notices.note(
+            "accounts_skip_as_of_month",
+            f"Left out {counted(skipping_as_of, 'account')} with rows before and after an as-of month, but none in it.",
+        )
     if left_up_to_date := sum(cohort.left_up_to_date for cohort in cohorts):
         notices.note(
             "exits_in_window",
@@ -121,12 +129,15 @@ def _report_on_sample(history: History, result: CohortResult) -> None:
         long_holes=sum(cohort.with_long_holes for cohort in cohorts),
         defaults=result.defaults,
     )
-    if history.spec.obligor:
+    obligors = sum(cohort.obligors or 0 for cohort in cohorts)
+    if history.spec.obligor and (len(cohorts) > 1 or result.n > obligors):
         notices.note(
-            "several_rows_per_obligor", f"An obligor can have several rows. Split with --group {history.spec.obligor}."
+            "several_rows_per_obligor",
+            f"An obligor can have several rows. Keep them together with `prep split --group {history.spec.obligor}`.",
         )
     elif len(cohorts) > 1:
         notices.note(
             "several_cohorts_per_account",
-            f"An account can be in several cohorts. Split with --group {history.id_column}, or by date.",
+            "An account can be in several cohorts. Keep its rows together with "
+            f"`prep split --group {history.id_column}`, or split by date.",
         )

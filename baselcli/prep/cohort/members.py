@@ -43,8 +43,11 @@ class _Members(NamedTuple):
 
 def find_members(
     spec: CohortSpec, as_of_months: list[int], folder: Path, accounts: Accounts
-) -> tuple[str, CohortCounts]:
-    """Write the values that `member_columns` reads for each member in one bucket, and count the accounts by cohort."""
+) -> tuple[str, CohortCounts, int]:
+    """Write the values that `member_columns` reads for each member in one bucket, and count the accounts by cohort.
+
+    The last count is of the performing accounts that are in no cohort only because they skip its as-of month.
+    """
     on_book = np.flatnonzero(np.isin(accounts.months, as_of_months))
     members = _Members.of(accounts, on_book, spec.window)
     rows = members.rows
@@ -75,7 +78,8 @@ def find_members(
             accounts.holes(could_hide_default=True).fall_within(non_default_keys, spec.window)
         ],
     )
-    return RowValues.write(folder, accounts.column("position", rows), values), counts
+    skipping = sum(int((~accounts.in_default[accounts.rows_before_skipping(month)]).sum()) for month in as_of_months)
+    return RowValues.write(folder, accounts.column("position", rows), values), counts, skipping
 
 
 def count_obligors(spec: CohortSpec, as_of_months: list[int], obligors: Timeline) -> CohortCounts:

@@ -114,16 +114,20 @@ def _derived_columns(table: Table, spec: ConvertSpec, columns: list[str]) -> tup
     A derived column replaces one of the same name, or the only one whose name differs from it by case alone.
     """
     derived = {}
+    replaced_columns = []
     for name, text in spec.derive.items():
         expression = Expression.parse(text, f"--derive {name}", columns)
         namesakes = [name] if name in columns else [column for column in columns if column.lower() == name.lower()]
         if len(namesakes) == 1:
             [replaced] = namesakes
-            table.runtime.notices.note("columns_replaced", f"--derive replaces the column {replaced}.")
+            replaced_columns.append(replaced)
             derived[replaced] = expression
         else:
             columns = [*columns, name]
             derived[name] = expression
+    if replaced_columns:
+        noun = "column" if len(replaced_columns) == 1 else "columns"
+        table.runtime.notices.note("columns_replaced", f"--derive replaces the {noun} {listed(replaced_columns)}.")
     return derived, columns
 
 
@@ -156,11 +160,9 @@ def _select_first_if_stray_text(
 
 
 def _conversion_notices(counts: ConversionCounts, rows_written: int, lookup_table: Table | None) -> list[Notice]:
-    notices = [
-        note("derived_values_missing", f"{name} is missing in {counted(rows, 'row')}.")
-        for name, rows in counts.missing.items()
-        if rows
-    ]
+    notices = []
+    if missing := [f"{name} is missing in {counted(rows, 'row')}" for name, rows in counts.missing.items() if rows]:
+        notices.append(note("derived_values_missing", f"{listed(missing)}."))
     if counts.filter_unknown:
         text = f"Left out {counted(counts.filter_unknown, 'row')} for which --where is unknown, as a value is missing."
         notices.append(note("where_unknown", text))

@@ -57,7 +57,9 @@ def build_panel(table: Table, spec: PanelSpec, sink: Sink) -> PanelResult:
     history = History(table, spec, read_later)
     periods, months_by_period = _usable_periods(history, spec)
     roll_up = RollUp.of(history, spec, periods)
-    series = spec.series_grids(table, spec.section, spec.date, roll_up.sections.names, periods, spec.frequency)
+    series = []
+    if spec.series:
+        series = spec.series_grids(table, spec.section, spec.date, roll_up.sections.names, periods, spec.frequency)
 
     task = partial(treat_special_rows, spec.basis == "stock", table.runtime.scratch)
     outcomes, _ = history.map_accounts(task, {"balance": roll_up.balance_column})
@@ -83,6 +85,7 @@ def build_panel(table: Table, spec: PanelSpec, sink: Sink) -> PanelResult:
         columns.insert(0, (roll_up.sections.column, pa.array(roll_up.sections.names).take(sections)))
     _write_panel(columns, sink)
 
+    history.check_currency(grouped_by=roll_up.sections.column)
     _report_on_rows(table, sums, counts)
     if spec.basis == "flow":
         check_whole_history(history, counts.uncertain_defaults, counts.new_defaults)
@@ -205,8 +208,6 @@ def _report_on_rows(table: Table, sums: PanelSums, counts: PanelCounts) -> None:
 
 
 def _warn_of_blank_figures(table: Table, figures: dict[str, Floats]) -> None:
-    for name, values in figures.items():
-        if blank_rows := np.isnan(values).sum():
-            table.runtime.notices.warn(
-                "panel_column_without_value", f"{name} has no value in {counted(blank_rows, 'row')} of the panel."
-            )
+    blank_counts = {name: np.isnan(values).sum() for name, values in figures.items()}
+    if blanks := [f"{name} in {counted(rows, 'row')}" for name, rows in blank_counts.items() if rows]:
+        table.runtime.notices.warn("panel_column_without_value", f"The panel has no value for {listed(blanks)}.")

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from baselcli.book import BORROWER_ID, LOAN_ID, warn_of_unused_columns
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
+from baselcli.history import count_repeats
 from baselcli.prep.split.draw import RandomOrder, deal_rows, empty_sample_error
 from baselcli.prep.split.out_of_time import OutOfTimeSplit
 from baselcli.prep.split.spec import SplitSpec
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Format, Grid, Result, figure, figures_of
+from baselcli.specs import unused_option
 from baselcli.tables import (
     CarriedColumns,
     Chunk,
@@ -96,6 +99,7 @@ def split_table(table: Table, spec: SplitSpec, train: Sink, test: Sink) -> Split
         strata=by_stratum if strata.column else None,
     )
     _report_on_samples(table, spec, result)
+    _warn_of_split_groups(table, spec)
     return result
 
 
@@ -140,10 +144,27 @@ def _report_on_samples(table: Table, spec: SplitSpec, result: SplitResult) -> No
     """Say how to undo an undersampling, and account for the rows that a split by date leaves out."""
     notices = table.runtime.notices
     if spec.undersample:
-        notices.note("undersampled", "Fit with --weight weight --sampling-weights to undo the undersampling.")
+        notices.note("undersampled", "To undo the undersampling, fit with `fit-pd --weight weight --sampling-weights`.")
+    if spec.date and not (spec.group or spec.sample) and "seed" in spec.model_fields_set:
+        notices.add(unused_option("seed", "as the date alone decides each row's side"))
     unused_rows = result.rows_read - result.train - result.test
     if spec.date and not spec.sample and unused_rows:
         notices.note(
             "rows_in_neither_sample",
             f"Left out {counted(unused_rows, 'row')}: in the gap, or on the other side of the date from their group.",
         )
+
+
+def _warn_of_split_groups(table: Table, spec: SplitSpec) -> None:
+    """Warn if a draw of single rows can put one borrower or loan on both sides. An undersampling takes no groups."""
+    if spec.group or spec.date or spec.undersample:
+        return
+    for concept in (BORROWER_ID, LOAN_ID):
+        column = concept.find(table)
+        if column and count_repeats(table, column):
+            remedy = (
+                "Its values repeat, so the holdout is not independent of the development sample. Pass --group {column}."
+            )
+            others = [name for name in table.columns if name != column]
+            warn_of_unused_columns(table, {concept: remedy}, used=others)
+            return

@@ -15,7 +15,9 @@ class SplitSpec(Spec):
     group: Text | None = option(None, "Keep the rows of one account on one side.", "COL")
     sample: int | None = option(None, "Draw this many rows in all; about this many with --group.", "N", ge=1)
     undersample: bool = option(False, "Fill --sample with every default of --stratify first, and add a weight column.")
-    event: Text | None = option(None, "With --undersample: the value for a default. Default: 1, true or yes.", "VALUE")
+    event: Text | None = option(
+        None, "With --undersample: the value for a default. Default: 1, true or yes.", "VALUE", needs="undersample"
+    )
     date: Text | None = OUT_OF_TIME.option(
         None, "Split by this date column. With --group too, an account's rows serve one side only.", "COL"
     )
