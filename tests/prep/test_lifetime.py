@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import baselcli
-from tests.notices import warning_codes
+from tests.notices import text_of, warning_codes
 from tests.prep.histories import HISTORY, SERIES_KEYS, random_history, series_with_misleading_columns, tape
 
 
@@ -96,3 +96,67 @@ def test_series_are_joined_on_the_columns_that_the_options_name(options, section
     rows = rows_of(history, series=[series], section="zone", **options).frame
     assert len(rows) == 6
     assert rows.jobless.tolist() == [expected[key] for key in zip(rows.zone, rows.period, strict=True)]
+
+
+def life(history, **options):
+    """Run on a history whose loans are all a month old in January."""
+    aged = history.assign(age=pd.to_datetime(history.month).dt.month)
+    return rows_of(aged, default_when="dpd >= 90", **options)
+
+
+@pytest.mark.parametrize("column", ["months_left", "Remaining Term", "maturity_date"])
+def test_a_column_of_maturities_is_not_passed_over_in_silence(column):
+    result = life(tape({"due": "0 0", "stays": "0 0 0"}, **{column: {"due": "2 1", "stays": "9 8 7"}}))
+    assert warning_codes(result) == ["unused_column"]
+    assert f'"{column}"' in text_of(result, "unused_column")
+
+
+@pytest.mark.parametrize("options", [{"months_left": "months_left"}, {"book": "2018-02"}])
+def test_maturities_that_are_used_or_not_needed_draw_no_warning(options):
+    history = tape({"due": "0 0", "stays": "0 0 0"}, months_left={"due": "2 1", "stays": "9 8 7"})
+    assert warning_codes(life(history, **options)) == []
+
+
+@pytest.mark.parametrize(("left", "exit_age", "event"), [(0, 5, 0), (1, 5, 0), (2, 6, 0), (3, 7, 0), (4, 5, 2)])
+def test_a_loan_that_is_due_by_the_next_quarterly_snapshot_has_matured(left, exit_age, event):
+    history = tape({"a": "0 _ _ 0", "b": "0 _ _ 0 _ _ 0"}, left={"a": f"{left + 3} _ _ {left}", "b": "99"})
+    result = life(history, months_left="left", spells=True)
+    assert result.frame[result.frame.account == "a"][["exit", "event"]].values.tolist() == [[exit_age, event]]
+    assert (result.matured, result.prepaid) == ((0, 1) if event else (1, 0))
+
+
+@pytest.mark.parametrize(("left", "matured"), [("3 2 NA", 1), ("4 3 NA", 0)])
+def test_blank_months_left_count_down_from_the_last_known(left, matured):
+    history = tape({"a": "0 0 0", "b": "0 0 0 0"}, left={"a": left, "b": "99"})
+    assert life(history, months_left="left").matured == matured
+
+
+SKIPPING = tape(
+    {"skips": "0 _ 0", "long": "0 _ _ 0", "gone": "0", "new": "_ _ 0", "stays": "0 0 0 0"},
+    balance={"skips": "700 _ 600", "long": "50"},
+)
+
+
+def test_loans_that_skip_the_month_of_the_book_are_warned_of_with_their_balance():
+    assert "2 loans, with a last balance of 750.00" in text_of(life(SKIPPING, book="2018-02"), "loans_skip_book_month")
+
+
+@pytest.mark.parametrize("month", ["2018-01", "2018-04"])
+def test_a_hole_in_another_month_leaves_the_book_whole(month):
+    assert warning_codes(life(SKIPPING, book=month)) == []
+
+
+def test_a_cohort_counts_the_accounts_that_skip_its_month():
+    result = baselcli.prep_cohort(SKIPPING, **HISTORY, as_of="2018-02", window=1)
+    assert "2 accounts" in text_of(result, "accounts_skip_as_of_month")
+
+
+def test_the_book_of_a_month_that_is_cut_short_is_warned_of():
+    history = tape({str(number): "0 0 0" if number < 5 else "0 0" for number in range(30)})
+    assert "history_cut_short" in warning_codes(baselcli.prep_lifetime(history, **HISTORY, book="2018-03"))
+
+
+def test_a_book_does_not_lose_its_arrears_in_silence():
+    history = tape({"a": "0 60"})
+    result = baselcli.prep_lifetime(history, id="account", date="month", default_when="dpd >= 90", book="2018-02")
+    assert "--dpd dpd" in text_of(result, "unused_column")

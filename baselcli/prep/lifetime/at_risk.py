@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselcli.book import DAYS_IN_MONTH
-from baselcli.formulas.arrays import Array, Integers, Mask
+from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.history import NO_ROW, Accounts, UncertainDefaults
 from baselcli.prep.lifetime.ages import AgeConsistency, origination_months
 from baselcli.sample import Exit
@@ -36,6 +36,16 @@ class LoanStatus(NamedTuple):
     """The month in which the account's age was 0."""
     dpd: Array
     defaulted: Array
+
+
+class BookCounts(NamedTuple):
+    """The counts behind the book of one month. They add up over buckets."""
+
+    defaults: int
+    skipping: int
+    """The number of loans that are not in the book, as they have rows before and after its month but none in it."""
+    skipping_balance: float
+    """The sum of their last balances before that month, or 0 if there is no column of balances."""
 
 
 class SpellCounts(NamedTuple):
@@ -74,6 +84,8 @@ class LoanLives:
     """The names, among `age`, `opened`, `months_left` and `balance`, of the columns that the accounts carry."""
     repeat_defaults: bool
     zero_is_repaid: bool
+    snapshot_months: list[int]
+    """The months in which the file has rows, in rising order."""
     folder: Path
 
     def write_time_at_risk(self, as_spells: bool, accounts: Accounts) -> tuple[str, AgeConsistency, SpellCounts]:
@@ -107,14 +119,20 @@ class LoanLives:
         file = RowValues.write(self.folder, accounts.column("position", rows), TimeAtRisk(opened[rows], months, event))
         return file, age_counts, counts
 
-    def write_status(self, month: int, accounts: Accounts) -> tuple[str, AgeConsistency, int]:
-        """Write the `LoanStatus` of each account that is on the book in the month, and count those in default."""
+    def write_status(self, month: int, accounts: Accounts) -> tuple[str, AgeConsistency, BookCounts]:
+        """Write the `LoanStatus` of each account that is on the book in the month."""
         opened, age_counts = origination_months(accounts, self.columns)
         is_repaid = self._is_at_zero_for_good(accounts) & self.zero_is_repaid
         rows = np.flatnonzero((accounts.months == month) & ~is_repaid)
         status = LoanStatus(opened[rows], accounts.last_known_arrears(rows), accounts.in_default[rows])
         file = RowValues.write(self.folder, accounts.column("position", rows), status)
-        return file, age_counts, int(status.defaulted.sum())
+
+        skipping = accounts.rows_before_skipping(month)
+        skipping = skipping[~is_repaid[skipping]]
+        balance = 0.0
+        if "balance" in self.columns:
+            balance = float(accounts.last_known(accounts.column("balance"), skipping, otherwise=0).sum())
+        return file, age_counts, BookCounts(int(status.defaulted.sum()), len(skipping), balance)
 
     def _is_at_zero_for_good(self, accounts: Accounts) -> Mask:
         """Mark the performing rows from which an account never has a balance again."""
@@ -125,7 +143,11 @@ class LoanLives:
         return (next_row_owing == NO_ROW) & ~accounts.in_default
 
     def _intervals(self, accounts: Accounts, is_repaid: Mask) -> _Intervals:
-        """Follow each performing snapshot to the next one. A loan that leaves up to date is repaid a month later."""
+        """Follow each performing snapshot to the next one.
+
+        A loan that leaves up to date has matured if it was due by the file's next snapshot. Otherwise it has prepaid,
+        a month after its last row.
+        """
         rows = np.flatnonzero(~accounts.in_default & ~is_repaid)
         if not self.repeat_defaults:
             rows = rows[accounts.latest(accounts.in_default, rows) == NO_ROW]
@@ -140,8 +162,23 @@ class LoanLives:
         repays = leaves_up_to_date | is_repaid[next_rows]
         matures = np.zeros(len(rows), bool)
         if "months_left" in self.columns:
-            matures = repays & (accounts.column("months_left", rows) <= months)
+            months_left = _months_left(accounts, rows)
+            months_unseen = np.where(leaves, self._months_to_next_snapshot(accounts.months[rows]), months)
+            matures = repays & (months_left <= months_unseen)
+            leaves_at_maturity = matures & leaves
+            months[leaves_at_maturity] = np.ceil(months_left[leaves_at_maturity]).clip(1)
         event = np.select([accounts.in_default[next_rows], repays & ~matures], [Exit.DEFAULT, Exit.PREPAID], Exit.OPEN)
 
         is_at_risk = months > 0
         return _Intervals(rows[is_at_risk], months[is_at_risk], event[is_at_risk], int(matures.sum()))
+
+    def _months_to_next_snapshot(self, months: Integers) -> Integers:
+        """Return the time from each of the file's months to its next one, such as 3 in a quarterly file."""
+        steps = np.diff(self.snapshot_months, append=self.snapshot_months[-1] + 1)
+        return steps[np.searchsorted(self.snapshot_months, months)]
+
+
+def _months_left(accounts: Accounts, rows: Integers) -> Floats:
+    """Return the months to maturity in these rows. A blank counts down from the account's last known value."""
+    maturity_months = accounts.months + accounts.column("months_left")
+    return accounts.last_known(maturity_months, rows) - accounts.months[rows]

@@ -20,11 +20,18 @@ class LifetimeRowsSpec(SeriesSpec, HistorySpec):
     )
     opened: Text | None = LIFE.option(None, "Instead of --age: column of the date of origination.", "COL")
     months_left: Text | None = LIFE.option(
-        None, "Column of the months to maturity. A loan that leaves at maturity has not prepaid.", "COL"
+        None,
+        "Column of the months to maturity. A loan that leaves at maturity has not prepaid.",
+        "COL",
+        not_with="book",
     )
     zero_is_repaid: bool = LIFE.option(False, "A loan is repaid when its balance goes to 0 for good, if rows go on.")
-    repeat_defaults: bool = LIFE.option(False, "A loan that cures is at risk again. Default: only until its first.")
-    section: Text | None = JOINS.option(None, "Column of the region, if the series differ by region.", "COL")
+    repeat_defaults: bool = LIFE.option(
+        False, "A loan that cures is at risk again. Default: only until its first.", not_with="book"
+    )
+    section: Text | None = JOINS.option(
+        None, "Column of the region, if the series differ by region.", "COL", needs="series"
+    )
 
     @model_validator(mode="after")
     def _check_alternatives(self) -> Self:

@@ -39,7 +39,9 @@ class MonthlySeries:
     def of(cls, history: History, spec: LifetimeRowsSpec) -> "MonthlySeries":
         months = range(history.months[0], history.months[-1] + 1)
         sections = Segments.of(history.table, spec.section, "--section", MAX_SECTIONS)
-        grids = spec.series_grids(history.table, spec.section, spec.date, sections.names, months, "month")
+        grids = []
+        if spec.series:
+            grids = spec.series_grids(history.table, spec.section, spec.date, sections.names, months, "month")
         names = [name for name, _ in grids]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"Two series are named {quoted(repeated[0])}. Rename one at its source.")
