@@ -5,7 +5,7 @@ from pytest import approx
 
 import baselcli
 from baselcli import InputError
-from tests.notices import text_of, warning_codes
+from tests.notices import codes, text_of, warning_codes
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -260,3 +260,48 @@ def test_a_stray_date_does_not_move_the_as_of_date(slow_book, typos):
 @pytest.mark.parametrize(("last", "as_of"), [("2024-06-01", "2024-06-01"), ("2032-06-01", "2021-06-01")])
 def test_in_a_small_ledger_only_a_very_late_date_is_stray(workout, last, as_of):
     assert workout(ONE, f"{FLOWS} / 1,2021-06-01,500,0 / 1,{last},1,0").as_of == as_of
+
+
+@pytest.mark.parametrize("column", ["drawing", "Further Advance"])
+def test_a_column_of_drawings_is_not_passed_over_in_silence(workout, column):
+    flows = f"{FLOWS},{column} / 1,2021-02-01,500,0,100"
+    assert f'"{column}"' in text_of(workout(ONE, flows), "unused_column")
+    named = workout(ONE, flows, drawing=column)
+    assert (named.frame.lgd[0], warning_codes(named)) == (approx(0.6), [])
+
+
+@pytest.mark.parametrize(("column", "cell", "key"), [("eir", "0.1", "rate"), ("closed_date", "2021-03-01", "closed")])
+def test_a_rate_or_a_closing_date_is_not_passed_over_in_silence(workout, column, cell, key):
+    tables = f"id,default_date,ead,{column} / 1,2021-01-01,1000,{cell}", f"{FLOWS} / 1,2021-02-01,500,0"
+    assert warning_codes(workout(*tables)) == ["unused_column"]
+    assert warning_codes(workout(*tables, **{key: column})) == []
+
+
+def test_a_ledger_without_costs_can_say_so(workout):
+    assert warning_codes(workout(ONE, "id,date,recovery / 1,2021-02-01,500", cost="")) == []
+
+
+@pytest.mark.parametrize(("second", "expected"), [("USD", ["several_currencies"]), ("eur", [])])
+def test_a_ledger_in_several_currencies_is_warned_of(workout, second, expected):
+    flows = f"{FLOWS},currency / 1,2021-02-01,100,0,EUR / 1,2021-03-01,100,0,{second}"
+    assert warning_codes(workout(ONE, flows)) == expected
+
+
+def test_a_ledger_that_was_loaded_twice_is_warned_of(workout):
+    result = workout(ONE, FLOWS + " / 1,2021-02-01,100,5 / 1,2021-03-01,200,0" * 2)
+    assert warning_codes(result) == ["large_repeated_cash_flows"]
+    assert "2 cash flows" in text_of(result, "large_repeated_cash_flows")
+    assert "recoveries of 300.00" in text_of(result, "large_repeated_cash_flows")
+
+
+@pytest.mark.parametrize(("cost", "code"), [(10, "repeated_cash_flows"), (11, "large_repeated_cash_flows")])
+def test_a_repeated_flow_is_a_warning_if_it_moves_an_lgd_by_over_a_point(workout, cost, code):
+    assert code in codes(workout(ONE, FLOWS + f" / 1,2021-02-01,0,{cost}" * 2))
+
+
+@pytest.mark.parametrize(
+    "second", ["2,2021-02-01,100,0,a", "1,2021-02-02,100,0,a", "1,2021-02-01,0,100,a", "1,2021-02-01,100,0,b"]
+)
+def test_a_flow_of_another_loan_date_amount_or_transaction_is_no_repeat(workout, second):
+    flows = f"{FLOWS},transaction_id / 1,2021-02-01,100,0,a / {second}"
+    assert warning_codes(workout(f"{ONE} / 2,2021-01-01,1000", flows)) == []

@@ -132,6 +132,39 @@ class StrayFlows(NamedTuple):
         return [note("cash_flows_before_default", text)]
 
 
+class RepeatedFlows(NamedTuple):
+    """The counted flows that repeat an earlier row of the ledger, as when an extract was loaded twice."""
+
+    rows: FlaggedRows
+    recovery: float
+    workouts_moved: int
+    """The number of workouts in which the repeats are a material share of the exposure."""
+
+    @classmethod
+    def of(cls, ledger: Ledger, cash: CashFlows, workouts: Workouts) -> "RepeatedFlows":
+        """Collect the evidence of one bucket. `cash` has the flows of `ledger`, in the same order."""
+        is_repeat = ledger.repeats_earlier_row() & (cash.status == CashFlowStatus.USED) & (cash.net_recovery != 0)
+        repeats = cash.where(is_repeat)
+        amounts = np.bincount(repeats.workout, np.abs(repeats.net_recovery), len(workouts))
+        return cls(
+            rows=FlaggedRows.of(ledger.position[is_repeat]),
+            recovery=float(repeats.recovery.sum()),
+            workouts_moved=int((amounts > MATERIAL_LGD * workouts.ead).sum()),
+        )
+
+    def notices(self, ledger: Table) -> list[Notice]:
+        if not self.rows.n:
+            return []
+        text = (
+            f"Counted again: {counted(self.rows.n, 'cash flow')} with the loan, date and amounts of an earlier row, "
+            f"and recoveries of {self.recovery:,.2f}; the first is at {self.rows.first_line(ledger)}. "
+            "Remove the copies, or tell separate payments apart in a column transaction_id."
+        )
+        if self.workouts_moved:
+            return [warning("large_repeated_cash_flows", text)]
+        return [note("repeated_cash_flows", text)]
+
+
 def ledger_notices(
     defaults: Table,
     ledger: Table,
@@ -151,7 +184,8 @@ def ledger_notices(
     notices += strays.unmatched_notices(defaults, ledger, totals[CashFlowStatus.UNKNOWN_LOAN].recovery)
     if min(used.recovery, used.cost, used.drawing) < 0:
         text = (
-            "Recoveries, costs or drawings add up to less than 0. All are read as positive amounts; check their sign."
+            "Recoveries, costs or drawings add up to less than 0. "
+            "Each must be written as a positive amount; change the sign with `prep convert --derive`."
         )
         notices.append(warning("negative_cash_flows", text))
     return notices + strays.early_notices(ledger, workout_count)

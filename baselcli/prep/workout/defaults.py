@@ -8,8 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from baselcli.errors import InputError, quoted
+from baselcli.book import Concept, warn_of_unused_columns
+from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
+from baselcli.notices import Notice, note
 from baselcli.prep.workout.dates import NEVER, WrittenDates
 from baselcli.prep.workout.spec import WorkoutSpec
 from baselcli.specs import flag_name
@@ -17,6 +19,14 @@ from baselcli.tables import Bucket, Chunk, Needs, Table, add_months, buckets_of,
 
 MIN_DISCOUNT_RATE = -0.1
 MAX_DISCOUNT_RATE = 1
+
+_CURE_DATE = Concept("the date of the cure", ("cure_date", "cured_date", "date_cured"))
+_CLOSING_DATE = Concept(
+    "the end of the workout", ("closed_date", "close_date", "closing_date", "date_closed", "resolution_date")
+)
+_DISCOUNT_RATE = Concept(
+    "a discount rate", ("discount_rate", "eir", "effective_interest_rate", "interest_rate", "rate")
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,25 @@ class DefaultsTable:
             "rate": spec.rate if isinstance(spec.rate, str) else None,
         }
         columns = {key: table.column(name, flag_name(key)) for key, name in names.items() if name}
+        warn_of_unused_columns(table, _remedies(spec, columns), used=columns.values())
         return cls(table, columns, 0.0 if isinstance(spec.rate, str) else spec.rate)
+
+    def cure_notices(self, spec: WorkoutSpec, cures: int) -> list[Notice]:
+        """Say what these cures have recovered, where the user did not name both of their columns."""
+        if cures and not spec.cured:
+            text = (
+                f"At {self.columns['cured']}, {self.columns['cure_balance']} counts as recovered: "
+                f"{counted(cures, 'cure')}."
+            )
+            return [note("cure_balance_recovered", text)]
+        unused_balance = None if spec.cure_balance else self.table.find("cure_balance")
+        if cures and unused_balance:
+            text = (
+                f"The exposure less recoveries counts as recovered at {counted(cures, 'cure')}. "
+                f"--cure-balance would use {unused_balance}."
+            )
+            return [note("cure_balance_not_used", text)]
+        return []
 
     def buckets_by_loan(self, bucket_count: int) -> list[Bucket]:
         """Deal the defaults into buckets, each of which has the same loans as that bucket of the ledger."""
@@ -55,29 +83,27 @@ class DefaultsTable:
 
 def _cure_columns(table: Table, spec: WorkoutSpec) -> tuple[str | None, str | None]:
     """Return the columns of the cure's date and balance: those of the options, or else those of `prep defaults`."""
-    notices = table.runtime.notices
+    if spec.cured:
+        return spec.cured, spec.cure_balance
     standard_date = table.find("cure_date")
     standard_balance = table.find("cure_balance")
-    if spec.cured:
-        if standard_balance and not spec.cure_balance:
-            notices.note(
-                "cure_balance_not_used",
-                f"A cure recovers the exposure less recoveries. --cure-balance would use {standard_balance}.",
-            )
-        return spec.cured, spec.cure_balance
-
     if standard_date and standard_balance:
-        cure_balance = spec.cure_balance or standard_balance
-        notices.note("cure_balance_recovered", f"At {standard_date}, {cure_balance} counts as recovered.")
-        return standard_date, cure_balance
-    if standard_date:
-        notices.warn(
-            "unused_column",
-            f"{table.name} has a column {quoted(standard_date)}, which is not used. Name it with --cured.",
-        )
+        return standard_date, spec.cure_balance or standard_balance
     if spec.cure_balance:
         raise InputError("--cure-balance needs --cured COL, the date of the cure.")
     return None, None
+
+
+def _remedies(spec: WorkoutSpec, columns: Mapping[str, str]) -> dict[Concept, str]:
+    """Return the advice for each kind of column that the options leave out."""
+    remedies = {}
+    if "cured" not in columns:
+        remedies[_CURE_DATE] = "What is owed at a cure counts as lost. Pass --cured {column}."
+    if "closed" not in columns:
+        remedies[_CLOSING_DATE] = "A workout is open until the cutoff. Pass --closed {column}."
+    if "rate" not in spec.model_fields_set:
+        remedies[_DISCOUNT_RATE] = "Nothing is discounted. Pass --rate {column}, or --rate 0."
+    return remedies
 
 
 def _route_defaults(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from baselcli.book import CURRENCY, check_one_currency
 from baselcli.errors import InputError, counted
 from baselcli.notices import Notice, note, warning
 from baselcli.prep.added_columns import dates_from_days
@@ -63,7 +64,11 @@ def work_out_lgds(table: Table, spec: WorkoutSpec, sink: Sink) -> WorkoutResult:
     summary: WorkoutSummary = reduce(add_up, bucket_summaries)
     if summary.conflicts:
         raise min(summary.conflicts).error(table)
+    for source in (table, ledger.table):
+        if currency := CURRENCY.find(source):
+            check_one_currency(source, currency)
     runtime.notices.extend(_input_notices(table, ledger.table, spec, summary))
+    runtime.notices.extend(defaults.cure_notices(spec, cures=int(summary.cures.n)))
 
     # A default that was merged into an earlier one has no values, and so gets no row.
     row_values = RowValues(files)
@@ -154,6 +159,7 @@ def _input_notices(defaults: Table, ledger: Table, spec: WorkoutSpec, summary: W
         workout_count=int(counts.n),
         has_cures=counts.with_cure_date > 0,
     )
+    notices += summary.repeated_flows.notices(ledger)
     notices += summary.doubtful_cures.notices(defaults)
     return notices + summary.past_cutoff.notices(int(counts.resolved), spec.cutoff)
 

@@ -8,7 +8,14 @@ import numpy as np
 
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.prep.workout.cash_flows import CashFlowStatus, RecoveryWindow, cure_flows, ledger_flows, sum_amounts
-from baselcli.prep.workout.checks import ConflictingDefaults, DoubtfulCures, FlaggedRows, FlowsPastCutoff, StrayFlows
+from baselcli.prep.workout.checks import (
+    ConflictingDefaults,
+    DoubtfulCures,
+    FlaggedRows,
+    FlowsPastCutoff,
+    RepeatedFlows,
+    StrayFlows,
+)
 from baselcli.prep.workout.curves import VintageRecoveries, recoveries_by_vintage
 from baselcli.prep.workout.dates import NEVER
 from baselcli.prep.workout.defaults import Workouts
@@ -47,6 +54,7 @@ class WorkoutSummary(NamedTuple):
     conflicts: set[ConflictingDefaults]
     closed_before_default: FlaggedRows
     stray_flows: StrayFlows
+    repeated_flows: RepeatedFlows
     doubtful_cures: DoubtfulCures
     past_cutoff: FlowsPastCutoff
 
@@ -114,6 +122,7 @@ class WorkoutTask:
             conflicts=ConflictingDefaults.first_in(listed, loan_ids),
             closed_before_default=FlaggedRows.of(listed.position[listed.closed.last < listed.start.first]),
             stray_flows=StrayFlows.of(whole_ledger.position[is_unmatched], ledger, cash, workouts),
+            repeated_flows=RepeatedFlows.of(ledger, cash, workouts),
             doubtful_cures=DoubtfulCures.of(workouts, used, cash.used()),
             past_cutoff=FlowsPastCutoff.of(workouts, cash + cures, exposure, is_resolved),
         )

@@ -27,7 +27,7 @@ class WorkoutSpec(Spec):
         False, "Add projected_lgd, in which open workouts go on to recover as others did from the same age."
     )
     drawings_in_ead: bool = option(False, "Divide the loss by the exposure plus the drawings after default.")
-    floor_at_zero: bool = option(False, "Hold LGDs to 0 or more.")
+    floor_at_zero: bool = option(False, "Hold LGDs to 0 or more.", not_with="clip")
     clip: bool = option(False, "Hold LGDs to 0..1.")
     default_date: Text = DEFAULTS.option("default_date", "The date of the default.", "COL")
     ead: Text = DEFAULTS.option("ead", "The exposure at default.", "COL")
