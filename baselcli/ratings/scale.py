@@ -9,7 +9,7 @@ import numpy as np
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.formulas.arrays import Integers
 from baselcli.ratings.grade_names import DEFAULT_WORDS, UNRATED_WORDS, grade_key, is_agency_scale
-from baselcli.specs import Names, Spec, Topic
+from baselcli.specs import Names, Spec, Topic, unused_option
 from baselcli.tables import MISSING_LEVEL, Runtime, level_key
 
 GRADES = Topic("Grades of a matrix")
@@ -46,6 +46,8 @@ class RatingScale:
         If `default_is_flagged`, another column shows the defaults, so no label needs to mean one.
         """
         unrated = _labels_among(labels, (*spec.unrated_grade, MISSING_LEVEL), UNRATED_WORDS, spec.order)
+        if spec.unrated_grade and not _keys(spec.unrated_grade) & _keys(labels):
+            runtime.notices.add(unused_option("unrated_grade", f"as there is no grade {listed(spec.unrated_grade)}"))
         defaults = _default_labels(labels, unrated, spec)
         if not defaults and not default_is_flagged:
             raise InputError(

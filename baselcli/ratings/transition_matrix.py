@@ -8,6 +8,7 @@ import numpy as np
 from baselcli.errors import InputError, listed
 from baselcli.formulas.arrays import Floats, Mask
 from baselcli.ratings.scale import RatingScale, UnratedRule
+from baselcli.specs import unused_option
 from baselcli.tables import Runtime
 
 _RULES_IN_WORDS = {
@@ -34,6 +35,8 @@ class TransitionMatrix:
             runtime.notices.note(
                 "withdrawn_ratings", f"A withdrawn rating {_RULES_IN_WORDS[rule]}. --unrated sets another rule."
             )
+        elif rule != "pro-rata":
+            runtime.notices.add(unused_option("unrated", "as no rating is withdrawn"))
         names, transitions = _apply_unrated_rule(transitions, scale, rule)
         if not transitions[-1].any():
             transitions[-1, -1] = 1  # With no sign of what follows a default, it lasts.

@@ -73,3 +73,41 @@ def test_each_curve_ends_at_its_last_age_and_a_thin_start_is_warned_of():
 def test_an_unknown_event_is_refused_with_its_line(cli, write):
     spells = write("spells.csv", "entry,exit,event\n0,3,1\n0,4,3\n")
     assert 'line 3: column "event" holds "3"' in cli("lifetime curves", spells, status=2).err
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        {"exit": [0, 1, 2, 2], "event": [1, 1, 0, 0]},
+        {"entry": 0, "exit": [0, 1, 2, 2], "event": [1, 1, 0, 0]},
+        {"age": [0, 0, 1, 0, 1, 2, 0, 1, 2], "event": [1, 0, 1, 0, 0, 0, 0, 0, 0]},
+    ],
+)
+def test_a_default_at_age_0_counts_in_the_first_period(rows):
+    result = baselcli.lifetime_curves(pd.DataFrame(rows))
+    assert (result.defaults, result.frame.cumulative_pd.tolist()) == (2, [0.5, 0.5])
+
+
+def test_a_prepayment_at_age_0_counts_and_an_open_loan_of_that_age_does_not():
+    result = baselcli.lifetime_curves(pd.DataFrame({"exit": [0, 0, 1], "event": [2, 0, 0]}))
+    assert result.frame.cumulative_prepaid.tolist() == [0.5]
+
+
+def test_a_later_start_passes_over_a_default_at_age_0():
+    assert baselcli.lifetime_curves(pd.DataFrame({"exit": [0, 2], "event": [1, 0]}), from_age=1).defaults == 0
+
+
+def test_a_loan_that_is_first_seen_in_default_is_left_out_and_counted():
+    result = baselcli.lifetime_curves(pd.DataFrame({"entry": [3, 0], "exit": [3, 5], "event": [1, 0]}))
+    assert result.defaults == 0
+    assert "1 default" in text_of(result, "rows_never_at_risk")
+
+
+@pytest.mark.parametrize(("ages", "expected"), [([1, 1], ["repeated_loans"]), ([1, 2], [])])
+def test_the_same_loan_and_age_twice_is_warned_of(ages, expected):
+    assert warning_codes(baselcli.lifetime_curves(pd.DataFrame({"id": "a", "age": ages, "event": 0}))) == expected
+
+
+def test_a_column_of_weights_is_not_passed_over_in_silence():
+    spells = pd.DataFrame({"exit": [1, 2], "event": [1, 0], "weight": [1, 9]})
+    assert warning_codes(baselcli.lifetime_curves(spells)) == ["unused_column"]

@@ -5,7 +5,7 @@ from pytest import approx
 
 import baselcli
 from baselcli.formulas.transitions import GeneratorMatrix, point_in_time_matrix
-from tests.notices import text_of
+from tests.notices import text_of, warning_codes
 
 STATES = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC", "D"]
 HISTORY = {"id": "id", "period": "period", "grade": "grade"}
@@ -152,3 +152,11 @@ def test_a_label_of_a_history_is_a_grade_unless_it_is_named_as_unrated():
     assert (as_unrated.grades, as_unrated.matrix[0]) == (["A", "Default"], approx([3 / 4, 1 / 4]))
     as_a_grade = baselcli.lifetime_matrix(rows, **HISTORY, horizon=1)
     assert (as_a_grade.grades, as_a_grade.matrix[0]) == (["A", "X", "Default"], approx([3 / 5, 1 / 5, 1 / 5]))
+
+
+@pytest.mark.parametrize(("options", "is_warned_of"), [({}, True), ({"defaulted": "in_default"}, False)])
+def test_a_default_flag_beside_the_grades_is_not_passed_over_in_silence(options, is_warned_of):
+    history = pd.DataFrame(
+        {"id": [1, 1, 2, 2], "period": [1, 2] * 2, "grade": ["A", "Default", "A", "A"], "in_default": [0, 1, 0, 1]}
+    )
+    assert ("unused_column" in warning_codes(baselcli.lifetime_matrix(history, id="id", **options))) == is_warned_of

@@ -3,9 +3,11 @@
 import numpy as np
 import pyarrow as pa
 
+from baselcli.book import LOAN_ID, Concept, warn_of_unused_columns
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.survival import AalenJohansen, log_log_interval, share
+from baselcli.history import count_repeats
 from baselcli.lifetime.curves.result import CurveColumns, LifetimeCurvesResult, ObservedCurve
 from baselcli.lifetime.curves.spec import CurvesSpec
 from baselcli.lifetime.curves.spells import RiskSetCounts, SpellColumns
@@ -15,6 +17,7 @@ from baselcli.tables import Sink, Table, to_arrow
 _MIN_AT_RISK = 20
 """With fewer loans at risk at an early age, a single exit moves the whole curve."""
 _ROUNDING = 1e-9
+_WEIGHT = Concept("the weight of each row", ("weight", "weights", "sampling_weight", "sample_weight"))
 
 
 def lifetime_curves(table: Table, spec: CurvesSpec, sink: Sink) -> LifetimeCurvesResult:
@@ -30,6 +33,7 @@ def lifetime_curves(table: Table, spec: CurvesSpec, sink: Sink) -> LifetimeCurve
         raise InputError(f"No loan of {table.name} is ever at risk. Check {spells.exit} and --from-age.")
     for curve in curves:
         sink.write(_output_rows(curve, spells.segments.column))
+    _check_columns(table, spells)
     _report_rows(table.runtime.notices, counts)
     _report_starts(table.runtime.notices, curves, is_segmented=bool(spec.by))
     return LifetimeCurvesResult(
@@ -94,10 +98,31 @@ def _output_rows(curve: ObservedCurve, segment_column: str | None) -> pa.Table:
     return pa.table({segment_column: pa.array([curve.segment] * len(curve.by_age["age"]))} | columns)
 
 
+def _check_columns(table: Table, spells: SpellColumns) -> None:
+    """Warn of weights that are not used, and of a loan that has two rows for one age."""
+    if not spells.weight:
+        warn_of_unused_columns(table, {_WEIGHT: "Every row counts once. Pass --weight {column}."})
+    loan_id = LOAN_ID.find(table)
+    if loan_id and (repeats := count_repeats(table, loan_id, spells.exit)):
+        table.runtime.notices.warn(
+            "repeated_loans",
+            f"{table.name}: the same {loan_id} and {spells.exit} come again in at least {counted(repeats, 'row')}, "
+            "and every row is counted. Keep one row for each loan and age.",
+        )
+
+
 def _report_rows(notices: NoticeLog, counts: RiskSetCounts) -> None:
     """Tell of the rows that were left out, or whose ages were rounded."""
     if rows := counts.rows_never_at_risk:
-        notices.note("rows_never_at_risk", f"Left out {counted(rows, 'row')} whose exit is not after its entry.")
+        notices.note(
+            "rows_never_at_risk",
+            f"Left out {counted(rows, 'row')} whose exit is not after its entry, "
+            f"with {counted(counts.defaults_never_at_risk, 'default')}.",
+        )
+    if loans := counts.exits_at_age_0:
+        notices.note(
+            "exits_at_age_0", f"Counted at age 1: {counted(loans, 'loan')} that defaulted or prepaid at age 0."
+        )
     if rows := counts.rows_with_fractional_ages:
         notices.warn(
             "fractional_ages",
@@ -111,7 +136,7 @@ def _report_starts(notices: NoticeLog, curves: list[ObservedCurve], is_segmented
     if late := [f"{curve.segment} from {curve.first_age - 1}" for curve in curves if curve.first_age > 1]:
         notices.note(
             "curves_start_late",
-            f"Some curves are those of loans that have reached an age, as none is followed before: {listed(late)}.",
+            f"No loan is followed at the first ages, so these curves are for loans that reach an age: {listed(late)}.",
         )
     if thin := [curve.segment for curve in curves if _has_thin_start(curve.by_age)]:
         of_segments = f" of {listed(thin)}" if is_segmented else ""

@@ -25,6 +25,10 @@ class RiskSetCounts(NamedTuple):
     rows: int
     """The number of rows that are at risk at some age."""
     rows_never_at_risk: int
+    defaults_never_at_risk: int
+    """The number of those rows that end in a default."""
+    exits_at_age_0: int
+    """The number of defaults and prepayments at age 0, which count in the first period."""
     late_entries: int
     """The number of loans that are first seen after age 0, which is called left truncation."""
     rows_with_fractional_ages: int
@@ -38,6 +42,8 @@ class RiskSetCounts(NamedTuple):
             by_age=by_age,
             rows=self.rows + other.rows,
             rows_never_at_risk=self.rows_never_at_risk + other.rows_never_at_risk,
+            defaults_never_at_risk=self.defaults_never_at_risk + other.defaults_never_at_risk,
+            exits_at_age_0=self.exits_at_age_0 + other.exits_at_age_0,
             late_entries=self.late_entries + other.late_entries,
             rows_with_fractional_ages=self.rows_with_fractional_ages + other.rows_with_fractional_ages,
         )
@@ -85,10 +91,14 @@ class SpellColumns:
         entries = self._entries(chunk, exits)
         events = read_exits(chunk, self.event)
         weights = chunk.weights(self.weight)
+        # A loan that ends in the period in which it was made has been at risk, though for less than a whole period.
+        ends_at_age_0 = (exits == 0) & (entries <= 0) & (events != Exit.OPEN)
+        exits = np.where(ends_at_age_0, 1, exits)
         first_ages = np.floor(entries).clip(self.from_age).astype(np.intp)
         last_ages = np.ceil(exits).astype(np.intp)
         is_seen = exits > entries
         is_at_risk = is_seen & (last_ages > first_ages)
+        defaults_never_at_risk = int((~is_seen & (events == Exit.DEFAULT)).sum())
 
         age_count = int(last_ages.max(initial=0)) + 1
         segment_count = len(self.segments.names)
@@ -112,6 +122,8 @@ class SpellColumns:
             by_age=np.stack(sums, axis=1).reshape(segment_count, age_count, len(sums)).astype(float),
             rows=len(weights),
             rows_never_at_risk=int((~is_seen | (exits == 0)).sum()),
+            defaults_never_at_risk=defaults_never_at_risk,
+            exits_at_age_0=int((ends_at_age_0 & is_at_risk).sum()),
             late_entries=int((entries[is_at_risk] > 0).sum()),
             rows_with_fractional_ages=int(((exits % 1 > 0) | (entries % 1 > 0)).sum()),
         )

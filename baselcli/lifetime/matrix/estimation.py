@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.book import DEFAULT_FLAG, warn_of_unused_columns
 from baselcli.errors import InputError, counted, listed
 from baselcli.formulas.survival import share
 from baselcli.formulas.transitions import absorbing, cumulative_pds
@@ -16,6 +17,7 @@ from baselcli.lifetime.matrix.spec import MatrixSpec
 from baselcli.notices import NoticeLog
 from baselcli.ratings import MAX_GRADES, RatingScale, TransitionMatrix, best_first
 from baselcli.sample import DefaultFlag
+from baselcli.specs import unused_option
 from baselcli.tables import MONTHS_IN, Segments, Table
 
 
@@ -37,6 +39,9 @@ def estimate_matrix(table: Table, spec: MatrixSpec, id_column: str) -> MatrixEst
     defaulted = DefaultFlag.of(table, spec.defaulted, None, "--defaulted") if spec.defaulted else None
     history = GradeHistory(table.column(id_column, "--id"), period_column, labels, defaulted, spec.keep_cures)
     scale = RatingScale.of(labels.names, spec, table.runtime, default_is_flagged=defaulted is not None)
+    if not defaulted:
+        remedy = "Only the grades show defaults. If it flags one since the period before, pass --defaulted {column}."
+        warn_of_unused_columns(table, {DEFAULT_FLAG: remedy}, used=[labels.column])
     if not spec.order:
         scale = _ordered_scale(table, history, scale)
     counts = history.count_transitions(table, scale, spec.horizon)
@@ -93,6 +98,8 @@ def _report_counts(notices: NoticeLog, counts: TransitionCounts, scale: RatingSc
             "cures_kept_in_default",
             f"Kept in default after a cure: {counted(counts.cures, 'account')}. --keep-cures follows them.",
         )
+    if keep_cures and not counts.cures:
+        notices.add(unused_option("keep_cures", "as no account leaves default"))
     if not counts.next_period[: len(scale.grades), scale.default_state].any():
         notices.warn(
             "no_transitions_to_default",

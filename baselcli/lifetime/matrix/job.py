@@ -14,6 +14,7 @@ from baselcli.lifetime.matrix.grade_history import TransitionCounts
 from baselcli.lifetime.matrix.result import GeneratorSummary, LifetimeMatrixResult
 from baselcli.lifetime.matrix.spec import MatrixSpec
 from baselcli.ratings import UNNAMED_SCENARIO, TransitionMatrix, matrix_curves, read_matrix
+from baselcli.specs import unused_option
 from baselcli.tables import MONTHS_IN, Sink, Table, to_arrow
 
 
@@ -22,6 +23,9 @@ def lifetime_matrix(table: Table, spec: MatrixSpec, sink: Sink) -> LifetimeMatri
     matrix, period_months, counts = _find_matrix(table, spec)
     steps_in_period = _steps_in_period(spec, period_months)
     has_whole_periods = steps_in_period == 1
+    if spec.step and has_whole_periods:
+        for key in sorted(spec.model_fields_set & {"step", "repair"}):
+            table.runtime.notices.add(unused_option(key, f"as the matrix's period is already a {spec.step}"))
     step_months = period_months // steps_in_period if period_months else None
 
     states = np.flatnonzero(matrix.has_row).tolist()

@@ -20,7 +20,7 @@ class MatrixSpec(ShiftSpec, ScaleSpec):
         None, "Length of the matrix's period. Default: as the dates are spaced; for a published matrix, a year."
     )
     step: Frequency | None = option(None, "Write shorter periods, from the matrix's generator.")
-    repair: Repair = option("diagonal", "With --step: what makes up for negative rates in the generator.")
+    repair: Repair = option("diagonal", "With --step: what makes up for negative rates in the generator.", needs="step")
     id: Text | None = HISTORY.option(None, "Column of the account. Without it, the table is a published matrix.", "COL")
     period: Text = HISTORY.option("period", "Column of the date, or of the period's number.", "COL")
     grade: Text = HISTORY.option("grade", "Column of the grade.", "COL")
