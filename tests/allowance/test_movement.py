@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import baselcli
-from tests.notices import text_of, warning_codes
+from tests.notices import codes, text_of, warning_codes
 
 COLUMNS = ["id", "stage", "allowance", "balance"]
 OPENING = pd.DataFrame(
@@ -133,3 +133,67 @@ def test_the_command_states_its_order_and_writes_a_workbook(cli, tmp_path):
     assert "A loan first moves to its closing stage" in done.out
     assert "Gross balance" in openpyxl.load_workbook(tmp_path / "movement.xlsx").sheetnames
     assert json.loads(cli(*books, "--json").out)["closing"] == 332.5
+
+
+def movement(opening=OPENING, closing=CLOSING, write_offs=WRITE_OFFS):
+    return baselcli.lifetime_movement(opening, closing, write_offs=write_offs)
+
+
+def test_a_closing_book_with_only_a_header_is_warned_of(write):
+    assert "7 loans" in text_of(movement(closing=write("b.csv", ",".join(COLUMNS) + "\n")), "closing_book_empty")
+
+
+@pytest.mark.parametrize("column", ["month", "Reporting Date"])
+def test_swapped_books_are_refused(column):
+    with pytest.raises(baselcli.InputError, match="Give the earlier book first"):
+        movement(OPENING.assign(**{column: "2024-12"}), CLOSING.assign(**{column: "2024-11"}))
+
+
+@pytest.mark.parametrize(
+    ("closing_months", "expected"),
+    [
+        ("2025-01", []),
+        ("2024-12", ["closing_book_not_later"]),
+        (["2024-10"] + ["2024-11"] * 4, ["closing_book_not_later"]),
+    ],
+)
+def test_the_closing_book_should_be_the_later_one(closing_months, expected):
+    assert warning_codes(movement(OPENING.assign(month="2024-12"), CLOSING.assign(month=closing_months))) == expected
+
+
+@pytest.mark.parametrize(("amount", "expected"), [(750, []), (751, ["large_write_offs_above_balance"])])
+def test_a_write_off_well_above_the_opening_balance_is_warned_of(amount, expected):
+    assert warning_codes(movement(write_offs=WRITE_OFFS.replace(400, amount))) == expected
+
+
+def test_write_offs_that_are_listed_twice_exceed_the_balances():
+    result = movement(write_offs=pd.concat([WRITE_OFFS, WRITE_OFFS]))
+    assert "1 loan, by 200.00" in text_of(result, "large_write_offs_above_balance")
+
+
+def test_a_small_excess_among_large_write_offs_is_a_note():
+    opening = pd.DataFrame([("big", 3, 900, 1000), ("small", 3, 1, 1), ("stays", 1, 1, 9)], columns=COLUMNS)
+    result = movement(opening, opening[2:], pd.DataFrame({"id": ["big", "small"], "written_off": [1000, 5]}))
+    assert codes(result) == ["write_offs_above_balance"]
+
+
+def test_a_stage_3_loan_that_is_gone_and_not_among_the_write_offs_is_warned_of():
+    result = movement(write_offs=WRITE_OFFS[WRITE_OFFS.id != "goes"])
+    assert "allowance of 250.00" in text_of(result, "stage_3_exits_without_write_offs")
+
+
+def test_a_write_off_of_0_says_that_a_stage_3_loan_was_repaid():
+    result = movement(write_offs=pd.DataFrame({"id": ["goes"], "written_off": [0]}))
+    assert (by_line(result).stage_3["repaid"], warning_codes(result)) == (-250, [])
+
+
+@pytest.mark.parametrize(
+    ("closing", "expected"),
+    [("EUR", []), ("USD", ["currencies_differ"]), (["EUR"] * 4 + ["USD"], ["several_currencies"])],
+)
+def test_both_books_should_be_in_one_currency(closing, expected):
+    assert warning_codes(movement(OPENING.assign(currency="EUR"), CLOSING.assign(currency=closing))) == expected
+
+
+def test_a_column_of_charge_offs_is_not_passed_over_in_silence():
+    assert warning_codes(movement(OPENING, OPENING.assign(charge_off=5), None)) == ["unused_column"]

@@ -17,6 +17,8 @@ NO_STAGE = 0
 """The stage of every loan under CECL."""
 STAGE_3 = 3
 _STAGE_COUNT = STAGE_3 + 1
+_MAX_WRITE_OFF_TO_BALANCE = 1.25
+"""Interest, costs and drawings can take a write-off somewhat above the opening balance."""
 
 
 class MeasureMovement(NamedTuple):
@@ -26,6 +28,17 @@ class MeasureMovement(NamedTuple):
     """Each line by stage, with its sign, in the order from opening to closing."""
     transfers: Floats
     """The opening amounts of the loans that changed stage, as (opening stage, closing stage)."""
+
+
+class LoanTotal(NamedTuple):
+    """A number of loans, and the sum of one of their amounts."""
+
+    n: int
+    amount: float
+
+    @classmethod
+    def of(cls, loans: Mask, amounts: Floats) -> "LoanTotal":
+        return cls(int(loans.sum()), float(amounts[loans].sum()))
 
 
 class BookMovement(NamedTuple):
@@ -38,6 +51,10 @@ class BookMovement(NamedTuple):
     """The number of loans that are in both books."""
     unknown_write_offs: int
     """The number of loans that are written off, but are in neither book."""
+    unexplained_stage_3_exits: LoanTotal
+    """The loans that leave from stage 3 and have no write-off, not even one of 0, with their opening allowance."""
+    excess_write_offs: LoanTotal
+    """The loans whose write-off is well above their opening balance, with the amount by which it is above."""
 
 
 def attribute_changes(
@@ -52,16 +69,24 @@ def attribute_changes(
     at_opening = _BookAtDate.of(opening, loans_of_rows[0], loan_count)
     at_closing = _BookAtDate.of(closing, loans_of_rows[1], loan_count)
     written_off: Array = np.zeros(loan_count)
+    is_listed = np.zeros(loan_count, bool)
     if write_offs is not None:
-        written_off = np.bincount(loans_of_rows[2], write_offs["amount"], loan_count)
+        amounts = write_offs["amount"].to_numpy()
+        written_off = np.bincount(loans_of_rows[2], np.nan_to_num(amounts), loan_count)
+        is_listed[loans_of_rows[2][~np.isnan(amounts)]] = True
 
     outcomes = _LoanOutcomes(at_opening.stage, at_closing.stage, written_off > 0)
+    is_unexplained = outcomes.is_repaid & (at_opening.stage == STAGE_3) & ~is_listed
+    owed = np.maximum(at_opening.balance, 0)
+    is_excessive = outcomes.in_opening & (written_off > _MAX_WRITE_OFF_TO_BALANCE * owed)
     return BookMovement(
         allowance=outcomes.movement(at_opening.allowance, at_closing.allowance, written_off),
         balance=outcomes.movement(at_opening.balance, at_closing.balance, written_off),
         loans=outcomes.movement(outcomes.in_opening * 1.0, outcomes.in_closing * 1.0, outcomes.left_by_write_off * 1.0),
         matched_loans=int((outcomes.in_opening & outcomes.in_closing).sum()),
         unknown_write_offs=int((outcomes.left_by_write_off & ~outcomes.in_opening).sum()),
+        unexplained_stage_3_exits=LoanTotal.of(is_unexplained, at_opening.allowance),
+        excess_write_offs=LoanTotal.of(is_excessive, written_off - owed),
     )
 
 

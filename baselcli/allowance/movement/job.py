@@ -8,20 +8,23 @@ import pyarrow as pa
 from baselcli.allowance.movement.attribution import (
     ABSENT,
     NO_STAGE,
-    STAGE_3,
     BookMovement,
     MeasureMovement,
     attribute_changes,
 )
+from baselcli.allowance.movement.checks import check_books, movement_notices
 from baselcli.allowance.movement.result import MovementLine, MovementResult, StageTransfer
 from baselcli.allowance.movement.spec import MovementSpec
+from baselcli.book import LOAN_ID, Concept, warn_of_unused_columns
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Array
-from baselcli.notices import Notice, NoticeLog
 from baselcli.tables import Chunk, KeyedTable, Needs, Sink, Table, group_by, open_beside
 
 _LINES_OF_CHARGE = ("transfers", "new", "repaid", "remeasured")
 """These lines go through profit or loss. A write-off does not, as it uses the allowance."""
+_WRITE_OFF = Concept(
+    "write-offs", ("write_off", "write_offs", "write_off_amount", "charge_off", "charge_offs", "charged_off")
+)
 
 
 def allowance_movement(opening: Table, closing: Table, spec: MovementSpec, sink: Sink) -> MovementResult:
@@ -29,11 +32,12 @@ def allowance_movement(opening: Table, closing: Table, spec: MovementSpec, sink:
     amount_columns = {"allowance": spec.allowance}
     if spec.balance or (opening.find("balance") and closing.find("balance")):
         amount_columns["balance"] = spec.balance or "balance"
-    id_column = spec.id or opening.find("id") or opening.find("account") or "id"
+    id_column = spec.id or opening.find("id") or opening.find("account") or LOAN_ID.find(opening) or "id"
     tables = [_keyed_book(book, id_column, spec.stage, amount_columns) for book in (opening, closing)]
     write_offs = _keyed_write_offs(closing, id_column, spec)
     if write_offs:
         tables.append(write_offs)
+    check_books(opening, closing)
     movement = group_by(*tables).sum(attribute_changes)
 
     is_staged = _check_stages(movement.loans, opening, closing)
@@ -49,7 +53,7 @@ def allowance_movement(opening: Table, closing: Table, spec: MovementSpec, sink:
         balance=_lines(movement.balance, is_staged) if has_balances else [],
         loans=[line for line in _lines(movement.loans, is_staged) if line.line != "remeasured"],
         transfers=_transfers(movement, has_balances),
-        notices=tuple(_warnings(movement, write_offs)),
+        notices=tuple(movement_notices(movement, closing, write_offs.table if write_offs else None, has_balances)),
     )
     sink.write(pa.Table.from_pylist(result.records()))
     return result
@@ -80,6 +84,7 @@ def _keyed_write_offs(closing: Table, id_column: str, spec: MovementSpec) -> Key
     elif spec.written_off or closing.find("written_off"):
         table = closing
     else:
+        warn_of_unused_columns(closing, {_WRITE_OFF: "Nothing counts as written off. Pass --written-off {column}."})
         return None
     column = table.column(spec.written_off or "written_off", "--written-off")
     return KeyedTable(table, table.column(id_column, "--id"), partial(_read_write_offs, column), Needs([column]))
@@ -88,7 +93,7 @@ def _keyed_write_offs(closing: Table, id_column: str, spec: MovementSpec) -> Key
 def _read_write_offs(column: str, chunk: Chunk) -> dict[str, Array]:
     amounts = chunk.numbers(column)
     chunk.refuse(amounts < 0, column, "but a write-off is a positive amount. Leave recoveries out.")
-    return {"amount": np.nan_to_num(amounts)}
+    return {"amount": amounts}
 
 
 def _check_stages(loans: MeasureMovement, opening: Table, closing: Table) -> bool:
@@ -130,26 +135,3 @@ def _transfers(movement: BookMovement, has_balances: bool) -> list[StageTransfer
         )
         for old, new in np.argwhere(movement.loans.transfers).tolist()
     ]
-
-
-def _warnings(movement: BookMovement, write_offs: KeyedTable | None) -> list[Notice]:
-    """Return the warnings of signs that the tables do not belong together, or that write-offs are missing."""
-    log = NoticeLog()
-    loans = movement.loans.lines
-    if not movement.matched_loans and loans["opening"].any() and loans["closing"].any():
-        log.warn("no_loans_matched", "No loan is in both tables, so all count as repaid or new. Check --id.")
-    gone_from_stage_3 = -loans["repaid"][STAGE_3]
-    if gone_from_stage_3 and write_offs is None:
-        log.warn(
-            "stage_3_exits_without_write_offs",
-            f"{counted(gone_from_stage_3, 'loan')} left from stage 3. With no --write-offs, that counts as a "
-            "repayment, which releases the allowance.",
-        )
-    if write_offs and movement.unknown_write_offs:
-        log.warn(
-            "write_offs_of_unknown_loans",
-            f"{write_offs.table.name} writes off {counted(movement.unknown_write_offs, 'loan')} that neither date has, "
-            "which the movement shows as new and written off. Check that it covers only the time between the two "
-            "dates.",
-        )
-    return list(log)

@@ -7,7 +7,7 @@ from baselcli.tables import TableInput
 class MovementSpec(Spec):
     """The columns of the two books, and where the write-offs are."""
 
-    id: Text | None = option(None, "Column of the loan, in every table. Default: id or account.", "COL")
+    id: Text | None = option(None, "Column of the loan, in every table. Default: id, account or the like.", "COL")
     stage: Text = option("stage", "Column of the stage: 1, 2 or 3, or blank throughout under CECL.", "COL")
     allowance: Text = option("allowance", "Column of the allowance.", "COL")
     balance: Text | None = option(None, "Column of the gross balance. Default: balance, if present.", "COL")
