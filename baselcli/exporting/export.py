@@ -36,7 +36,9 @@ class ExportSpec(Spec):
     dialect: DialectName = option(
         "duckdb", "SQL dialect: duckdb, sqlite, postgres, spark, sqlserver, oracle, snowflake or bigquery.", "D"
     )
-    table: Text = option("loans", "The table or data set to score; schema.table is allowed.", "NAME")
+    table: Text = option(
+        "loans", "The table or data set to score; schema.table is allowed.", "NAME", needs="to=sql to=sas"
+    )
     keep: Names | None = option(None, "For SQL: the table's columns to carry into the result. Default: all.", "A,B")
     points: bool = option(False, "Add scorecard points.")
     reasons: int = option(0, "Add each account's N main adverse reasons (binned models).", "N", ge=0, le=100)
@@ -44,7 +46,7 @@ class ExportSpec(Spec):
         None, "Also write rows that try every edge, level and missing value, with the scores to expect.", "OUT"
     )
     drawn: Text | None = option(None, "For an EAD model: the table's column of the drawn amount, if it differs.", "COL")
-    limit: Text | None = option(None, "And that of the credit limit.", "COL")
+    limit: Text | None = option(None, "For an EAD model: the table's column of the limit, if it differs.", "COL")
 
 
 def export(source: ModelSource, runtime: Runtime, spec: ExportSpec) -> ExportResult:
@@ -61,7 +63,7 @@ def export(source: ModelSource, runtime: Runtime, spec: ExportSpec) -> ExportRes
         to=f"{spec.dialect} SQL" if spec.to == "sql" else code.name,
         reads=model.columns,
         test_rows=_write_test_rows(model, spec, runtime),
-        notices=tuple(_untested_notes(code)),
+        notices=tuple(_untested_notes(code, has_test_rows=spec.test_rows is not None)),
     )
 
 
@@ -113,8 +115,9 @@ def _write_test_rows(model: Model, spec: ExportSpec, runtime: Runtime) -> int | 
     return sink.rows
 
 
-def _untested_notes(code: Language) -> list[Notice]:
+def _untested_notes(code: Language, *, has_test_rows: bool) -> list[Notice]:
     if code.was_run:
         return []
     software = code.name.removesuffix(" SQL")
-    return [note("export_not_run", f"This code has not been run in {software}. Prove it there with --test-rows.")]
+    proof = "the test rows" if has_test_rows else "--test-rows"
+    return [note("export_not_run", f"This code has not been run in {software}. Prove it there with {proof}.")]

@@ -13,11 +13,13 @@ from baselcli.model import (
     AnyTerm,
     AuditedRows,
     BandTerm,
+    BestEstimate,
     EadModel,
     LevelTerm,
     Model,
     NumericInput,
     PdModel,
+    best_estimate_columns,
     bind_to_table,
     exact_text,
     missing_codes,
@@ -60,6 +62,7 @@ def typical_values(model: Model) -> dict[str, Any]:
 
 def _score_row_by_row(model: Model, with_points: bool, reasons: int, chunk: Chunk) -> list[dict[str, Any]]:
     """Score each row alone, since `score` refuses some of them. Those get no values."""
+    best_estimate = BestEstimate.of(model)
     scores: list[dict[str, Any]] = []
     for place in range(len(chunk)):
         row = AuditedRows(chunk.slice(place, 1))
@@ -67,6 +70,7 @@ def _score_row_by_row(model: Model, with_points: bool, reasons: int, chunk: Chun
             columns = model.predicted_columns(row)
             if isinstance(model, PdModel):
                 columns |= scorecard_columns(model, row, with_points, reasons)
+            columns |= best_estimate_columns([best_estimate], row)
         except InputError:
             columns = {}
         scores.append({name: values.tolist()[0] for name, values in columns.items()})

@@ -17,7 +17,11 @@ from .credit_line import (
     CreditLineSpec as CreditLineSpec,
     EadFactor as EadFactor,
 )
-from .estimates import BestEstimate as BestEstimate, RegulatoryEstimate as RegulatoryEstimate
+from .estimates import (
+    BestEstimate as BestEstimate,
+    RegulatoryEstimate as RegulatoryEstimate,
+    best_estimate_columns as best_estimate_columns,
+)
 from .kinds.base import PREDICTION_CAPPED as PREDICTION_CAPPED, Model as Model
 from .kinds.by_name import MODEL_TYPES as MODEL_TYPES, StoredModel as StoredModel, model_types as model_types
 from .kinds.calibration import Calibration as Calibration
@@ -26,6 +30,7 @@ from .kinds.fraction import CensoringLimit as CensoringLimit, FractionModel as F
 from .kinds.hazard import HazardModel as HazardModel
 from .kinds.lgd import DOWNTURN_LGD as DOWNTURN_LGD, LgdModel as LgdModel
 from .kinds.pd import (
+    MAX_DEFAULT_LOG_ODDS as MAX_DEFAULT_LOG_ODDS,
     MAX_PD_WITH_MARGIN as MAX_PD_WITH_MARGIN,
     Grade as Grade,
     PdModel as PdModel,
@@ -46,6 +51,7 @@ from .opening import (
 )
 from .provenance import (
     calibration_records as calibration_records,
+    fit_command as fit_command,
     missing_codes as missing_codes,
     non_default_share as non_default_share,
     recorded_figure as recorded_figure,

@@ -6,7 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from baselcli.formulas.arrays import Floats, Mask
-from baselcli.model.ranges import FAR_OUTSIDE, DevelopmentRange, RangeCount, far_values, outside_range_warnings
+from baselcli.model.ranges import (
+    FAR_OUTSIDE,
+    DevelopmentRange,
+    RangeCount,
+    RangeFinding,
+    outside_range_warnings,
+    range_findings,
+)
 from baselcli.notices import Notice
 from baselcli.tables import Chunk, Labels
 
@@ -21,7 +28,11 @@ Read an audit through `audit_notices` or `row_counts`, because it also holds the
 def row_counts(audit: Audit) -> Audit:
     """Return the rows that were filled in, capped or flagged, and last those whose own values are far out of range."""
     treated = {(column, what): rows for (column, what), rows in audit.items() if not isinstance(what, RangeCount)}
-    return treated | {(far.column, FAR_OUTSIDE): far.rows for far in far_values(audit)}
+    return treated | {(far.column, FAR_OUTSIDE): far.rows for far in _own_far_values(audit)}
+
+
+def _own_far_values(audit: Audit) -> list[RangeFinding]:
+    return [found for found in range_findings(audit) if found.what.fault == "far" and not found.what.in_scenario]
 
 
 def audit_notices(audit: Audit) -> list[Notice]:
@@ -30,7 +41,7 @@ def audit_notices(audit: Audit) -> list[Notice]:
     Every prediction checks its inputs against the model's `ranges`, so `audit_notices(rows.audit)` after
     `model.predict(rows)` includes the warning `outside_development_range` where it applies.
     """
-    warned_of = {(far.column, FAR_OUTSIDE) for far in far_values(audit) if far.is_material}
+    warned_of = {(far.column, FAR_OUTSIDE) for far in _own_far_values(audit) if far.is_material}
     counts: dict[Notice, list[str]] = {}
     for (column, what), rows in row_counts(audit).items():
         if (column, what) not in warned_of:
@@ -89,18 +100,17 @@ class AuditedRows:
         return marked > 0
 
     def check_range(self, column: str, development_range: DevelopmentRange) -> None:
-        """Count the values of a column that are far outside a range, and tell the rows' own from a scenario's."""
-        self._record(column, RangeCount(range=development_range, rows="checked"), len(self.chunk))
-        is_far = development_range.is_far(self.numbers(column))
-        if not is_far.any():
-            return
-        is_own = is_far
-        if column in self._replaced:
-            is_own = np.zeros_like(is_far)
-            if column in self.chunk.batch.schema.names:
-                is_own = is_far & development_range.is_far(self.chunk.numbers(column))
-        self.count(column, RangeCount(range=development_range, rows="far"), is_own)
-        self.count(column, RangeCount(range=development_range, rows="far in a scenario"), is_far & ~is_own)
+        """Count the values of a column that do not fit its range, and tell the rows' own from a scenario's."""
+        self._record(column, RangeCount(range=development_range), len(self.chunk))
+        faults = development_range.faults(self.numbers(column))
+        own_faults = faults
+        if faults and column in self._replaced:
+            has_own_values = column in self.chunk.batch.schema.names
+            own_faults = development_range.faults(self.chunk.numbers(column)) if has_own_values else {}
+        for fault, marked in faults.items():
+            is_own = own_faults.get(fault, np.zeros_like(marked))
+            self.count(column, RangeCount(range=development_range, fault=fault), marked & is_own)
+            self.count(column, RangeCount(range=development_range, fault=fault, in_scenario=True), marked & ~is_own)
 
     def merge_audits(self, *parts: "AuditedRows") -> None:
         """Record what was done to parts of these rows. No row may be in two of the parts."""

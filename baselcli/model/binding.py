@@ -3,7 +3,7 @@
 from typing import TypeVar
 
 from baselcli.errors import InputError, listed, quoted, suggestion
-from baselcli.model.credit_line import CreditLine
+from baselcli.model.credit_line import find_drawn
 from baselcli.model.kinds.base import Model
 from baselcli.model.kinds.ead import EadModel
 from baselcli.model.model_file import ModelFile
@@ -18,10 +18,13 @@ def bind_to_table(model: SomeModel, table: Table, drawn: str | None = None, limi
 
     `drawn` and `limit` are the table's names for those columns of an EAD model, where they differ.
     """
-    names_in_table: dict[str, str] = {}
+    names_in_table: dict[str, str | None] = {}
     if isinstance(model, EadModel):
-        line = CreditLine.of(table, drawn or model.drawn, limit or model.limit)
-        names_in_table = {model.drawn: line.drawn, model.limit: line.limit}
+        # Not every command has these flags, so an error names one only if it was given.
+        names_in_table = {
+            model.drawn: find_drawn(table, drawn or model.drawn) or table.optional_column(drawn, "--drawn"),
+            model.limit: table.optional_column(limit, "--limit"),
+        }
 
     def find(column: str) -> str:
         name = names_in_table.get(column) or table.find(column)

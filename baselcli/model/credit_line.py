@@ -47,6 +47,16 @@ class CreditLineAmounts(NamedTuple):
         return self.utilisation >= switch_at
 
 
+def find_drawn(table: Table, name: str) -> str | None:
+    """Return the column of the drawn amount. What `prep ccf` calls `drawn` is the `balance` of a loan file."""
+    column = table.find(name)
+    if column is None and name == "drawn":
+        column = table.find("balance")
+        if column:
+            table.runtime.notices.note("drawn_from_balance", f"The drawn amount is read from {column}.")
+    return column
+
+
 @dataclass(frozen=True)
 class CreditLine:
     """The names of the columns of the drawn amount and of the limit."""
@@ -57,11 +67,10 @@ class CreditLine:
     @classmethod
     def of(cls, table: Table, drawn: str | None, limit: str | None) -> "CreditLine":
         """Find the two columns. Without names, they are those that `prep ccf` writes, or a loan file's `balance`."""
-        if drawn in (None, "drawn") and not table.find("drawn"):
-            drawn = table.find("balance")
-            if drawn:
-                table.runtime.notices.note("drawn_from_balance", f"The drawn amount is read from {drawn}.")
-        return cls(table.column(drawn or "drawn", "--drawn"), table.column(limit or "limit", "--limit"))
+        drawn = drawn or "drawn"
+        return cls(
+            table.column(find_drawn(table, drawn) or drawn, "--drawn"), table.column(limit or "limit", "--limit")
+        )
 
     @property
     def needs(self) -> Needs:

@@ -8,6 +8,7 @@ Expected loss, provisions, stressed losses and economic capital take a `BestEsti
     loss = best.predict(rows) * ead
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -61,6 +62,11 @@ class BestEstimate(Generic[Estimated]):
     def has_margin(self) -> bool:
         """Whether the stored model has a margin or a floor, so that its own prediction is not the best estimate."""
         return bool(self.margin or self.floor)
+
+    @property
+    def scale(self) -> float:
+        """The factor by which the best estimate multiplies the uncalibrated LGD or drawdown."""
+        return self.model.calibration.scale if self.model.calibration else 1.0
 
     @property
     def output(self) -> str:
@@ -119,3 +125,8 @@ class RegulatoryEstimate(Generic[Estimated]):
     def predict(self, rows: AuditedRows) -> Floats:
         """Return each row's PD, LGD or EAD for the risk weight."""
         return self.model.predicted_columns(rows)[self.output]
+
+
+def best_estimate_columns(estimates: Iterable[BestEstimate[Model]], rows: AuditedRows) -> dict[str, Floats]:
+    """Return the columns that scoring adds for the models whose own prediction has a margin or a floor."""
+    return {estimate.output: estimate.predict(rows) for estimate in estimates if estimate.has_margin}

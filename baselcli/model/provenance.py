@@ -27,6 +27,12 @@ def recorded_figure(model: ModelFile, *path: str) -> float | None:
     return float(figure) if isinstance(figure, int | float) else None
 
 
+def fit_command(model: ModelFile) -> str:
+    """Return the name of the command that fits a model of this kind, for a message that names one of its flags."""
+    kind = vars(model)["kind"]
+    return f"{kind} fit" if kind in ("lifetime", "stress") else f"fit-{kind}"
+
+
 def missing_codes(model: ModelFile, column: str) -> tuple[str, ...]:
     """Return the codes that `--na` made missing in this column when the model was fitted."""
     return Reading.of(na=recorded_section(model, "reading").get("na")).missing_codes(column)

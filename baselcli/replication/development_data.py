@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from baselcli.formulas.arrays import Array, Floats
-from baselcli.model import AuditedRows, HazardModel, Model, bind_to_table
+from baselcli.model import AuditedRows, HazardModel, Model, bind_to_table, recorded_section
 from baselcli.replication.comparison import EstimatePair
 from baselcli.replication.design import MAIN_PREDICTOR, Encoder, StatedDesign
 from baselcli.replication.regression import RegressionRows, ReplicaEstimator, check_memory, estimate
-from baselcli.sample import Outcome, Sample
+from baselcli.sample import LossSpec, Outcome, Sample, names_a_recovery
 from baselcli.specs import Spec
 from baselcli.tables import Chunk, Table, hash_text
 
@@ -49,7 +49,7 @@ class DevelopmentData:
     def of(cls, model: Model, table: Table) -> "DevelopmentData":
         # A calibration came after the fit, and has no say in what its rows meant.
         record_of_fit = {key: value for key, value in model.provenance.items() if key != "calibration"}
-        sample = Sample.of(table, Spec(), [model.changed(provenance=record_of_fit)])
+        sample = Sample.of(table, _settled_by_fit(model), [model.changed(provenance=record_of_fit)], checks_unit=False)
         return cls(table, sample, model, bind_to_table(model, table))
 
     @property
@@ -82,6 +82,14 @@ class DevelopmentData:
         if sample.cluster is None:
             return [RegressionRows(x, y, weights, sample.sampling_weights) for x in matrices]
         return [RegressionRows(x, y, weights, sample.sampling_weights, clusters) for x in matrices]
+
+
+def _settled_by_fit(model: Model) -> Spec:
+    """Return what an LGD's fit took its target to hold without being told, so that the replica does not guess again."""
+    options = recorded_section(model, "spec")
+    if model.kind != "lgd" or "predicts" in options:
+        return Spec()
+    return LossSpec.of(predicts="recovery" if names_a_recovery(str(options.get("target"))) else "lgd")
 
 
 def _read_chunk(sample: Sample, model: Model | HazardModel, encoders: Sequence[Encoder], chunk: Chunk) -> list[Array]:

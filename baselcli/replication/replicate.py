@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from baselcli.errors import InputError, listed
+from baselcli.errors import InputError, listed, quoted
 from baselcli.model import (
+    HazardModel,
     Model,
     ModelFile,
     ModelSource,
     StoredModel,
+    fit_command,
     open_model_file,
     recorded_figure,
     recorded_section,
@@ -29,10 +31,12 @@ def validate_replicate(source: ModelSource, table: Table) -> ReplicateResult:
     """Estimate a fitted model again, and name each figure that was edited since or that the replica does not give."""
     model = open_model_file(source, table.runtime)
     if not (recorded_section(model, "spec") and recorded_section(model, "result", "coefficients")):
+        refit = fit_command(model) if model.kind == "stress" else f"{fit_command(model)} --select none"
         raise InputError(
-            f"{source_name(source)} records no fit, so there is none to replicate. Fit its terms with --select none, "
-            "and compare the two files with `validate diff`."
+            f"{source_name(source)} records no fit, so there is none to replicate. Fit its terms with "
+            f"`{refit}`, and compare the two files with `validate diff`."
         )
+    _check_has_columns_of_fit(model, table)
     # What statsmodels would warn of shows as figures that differ, or as a fit that does not converge.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         replica = _replicate(model, table)
@@ -73,6 +77,22 @@ def validate_replicate(source: ModelSource, table: Table) -> ReplicateResult:
         figures=replica.figures,
         notices=tuple(log),
     )
+
+
+def _check_has_columns_of_fit(model: StoredModel, table: Table) -> None:
+    """Refuse a table without the fit's outcome or age. This command has no flag that could name another column."""
+    options = recorded_section(model, "spec")
+    if isinstance(model, HazardModel):
+        columns = [str(options.get("event", "event")), model.age]
+    elif isinstance(model, Model):
+        columns = [str(options.get("target", model.kind))]
+    else:
+        return
+    for column in columns:
+        if table.find(column) is None:
+            raise InputError(
+                f"{table.name} has no column {quoted(column)}, which the fit read. Give the development data."
+            )
 
 
 def _replicate(model: StoredModel, table: Table) -> Replica:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from baselcli.model import ModelFile, recorded_section
+from baselcli.model import ModelFile, fit_command, recorded_section
 from baselcli.sample.options import NO_COLUMN, AnySampleSpec
 from baselcli.specs import Spec, flag_name
 from baselcli.tables import Table
@@ -14,8 +14,8 @@ _OPEN_WORKOUT_SETTINGS = ("resolved", "include_open", "projected")
 
 
 def given_flags(spec: Spec) -> dict[str, Any]:
-    """Return the sample's settings that the user gave."""
-    return {key: getattr(spec, key) for key in spec.model_fields_set if key in AnySampleSpec.model_fields}
+    """Return the sample's settings that the user gave. Looking at them here does not count as using them."""
+    return {key: vars(spec)[key] for key in spec.model_fields_set if key in AnySampleSpec.model_fields}
 
 
 def recorded_settings(model: ModelFile) -> dict[str, Any]:
@@ -33,20 +33,22 @@ def sample_settings(table: Table, spec: Spec, models: Sequence[ModelFile], only:
     inherited: dict[str, Any] = {}
     for model in reversed(models):
         record = {key: value for key, value in recorded_settings(model).items() if not only or key in only}
-        _note_lacking_columns(table, flags, record)
+        _note_lacking_columns(table, model, flags, record)
         inherited |= _settings_that_apply(table, flags, record)
     if inherited:
-        as_flags = " ".join(_as_flag(key, value) for key, value in inherited.items())
-        table.runtime.notices.note("settings_from_model", f"{table.name} is read as in the model's fit: {as_flags}.")
-    settings = inherited | flags
-    for key in ("weight", "cluster"):
-        if settings.get(key) == NO_COLUMN and table.find(NO_COLUMN) is None:
-            del settings[key]
-    return AnySampleSpec.of(**settings)
+        fit = _as_command(next(filter(recorded_settings, models)), inherited)
+        table.runtime.notices.note("settings_from_model", f"{table.name} is read as in the model's fit: {fit}.")
+    turned_off = [key for key in ("weight", "cluster") if (inherited | flags).get(key) == NO_COLUMN]
+    if table.find(NO_COLUMN) is None:
+        inherited |= dict.fromkeys(turned_off)
+    return spec.as_spec(AnySampleSpec, **inherited)
 
 
-def _as_flag(key: str, value: Any) -> str:
-    return flag_name(key) if value is True else f"{flag_name(key)} {value}"
+def _as_command(model: ModelFile, settings: Mapping[str, Any]) -> str:
+    """Return settings as flags of the command that recorded them, because the running command may lack such flags."""
+    flags = [flag_name(key) if value is True else f"{flag_name(key)} {value}" for key, value in settings.items()]
+    command = fit_command(model) if recorded_section(model, "spec") else "calibrate"
+    return f"`{command} {' '.join(flags)}`"
 
 
 def _settings_that_apply(table: Table, flags: Mapping[str, Any], record: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,10 +70,12 @@ def _settings_that_apply(table: Table, flags: Mapping[str, Any], record: Mapping
     return {key: record[key] for key in keys if key in record and key not in flags}
 
 
-def _note_lacking_columns(table: Table, flags: Mapping[str, Any], record: Mapping[str, Any]) -> None:
-    for key in _COLUMN_SETTINGS:
-        if key in record and key not in flags and table.find(str(record[key])) is None:
-            table.runtime.notices.note(
-                "fitted_column_absent",
-                f"The model was fitted with {flag_name(key)} {record[key]}, which {table.name} lacks.",
-            )
+def _note_lacking_columns(table: Table, model: ModelFile, flags: Mapping[str, Any], record: Mapping[str, Any]) -> None:
+    recorded = {key: record[key] for key in _COLUMN_SETTINGS if key in record and key not in flags}
+    lacking = {key: column for key, column in recorded.items() if column != NO_COLUMN and not table.find(str(column))}
+    if lacking:
+        columns = "that column" if len(lacking) == 1 else "those columns"
+        table.runtime.notices.note(
+            "fitted_column_absent",
+            f"The model was fitted with {_as_command(model, lacking)}, but {table.name} lacks {columns}.",
+        )

@@ -22,7 +22,7 @@ class LossSpec(Spec):
         None, "An LGD target's unit. Default: fraction, if it looks like one."
     )
     resolved: Text | None = LOSS.option(
-        None, "Column that marks finished workouts. Default: resolved, if there is one.", "COL"
+        None, "Column that marks finished workouts. Default: resolved, if there is one.", "COL", not_with="include_open"
     )
     include_open: bool = LOSS.option(False, "Keep workouts that are still open, with the loss so far.")
     projected: bool = LOSS.option(

@@ -25,7 +25,7 @@ from baselcli.sample.options import AnySampleSpec, WeightSpec
 from baselcli.sample.outcomes import DefaultFlag, Outcome, RealisedLoss, outcome_of
 from baselcli.sample.units import check_unit
 from baselcli.sample.window import outcome_window
-from baselcli.specs import Spec
+from baselcli.specs import Spec, unused_option
 from baselcli.tables import Chunk, Needs, Table
 
 MAX_WINDOW_RATIO = 1.25
@@ -55,11 +55,12 @@ class Sample:
         kind: str | None = None,
         *,
         needs_outcome: bool = True,
+        checks_unit: bool = True,
     ) -> "Sample":
         """Settle what the table's rows mean. The first of the `models` that records a setting gives it.
 
         `kind` is the kind of model whose outcome the table holds. By default it is that of the first model, and
-        without a model the target's values tell.
+        without a model the target's values tell. A command that has no --unit turns off `checks_unit`.
         """
         if models and not kind:
             kind = models[0].kind
@@ -80,7 +81,12 @@ class Sample:
             for column in filter(None, (target_column, weight, cluster)):
                 inherit_missing_codes(model, table, column)
 
-        outcome = None if target is None else _checked_outcome(table, target, kind, settings)
+        outcome = None if target is None else _outcome(table, target, kind, settings)
+        if isinstance(outcome, RealisedLoss):
+            if checks_unit:
+                check_unit(table, outcome.column, settings.unit)
+            if given_flags(spec).get("include_open"):
+                _check_has_open_workouts(table, settings)
         sample = cls(outcome, weight, settings.sampling_weights, cluster)
         if not (models and isinstance(outcome, DefaultFlag)):
             return sample
@@ -120,11 +126,16 @@ def weight_column(table: Table, spec: WeightSpec, models: Sequence[Model]) -> st
     return table.optional_column(settings.weight, "--weight")
 
 
-def _checked_outcome(table: Table, target: str, kind: str | None, settings: AnySampleSpec) -> Outcome:
-    outcome = outcome_of(table, target, kind, settings.event, settings)
-    if isinstance(outcome, RealisedLoss):
-        check_unit(table, outcome.column, settings.unit)
-    return outcome
+def _outcome(table: Table, target: str, kind: str | None, settings: AnySampleSpec) -> Outcome:
+    """Return the outcome, and read only the settings that apply to it, so that any other is reported as unused."""
+    event = None if kind in ("lgd", "ead") else settings.event
+    return outcome_of(table, target, kind, event, settings)
+
+
+def _check_has_open_workouts(table: Table, settings: AnySampleSpec) -> None:
+    if not (vars(settings)["resolved"] or table.find("resolved")):
+        reason = f"because no column of {table.name} is named resolved, so every workout counts anyway"
+        table.runtime.notices.add(unused_option("include_open", reason))
 
 
 def _check_same_event(table: Table, outcome: DefaultFlag, models: Sequence[ModelFile], has_event_flag: bool) -> None:

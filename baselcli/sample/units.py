@@ -30,10 +30,7 @@ def unit_problem(table: Table, column: str, unit: str | None) -> str | None:
             "Pass --unit percent, or --unit fraction if they are not."
         )
     if unit == "percent" and counts.nonzero and not counts.above_one:
-        return (
-            f"{place} has no value above 1, so it is in fractions already (45% reads as 0.45). "
-            "Leave out --unit percent."
-        )
+        return f"{place} has no value above 1, so it is in fractions already (45% reads as 0.45). Pass --unit fraction."
     return None
 
 

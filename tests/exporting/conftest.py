@@ -19,8 +19,13 @@ LGD_OPTIONS = {
     "two-stage": {},
 }
 DOWNTURNS = {
-    "linear": {"stressed_lgd": 0.7},
-    "two-stage": {"stressed_lgd": 0.7, "downturn_method": "add-on", "downturn_value": {"income": 30_000}},
+    "linear": {"stressed_lgd": 0.7, "margin": 0.1},
+    "two-stage": {
+        "stressed_lgd": 0.7,
+        "downturn_method": "add-on",
+        "downturn_value": {"income": 30_000},
+        "margin": 0.1,
+    },
 }
 TYPED = {
     "rules": {
@@ -30,6 +35,22 @@ TYPED = {
         "bands": [{"below": 0.1 + 0.2, "value": 0}, {"value": 0.2}],
         "missing": 1,
         "calibration": {"shift": 0.5},
+    },
+    "margin near 1": {
+        "kind": "pd",
+        "method": "rules",
+        "column": NUMBER,
+        "bands": [{"below": 0, "value": 0.01}, {"below": 0.6, "value": 0.85}, {"value": 0.9995}],
+        "missing": 1,
+        "calibration": {"margin": 0.2},
+    },
+    "above 1": {
+        "kind": "lgd",
+        "method": "rules",
+        "column": NUMBER,
+        "bands": [{"below": 0.6, "value": 0.8}, {"value": 1}],
+        "missing": 0.1,
+        "calibration": {"scale": 1.3, "best_estimate_scale": 1.26, "downturn_scale": 1.4, "cap": 1.25},
     },
     "alphabets": {
         "kind": "pd",
@@ -61,7 +82,7 @@ def ead_model(loans, **options):
     lines = loans.assign(limit=1000.0, drawn=loans[NUMBER] * 900, used=loans[NUMBER] * 0.9)
     lines["ead"] = lines.drawn + lines.lgd * (1100 - lines.drawn) - 20
     model = baselcli.fit_ead(lines, features=["used", LEVEL, "income"], log="used", select="none", **options).model
-    return model.changed(calibration={"scale": 0.9, "downturn_scale": 1.2})
+    return model.changed(calibration={"scale": 0.9, "best_estimate_scale": 0.8, "downturn_scale": 1.2})
 
 
 @pytest.fixture(scope="session")

@@ -129,6 +129,13 @@ def test_the_test_rows_expect_what_the_sql_gives(case, tmp_path):
             proof.check(connection.sql(sql).df())
 
 
+def test_an_export_of_a_logit_never_rounds_a_pd_up_to_1():
+    model = Model.of(format=1, kind="pd", method="logit", intercept=0, terms=[{"column": "x", "coefficient": 1}])
+    module = {"__name__": "model"}
+    exec(baselcli.export(model, to="python").content, module)
+    assert 1 - 1e-12 < module["predict"]({"x": 190}) < 1
+
+
 def test_pmml_declares_each_input_and_result(case):
     """`make test-engines` runs it."""
     if pmml := case.pmml():

@@ -182,7 +182,7 @@ def test_flags_win_and_what_is_inherited_is_said():
     plain = baselcli.validate_pd(data, model=model, weight="none", cluster="none")
     assert (plain.n, plain.design_effect) == (len(data), None)
     without_weights = baselcli.validate_pd(data.drop(columns="w"), model=model)
-    assert "--weight w, which the frame lacks" in text_of(without_weights, "fitted_column_absent")
+    assert "`fit-pd --weight w`, but the frame lacks" in text_of(without_weights, "fitted_column_absent")
 
 
 def test_models_of_different_events_are_not_compared_and_a_contrary_event_is_warned_of():

@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 import baselcli
-from tests.notices import codes, text_of
+from baselcli.model import Model
+from tests.notices import codes, text_of, warning_codes
 
 RULES = (
     "format: 1\nkind: pd\nmethod: rules\ncolumn: code\nlevels: {01: 0.1, 1: 0.2, true: 0.3, NO: 0.4}\nunseen: "
@@ -110,3 +111,45 @@ def test_the_missing_value_codes_of_the_fit_apply_in_scoring(loans, write, code)
     assert result.frame.predicted_pd[0] == approx(baselcli.score(loans.assign(ltv=None), model=model).mean_pd)
     assert result.frame.ead[0] == 9999
     assert "ltv is missing where it holds 9999" in text_of(result, "missing_codes_from_model")
+
+
+def constant(kind, **keys):
+    return Model.of(format=1, kind=kind, method="rules", column="x", bands=[{"value": 0.1}], **keys)
+
+
+BOOK = pd.DataFrame({"id": [1, 2], "x": 0, "balance": 100})
+PD_AND_LGD = [constant("pd"), constant("lgd")]
+
+
+def test_scores_of_an_earlier_model_that_stay_in_the_output_are_named():
+    earlier = baselcli.score(BOOK, model=constant("pd", calibration={"margin": 0.2})).frame
+    assert "best_estimate_pd" in text_of(baselcli.score(earlier, model=constant("pd")), "stale_scores")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": constant("pd", calibration={"floor": 0.2})},
+        {"model": constant("lgd")},
+        {"model": constant("pd"), "keep": "id"},
+    ],
+)
+def test_earlier_scores_that_are_renewed_or_still_hold_or_are_left_out_draw_no_warning(options):
+    earlier = baselcli.score(BOOK, model=constant("pd", calibration={"margin": 0.2})).frame
+    assert not warning_codes(baselcli.score(earlier, **options))
+
+
+def test_a_loan_that_repeats_draws_a_warning_only_where_exposures_are_added_up():
+    twice = BOOK.assign(id=1)
+    assert warning_codes(baselcli.score(twice, model=PD_AND_LGD, ead="balance")) == ["repeated_loans"]
+    assert not warning_codes(baselcli.score(twice, model=PD_AND_LGD))
+
+
+def test_a_limit_beside_an_exposure_that_is_only_the_balance_draws_a_warning():
+    lines = BOOK.assign(limit=500, ead=400)
+    assert warning_codes(baselcli.score(lines, model=PD_AND_LGD, ead="balance")) == ["unused_column"]
+    assert not warning_codes(baselcli.score(lines, model=PD_AND_LGD, ead="ead"))
+
+
+def test_strict_is_unused_where_no_model_reads_a_category():
+    assert warning_codes(baselcli.score(BOOK, model=constant("pd"), strict=True)) == ["unused_option"]

@@ -145,7 +145,7 @@ class Language:
         if function not in self.functions:
             raise InputError(
                 f"{self.name} has no {function.replace('_', ' ')} function, which this model needs. "
-                "Export it to python, sas or xlsx, or fit it with another --method."
+                "Export it to python, sas or xlsx, or fit it by another method, such as `fit-lgd --method beta`."
             )
         return self.functions[function].format(*arguments)
 

@@ -30,10 +30,10 @@ MAX_LOG_ODDS = 200.0
 MAX_Z = 25.0
 
 
-def expit(code: Language, log_odds: str) -> str:
+def expit(code: Language, log_odds: str, max_log_odds: float = MAX_LOG_ODDS) -> str:
     """Return the logistic function, `1 / (1 + exp(−x))`."""
     x = code.let(log_odds, label="Log-odds")
-    x = code.clip(x, -MAX_LOG_ODDS, MAX_LOG_ODDS, "Log-odds, within range")
+    x = code.clip(x, -MAX_LOG_ODDS, max_log_odds, "Log-odds, within range")
     return f"(1 / (1 + {code.call('exp', f'-{x}')}))"
 
 

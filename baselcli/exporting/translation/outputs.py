@@ -11,7 +11,9 @@ from baselcli.exporting.translation.methods import as_fraction, uncalibrated_mea
 from baselcli.exporting.translation.terms import TermTranslator
 from baselcli.model import (
     DOWNTURN_LGD,
+    MAX_DEFAULT_LOG_ODDS,
     MAX_PD_WITH_MARGIN,
+    BestEstimate,
     Calibration,
     EadModel,
     LgdModel,
@@ -38,13 +40,18 @@ def translate(terms: TermTranslator, with_points: bool, reasons: int) -> bytes:
 
 
 def _pd_outputs(model: PdModel, terms: TermTranslator, *, with_points: bool, reasons: int) -> list[CodeStep]:
+    code = terms.code
     total = terms.linear_predictor(model.predictor)
-    pd = _calibrated_pd(model, terms, total)
-    outputs = [CodeStep(model.output, (), pd), *_grade_outputs(model, terms.code, pd)]
+    best_pd = _best_estimate_pd(model, terms, total)
+    pd = _conservative_pd(code, best_pd, model.calibration or Calibration())
+    outputs = [CodeStep(model.output, (), pd), *_grade_outputs(model, code, pd)]
     if with_points:
-        outputs.append(CodeStep("points", (), _points(model, terms.code, total)))
+        outputs.append(CodeStep("points", (), _points(model, code, total)))
     if reasons:
         outputs += _reason_outputs(model, terms, reasons)
+    best = BestEstimate.of(model)
+    if best.has_margin:
+        outputs.append(CodeStep(best.output, (), best_pd))
     return outputs
 
 
@@ -54,17 +61,20 @@ def _shifted_log_odds(model: PdModel, code: Language, total: str) -> str:
     return total
 
 
-def _calibrated_pd(model: PdModel, terms: TermTranslator, total: str) -> str:
+def _best_estimate_pd(model: PdModel, terms: TermTranslator, total: str) -> str:
     code = terms.code
-    calibration = model.calibration or Calibration()
     if model.method == "logit":
-        pd = expit(code, _shifted_log_odds(model, code, total))
-    else:
-        pd = code.let(uncalibrated_mean(model, terms, total), label="PD before calibration")
-        if calibration.shift:  # A rule may give a PD of 0 or 1, which has no log-odds, so the odds are multiplied.
-            scaled = f"{pd} * {code.number(math.exp(calibration.shift))}"
-            pd = f"{scaled} / (1 - {pd} + {scaled})"
-    pd = code.let(pd, label="PD")
+        return code.let(expit(code, _shifted_log_odds(model, code, total), MAX_DEFAULT_LOG_ODDS), label="PD")
+    pd = code.let(uncalibrated_mean(model, terms, total), label="PD before calibration")
+    if model.calibration and model.calibration.shift:
+        # A rule may give a PD of 0 or 1, which has no log-odds, so the odds are multiplied.
+        scaled = f"{pd} * {code.number(math.exp(model.calibration.shift))}"
+        pd = f"{scaled} / (1 - {pd} + {scaled})"
+    return code.let(pd, label="PD")
+
+
+def _conservative_pd(code: Language, pd: str, calibration: Calibration) -> str:
+    """Return the PD with its margin and its floor, as `conservative_pd` computes it."""
     if calibration.margin:
         with_margin = f"{pd} * {code.number(1 + calibration.margin)}"
         cap = code.number(MAX_PD_WITH_MARGIN)
@@ -123,16 +133,26 @@ def _lgd_outputs(model: LgdModel, terms: TermTranslator) -> list[CodeStep]:
     if calibration is None:
         return [CodeStep(model.output, (), lgd)]
     values = {model.output: f"{lgd} * {code.number(calibration.scale)}"}
+    if calibration.downturn_scale:
+        values[DOWNTURN_LGD] = _downturn_lgd(model, terms, lgd)
+    best = BestEstimate.of(model)
+    if best.has_margin:
+        values[best.output] = f"{lgd} * {code.number(best.scale)}"
+    cap = code.number(calibration.cap)
+    return [CodeStep(name, [(f"{value} > {cap}", cap)], value) for name, value in values.items()]
+
+
+def _downturn_lgd(model: LgdModel, terms: TermTranslator, lgd: str) -> str:
+    """Return the downturn LGD before its cap. `lgd` is the uncalibrated LGD at the row's own values."""
+    code = terms.code
+    calibration = model.calibration
+    assert calibration and calibration.downturn_scale
     if calibration.downturn_values:
         for column, value in calibration.downturn_values.items():
             terms.numbers[column] = code.let(code.number(value), label=f"{column} in a downturn")
         lgd = _uncalibrated_lgd(model, terms)
-    if calibration.downturn_scale:
-        values[DOWNTURN_LGD] = f"{lgd} * {code.number(calibration.downturn_scale)}"
-        if calibration.downturn_add_on:
-            values[DOWNTURN_LGD] += f" + {code.number(calibration.downturn_add_on)}"
-    cap = code.number(calibration.cap)
-    return [CodeStep(name, [(f"{value} > {cap}", cap)], value) for name, value in values.items()]
+    scaled = f"{lgd} * {code.number(calibration.downturn_scale)}"
+    return f"{scaled} + {code.number(calibration.downturn_add_on)}" if calibration.downturn_add_on else scaled
 
 
 def _uncalibrated_lgd(model: LgdModel, terms: TermTranslator) -> str:
@@ -150,10 +170,11 @@ def _ead_outputs(model: EadModel, terms: TermTranslator) -> list[CodeStep]:
     limit = terms.required_number(model.limit)
     terms.conditions.append(f"{limit} >= 0")
     drawdown = code.clip(_drawdown(model, terms, drawn, limit), 0.0, None, "Drawdown, at least 0")
-    return [
-        CodeStep(name, (), f"{drawn} + {code.number(scale)} * {drawdown}")
-        for name, scale in model.drawdown_scales.items()
-    ]
+    scales = model.drawdown_scales
+    best = BestEstimate.of(model)
+    if best.has_margin:
+        scales[best.output] = best.scale
+    return [CodeStep(name, (), f"{drawn} + {code.number(scale)} * {drawdown}") for name, scale in scales.items()]
 
 
 def _drawdown(model: EadModel, terms: TermTranslator, drawn: str, limit: str) -> str:

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.links import expit, logit
 from baselcli.model.audit import AuditedRows
-from baselcli.model.kinds.base import RULES, Model, ModelMethod, prediction_capped
+from baselcli.model.kinds.base import RULES, Model, ModelMethod
 from baselcli.model.kinds.calibration import Calibration
 from baselcli.model.scorecard.scale import Scorecard
 from baselcli.model.terms import AnyTerm, BinnedTerm, Predictor, band_edges
@@ -17,8 +17,11 @@ from baselcli.notices import note
 from baselcli.specs import Share, Spec, Text
 
 PD_FLOORED = note("pd_floored", "raised to the model's floor")
+MARGIN_CUT_SHORT = note("prediction_capped", "given less than the full margin, to stay below a PD of 1")
 MAX_PD_WITH_MARGIN = 0.999
 """A margin of conservatism raises no PD beyond this, because a PD of 1 means that the loan is in default."""
+MAX_DEFAULT_LOG_ODDS = 30.0
+"""Higher log-odds would be rounded to a PD of exactly 1. These give 1 − 1e-13, so the limit moves no figure."""
 
 
 class Grade(Spec):
@@ -38,8 +41,12 @@ def conservative_pd(pd: Floats, calibration: Calibration) -> Floats:
     return np.maximum(with_margin, calibration.floor)
 
 
+def _performing_pd(log_odds: Floats) -> Floats:
+    return expit(np.minimum(log_odds, MAX_DEFAULT_LOG_ODDS))
+
+
 def _logit_mean(model: "PdModel", rows: AuditedRows) -> Floats:
-    return expit(model.uncalibrated_log_odds(rows))
+    return _performing_pd(model.uncalibrated_log_odds(rows))
 
 
 PD_METHODS = {"logit": ModelMethod(_logit_mean, optional_keys=("scorecard",)), "rules": RULES}
@@ -100,13 +107,17 @@ class PdModel(Model):
         calibration = self.calibration
         if calibration is None:
             return self.uncalibrated(rows)
-        pd = expit(self.log_odds(rows)) if calibration.shift else self.uncalibrated(rows)
+        pd = self._shifted_pd(rows) if calibration.shift else self.uncalibrated(rows)
         with_margin = pd * (1 + calibration.margin)
         rows.count(self.output, PD_FLOORED, with_margin < calibration.floor)
         if calibration.margin:
-            is_capped = (with_margin > MAX_PD_WITH_MARGIN) & (pd < MAX_PD_WITH_MARGIN)
-            rows.count(self.output, prediction_capped(MAX_PD_WITH_MARGIN), is_capped)
+            rows.count(self.output, MARGIN_CUT_SHORT, (with_margin > MAX_PD_WITH_MARGIN) & (pd < 1))
         return conservative_pd(pd, calibration)
+
+    def _shifted_pd(self, rows: AuditedRows) -> Floats:
+        """Return the PD with the calibration's shift. Only a rule can give a PD of 1, and so say "in default"."""
+        log_odds = self.log_odds(rows)
+        return expit(log_odds) if self.method == "rules" else _performing_pd(log_odds)
 
     def grade_positions(self, pd: Floats) -> Integers:
         """Return the position of each PD's grade in the master scale."""

@@ -8,9 +8,7 @@ import pyarrow as pa
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.model.audit import AuditedRows
-from baselcli.model.kinds.base import (
-    Model,
-)
+from baselcli.model.kinds.base import Model
 from baselcli.model.kinds.pd import PdModel
 from baselcli.model.scorecard.points import account_points, points_scale
 from baselcli.model.terms import BinnedTerm
@@ -29,7 +27,7 @@ def check_scorecard_options(model: Model | None, with_points: bool, reasons: int
     if model is None or model.method != "logit":
         raise InputError("--points and --reasons need a logit PD model.")
     if reasons and not has_reason_codes(model):
-        raise InputError("--reasons needs a model in which every feature is binned. Fit it with --bin.")
+        raise InputError("--reasons needs a model in which every feature is binned. Fit it with `fit-pd --bin`.")
 
 
 def scorecard_columns(model: PdModel, rows: AuditedRows, with_points: bool, reasons: int) -> dict[str, Any]:
