@@ -184,3 +184,28 @@ def test_bins_that_together_isolate_one_row_are_fitted():
     assert predicted(result, frame)[[0, -1]] == approx([80.5 / 501, 16.5 / 201])
     assert result.penalty == "firth"
     assert "firth_penalty_applied" in codes(result)
+
+
+def correlated_ratios(rng, rows):
+    """Return 64 skewed ratios that share four factors, of which three drive the defaults."""
+    loadings = np.random.default_rng(1).normal(size=(4, 64))
+    factors = rng.normal(size=(rows, 4))
+    ratios = np.sinh((factors @ loadings + 0.5 * rng.normal(size=(rows, 64))) / 2)
+    bad = rng.random(rows) < expit(-4.8 + 1.3 * factors[:, :3].sum(axis=1))
+    return pd.DataFrame(ratios).add_prefix("ratio").assign(bad=bad)
+
+
+@pytest.mark.parametrize("options", [{"bin": True, "select": "none"}, {"bin": True}, {"select": "none"}])
+def test_the_auc_to_expect_holds_on_new_rows_when_features_are_correlated(options):
+    rng = np.random.default_rng(0)
+    frame, holdout = correlated_ratios(rng, 4000), correlated_ratios(rng, 20_000)
+    result = baselcli.fit_pd(frame, target="bad", **options)
+    assert result.auc_corrected == approx(roc_auc_score(holdout.bad, predicted(result, holdout)), abs=0.03)
+
+
+def test_the_decline_test_notices_a_fall_in_a_card_of_correlated_features():
+    rng = np.random.default_rng(0)
+    model = baselcli.fit_pd(correlated_ratios(rng, 4000), target="bad", bin=True, select="none").model
+    later = correlated_ratios(rng, 8000)
+    later.loc[:1999, "bad"] = rng.permutation(later.bad[:2000])
+    assert baselcli.validate_pd(later, model=model).tests["auc_decline"].p_value < 0.01

@@ -249,12 +249,27 @@ def _total_spent_df(logit: _LogitFit, spec: FitPdSpec) -> float:
     were chosen over.
     """
     design_effects = _design_effects(logit.regression)
-    spent = sum(logit.spent_df[name] * effect for name, effect in design_effects.items())
+    spent = sum(_df_in_model(logit, name) * effect for name, effect in design_effects.items())
+    spent = max(spent, len(design_effects))
     if design_effects and spec.select != "none":
         level = spec.stay if spec.select == "backward" or spec.penalty == "smooth" else spec.enter
         on_selection = sum(selection_df(logit.spent_df[name], level) for name in logit.regression.passed_over)
         spent += float(np.median(list(design_effects.values()))) * on_selection
     return spent
+
+
+def _df_in_model(logit: _LogitFit, name: str) -> float:
+    """Return the degrees of freedom that one of the model's features costs.
+
+    The noise in a weight of evidence reaches the score times its coefficient. That is −1 for a feature that stands
+    alone, and correlated features share it. So a binned feature costs 1 for its coefficient, and only that share of
+    what its bins cost (Efron's covariance penalty, 2004). The degrees of freedom of a smooth curve are joint already.
+    """
+    df = logit.spent_df[name]
+    if not logit.binnings or logit.penalty == "smooth":
+        return df
+    share = min(-logit.regression.coefficients[name].estimate, 1.0)
+    return 1 + share * (df - 1)
 
 
 def _design_effects(regression: Regression) -> dict[str, float]:
