@@ -8,6 +8,7 @@ take the same steps:
 3. `regression` selects the features and checks the model, with an estimator from `estimation`.
 
 `spec`, `result` and `development` hold the options, the figures and the records of the sample that the fits share.
+`unused_inputs` warns of settings and columns that a fit passes over.
 """
 
 import lazy_loader

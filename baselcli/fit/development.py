@@ -10,6 +10,7 @@ from baselcli.errors import counted
 from baselcli.fit.features.encoding import Dummies, Feature
 from baselcli.fit.result import FitResult
 from baselcli.fit.spec import RegressionSpec
+from baselcli.fit.unused_inputs import warn_of_unused_inputs
 from baselcli.model import CLIPPED, AnyTerm, Audit, AuditedRows, NumericInput, audit_notices
 from baselcli.notices import Notice, note, warning
 from baselcli.results import formatted
@@ -23,7 +24,8 @@ MIN_EVENTS_PER_TERM = 10
 
 
 def finish_fit(result: AnyFitResult, table: Table, spec: RegressionSpec) -> AnyFitResult:
-    """Add to a fit any warning of repeated accounts, and then record the fit as the provenance of its model."""
+    """Warn of unused inputs and of repeated accounts, and then record the fit as the provenance of its model."""
+    warn_of_unused_inputs(table, spec)
     result = replace(result, notices=(*_repeated_account_warnings(table, spec), *result.notices))
     return replace(result, model=with_provenance(result.model, table, spec, result))
 

@@ -42,11 +42,15 @@ class RegressionSpec(Spec):
     select: Literal["stepwise", "forward", "backward", "none"] = SELECTION.option(
         "stepwise", "How features are chosen: stepwise, forward, backward or none.", "METHOD"
     )
-    enter: Share = SELECTION.option(0.05, "A feature enters below this p-value.", "P")
-    stay: Share = SELECTION.option(0.05, "A feature stays below this p-value.", "P")
+    enter: Share = SELECTION.option(
+        0.05, "A feature enters below this p-value.", "P", not_with="select=none select=backward"
+    )
+    stay: Share = SELECTION.option(0.05, "A feature stays below this p-value.", "P", not_with="select=none")
     force: Names = SELECTION.option((), "Features that are always in the model.", "A,B")
     sign: Signs = SELECTION.option({}, "Expected sign of a feature's effect on the target. May repeat.", "COL=+")
-    wrong_sign: Literal["warn", "remove", "fail"] = SELECTION.option("warn", "What a wrong sign leads to.")
+    wrong_sign: Literal["warn", "remove", "fail"] = SELECTION.option(
+        "warn", "What a wrong sign leads to.", needs="sign bin"
+    )
     max_missing: Share = MISSING.option(0.3, "Drop a feature with more than this share missing.", "SHARE")
     impute: Literal["mean", "median"] | float = MISSING.option("mean", "Value for a missing number.", "mean|median|X")
     impute_value: NumberByColumn = MISSING.option({}, "Value for one column's missing numbers. May repeat.", "COL=X")

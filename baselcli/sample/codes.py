@@ -78,15 +78,20 @@ class ColumnExtremes:
             likely |= small_negative
         return dict(sorted(likely.items()))
 
+    def describe(self, codes: dict[float, int]) -> str:
+        """Return what a column holds, as the rest of a sentence that starts with its name."""
+        rows = counted(sum(codes.values()), "row")
+        others = f"{self.low:g} to {self.high:g}"
+        return f"holds {listed(map(exact_text, codes))} in {rows}, and otherwise runs from {others}"
+
 
 def code_warning(column: str, extremes: ColumnExtremes, codes: dict[float, int]) -> Notice:
     """Return the warning that a column seems to hold these codes for a missing value."""
     texts = [exact_text(code) for code in codes]
     return warning(
         "missing_value_code",
-        f"{column} holds {listed(texts)} in {counted(sum(codes.values()), 'row')}, and otherwise runs from "
-        f"{extremes.low:g} to {extremes.high:g}. If that is a code for a missing value, fit with "
-        f"--special {column}={','.join(texts)} or --na {column}={texts[0]}.",
+        f"{column} {extremes.describe(codes)}. If that is a code for a missing value, pass --na {column}={texts[0]}, "
+        f"or fit with `fit-pd --special {column}={','.join(texts)}`.",
     )
 
 
@@ -130,7 +135,7 @@ def category_warnings(columns: list[str]) -> list[Notice]:
         return []
     text = (
         f"Read as quantities, but they look like codes: {listed(columns)}. "
-        f"If so, pass --categorical {','.join(columns)}."
+        f"If so, fit with `fit-pd --categorical {','.join(columns)}`."
     )
     return [warning("numbers_look_categorical", text)]
 

@@ -86,7 +86,7 @@ def test_score_counts_values_far_outside_the_development_range(book, binned):
     assert text_of(scored, "outside_development_range").startswith("FICO ")
     one_in_many = baselcli.score(pd.DataFrame({"fico": [99999] + [700] * 200}), model=model)
     assert bool(one_in_many.warnings) != binned
-    assert "far_outside_range" in codes(one_in_many)
+    assert ("far_outside_range" if binned else "outside_development_range") in codes(one_in_many)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -104,9 +104,9 @@ def test_area_codes_draw_a_hint_and_amounts_and_years_do_not(loans):
     rng = np.random.default_rng(0)
     loans["area"] = rng.choice(rng.integers(10000, 99999, 40), len(loans))
     loans["amount"], loans["built"] = 1000 * rng.integers(10, 50, len(loans)), rng.integers(1950, 2020, len(loans))
-    for result in (baselcli.fit_pd(loans, target="bad"), baselcli.prep_profile(loans)):
+    for result in (baselcli.fit_pd(loans, target="bad", select="none"), baselcli.prep_profile(loans)):
         assert warning_codes(result) == ["numbers_look_categorical"]
-        assert text_of(result, "numbers_look_categorical").endswith("--categorical area.")
+        assert "--categorical area" in text_of(result, "numbers_look_categorical")
     assert not baselcli.fit_pd(loans, target="bad", categorical="area").warnings
 
 

@@ -133,7 +133,7 @@ def test_a_flag_whose_rows_all_default_is_kept_and_called_a_leak(loans, options)
     loans.loc[:89, "bad"] = 1
     result = baselcli.fit_pd(loans, target="bad", features="ltv,flag", **options)
     assert result.information_value["flag"] > 0.3 and 0.9 < predicted(result, loans[:90]).mean() < 1
-    assert "flag: all 90 rows" in text_of(result, "possible_leakage")
+    assert "flag true, 90 rows" in text_of(result, "possible_leakage")
 
 
 def test_a_rare_category_that_always_defaults_is_not_pooled_in_silence(loans):
@@ -171,7 +171,7 @@ def test_a_sparse_feature_with_information_draws_a_warning_that_says_how_to_keep
     frame.loc[:1199, ["ltv", "noise"]] = np.nan
     result = baselcli.fit_pd(frame, target="bad", bin=True)
     assert warning_codes(result) == ["informative_sparse_feature"]
-    assert text_of(result, "informative_sparse_feature").startswith("ltv is dropped")
+    assert "ltv, with" in text_of(result, "informative_sparse_feature")
     assert "--max-missing 1" in text_of(result, "informative_sparse_feature")
     assert "ltv" in baselcli.fit_pd(frame, target="bad", bin=True, max_missing=1).coefficients
 

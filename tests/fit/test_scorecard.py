@@ -93,7 +93,7 @@ def test_a_rare_strong_feature_is_not_lost_in_silence(loans):
     assert "dpd" in binned().coefficients and not binned().warnings
     strict = binned(min_bin_share=0.02)
     assert "under 2% of the rows" in strict.dropped["dpd"]
-    assert text_of(strict, "min_bin_share_loses_information").startswith("dpd ")
+    assert "dpd would have" in text_of(strict, "min_bin_share_loses_information")
 
 
 def test_reasons_are_the_features_that_cost_most_points(loans):

@@ -19,8 +19,8 @@ class SeparationError(InputError):
         names = " with ".join(labels[column] for column in columns[:6])
         super().__init__(
             f"Separation: {names} predicts the outcome perfectly for some rows, so no finite estimate exists. "
-            "Check that it is not a copy of the outcome; then --exclude it, pool its small categories with --rare, "
-            "or in fit-pd pass --penalty firth."
+            "Check that it is not a copy of the outcome; then leave it out, or pool its small categories. "
+            "`fit-pd --penalty firth` can fit it as it is."
         )
         self.columns = columns
 

@@ -253,7 +253,7 @@ class MaximumLikelihood:
             return SeparationError(moved, labels)
         return InputError(
             f"The fit did not converge with {listed(labels[column] for column in columns)}. "
-            "Look for extreme values (--cap them), nearly collinear features, or too few rows for the features."
+            "Look for extreme values that need a cap, nearly collinear features, or too few rows for the features."
         )
 
     def _line_search(

@@ -11,15 +11,12 @@ from baselcli.book import looks_like_identifier
 from baselcli.errors import InputError, quoted
 from baselcli.fit.features.column_names import interaction_pairs
 from baselcli.fit.spec import RegressionSpec
-from baselcli.notices import Notice
 from baselcli.sample import (
     Observations,
     Outcome,
     RealisedFactor,
     RealisedLoss,
     SampleSummary,
-    category_warnings,
-    code_warning,
     summarise,
 )
 from baselcli.specs import flag_name
@@ -43,7 +40,7 @@ _OUTCOME_COLUMNS = {
 }
 """The columns that other commands work out from the outcome."""
 _PREDICTION_COLUMNS = {"predicted_pd", "predicted_lgd", "predicted_ead", "downturn_lgd", "downturn_ead", "grade_pd"}
-_KEYS_FOR_NUMBERS = ("log", "log1p", "square", "impute_value", "floor", "cap", "special", "edges")
+KEYS_FOR_NUMBERS = ("log", "log1p", "square", "impute_value", "floor", "cap", "special", "edges")
 _ALL_MISSING = "100.0% missing"
 
 
@@ -96,7 +93,7 @@ def find_candidates(table: Table, spec: RegressionSpec, observations: Observatio
         if reason := _reason_by_name(column, table, reserved, spec):
             candidates.drop(column, reason)
     _sort_by_type(candidates, list(dict.fromkeys([*candidates.columns, *in_terms])), table, spec)
-    _refuse_settings(spec, _KEYS_FOR_NUMBERS, candidates.levels, "levels, not numbers")
+    _refuse_settings(spec, KEYS_FOR_NUMBERS, candidates.levels, "levels, not numbers")
     _refuse_settings(spec, ["reference"], candidates.numbers, "numbers. Add it to --categorical")
     return candidates
 
@@ -202,20 +199,3 @@ def _drop_sparse(candidates: Candidates, sample: SampleSummary, spec: Regression
         elif share > spec.max_missing + 1e-12 and column not in spec.force:
             candidates.sparse.append(column)
             candidates.drop(column, f"{share:.1%} missing, above the limit of {spec.max_missing:.0%}")
-
-
-def code_warnings(candidates: Candidates, sample: SampleSummary, spec: RegressionSpec) -> list[Notice]:
-    """Warn of numbers that seem to be codes for a missing value, or for categories.
-
-    A column that is given a sign or a transform is taken to be a quantity, and so to hold no categories.
-    """
-    quantities = {name for key in (*_KEYS_FOR_NUMBERS, "sign", "shape") for name in getattr(spec, key, ())}
-    warnings = []
-    categorical = []
-    for column in candidates.numbers:
-        summary = sample.numbers[column]
-        if codes := summary.extremes.likely_codes(summary.is_whole):
-            warnings.append(code_warning(column, summary.extremes, codes))
-        elif column not in quantities and summary.may_be_categories(column, sample.rows):
-            categorical.append(column)
-    return [*warnings, *category_warnings(categorical)]

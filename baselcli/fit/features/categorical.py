@@ -7,25 +7,26 @@ import numpy as np
 
 from baselcli.errors import InputError, counted, listed, quoted
 from baselcli.fit.features.encoding import REFERENCE, Dummies
+from baselcli.fit.features.feature_notices import FeatureNotices
 from baselcli.fit.features.small_groups import EffectiveWeights, is_one_class, levels_apart
 from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.model import LevelTerm, NumericInput
-from baselcli.notices import Notice, NoticeLog, note
+from baselcli.notices import note, warning
 from baselcli.sample import SampleSummary
 from baselcli.tables import level_key
 
 RARE_POOL = "(rare)"
+_DIFFER_IN_CASE = note("levels_differ_in_case", "Levels that differ only in case are one level. {}.")
+_KEPT_APART = note("rare_levels_kept_apart", "Kept rare levels apart, as their outcomes differ. {}.")
+_POOLED = note("rare_levels_pooled", "Pooled the levels that are rarer than --rare. {}.")
 
 
-def spelling_notes(sample: SampleSummary, column: str) -> list[Notice]:
+def note_spellings(sample: SampleSummary, column: str, notices: FeatureNotices) -> None:
     """Note the spellings of a column's levels that were merged with others."""
     summary = sample.levels[column]
-    merged = sorted(set(summary.counts or ()) - set(summary.levels))
-    if not merged:
-        return []
-    text = f"{column}: levels that differ only in case are one level: {listed(map(quoted, merged), 6)}."
-    return [note("levels_differ_in_case", text)]
+    if merged := sorted(set(summary.counts or ()) - set(summary.levels)):
+        notices.add(_DIFFER_IN_CASE, column, f"{column}: {listed(map(quoted, merged), 6)}")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class CategoricalColumn:
     spec: RegressionSpec
     weights: EffectiveWeights
 
-    def dummies(self, notices: NoticeLog, times: NumericInput | None = None) -> Dummies:
+    def dummies(self, notices: FeatureNotices, times: NumericInput | None = None) -> Dummies:
         """Return a dummy for each category but the reference. In an interaction, each is multiplied by `times`.
 
         Rare categories share one dummy, unless their outcomes set them apart. If they are rare even together, they join
@@ -53,15 +54,14 @@ class CategoricalColumn:
         rare = [level for level, weight in rows.items() if weight < self._min_rows and level != reference]
         kept_apart = self._groups_apart({level: counts[level] for level in rare}, notices)
         if kept_apart:
-            text = f"{self.column}: kept the rare {listed(kept_apart, 8)} apart, as the outcomes there differ."
-            notices.note("rare_levels_kept_apart", text)
+            notices.add(_KEPT_APART, self.column, f"{self.column}: {listed(kept_apart, 8)}")
         pooled = [level for level in rare if level not in kept_apart]
         pool_has_dummy = self._pool_has_dummy([counts[level] for level in pooled], notices)
         if pooled:
             where = f"as {RARE_POOL}" if pool_has_dummy else f"with the reference, {reference}"
-            text = f"{self.column}: pooled {counted(len(pooled), 'rare level')} {where}: {listed(pooled, 8)}."
-            notices.note("rare_levels_pooled", text)
-        notices.extend(spelling_notes(self.sample, self.column))
+            clause = f"{self.column}: {counted(len(pooled), 'level')} {where} ({listed(pooled, 8)})"
+            notices.add(_POOLED, self.column, clause)
+        note_spellings(self.sample, self.column, notices)
 
         groups = [level for level in rows if level != reference and level not in pooled]
         slot_of_level = {level: slot for slot, level in enumerate(groups)} | {reference: REFERENCE}
@@ -89,7 +89,7 @@ class CategoricalColumn:
         levels = listed(self.sample.levels[self.column].levels)
         raise InputError(f"--reference: {quoted(self.column)} has no level {quoted(wanted)}. It has {levels}.")
 
-    def _pool_has_dummy(self, counts: list[Floats], notices: NoticeLog) -> bool:
+    def _pool_has_dummy(self, counts: list[Floats], notices: FeatureNotices) -> bool:
         """Say whether the pool of rare categories is large enough for a dummy, or differs enough from the rest."""
         if not counts:
             return False
@@ -98,7 +98,7 @@ class CategoricalColumn:
             return True
         return len(counts) > 1 and bool(self._groups_apart({RARE_POOL: total}, notices))
 
-    def _groups_apart(self, groups: dict[str, Floats], notices: NoticeLog) -> list[str]:
+    def _groups_apart(self, groups: dict[str, Floats], notices: FeatureNotices) -> list[str]:
         """Return those of some rare groups that keep a dummy of their own, as their outcomes show that they differ.
 
         A group whose rows all have one outcome has no finite estimate, so it keeps one only under Firth's penalty.
@@ -109,9 +109,11 @@ class CategoricalColumn:
         if self.spec.uses_firth or not one_class:
             return apart
         remedy = "--bin or --penalty firth can fit it" if self.spec.offers_firth else "model those rows apart"
-        notices.warn(
+        kind = warning(
             "rare_level_with_one_outcome",
-            f"{self.column}: the rare {listed(map(quoted, one_class))} differs from the rest, but is pooled, as all "
-            f"its rows have one outcome. Check for leakage; if there is none, {remedy}.",
+            "These rare levels differ from the rest, but are pooled, as all their rows have one outcome. {}. "
+            f"Check for leakage; if there is none, {remedy}.",
         )
+        clause = f"{self.column}: {listed(map(quoted, one_class))}"
+        notices.add(kind, self.column, clause, explains_absence=True)
         return [name for name in apart if name not in one_class]

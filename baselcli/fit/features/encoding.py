@@ -22,6 +22,8 @@ class Feature:
     """A typical value. Subtracting it keeps sums of squares from cancelling."""
     search: BinSearch | None = None
     """How the feature's bins were searched for, if the search looked at the outcome."""
+    contradicted_shape: str | None = None
+    """The shape that was asked for, such as `rising`, if bins that were set by hand run against it."""
 
     @property
     def name(self) -> str:

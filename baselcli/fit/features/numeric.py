@@ -9,13 +9,19 @@ import numpy as np
 from baselcli.errors import InputError, quoted
 from baselcli.fit.features.column_names import EVERY_COLUMN
 from baselcli.fit.features.encoding import Feature
+from baselcli.fit.features.feature_notices import FeatureNotices
 from baselcli.fit.features.small_groups import is_one_class
 from baselcli.fit.spec import RegressionSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.model import NumericInput, NumericTerm
-from baselcli.notices import NoticeLog
+from baselcli.notices import note
 from baselcli.sample import NumberSummary, SampleSummary
 from baselcli.tables import Chunk, Needs, quantiles
+
+_CODE_WITHOUT_FEATURE = note(
+    "special_code_without_feature",
+    "These --special codes count as missing values, and have no feature of their own: {}.",
+)
 
 
 @dataclass(frozen=True)
@@ -122,7 +128,9 @@ def reason_made_constant(rules: NumericInput, summary: NumberSummary) -> str | N
     return None
 
 
-def indicator_features(column: str, sample: SampleSummary, spec: RegressionSpec, notices: NoticeLog) -> list[Feature]:
+def indicator_features(
+    column: str, sample: SampleSummary, spec: RegressionSpec, notices: FeatureNotices
+) -> list[Feature]:
     """Return a 0/1 feature for the column's missing values, if it is asked for, and one for each special code.
 
     A code whose rows all have one outcome has no finite estimate, so it gets a feature only under Firth's penalty.
@@ -137,6 +145,5 @@ def indicator_features(column: str, sample: SampleSummary, spec: RegressionSpec,
             features.append(Feature(term))
         else:
             reason = "all its rows have one outcome" if weight else "no row holds it"
-            text = f"{term.name} counts as a missing value, and has no feature of its own: {reason}."
-            notices.note("special_code_without_feature", text)
+            notices.add(_CODE_WITHOUT_FEATURE, column, f"{term.name}, as {reason}")
     return features

@@ -63,9 +63,10 @@ def fit_tobit(problem: FractionProblem) -> MethodFit:
             f"Every value of {quoted(problem.target_name)} is at or beyond a limit, so a tobit has no scale. "
             "Check --limits."
         )
-    notices = [
-        note("censored_rows", f"Censored {counted(at_lower, 'row')} at {lower:g} and {at_upper:,} at {upper:g}.")
-    ]
+    notices = []
+    if at_lower or at_upper:
+        text = f"Censored {counted(at_lower, 'row')} at {lower:g} and {at_upper:,} at {upper:g}."
+        notices.append(note("censored_rows", text))
     for limit, censored, near in ((lower, at_lower, near_lower), (upper, at_upper, near_upper)):
         if not censored and near >= max(3, PILE_UP_SHARE * rows):
             text = (

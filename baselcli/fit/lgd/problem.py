@@ -10,15 +10,17 @@ from baselcli.errors import InputError, counted, quoted
 from baselcli.fit.development import preparation_notes
 from baselcli.fit.estimation.estimator import Estimator
 from baselcli.fit.features.building import regression_features
-from baselcli.fit.features.candidates import code_warnings, find_candidates, screen_candidates, summarise_candidates
+from baselcli.fit.features.candidates import find_candidates, screen_candidates, summarise_candidates
+from baselcli.fit.features.feature_notices import FeatureNotices
+from baselcli.fit.features.suspect_numbers import note_suspect_numbers
 from baselcli.fit.matrix.blocks import MatrixBlock
 from baselcli.fit.matrix.design import DesignMatrix, Response
 from baselcli.fit.matrix.moments import DesignMoments
 from baselcli.fit.regression.procedure import Regression, regress
 from baselcli.fit.regression.residuals import Residuals
 from baselcli.formulas.arrays import Floats
-from baselcli.model import FORMAT, LgdMethod
-from baselcli.notices import Notice, NoticeLog, note
+from baselcli.model import FORMAT, AnyTerm, LgdMethod
+from baselcli.notices import Notice, note
 from baselcli.results import figure
 from baselcli.sample import Observations, RealisedLoss, SampleSummary
 from baselcli.tables import Table
@@ -69,6 +71,11 @@ class MethodFit:
     """The model predicts the median of the target, and not its mean."""
     notices: list[Notice] = field(default_factory=list)
 
+    @property
+    def terms(self) -> tuple[AnyTerm, ...]:
+        """The terms of the regression, and then those of any stage for no loss."""
+        return self.regression.predictor.terms + (self.no_loss.predictor.terms if self.no_loss else ())
+
     def model_keys(self) -> dict[str, Any]:
         """Return the keys of the model file that do not depend on the kind of model."""
         predictor = self.regression.predictor
@@ -95,7 +102,7 @@ class FractionProblem:
     """The target is a recovery rate, which is 1 − LGD."""
     dropped: dict[str, str]
     """The columns that were dropped before the design matrix was built, with the reasons."""
-    notices: list[Notice]
+    feature_notices: FeatureNotices
     """The notices that arose while the features were prepared."""
 
     @classmethod
@@ -104,7 +111,8 @@ class FractionProblem:
         candidates = find_candidates(table, spec, observations)
         sample = summarise_candidates(candidates, table, spec, observations)
         screen_candidates(candidates, sample, spec)
-        notices = NoticeLog([*sample.notices, *code_warnings(candidates, sample, spec)])
+        notices = FeatureNotices()
+        note_suspect_numbers(candidates, sample, spec, notices)
         features = regression_features(candidates, sample, spec, notices)
         return cls(
             sample=sample,
@@ -113,7 +121,7 @@ class FractionProblem:
             target_name=target_name,
             is_recovery=isinstance(observations.outcome, RealisedLoss) and observations.outcome.is_recovery,
             dropped=candidates.dropped,
-            notices=list(notices),
+            feature_notices=notices,
         )
 
     def regress(self, estimator: Estimator, is_binary: bool = False, direction: int = 1) -> Regression:
@@ -151,12 +159,11 @@ class FractionProblem:
 
     def fit_notices(self, fit: MethodFit) -> list[Notice]:
         """Return the notices from preparing the features, and then those of this fit."""
-        return [*self.notices, *fit.regression.warnings, *fit.notices]
+        return [*self.sample.notices, *self.feature_notices.about(fit.terms), *fit.regression.warnings, *fit.notices]
 
     def preparation_notes(self, fit: MethodFit) -> list[Notice]:
         """Return the notes on how the terms of this fit were prepared."""
-        terms = fit.regression.predictor.terms + (fit.no_loss.predictor.terms if fit.no_loss else ())
-        return preparation_notes(terms, self.sample, self.design.features)
+        return preparation_notes(fit.terms, self.sample, self.design.features)
 
 
 def _clip_target(low: float, high: float, y: Floats, weights: Floats | None) -> Response:

@@ -24,11 +24,16 @@ class MethodSpec(RegressionSpec):
         None, "The tobit's limits; inf is allowed. Default: 0,1.", "L,U"
     )
     epsilon: float = METHOD.option(
-        0.00001, "How far 0 and 1 move inward for the transforms and beta.", "X", ge=1e-15, lt=0.5
+        0.00001,
+        "How far 0 and 1 move inward for the transforms and beta.",
+        "X",
+        ge=1e-15,
+        lt=0.5,
+        needs="method=logit-transform method=beta-transform method=beta method=best",
     )
     smearing: bool = METHOD.option(False, "Correct a transform's inverse with Duan's smearing.")
-    folds: int = METHOD.option(5, "Folds for --method best.", "N", ge=2, le=50)
-    seed: Seed = METHOD.option(DEFAULT_SEED, "Seed for the folds.", "N")
+    folds: int = METHOD.option(5, "Folds for --method best.", "N", ge=2, le=50, needs="method=best")
+    seed: Seed = METHOD.option(DEFAULT_SEED, "Seed for the folds.", "N", needs="method=best")
 
     @field_validator("limits")
     @classmethod

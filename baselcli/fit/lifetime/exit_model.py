@@ -3,17 +3,19 @@
 import re
 from dataclasses import dataclass, replace
 
+from baselcli.book import DAYS_PAST_DUE
 from baselcli.errors import counted
 from baselcli.fit.development import MIN_EVENTS_PER_TERM, preparation_notes, weight_notes
 from baselcli.fit.estimation.maximum_likelihood import MaximumLikelihood
 from baselcli.fit.features.building import regression_features
 from baselcli.fit.features.candidates import (
     Candidates,
-    code_warnings,
     find_candidates,
     screen_candidates,
     summarise_candidates,
 )
+from baselcli.fit.features.feature_notices import FeatureNotices
+from baselcli.fit.features.suspect_numbers import note_suspect_numbers
 from baselcli.fit.lifetime.age_terms import ExitsByAge, age_features
 from baselcli.fit.lifetime.result import ExitFit
 from baselcli.fit.lifetime.spec import FitHazardSpec
@@ -30,7 +32,8 @@ from baselcli.tables import Table, name_key
 
 _FAMILY_OF_LINK = {"logit": Bernoulli, "cloglog": Cloglog, "probit": Probit}
 
-ARREARS_NAME = re.compile(r"(.*_)?(dpd|arrears|past_due|delinq\w*|status|defaulted)(_.*)?")
+_ARREARS_WORDS = "|".join((*DAYS_PAST_DUE.names, "arrears", "past_due", r"delinq\w*", "status", "defaulted"))
+ARREARS_NAME = re.compile(rf"(.*_)?({_ARREARS_WORDS})(_.*)?")
 VINTAGE_NAME = re.compile(r"(.*_)?(vintage|cohort)|(orig\w*|start|open\w*)_(year|quarter|month|date)")
 CALENDAR_NAME = re.compile(r"(calendar_|report\w*_)?(period|year|quarter|month|date)")
 _REASONS_TO_DROP = {
@@ -65,12 +68,12 @@ def fit_exit(table: Table, spec: FitHazardSpec, flag: ExitFlag, counts: ExitsByA
     candidates = _candidates(table, without_age, observations)
     sample = summarise_candidates(candidates, table, spec, observations)
     screen_candidates(candidates, sample, spec)
-    notices = NoticeLog()
+    feature_notices = FeatureNotices()
     if is_default or spec.prepayment_features:
-        notices.extend(code_warnings(candidates, sample, spec))
+        note_suspect_numbers(candidates, sample, spec, feature_notices)
 
     of_age = age_features(spec, counts, exit_name)
-    others = regression_features(candidates, sample, without_age, notices)
+    others = regression_features(candidates, sample, without_age, feature_notices)
     forced = [name for name in spec.force if name != spec.age]
     if len(counts.ages) > 1:
         forced = [*(feature.name for feature in of_age), *forced]
@@ -79,7 +82,7 @@ def fit_exit(table: Table, spec: FitHazardSpec, flag: ExitFlag, counts: ExitsByA
         estimator, spec.model_copy(update={"force": tuple(forced)}), candidates.dropped, is_binary=True
     )
 
-    notices.extend(regression.warnings)
+    notices = NoticeLog([*feature_notices.about(regression.predictor.terms), *regression.warnings])
     notices.extend(_sample_size_warnings(regression, sample, exit_name))
     if is_default:
         terms = [term for term in regression.predictor.terms if spec.age not in term_needs([term]).numbers]
@@ -106,7 +109,7 @@ def _sample_size_warnings(regression: Regression, sample: SampleSummary, exit_na
         return []
     text = (
         f"Only {counted(events, exit_name)} for {counted(terms, 'term')}; "
-        f"{MIN_EVENTS_PER_TERM} a term is the usual least."
+        f"{MIN_EVENTS_PER_TERM} a term is the usual least. Use fewer features, or fewer terms for age with --age-form."
     )
     return [warning("few_events_per_term", text)]
 

@@ -24,6 +24,7 @@ from baselcli.fit.lifetime.exit_model import (
 from baselcli.fit.lifetime.loan_checks import LoanHistories
 from baselcli.fit.lifetime.result import LifetimeFitResult
 from baselcli.fit.lifetime.spec import FitHazardSpec
+from baselcli.fit.unused_inputs import warn_of_unused_inputs
 from baselcli.formulas.arrays import Floats
 from baselcli.model import FORMAT, AuditedRows, HazardModel
 from baselcli.notices import Notice, NoticeLog, note, warning
@@ -43,7 +44,10 @@ from baselcli.tables import Chunk, GroupTotals, Needs, Table, sum_by
 
 def fit_hazards(table: Table, spec: FitHazardSpec) -> LifetimeFitResult:
     """Fit a lifetime model, and record in it how it was made."""
-    result = _estimate_hazards(table, _resolve_spec(table, spec))
+    resolved = _resolve_spec(table, spec)
+    result = _estimate_hazards(table, resolved)
+    of_prepayment = _prepayment_spec(table, resolved).features if result.prepayment else None
+    warn_of_unused_inputs(table, resolved, further_features=(resolved.age, *(of_prepayment or ())))
     return replace(result, model=with_provenance(result.model, table, spec, result))
 
 
@@ -54,7 +58,7 @@ def _estimate_hazards(table: Table, spec: FitHazardSpec) -> LifetimeFitResult:
     notices = NoticeLog(default.notices)
     prepayment = None
     if prepayments.events.any() and spec.censor_prepayment:
-        text = "Without a model of prepayment, a lifetime PD is too high unless `ecl` is given cpr."
+        text = "Without a model of prepayment, a lifetime PD is too high unless `ecl --cpr` gives a rate."
         notices.note("no_prepayment_model", text)
     elif prepayments.events.any():
         prepayment = _fit_prepayment(table, spec, prepayments)

@@ -18,17 +18,18 @@ from baselcli.fit.estimation.penalised import FirthLogit
 from baselcli.fit.features.building import regression_features
 from baselcli.fit.features.candidates import (
     Candidates,
-    code_warnings,
     find_candidates,
     screen_candidates,
     summarise_candidates,
 )
 from baselcli.fit.features.column_names import resolve_column_names
 from baselcli.fit.features.encoding import Feature
+from baselcli.fit.features.feature_notices import FeatureNotices
 from baselcli.fit.features.small_groups import is_one_class
+from baselcli.fit.features.suspect_numbers import note_suspect_numbers
 from baselcli.fit.matrix.design import DesignMatrix
 from baselcli.fit.pd.result import FitPdResult
-from baselcli.fit.pd.spec import POINTS_SCALE_KEYS, FitPdSpec, check_bin_options
+from baselcli.fit.pd.spec import POINTS_SCALE_KEYS, FitPdSpec, check_bin_options, unused_bin_options
 from baselcli.fit.regression.discrimination import (
     corrected_auc,
     null_log_likelihood,
@@ -39,9 +40,10 @@ from baselcli.fit.regression.discrimination import (
 from baselcli.fit.regression.procedure import Regression, regress
 from baselcli.fit.regression.selection import SEPARATION_REASON
 from baselcli.fit.result import regression_fields
-from baselcli.fit.scorecard.bin_notices import bin_notices, sparse_feature_warnings
+from baselcli.fit.scorecard.bin_notices import note_bins, note_sparse_features, smoothing_notes
 from baselcli.fit.scorecard.binning import bin_columns
 from baselcli.fit.scorecard.bins import FeatureBinning, ScorecardBin
+from baselcli.fit.scorecard.hand_edges import contradicted_shape
 from baselcli.fit.scorecard.smooth import smooth_scorecard
 from baselcli.formulas.cutoffs import cutoff_table
 from baselcli.formulas.estimation.likelihoods import Bernoulli
@@ -74,7 +76,9 @@ class _LogitFit:
 
 def fit_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
     """Fit a PD model, and record in it how it was made."""
-    return finish_fit(estimate_pd(table, spec), table, spec)
+    result = estimate_pd(table, spec)
+    table.runtime.notices.extend(unused_bin_options(resolve_column_names(spec, table)))
+    return finish_fit(result, table, spec)
 
 
 def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
@@ -87,12 +91,17 @@ def estimate_pd(table: Table, spec: FitPdSpec) -> FitPdResult:
     _refuse_one_class(table, sample, spec)
     screen_candidates(candidates, sample, spec)
 
-    notices = NoticeLog([*sample.notices, *weight_notes(sample), *code_warnings(candidates, sample, spec)])
+    notices = NoticeLog([*sample.notices, *weight_notes(sample)])
+    feature_notices = FeatureNotices()
+    note_suspect_numbers(candidates, sample, spec, feature_notices)
     if spec.bin:
         logit = _fit_scorecard(candidates, sample, spec, notices)
+        note_bins(logit.binnings, sample, spec, feature_notices)
+        note_sparse_features(candidates, sample, spec, feature_notices)
     else:
-        features = regression_features(candidates, sample, spec, notices)
+        features = regression_features(candidates, sample, spec, feature_notices)
         logit = _fit_logit(features, sample, spec, candidates.dropped, notices)
+    notices.extend(feature_notices.about(logit.regression.predictor.terms))
     return _result(logit, sample, spec, notices)
 
 
@@ -107,10 +116,9 @@ def _refuse_one_class(table: Table, sample: SampleSummary, spec: FitPdSpec) -> N
 def _fit_scorecard(candidates: Candidates, sample: SampleSummary, spec: FitPdSpec, notices: NoticeLog) -> _LogitFit:
     """Bin the candidates, and fit a logit on their weights of evidence."""
     binnings = bin_columns(candidates.columns, sample, spec)
-    notices.extend(sparse_feature_warnings(candidates, sample, spec))
     if spec.penalty == "smooth":
         card = smooth_scorecard(binnings, sample, spec, candidates.dropped)
-        logit = _LogitFit(
+        return _LogitFit(
             regression=card.regression,
             spent_df=card.spent_df,
             binnings=card.binnings,
@@ -118,12 +126,16 @@ def _fit_scorecard(candidates: Candidates, sample: SampleSummary, spec: FitPdSpe
             effective_df=card.effective_df,
             anchor_precisions=card.anchor_precisions,
         )
-    else:
-        uncut = {column: binning.reason_if_uncut for column, binning in binnings.items() if not binning.is_cut}
-        features = [Feature(binning.term, search=binning.search) for binning in binnings.values() if binning.is_cut]
-        logit = replace(_fit_logit(features, sample, spec, candidates.dropped | uncut, notices), binnings=binnings)
-    notices.extend(bin_notices(logit.binnings, sample, spec))
-    return logit
+    uncut = {column: binning.reason_if_uncut for column, binning in binnings.items() if not binning.is_cut}
+    features = [
+        Feature(binning.term, search=binning.search, contradicted_shape=contradicted_shape(binning, spec))
+        for binning in binnings.values()
+        if binning.is_cut
+    ]
+    logit = _fit_logit(features, sample, spec, candidates.dropped | uncut, notices)
+    if logit.regression.predictor.terms:
+        notices.extend(smoothing_notes(spec))
+    return replace(logit, binnings=binnings)
 
 
 def _fit_logit(
@@ -308,7 +320,7 @@ def _sample_size_warnings(regression: Regression, sample: SampleSummary) -> list
         return []
     text = (
         f"Only {counted(smaller_class, 'row')} in the smaller class for {counted(terms, 'term')}; "
-        f"{MIN_EVENTS_PER_TERM} a term is the usual least."
+        f"{MIN_EVENTS_PER_TERM} a term is the usual least. Use fewer features, or pool more levels with --rare."
     )
     return [warning("few_events_per_term", text)]
 

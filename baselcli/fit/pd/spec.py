@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal
 
-from baselcli.errors import InputError
+from baselcli.errors import InputError, listed
 from baselcli.fit.spec import NumbersByColumn, RegressionSpec
 from baselcli.formulas.estimation.binning import Shape
-from baselcli.specs import CommaPairs, Share, Text, Topic, flag_name, option
+from baselcli.notices import Notice
+from baselcli.specs import CommaPairs, Share, Text, Topic, flag_name, option, unused_option
 
 BINS = Topic("Scorecard bins")
 POINTS = Topic("Scorecard points")
@@ -24,6 +25,7 @@ _KEYS_NOT_WITH_BINS = (
     "missing_indicator",
     "reference",
 )
+SHAPE_OF_SIGN = {"+": "rising", "-": "falling"}
 _KEYS_NOT_WITH_SMOOTH = ("smoothing", "enter")
 
 
@@ -88,3 +90,14 @@ def check_bin_options(spec: FitPdSpec) -> None:
         if not spec.bin:
             raise InputError("--penalty smooth needs --bin.")
         refuse(_KEYS_NOT_WITH_SMOOTH, "has no effect with --penalty smooth")
+
+
+def unused_bin_options(spec: FitPdSpec) -> list[Notice]:
+    """Warn of the options that another option of a scorecard overrides."""
+    warnings = []
+    if spec.penalty == "smooth" and spec.select in ("forward", "backward"):
+        warnings.append(unused_option("select", "with --penalty smooth, unless it is none"))
+    shapes = {column: SHAPE_OF_SIGN[sign] for column, sign in spec.sign.items()}
+    if overridden := [column for column, shape in shapes.items() if spec.shape.get(column, shape) != shape]:
+        warnings.append(unused_option("sign", f"on a column that has another --shape: {listed(overridden)}"))
+    return warnings

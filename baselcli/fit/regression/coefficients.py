@@ -12,6 +12,8 @@ from baselcli.formulas.arrays import Floats
 from baselcli.results import figure
 
 SignCheck = Literal["as expected", "wrong sign"]
+NO_SIGN_IS_RIGHT = 0
+"""The expected sign of a term that runs the wrong way whatever its coefficient."""
 _MAX_EXPONENT = 700
 """The exponential of a larger number would overflow."""
 
@@ -53,7 +55,7 @@ def uncentre(estimates: Floats, covariance: Floats, centres: Floats) -> tuple[Fl
 def _check_sign(estimate: float, expected: int | None) -> SignCheck | None:
     if expected is None:
         return None
-    return "as expected" if estimate * expected >= 0 else "wrong sign"
+    return "as expected" if expected != NO_SIGN_IS_RIGHT and estimate * expected >= 0 else "wrong sign"
 
 
 def coefficients_by_column(

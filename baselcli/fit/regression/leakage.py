@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from baselcli.fit.estimation.estimator import Estimator
+from baselcli.fit.features.feature_notices import joined
 from baselcli.fit.matrix.blocks import MatrixBlock
 from baselcli.fit.matrix.design import INTERCEPT
 from baselcli.fit.regression.discrimination import tally_scores
@@ -17,15 +18,15 @@ LEAKAGE_R2 = 0.9
 
 
 def leakage_warnings(estimator: Estimator, names: list[str], is_binary: bool) -> list[Notice]:
-    """Warn of each of these features that alone has a very high AUC or, for a target that is not binary, R²."""
+    """Warn of those of these features that alone have a very high AUC or, for a target that is not binary, R²."""
     if is_binary:
         strengths = {name: f"an AUC of {auc:.3f}" for name, auc in _high_aucs(estimator, names).items()}
     else:
         strengths = {name: f"an R² of {r2:.3f}" for name, r2 in _high_r2s(estimator, names).items()}
-    return [
-        warning("possible_leakage", f"{name} alone has {strength}. Check for leakage: was it known before the outcome?")
-        for name, strength in strengths.items()
-    ]
+    if not strengths:
+        return []
+    clauses = joined([f"{name} alone has {strength}" for name, strength in strengths.items()])
+    return [warning("possible_leakage", f"{clauses}. Check for leakage: was it known before the outcome?")]
 
 
 def _high_r2s(estimator: Estimator, names: list[str]) -> dict[str, float]:

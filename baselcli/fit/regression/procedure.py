@@ -8,7 +8,7 @@ from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.fit.estimation.estimator import Estimator, RegressionFit
 from baselcli.fit.features.encoding import Dummies
 from baselcli.fit.matrix.design import INTERCEPT, DesignMatrix
-from baselcli.fit.regression.coefficients import Coefficient, coefficients_by_column
+from baselcli.fit.regression.coefficients import NO_SIGN_IS_RIGHT, Coefficient, coefficients_by_column
 from baselcli.fit.regression.leakage import leakage_warnings
 from baselcli.fit.regression.selection import SEPARATION_REASON, FeatureSelection, SelectionStep
 from baselcli.fit.spec import RegressionSpec
@@ -66,7 +66,6 @@ def regress(
     forced = [_feature_name(design, name, "--force", already_dropped) for name in spec.force]
     dropped = dict(already_dropped)
     candidates = _screen(estimator, spec, forced, dropped)
-    warnings = leakage_warnings(estimator, candidates, is_binary)
 
     # With --wrong-sign remove, the weakest feature that has a wrong sign goes, and selection starts again.
     while True:
@@ -79,12 +78,14 @@ def regress(
         weakest = removable[0]
         name = selection.feature_of_column[weakest]
         candidates.remove(name)
-        dropped[name] = f"wrong sign ({labels[weakest]} was {coefficients[weakest].estimate:+.4g})"
+        dropped[name] = f"wrong sign ({_describe_sign(selection, weakest, coefficients[weakest], 'was')})"
 
     dropped |= {name: selection.dropped[name] for name in candidates if name in selection.dropped}
-    warnings += _sign_warnings({labels[column]: coefficients[column] for column in wrong_columns}, spec)
+    warnings = leakage_warnings(estimator, selection.chosen, is_binary)
+    wrong_signs = [_describe_sign(selection, column, coefficients[column], "is") for column in wrong_columns]
+    warnings += _sign_warnings(wrong_signs, spec)
     warnings += _separation_warnings(dropped, spec)
-    warnings += _model_warnings(selection, candidates, spec)
+    warnings += _model_warnings(selection, spec)
     for name in selection.chosen:
         aliased = [labels[column] for column in selection.columns[name] if column not in coefficients]
         dropped |= dict.fromkeys(
@@ -126,7 +127,8 @@ def _expected_signs(
 ) -> dict[int, int]:
     """Return the expected sign, 1 or −1, of each column of the design matrix that has one.
 
-    A weight of evidence rises with safety, so its coefficient is always expected to be negative.
+    A weight of evidence rises with safety, so its coefficient is always expected to be negative. If its bins
+    contradict the shape that was asked for, no coefficient is right, and the expected sign is `NO_SIGN_IS_RIGHT`.
     """
     labels = design.labels
     feature_columns = design.columns
@@ -134,7 +136,7 @@ def _expected_signs(
     for feature in design.features:
         is_weight_of_evidence = not isinstance(feature, Dummies) and not isinstance(feature.term, NumericTerm)
         if is_weight_of_evidence:
-            signs[feature_columns[feature.name][0]] = -1
+            signs[feature_columns[feature.name][0]] = NO_SIGN_IS_RIGHT if feature.contradicted_shape else -1
     for name, sign in spec.sign.items():
         if name in labels[1:]:
             columns = [labels.index(name)]
@@ -190,11 +192,19 @@ def _columns_with_wrong_sign(coefficients: dict[int, Coefficient]) -> list[int]:
     return sorted(columns, key=lambda column: abs(coefficients[column].statistic))
 
 
-def _sign_warnings(wrong: dict[str, Coefficient], spec: RegressionSpec) -> list[Notice]:
-    """Warn of coefficients with the wrong sign or, with --wrong-sign fail, refuse them."""
-    if not wrong:
+def _describe_sign(selection: FeatureSelection, column: int, coefficient: Coefficient, verb: str) -> str:
+    """Return a clause that says what is wrong with the sign of a column. `verb` is "is" or "was"."""
+    label = selection.estimator.design.labels[column]
+    if shape := selection.features[selection.feature_of_column[column]].contradicted_shape:
+        return f"the risk over the --edges of {label} {verb} not of the {shape} shape that --sign or --shape asks for"
+    return f"{label} {verb} {coefficient.estimate:+.4g}"
+
+
+def _sign_warnings(wrong_signs: list[str], spec: RegressionSpec) -> list[Notice]:
+    """Warn of these wrong signs or, with --wrong-sign fail, refuse them."""
+    if not wrong_signs:
         return []
-    estimates = listed(f"{label} is {coefficient.estimate:+.4g}" for label, coefficient in wrong.items())
+    estimates = listed(wrong_signs)
     if spec.wrong_sign == "fail":
         raise InputError(f"Wrong sign: {estimates}. No model was written, as --wrong-sign is fail.")
     return [warning("wrong_sign", f"Wrong sign: {estimates}. Look at the data again, or pass --wrong-sign remove.")]
@@ -202,21 +212,21 @@ def _sign_warnings(wrong: dict[str, Coefficient], spec: RegressionSpec) -> list[
 
 def _separation_warnings(dropped: dict[str, str], spec: RegressionSpec) -> list[Notice]:
     remedy = " Check for leakage; if there is none, --penalty firth can fit it." if spec.offers_firth else ""
-    return [
-        warning("separation", f"{name} was passed over for {SEPARATION_REASON}.{remedy}")
-        for name, reason in dropped.items()
-        if reason == SEPARATION_REASON
-    ]
+    names = [name for name, reason in dropped.items() if reason == SEPARATION_REASON]
+    if not names:
+        return []
+    verb = "was" if len(names) == 1 else "were each"
+    return [warning("separation", f"{listed(names)} {verb} passed over for {SEPARATION_REASON}.{remedy}")]
 
 
-def _model_warnings(selection: FeatureSelection, candidates: list[str], spec: RegressionSpec) -> list[Notice]:
-    """Warn of chosen features that correlate with other candidates, of few clusters, and of an empty model."""
+def _model_warnings(selection: FeatureSelection, spec: RegressionSpec) -> list[Notice]:
+    """Warn of chosen features that correlate with each other, of few clusters, and of an empty model."""
     warnings = []
-    pairs = _correlated_pairs(selection.estimator, candidates, spec.max_correlation)
-    pairs = [pair for pair in pairs if pair.first in selection.chosen or pair.second in selection.chosen]
+    in_order = [name for name in selection.features if name in selection.chosen]
+    pairs = _correlated_pairs(selection.estimator, in_order, spec.max_correlation)
     if pairs:
         shown = listed((f"{pair.first} with {pair.second} ({pair.correlation:.2f})" for pair in pairs), 4)
-        text = f"Highly correlated: {shown}. Pass --drop-correlated to keep one of each pair."
+        text = f"Correlated beyond --max-correlation: {shown}. Pass --drop-correlated to keep one of each pair."
         warnings.append(warning("correlated_features", text))
     clusters = selection.fit.clusters
     if clusters and clusters < MIN_CLUSTERS:

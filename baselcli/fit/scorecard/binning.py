@@ -8,7 +8,7 @@ import numpy as np
 from baselcli.errors import InputError, quoted
 from baselcli.fit.features.column_names import EVERY_COLUMN
 from baselcli.fit.features.small_groups import CellRun, EffectiveWeights, effective_weights, runs_apart
-from baselcli.fit.pd.spec import FitPdSpec
+from baselcli.fit.pd.spec import SHAPE_OF_SIGN, FitPdSpec
 from baselcli.fit.scorecard.bins import FeatureBinning, bin_woes
 from baselcli.fit.scorecard.cells import FeatureCells, LevelCells, level_cells, number_cells
 from baselcli.formulas.arrays import Integers, Mask
@@ -25,7 +25,6 @@ TURN_CHI_SQUARE = 20
 The bar is high because the turn and the edges are all searched for, and noise alone often gains 10.
 """
 _SHAPES: tuple[Shape, ...] = ("rising", "falling", "peak", "valley")
-_SHAPE_OF_SIGN = {"+": "rising", "-": "falling"}
 
 
 class _BestBins(NamedTuple):
@@ -123,7 +122,7 @@ def allowed_shapes(cells: FeatureCells, spec: FitPdSpec) -> list[Shape]:
     if cells.column in spec.shape:
         wanted = spec.shape[cells.column]
     elif cells.column in spec.sign:
-        wanted = _SHAPE_OF_SIGN[spec.sign[cells.column]]
+        wanted = SHAPE_OF_SIGN[spec.sign[cells.column]]
     else:
         wanted = spec.shape.get(EVERY_COLUMN, "auto")
     return [shape for shape in _SHAPES if wanted in (shape, "auto")]

@@ -14,6 +14,7 @@ from baselcli.fit.scorecard.binning import PREBINS
 from baselcli.fit.scorecard.bins import FeatureBinning
 from baselcli.fit.scorecard.cells import FeatureCells
 from baselcli.fit.scorecard.curves import curve_cells, merge_curve, penalised_curve, significance_as_merged
+from baselcli.fit.scorecard.hand_edges import contradicted_shape
 from baselcli.results import formatted
 from baselcli.sample import SampleSummary
 
@@ -161,6 +162,9 @@ def _fit_coefficients(
     dropped: dict[str, str],
 ) -> Regression:
     """Fit a coefficient for each feature's joint weights of evidence, held near −1, without selection."""
-    design = DesignMatrix.build(sample, [Feature(binning.term) for binning in binnings.values()])
+    features = [
+        Feature(binning.term, contradicted_shape=contradicted_shape(binning, spec)) for binning in binnings.values()
+    ]
+    design = DesignMatrix.build(sample, features)
     estimator = AnchoredLogit(design, anchor=-1, precisions=list(precisions.values()))
     return regress(estimator, spec.model_copy(update={"select": "none"}), dropped, is_binary=True)
