@@ -5,7 +5,7 @@ from dataclasses import replace
 from baselcli.calibration.calibrator import Calibrator
 from baselcli.calibration.ead.calibrator import EadCalibrator
 from baselcli.calibration.lgd.calibrator import LgdCalibrator
-from baselcli.calibration.margin import margin_of_conservatism
+from baselcli.calibration.margin import margin_of_conservatism, unit_warnings
 from baselcli.calibration.pd.calibrator import PdCalibrator
 from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import CalibrateSpec
@@ -21,12 +21,14 @@ def calibrate(source: ModelSource, table: Table, spec: CalibrateSpec) -> Calibra
     model = open_model(source, table.runtime, Model)
     calibrator_type = CALIBRATORS[model.kind]
     calibrator_type.check_options(spec)
+    table.runtime.notices.extend(unit_warnings(spec))
     sample = Sample.of(table, spec, [model], needs_outcome=False)
 
     calibrator = calibrator_type(model, table, sample, spec)
     best_estimate = calibrator.best_estimate()
     margin = margin_of_conservatism(spec, calibrator.estimation_error)
     result = calibrator.calibrated(best_estimate, margin)
+    table.runtime.notices.extend(calibrator.unused_sample_notices(result))
     return _with_record_in_model(result, table, calibrator.spec)
 
 

@@ -18,6 +18,9 @@ from baselcli.calibration.pd.result import (
 from baselcli.model import Model
 from baselcli.results import IF_SET, NOT_IN_JSON, Block, Chart, Facts, Grid, Result, figure, figures_of
 
+STRESSED_EVIDENCE = ("stressed_defaults", "stressed_std_error", "stressed_margin.total")
+"""The figures that a summary shows after the stressed LGD or CCF."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationFigures:
@@ -63,8 +66,10 @@ class CalibrationFigures:
         "Defaults behind it", "count", "The number of defaults that meet --downturn-when.", optional=True
     )
     stressed_std_error: float | None = figure(
-        "Its standard error", "percent", "The standard error of the stressed LGD.", optional=True
+        "Its standard error", "percent", "The standard error of the stressed LGD or CCF.", optional=True
     )
+    stressed_margin: MarginOfConservatism | None = field(default=None, metadata=IF_SET)
+    """The margin of the stressed LGD or CCF, if its part C comes from its own standard error."""
     held_lgd: float | None = figure(
         "Mean LGD at the downturn values",
         "percent",
@@ -82,6 +87,12 @@ class CalibrationFigures:
     )
     downturn_lgd: float | None = figure(
         "Downturn LGD", "percent", "The mean downturn LGD, before the margin.", optional=True
+    )
+    downturn_final: float | None = figure(
+        "Downturn with the margin",
+        "percent",
+        "The mean downturn LGD, or the downturn CCF, that `score` applies. It includes the margin.",
+        optional=True,
     )
     reference_value: float | None = figure(
         "Reference value: the two worst years",
@@ -105,8 +116,15 @@ class CalibrationFigures:
         """Return the figures in the order of the steps: the long-run level, the margin, and then the downturn."""
         level = ["n", "mean_before", "long_run_pd", "shift", "scale", "mean_calibrated"]
         final = [*self._margin_names(), "mean_final", "mean_grade_pd"]
-        stressed = ["stressed_lgd", "stressed_defaults", "stressed_std_error"]
-        downturn = ["held_lgd", "downturn_scale", "downturn_add_on", "downturn_lgd", "reference_value"]
+        stressed = ["stressed_lgd", *STRESSED_EVIDENCE]
+        downturn = [
+            "held_lgd",
+            "downturn_scale",
+            "downturn_add_on",
+            "downturn_lgd",
+            "downturn_final",
+            "reference_value",
+        ]
         return Facts.of("Calibration", self, *level, *final, *stressed, *downturn, labels=self._summary_labels())
 
     def _margin_names(self) -> list[str]:
@@ -123,7 +141,17 @@ class CalibrationFigures:
         if self.margin and self.margin.confidence:
             part_c = figures_of(MarginOfConservatism)["c"].label
             labels["margin.c"] = f"{part_c}, at {100 * self.margin.confidence:g}%"
-        return labels
+        return labels | self._downturn_labels("LGD")
+
+    def _downturn_labels(self, level_name: str) -> dict[str, str]:
+        """Return the labels by which "Downturn LGD" or "Downturn CCF" is always the figure that `score` applies."""
+        if self.downturn_final is None:
+            return {}
+        return {
+            "stressed_margin.total": "Its own margin",
+            f"downturn_{level_name.lower()}": "Downturn before the margin",
+            "downturn_final": f"Downturn {level_name}, with the margin",
+        }
 
     def charts(self) -> list[Chart]:
         charts = []

@@ -10,8 +10,9 @@ from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
+from scipy import special
 
-from baselcli.calibration.calibrator import Calibrator
+from baselcli.calibration.calibrator import Calibrator, OutcomeUse
 from baselcli.calibration.margin import MarginOfConservatism
 from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import CalibrateSpec
@@ -19,8 +20,11 @@ from baselcli.errors import counted
 from baselcli.formulas.arrays import Floats
 from baselcli.notices import Notice, warning
 from baselcli.sample import DEFAULT_DATE, Measure, Sample, SampleRows
+from baselcli.specs import unused_option
 from baselcli.tables import Chunk, Condition, Needs, Table, Totals, months_of, period_label
 
+MIN_YEARS = 5
+"""Defaults from fewer calendar years get a warning. This is the rule for retail, and corporates need seven (CRE36)."""
 MIN_DOWNTURN_DEFAULTS = 30
 """A stressed level that rests on fewer defaults gets a warning."""
 _YEAR = "year"
@@ -66,18 +70,36 @@ class StressedLevel:
     level: float
     defaults: float | None = None
     std_error: float | None = None
+    degrees_of_freedom: float | None = None
+
+    def margin(self, long_run_margin: MarginOfConservatism | None) -> MarginOfConservatism | None:
+        """Return this level's own margin, whose part C is `t × standard error / level` (EBA/GL/2019/03, 16).
+
+        Where no error was measured, as for a typed level, it takes the margin of the long-run level.
+        """
+        confidence = long_run_margin.confidence if long_run_margin else None
+        if not (long_run_margin and confidence and self.std_error and self.level > 0):
+            return long_run_margin
+        t = float(special.stdtrit(self.degrees_of_freedom, confidence))
+        return long_run_margin.with_estimation_error(t * self.std_error / self.level)
 
 
 @dataclass(frozen=True)
 class CalibrationLevels:
-    """The levels that a calibration must reach, and the scale that reaches the long-run level with its margin."""
+    """The levels that a calibration must reach. A final level includes its margin of conservatism."""
 
     long_run: float
     stressed: StressedLevel | None
     margin: MarginOfConservatism | None
-    margin_factor: float
-    """One plus the margin. It multiplies both the long-run level and the downturn's."""
-    scale: float
+
+    @property
+    def margin_factor(self) -> float:
+        """One plus the margin of the long-run level."""
+        return _factor(self.margin)
+
+    @property
+    def final_long_run(self) -> float:
+        return self.margin_factor * self.long_run
 
     @property
     def downturn(self) -> float:
@@ -85,9 +107,21 @@ class CalibrationLevels:
         return max(self.long_run, self.stressed.level) if self.stressed else self.long_run
 
     @property
-    def long_run_with_margin(self) -> float | None:
-        """The final long-run level, or None if there is no margin."""
-        return self.margin_factor * self.long_run if self.margin else None
+    def final_downturn(self) -> float:
+        """The greater of the long-run and the stressed level, each with its own margin."""
+        if self.stressed is None:
+            return self.final_long_run
+        return max(self.final_long_run, _factor(self.stressed.margin(self.margin)) * self.stressed.level)
+
+    @property
+    def own_stressed_margin(self) -> MarginOfConservatism | None:
+        """The margin of the stressed level, or None unless it differs from that of the long-run level."""
+        margin = self.stressed.margin(self.margin) if self.stressed else None
+        return None if margin == self.margin else margin
+
+
+def _factor(margin: MarginOfConservatism | None) -> float:
+    return 1 + margin.total if margin else 1.0
 
 
 class ScalingCalibrator(Calibrator):
@@ -97,8 +131,6 @@ class ScalingCalibrator(Calibrator):
     """What the model predicts: LGD or EAD."""
     level_name: ClassVar[str]
     """What its level is called: LGD or CCF."""
-    min_years: ClassVar[int | None]
-    """Defaults from fewer calendar years give a warning. None means that the years are not counted."""
 
     @property
     @abstractmethod
@@ -109,10 +141,6 @@ class ScalingCalibrator(Calibrator):
     @abstractmethod
     def typed_stressed(self) -> float | None:
         """The stressed level, if an option gives it."""
-
-    @abstractmethod
-    def scale_to(self, level: float) -> float:
-        """Return the scale at which the model's predictions have this level."""
 
     @abstractmethod
     def measure_stressed(self, downturn_defaults: SampleRows) -> StressedLevel:
@@ -132,10 +160,13 @@ class ScalingCalibrator(Calibrator):
         return self.rows.with_outcomes()
 
     def calibrated(self, best_estimate: float, margin: MarginOfConservatism | None) -> CalibrateResult:
-        margin_factor = 1 + margin.total if margin else 1.0
-        scale = self.scale_to(margin_factor * best_estimate)
-        levels = CalibrationLevels(best_estimate, self._stressed_level(), margin, margin_factor, scale)
-        return self.result_at(levels)
+        return self.result_at(CalibrationLevels(best_estimate, self._stressed_level(), margin))
+
+    def outcome_use(self, result: CalibrateResult) -> OutcomeUse:
+        if self.spec.moc_confidence or self.spec.downturn_when:
+            return "errors"
+        has_years = _YEAR in self.rows.table.columns
+        return "means" if self.typed_long_run is None or has_years else "none"
 
     def _stressed_level(self) -> StressedLevel | None:
         """Return the level of the defaults that meet --downturn-when, or else the typed one, if any."""
@@ -147,7 +178,7 @@ class ScalingCalibrator(Calibrator):
             self.table.runtime.notices.warn(
                 "few_downturn_defaults",
                 f"The stressed {self.level_name} rests on only {counted(stressed.defaults, 'default')}. "
-                "Widen --downturn-when, or add a margin.",
+                "Widen --downturn-when, or allow for its error with --moc-confidence.",
             )
         return stressed
 
@@ -168,10 +199,12 @@ class ScalingCalibrator(Calibrator):
                 f"Give --stressed-{self.level_name.lower()} or --downturn-when to set it again."
             )
             warnings.append(warning("downturn_removed", text))
-        if self.min_years and self.typed_long_run is None and 0 < years < self.min_years:
+        if self.typed_long_run is None and 0 < years < MIN_YEARS:
             text = (
-                f"The defaults span {counted(years, 'calendar year')}; a long-run {self.estimate_name} needs at least "
-                f"{self.min_years}. Add history, or a margin."
+                f"The defaults span {counted(years, 'calendar year')}. A long-run {self.estimate_name} takes at least "
+                f"{MIN_YEARS}, both good and bad. Add history, or give the level with --mean-{self.level_name.lower()}."
             )
             warnings.append(warning("short_long_run_history", text))
+        if self.spec.long_run and not years:
+            warnings.append(unused_option("long_run", "as no default has both a date and an outcome"))
         return warnings

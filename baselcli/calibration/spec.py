@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from baselcli.formulas.irb_parameters import MAX_LGD
 from baselcli.model import LINE, CreditLineSpec
 from baselcli.sample import AnySampleSpec, LossSpec
 from baselcli.specs import CommaPairs, Probability, Rate, Share, Spec, Text, Topic, flag_name
@@ -24,13 +25,13 @@ class LongRunSpec(Spec):
         "and EAD, column of the default date, to tabulate the years; by default, default_date if there is one.",
         "DATECOL",
     )
-    frequency: Frequency = LEVEL.option("month", "For PD: the dates that make one cohort.")
+    frequency: Frequency = LEVEL.option("month", "For PD: the dates that make one cohort.", needs="long_run")
     mean_pd: Probability | None = LEVEL.option(None, "Or move the mean PD to this rate.", "PD")
     non_default_share: Rate | None = LEVEL.option(
         None, "Undo an unweighted fit on a sample that kept this share of non-defaults.", "SHARE", gt=0, le=1
     )
-    mean_lgd: Probability | None = LEVEL.option(
-        None, "Long-run LGD. Default: the mean of the target, each default counting once.", "LGD"
+    mean_lgd: Rate | None = LEVEL.option(
+        None, "Long-run LGD. Default: the mean of the target, each default counting once.", "LGD", gt=0, lt=MAX_LGD
     )
 
 
@@ -73,7 +74,7 @@ class DownturnSpec(Spec):
     downturn_when: Text | None = DOWNTURN.option(
         None, "Take the stressed LGD or CCF from the defaults that meet this SQL condition.", "SQL"
     )
-    stressed_lgd: Probability | None = DOWNTURN.option(None, "Or the mean LGD in a downturn.", "LGD")
+    stressed_lgd: Rate | None = DOWNTURN.option(None, "Or the mean LGD in a downturn.", "LGD", gt=0, lt=MAX_LGD)
     downturn_method: Literal["scale", "add-on"] = DOWNTURN.option(
         "scale", "Reach that mean by multiplying each LGD, or by adding the same amount to each."
     )
@@ -124,4 +125,6 @@ class CalibrateSpec(CcfLevelSpec, DownturnSpec, GradesSpec, MarginSpec, LongRunS
             raise ValueError("--downturn-method add-on needs a mean to reach: --downturn-when or --stressed-lgd")
         if self.moc_confidence is not None and self.moc_confidence <= 0.5:
             raise ValueError("--moc-confidence must be above 0.5, as in 0.9, to give a margin above 0")
+        if self.pd_floor == 1:
+            raise ValueError("--pd-floor 1 would put every loan in default. Write 1% as 0.01 or as 1%")
         return self

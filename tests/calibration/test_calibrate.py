@@ -88,7 +88,7 @@ def test_a_given_scale_with_pluto_tasche_pds_for_low_default_grades(write):
     assert [100 * grade.prudent_pd for grade in grades] == approx(
         [0.83, 0.95, 1.29], abs=0.005
     )  # Their example, at 90%
-    assert [grade.pd for grade in grades] == [grades[0].prudent_pd, 0.002, 0.02]
+    assert [grade.pd for grade in grades] == [grades[0].prudent_pd, grades[0].prudent_pd, 0.02]
     with pytest.raises(baselcli.InputError, match="no master scale"):
         baselcli.calibrate(rules, loans, master_scale=write("t.csv", "grade,pd\nA,0.2\nB,0.1\n"))
 

@@ -44,7 +44,8 @@ def test_an_add_on_lifts_every_loan_alike(defaults):
     add_on = 1.1 * (0.4 - defaults.lgd.mean())
     assert (scored.frame.downturn_lgd - scored.frame.predicted_lgd).to_numpy() == approx(add_on)
     assert (result.downturn_add_on, result.downturn_scale) == approx((add_on, 1.1))
-    assert result.warnings == scored.warnings == ()
+    assert warning_codes(result) == ["short_long_run_history"]
+    assert scored.warnings == ()
 
 
 def test_an_add_on_reaches_its_mean_though_some_loans_are_held_to_one(defaults):

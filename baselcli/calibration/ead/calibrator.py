@@ -42,7 +42,6 @@ class EadCalibrator(ScalingCalibrator):
     option_keys = EAD_KEYS
     estimate_name = "EAD"
     level_name = "CCF"
-    min_years = 5  # This is the rule for retail. Corporates need seven (CRE36.98-99).
 
     @property
     def typed_long_run(self) -> float | None:
@@ -78,8 +77,8 @@ class EadCalibrator(ScalingCalibrator):
         needs_realised_ccf = self.typed_long_run is None or self.spec.moc_confidence
         if needs_realised_ccf and not self._totals_of_defaults.undrawn:
             raise InputError(
-                "The long-run EAD needs realised exposures (--target) of lines with something undrawn, or a figure "
-                "(--mean-ccf) and a typed margin."
+                "The long-run EAD and --moc-confidence need realised exposures of lines with something undrawn. Name "
+                "them with --target, or type the figures with --mean-ccf and --margin."
             )
         long_run = self.typed_long_run or _realised_ccf(self._totals_of_defaults)
         if long_run <= 0:
@@ -94,19 +93,15 @@ class EadCalibrator(ScalingCalibrator):
         return long_run
 
     def estimation_error(self, confidence: float) -> float:
-        """Return how far Student's upper bound of the CCF lies above it, as a share.
-
-        The CCF is a ratio estimator. So its relative error is the standard error of the mean residual around that one
-        CCF, over the mean realised drawdown.
-        """
+        """Return how far Student's upper bound of the CCF lies above it: `t × standard error / CCF`."""
         totals = self._totals_of_defaults
-        level = compare_means(self.defaults, partial(_exposures_at_ccf, _realised_ccf(totals)), is_pd=False)
-        residuals = MeanDifference.of(level.n, 0, level.squared_gaps, level.design_effect)
-        if residuals.std_error is None or totals.realised <= 0:
+        std_error, degrees_of_freedom = _ccf_std_error(self.defaults, totals)
+        if std_error is None or totals.realised <= 0:
             raise InputError("No margin can be sized on these realised exposures. Pass --margin.")
-        return float(special.stdtrit(residuals.df, confidence)) * residuals.std_error * totals.n / totals.realised
+        return float(special.stdtrit(degrees_of_freedom, confidence)) * std_error / _realised_ccf(totals)
 
-    def scale_to(self, level: float) -> float:
+    def _scale_to(self, level: float) -> float:
+        """Return the scale at which the model's predictions have this CCF."""
         return level / self._ccf_as_fitted
 
     def measure_stressed(self, downturn_defaults: SampleRows) -> StressedLevel:
@@ -116,24 +111,28 @@ class EadCalibrator(ScalingCalibrator):
                 f"--downturn-when matches {counted(totals.n, 'default')}, which gives no conversion factor. "
                 "Widen it, or pass --stressed-ccf."
             )
-        return StressedLevel(_realised_ccf(totals), defaults=whole(totals.n))
+        return StressedLevel(_realised_ccf(totals), whole(totals.n), *_ccf_std_error(downturn_defaults, totals))
 
     def result_at(self, levels: CalibrationLevels) -> CalibrateEadResult:
         stressed = levels.stressed
-        downturn_scale = self.scale_to(levels.margin_factor * levels.downturn) if stressed else None
-        years = self._ccf_by_year(levels.scale)
+        scale = self._scale_to(levels.final_long_run)
+        downturn_scale = self._scale_to(levels.final_downturn) if stressed else None
+        years = self._ccf_by_year(scale)
         return CalibrateEadResult(
-            model=self.model.changed(calibration=Calibration.of(scale=levels.scale, downturn_scale=downturn_scale)),
+            model=self.model.changed(calibration=Calibration.of(scale=scale, downturn_scale=downturn_scale)),
             n=self.rows.table.count(),
             mean_before=self._ccf_as_fitted,
             mean_calibrated=levels.long_run,
-            mean_final=levels.long_run_with_margin,
+            mean_final=levels.final_long_run if levels.margin else None,
             margin=levels.margin,
-            scale=levels.scale,
+            scale=scale,
             downturn_scale=downturn_scale,
             long_run_ccf=levels.long_run,
             stressed_ccf=stressed.level if stressed else None,
             stressed_defaults=stressed.defaults if stressed else None,
+            stressed_std_error=stressed.std_error if stressed else None,
+            stressed_margin=levels.own_stressed_margin,
+            downturn_final=levels.final_downturn if stressed and levels.margin else None,
             downturn_ccf=levels.downturn if stressed else None,
             drawdown_years=years or None,
             notices=tuple(self.shared_warnings(has_downturn=stressed is not None, years=len(years))),
@@ -162,6 +161,18 @@ def _columns(model: EadModel, timing: DefaultTiming, rows: AuditedRows) -> dict[
 
 def _realised_ccf(totals: Totals) -> float:
     return totals.realised / totals.undrawn
+
+
+def _ccf_std_error(defaults: SampleRows, totals: Totals) -> tuple[float | None, float]:
+    """Return the standard error of these defaults' realised CCF, and its degrees of freedom.
+
+    The CCF is a ratio estimator. So its standard error is that of the mean residual around that one CCF, over the mean
+    undrawn amount.
+    """
+    level = compare_means(defaults, partial(_exposures_at_ccf, _realised_ccf(totals)), is_pd=False)
+    residuals = MeanDifference.of(level.n, 0, level.squared_gaps, level.design_effect)
+    std_error = None if residuals.std_error is None else residuals.std_error * totals.n / totals.undrawn
+    return std_error, residuals.df
 
 
 def _exposures_at_ccf(ccf: float, chunk: Chunk) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from baselcli.calibration.result import CalibrateResult, CalibrationFigures
+from baselcli.calibration.result import STRESSED_EVIDENCE, CalibrateResult, CalibrationFigures
 from baselcli.calibration.year_chart import year_chart
 from baselcli.results import IF_SET, Chart, Facts, Grid, figure
 
@@ -38,21 +38,23 @@ class EadCalibrationFigures(CalibrationFigures):
 
     def summary(self) -> Facts:
         long_run = ["n", "mean_before", "long_run_ccf", *self._margin_names(), "mean_final", "scale"]
-        downturn = ["stressed_ccf", "stressed_defaults", "downturn_ccf", "downturn_scale"]
+        downturn = ["stressed_ccf", *STRESSED_EVIDENCE, "downturn_ccf", "downturn_final", "downturn_scale"]
         labels = {"mean_before": "CCF as fitted", "scale": "Scale on the drawdown", "downturn_scale": "Downturn scale"}
+        labels |= self._downturn_labels("CCF")
         return Facts.of("Calibration of the conversion factor, by amount", self, *long_run, *downturn, labels=labels)
 
     def charts(self) -> list[Chart]:
         years = self.drawdown_years
         if not years:
             return []
+        downturn = self.downturn_final or self.downturn_ccf
         chart = year_chart(
             _YEARS_TITLE,
             "CCF by amount",
             [year.period for year in years],
             realised=[year.realised_ccf for year in years],
             predicted=[year.predicted_ccf for year in years],
-            downturn=None if self.downturn_ccf is None else [self.downturn_ccf] * len(years),
+            downturn=None if downturn is None else [downturn] * len(years),
             downturn_label="Downturn CCF",
         )
         return [chart]

@@ -1,5 +1,6 @@
 """Calibrating an LGD model: a scale to the long-run mean, and another to the downturn's."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 
@@ -15,11 +16,13 @@ from baselcli.calibration.scaling import CalibrationLevels, DefaultTiming, Scali
 from baselcli.calibration.spec import LGD_KEYS
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
+from baselcli.formulas.irb_parameters import MAX_LGD
 from baselcli.formulas.lgd_tests import MeanDifference
 from baselcli.model import AuditedRows, Calibration, LgdModel, bind_to_table, with_constant_columns
-from baselcli.notices import Notice, warning
+from baselcli.notices import Notice, note, warning
 from baselcli.results import whole
 from baselcli.sample import ACTUAL, MeanComparison, Sample, SampleRows, column_of, compare_means, optional_column_of
+from baselcli.specs import unused_option
 from baselcli.tables import Chunk, Needs
 
 MAX_GAP_TO_REFERENCE_VALUE = 0.05
@@ -35,7 +38,6 @@ class LgdCalibrator(ScalingCalibrator):
     option_keys = LGD_KEYS
     estimate_name = "LGD"
     level_name = "LGD"
-    min_years = None
 
     @property
     def typed_long_run(self) -> float | None:
@@ -56,6 +58,9 @@ class LgdCalibrator(ScalingCalibrator):
         exposure_column = table.optional_column(self.spec.ead, "--ead")
         if not exposure_column and timing.date_column:
             exposure_column = table.find("ead")
+        if exposure_column and not timing.date_column:
+            reason = "without the dates of default. Name their column with --long-run"
+            table.runtime.notices.add(unused_option("ead", reason))
 
         columns = partial(_columns, model, downturn_values(model, self.spec), timing, exposure_column)
         needs = model.needs + Needs([exposure_column]) + timing.needs
@@ -74,7 +79,8 @@ class LgdCalibrator(ScalingCalibrator):
         needs_realised_lgds = self.typed_long_run is None or self.spec.moc_confidence
         if needs_realised_lgds and not self._realised.n:
             raise InputError(
-                "The long-run LGD needs realised LGDs (--target), or a figure (--mean-lgd) and a typed margin."
+                "The long-run LGD and --moc-confidence need realised LGDs. Name them with --target, or type the "
+                "figures with --mean-lgd and --margin."
             )
         return self.typed_long_run or self._realised.observed
 
@@ -85,9 +91,6 @@ class LgdCalibrator(ScalingCalibrator):
             raise InputError("The realised LGDs do not vary, so no margin can be sized on them. Pass --margin.")
         return float(special.stdtrit(estimate.df, confidence)) * estimate.std_error / estimate.mean
 
-    def scale_to(self, level: float) -> float:
-        return solve_for_scale(self.rows, scaled_lgds, level)
-
     def measure_stressed(self, downturn_defaults: SampleRows) -> StressedLevel:
         realised = _realised_lgds(downturn_defaults)
         if realised.n <= 1:
@@ -95,50 +98,76 @@ class LgdCalibrator(ScalingCalibrator):
                 f"--downturn-when matches {counted(realised.n, 'default')} with a realised LGD, which gives no "
                 "estimate. Widen it, or pass --stressed-lgd."
             )
-        std_error = _mean_with_std_error(realised).std_error
-        return StressedLevel(realised.observed, defaults=whole(realised.n), std_error=std_error)
+        estimate = _mean_with_std_error(realised)
+        return StressedLevel(realised.observed, whole(realised.n), estimate.std_error, estimate.df)
 
     def result_at(self, levels: CalibrationLevels) -> CalibrateResult:
         stressed = levels.stressed
+        calibration = self._long_run_calibration(levels)
         downturn = None
         if stressed or self.spec.downturn_value:
-            downturn = calibrate_downturn(self.model, self.rows, self.spec, levels)
-        calibration = downturn.calibration if downturn else Calibration.of(scale=levels.scale)
+            downturn = calibrate_downturn(self.model, self.rows, self.spec, levels, calibration)
+            calibration = downturn.calibration
         years = self._lgd_by_year(calibration)
         reference = reference_value(years)
         notices = self.shared_warnings(has_downturn=downturn is not None, years=len(years))
+        if calibration.cap > 1:
+            text = (
+                f"A mean LGD is 100% or more, so each loan's LGD is capped at {calibration.cap:.0%}, and not at 100%."
+            )
+            notices.append(note("lgd_cap_raised", text))
         if downturn:
             notices += downturn.notices + _reference_value_warnings(downturn, reference)
         return CalibrateResult(
             model=self.model.changed(calibration=calibration),
             n=self.rows.table.count(),
-            mean_before=self._mean_lgd(scale=1),
-            mean_calibrated=levels.long_run if levels.margin else self._mean_lgd(levels.scale),
-            mean_final=levels.long_run_with_margin,
+            mean_before=mean_of(self.rows, partial(scaled_lgds, 1)),
+            mean_calibrated=levels.long_run,
+            mean_final=levels.final_long_run if levels.margin else None,
             margin=levels.margin,
-            scale=levels.scale,
+            scale=calibration.scale,
             long_run_lgd=levels.long_run,
             stressed_lgd=stressed.level if stressed else None,
             stressed_defaults=stressed.defaults if stressed else None,
             stressed_std_error=stressed.std_error if stressed else None,
+            stressed_margin=levels.own_stressed_margin,
             held_lgd=downturn.mean_at_downturn_values if downturn else None,
             downturn_scale=calibration.downturn_scale,
             downturn_add_on=calibration.downturn_add_on if self.spec.downturn_method == "add-on" else None,
             downturn_lgd=downturn.mean if downturn else None,
+            downturn_final=downturn.final_mean if downturn and levels.margin else None,
             reference_value=reference,
             loss_years=years or None,
             notices=tuple(notices),
         )
 
-    def _mean_lgd(self, scale: float) -> float:
-        return mean_of(self.rows, partial(scaled_lgds, scale))
+    def _long_run_calibration(self, levels: CalibrationLevels) -> Calibration:
+        """Return the scale that reaches the final long-run LGD, with the cap on each loan's LGD.
+
+        LGDs that are capped at 1 cannot have a mean of 1 or more, so such a mean raises the cap.
+        """
+        if levels.final_downturn >= MAX_LGD:
+            raise InputError(
+                f"The mean LGD would be {levels.final_downturn:.0%}, but an LGD is at most {MAX_LGD:.0%}. Check the "
+                "unit of the LGDs, and the margin."
+            )
+        cap = 1.0 if levels.final_downturn < 1 else MAX_LGD
+        scale = solve_for_scale(self.rows, scaled_lgds, levels.final_long_run, cap)
+        best_estimate_scale = solve_for_scale(self.rows, scaled_lgds, levels.long_run, cap) if levels.margin else scale
+        # Unless the cap binds, the scale without the margin follows from the record of the margin.
+        cap_binds = not math.isclose(best_estimate_scale * levels.margin_factor, scale)
+        return Calibration.of(
+            scale=scale, cap=cap if cap > 1 else None, best_estimate_scale=best_estimate_scale if cap_binds else None
+        )
 
     def _lgd_by_year(self, calibration: Calibration) -> list[YearLgd]:
         """Return the realised and the calibrated LGD for each year of default."""
         by_year = self.totals_by_year(
             realised=ACTUAL,
-            predicted=partial(scaled_lgds, calibration.scale),
-            downturn=partial(downturn_lgds, calibration.downturn_scale or 0, add_on=calibration.downturn_add_on),
+            predicted=partial(scaled_lgds, calibration.scale, cap=calibration.cap),
+            downturn=partial(
+                downturn_lgds, calibration.downturn_scale or 0, add_on=calibration.downturn_add_on, cap=calibration.cap
+            ),
             exposure=_exposures,
             loss=_losses,
         )

@@ -19,10 +19,13 @@ _TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class DownturnLgd:
-    """A calibration that has a downturn LGD, with its means before the margin."""
+    """A calibration that has a downturn LGD, with the means of that LGD."""
 
     calibration: Calibration
     mean: float
+    """The mean before the margin."""
+    final_mean: float
+    """The mean with the margin, which is that of the column `downturn_lgd` from `score`."""
     mean_at_downturn_values: float | None
     """The model's own mean with its drivers held, before anything is scaled or added. None if no driver is held."""
     notices: list[Notice]
@@ -41,34 +44,43 @@ def downturn_values(model: LgdModel, spec: DownturnSpec) -> dict[str, float]:
     return values
 
 
-def calibrate_downturn(model: LgdModel, rows: SampleRows, spec: DownturnSpec, levels: CalibrationLevels) -> DownturnLgd:
-    """Raise the LGDs at the downturn values until their mean is the downturn level with its margin.
+def calibrate_downturn(
+    model: LgdModel, rows: SampleRows, spec: DownturnSpec, levels: CalibrationLevels, long_run: Calibration
+) -> DownturnLgd:
+    """Add a downturn to the `long_run` calibration: raise the LGDs at the downturn values to the final downturn level.
 
     Neither method lowers what the model itself says of the downturn.
     """
     held_values = downturn_values(model, spec)
-    held_mean = mean_of(rows, partial(downturn_lgds, levels.scale)) / levels.margin_factor
-    downturn_scale = levels.scale
+    final_held_mean = mean_of(rows, partial(downturn_lgds, long_run.scale, cap=long_run.cap))
+    downturn_scale = long_run.scale
     add_on = 0.0
-    if levels.downturn > held_mean + _TOLERANCE:
-        wanted = levels.margin_factor * levels.downturn
+    if levels.final_downturn > final_held_mean + _TOLERANCE:
         if spec.downturn_method == "add-on":
-            add_on = _solve_for_add_on(rows, levels.scale, wanted)
+            add_on = _solve_for_add_on(rows, long_run, levels.final_downturn)
         else:
-            downturn_scale = solve_for_scale(rows, downturn_lgds, wanted)
+            downturn_scale = solve_for_scale(rows, downturn_lgds, levels.final_downturn, long_run.cap)
 
     calibration = Calibration.of(
-        scale=levels.scale, downturn_scale=downturn_scale, downturn_add_on=add_on, downturn_values=held_values
+        **long_run.stated(), downturn_scale=downturn_scale, downturn_add_on=add_on, downturn_values=held_values
     )
     zero_warnings = _zero_lgd_warnings(rows, downturn_scale, add_on)
     if not held_values:
-        return DownturnLgd(calibration, levels.downturn, None, zero_warnings)
-    notices = _range_warnings(model, held_values) + _held_mean_notices(held_mean, levels) + zero_warnings
-    return DownturnLgd(calibration, max(levels.downturn, held_mean), held_mean, notices)
+        return DownturnLgd(calibration, levels.downturn, levels.final_downturn, None, zero_warnings)
+    held_mean = final_held_mean / levels.margin_factor
+    return DownturnLgd(
+        calibration,
+        mean=max(levels.downturn, held_mean),
+        final_mean=max(levels.final_downturn, final_held_mean),
+        mean_at_downturn_values=held_mean,
+        notices=_range_warnings(model, held_values) + _held_mean_notices(held_mean, levels) + zero_warnings,
+    )
 
 
-def _solve_for_add_on(rows: SampleRows, scale: float, mean: float) -> float:
-    return solve_for_mean(rows, lambda add_on: partial(downturn_lgds, scale, add_on=add_on), mean, bound=1)
+def _solve_for_add_on(rows: SampleRows, long_run: Calibration, mean: float) -> float:
+    return solve_for_mean(
+        rows, lambda add_on: partial(downturn_lgds, long_run.scale, add_on=add_on, cap=long_run.cap), mean, bound=1
+    )
 
 
 def _range_warnings(model: LgdModel, held_values: dict[str, float]) -> list[Notice]:
@@ -92,7 +104,8 @@ def _held_mean_notices(held_mean: float, levels: CalibrationLevels) -> list[Noti
             f"{levels.long_run:.1%}, so that is no downturn to it. Check the value, its unit and the driver's sign."
         )
         return [warning("downturn_value_lowers_lgd", text)]
-    if levels.stressed and held_mean > levels.stressed.level > levels.long_run:
+    is_above_final_level = levels.margin_factor * held_mean > levels.final_downturn
+    if levels.stressed and levels.stressed.level > levels.long_run and is_above_final_level:
         text = "At the downturn values the model is above the stressed LGD already, so nothing is added."
         return [note("downturn_value_exceeds_stressed_lgd", text)]
     return []

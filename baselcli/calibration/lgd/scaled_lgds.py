@@ -16,17 +16,17 @@ UNCALIBRATED_IN_DOWNTURN = "uncalibrated_in_downturn"
 _MAX_LOG_SCALE = 20
 
 
-def scaled_lgds(scale: float, chunk: Chunk) -> Floats:
-    """Return `min(LGD × scale, 1)` for each loan."""
-    return np.minimum(column_of(chunk, UNCALIBRATED) * scale, 1)
+def scaled_lgds(scale: float, chunk: Chunk, cap: float = 1) -> Floats:
+    """Return `min(LGD × scale, cap)` for each loan."""
+    return np.minimum(column_of(chunk, UNCALIBRATED) * scale, cap)
 
 
-def downturn_lgds(scale: float, chunk: Chunk, add_on: float = 0) -> Floats:
-    """Return `min(LGD at the downturn values × scale + add-on, 1)` for each loan."""
-    return np.minimum(column_of(chunk, UNCALIBRATED_IN_DOWNTURN) * scale + add_on, 1)
+def downturn_lgds(scale: float, chunk: Chunk, add_on: float = 0, cap: float = 1) -> Floats:
+    """Return `min(LGD at the downturn values × scale + add-on, cap)` for each loan."""
+    return np.minimum(column_of(chunk, UNCALIBRATED_IN_DOWNTURN) * scale + add_on, cap)
 
 
-def solve_for_scale(rows: SampleRows, lgds: Callable[[float, Chunk], Floats], mean: float) -> float:
-    """Return the scale at which these LGDs have the wanted mean. It is no simple ratio, since no LGD may exceed 1."""
-    log_scale = solve_for_mean(rows, lambda trial: partial(lgds, math.exp(trial)), mean, bound=_MAX_LOG_SCALE)
+def solve_for_scale(rows: SampleRows, lgds: Callable[..., Floats], mean: float, cap: float) -> float:
+    """Return the scale at which these LGDs have the wanted mean. It is no simple ratio, because of the cap."""
+    log_scale = solve_for_mean(rows, lambda trial: partial(lgds, math.exp(trial), cap=cap), mean, bound=_MAX_LOG_SCALE)
     return math.exp(log_scale)

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from baselcli.calibration.calibrator import Calibrator
+from baselcli.calibration.calibrator import Calibrator, OutcomeUse
 from baselcli.calibration.margin import MarginOfConservatism
 from baselcli.calibration.means import UNCALIBRATED, mean_of, solve_for_mean
 from baselcli.calibration.pd.cohorts import COHORT_MONTH, MIN_YEARS, CohortCounts
-from baselcli.calibration.pd.grades import GradedSample, grade_sample, with_built_grades_renewed
+from baselcli.calibration.pd.grades import GradedSample, grade_sample, has_low_default_scale, with_built_grades_renewed
 from baselcli.calibration.pd.result import YearDefaultRate
 from baselcli.calibration.result import CalibrateResult
 from baselcli.calibration.spec import PD_KEYS, CalibrateSpec, MarginSpec
@@ -21,16 +21,19 @@ from baselcli.formulas.arrays import Floats
 from baselcli.formulas.links import expit
 from baselcli.formulas.pd_tests import jeffreys_quantile
 from baselcli.model import (
+    MAX_PD_WITH_MARGIN,
     AuditedRows,
     Calibration,
     PdModel,
     bind_to_table,
+    calibration_records,
     conservative_pd,
     recorded_figure,
     recorded_section,
 )
-from baselcli.notices import Notice, warning
+from baselcli.notices import Notice, note, warning
 from baselcli.sample import Sample, SampleRows, ValuesOfRows, column_of, compare_means, looks_undersampled
+from baselcli.specs import unused_option
 from baselcli.tables import Chunk, Needs, Table, months_of
 
 DEFAULT_WINDOW_MONTHS = 12
@@ -96,13 +99,18 @@ class PdCalibrator(Calibrator):
                 f"The model was fitted with --weight {fit_options.get('weight')}, which has undone the undersampling "
                 "already. --non-default-share would do it twice: leave it out."
             )
-        if rows.sample.outcome is None:
-            return rows
         notices = self.table.runtime.notices
+        if rows.sample.outcome is None:
+            if self.spec.mean_pd:
+                notices.add(unused_option("non_default_share", "on the PDs with --mean-pd and without --target"))
+            return rows
         if rows.sample.non_default_share == 1:
             level = compare_means(rows.with_outcomes(), _shifted_pds(math.log(non_default_share)), is_pd=True)
             if not level.n or not looks_undersampled(level, non_default_share):
-                text = f"By its default rate, {self.table.name} is not undersampled, so its rows count as they are."
+                text = (
+                    f"By its default rate, {self.table.name} is not undersampled, so --non-default-share gives its "
+                    "rows no weights."
+                )
                 notices.note("not_undersampled", text)
                 return rows
         text = f"Each non-default of {self.table.name} counts {1 / non_default_share:g} times."
@@ -148,10 +156,22 @@ class PdCalibrator(Calibrator):
             floor=earlier.floor if self.spec.pd_floor is None else self.spec.pd_floor,
         )
         final_pds = partial(_calibrated_pds, calibration)
-        graded = grade_sample(self.model, self.table, self.rows, final_pds, calibration.floor, self.spec)
+        # A Pluto-Tasche PD is an upper confidence bound already, so part C would count the estimation error twice.
+        part_c = (margin.c or 0.0) if margin else self._earlier_part_c()
+        graded = grade_sample(
+            self.model,
+            self.table,
+            self.rows,
+            final_pds,
+            self.spec,
+            floor=calibration.floor,
+            low_default_margin=max(calibration.margin - part_c, 0),
+        )
         mean_final = mean_of(self.rows, final_pds)
-        warnings = self._short_history_warnings()
-        warnings += _grade_shortfall_warnings(graded, mean_final) if graded else self._pd_of_one_warnings(calibration)
+        notices = self._short_history_warnings() + self._unused_grade_options(graded)
+        notices += self._low_default_margin_notices(margin, part_c) if graded else []
+        notices += _grade_shortfall_warnings(graded, mean_final) if graded else []
+        notices += self._capped_margin_warnings(calibration, graded)
         return CalibrateResult(
             model=self.model.changed(calibration=calibration, master_scale=graded.master_scale if graded else None),
             n=self.rows.table.count(),
@@ -166,8 +186,14 @@ class PdCalibrator(Calibrator):
             grades=graded.grades if graded else None,
             years=self._default_rate_by_year(graded),
             cohorts=self.cohorts.cohort_rates() if self.cohorts else None,
-            notices=tuple(warnings),
+            notices=tuple(notices),
         )
+
+    def outcome_use(self, result: CalibrateResult) -> OutcomeUse:
+        spec = self.spec
+        if spec.moc_confidence or result.grades:
+            return "errors"
+        return "means" if spec.long_run or spec.non_default_share else "none"
 
     def _default_rate_by_year(self, graded: GradedSample | None) -> list[YearDefaultRate] | None:
         if graded and graded.cohorts:
@@ -183,17 +209,55 @@ class PdCalibrator(Calibrator):
         text = f"The cohorts cover {years:.2g} years. A long-run rate takes at least {MIN_YEARS}, both good and bad."
         return [warning("short_long_run_history", text)]
 
-    def _pd_of_one_warnings(self, calibration: Calibration) -> list[Notice]:
-        """Warn if the margin takes performing loans to a PD of 1."""
+    def _earlier_part_c(self) -> float:
+        """Return part C of the margin that the model already has, or 0 if it records none."""
+        for record in calibration_records(self.model):
+            if margin := (record.get("result") or {}).get("margin"):
+                return float(margin.get("c") or 0) if margin.get("total") == self.earlier_calibration.margin else 0.0
+        return 0.0
+
+    def _unused_grade_options(self, graded: GradedSample | None) -> list[Notice]:
+        """Name the options that shape built grades or Pluto-Tasche PDs, if there are none of those."""
+        reasons = {}
+        if not self.spec.grades:
+            reasons["min_grade_share"] = "without --grades"
+        if not graded:
+            reasons["confidence"] = reasons["rho"] = "without --grades or --master-scale"
+        elif all(grade.prudent_pd is None for grade in graded.grades):
+            reasons["confidence"] = reasons["rho"] = "without outcomes. Name them with --target"
+        return [unused_option(key, reason) for key, reason in reasons.items() if key in self.spec.model_fields_set]
+
+    def _low_default_margin_notices(self, margin: MarginOfConservatism | None, part_c: float) -> list[Notice]:
+        """Say if some of the margin does not reach the PDs that --low-default sets now, or set earlier."""
+        if self.spec.low_default is not None:
+            text = "A Pluto-Tasche PD covers the estimation error itself, so it gets only parts A and B of the margin."
+            return [note("low_default_without_part_c", text)] if part_c else []
+        has_new_scale = self.spec.grades or self.spec.master_scale is not None
+        if not margin or has_new_scale or not has_low_default_scale(self.model):
+            return []
+        text = (
+            "The grades keep the PDs that an earlier --low-default gave them, so the new margin does not change those. "
+            "Give --master-scale and --low-default again, together with the margin."
+        )
+        return [warning("margin_misses_low_default_grades", text)]
+
+    def _capped_margin_warnings(self, calibration: Calibration, graded: GradedSample | None) -> list[Notice]:
+        """Warn if the margin takes performing loans to the highest PD that it may give."""
         if not calibration.margin:
             return []
-        share = mean_of(self.rows, partial(_is_raised_to_one, calibration))
+        if graded:
+            capped_rows = sum(grade.n for grade in graded.grades if math.isclose(grade.pd, MAX_PD_WITH_MARGIN))
+            share = capped_rows / sum(grade.n for grade in graded.grades)
+        else:
+            share = mean_of(self.rows, partial(_is_margin_capped, calibration))
         if not share:
             return []
         text = (
-            f"The margin takes {share:.2%} of the rows to a PD of 1, which `capital` reads as a default. Add --grades."
+            f"The margin takes {share:.2%} of the rows to a PD of {MAX_PD_WITH_MARGIN:.1%}, where it stops because 1 "
+            "means default. Their risk weight is near 0, and nearly all their loss is expected loss. To avoid that, "
+            "pool them with better loans, by --grades or --master-scale."
         )
-        return [warning("margin_raises_pd_to_one", text)]
+        return [warning("margin_takes_pd_to_cap", text)]
 
 
 def _grade_shortfall_warnings(graded: GradedSample, mean_pd: float) -> list[Notice]:
@@ -201,8 +265,8 @@ def _grade_shortfall_warnings(graded: GradedSample, mean_pd: float) -> list[Noti
     if graded.mean_pd >= (1 - MAX_GRADE_SHORTFALL) * mean_pd:
         return []
     text = (
-        f"The grades carry a mean PD of {graded.mean_pd:.2%}, below the {mean_pd:.2%} of the scores, and "
-        "capital uses the grades'. Check the master scale."
+        f"The grades carry a mean PD of {graded.mean_pd:.2%}, below the {mean_pd:.2%} of the scores. So "
+        "`capital --pd grade_pd` and `stress loans` take their risk weights from too low a PD. Check the master scale."
     )
     return [warning("grade_pds_below_scores", text)]
 
@@ -225,6 +289,6 @@ def _shifted_pds(shift: float) -> ValuesOfRows:
     return partial(_calibrated_pds, Calibration.of(shift=shift))
 
 
-def _is_raised_to_one(calibration: Calibration, chunk: Chunk) -> Floats:
-    is_performing = column_of(chunk, UNCALIBRATED) < _MAX_LOG_ODDS
-    return (is_performing & (_calibrated_pds(calibration, chunk) >= 1)).astype(float)
+def _is_margin_capped(calibration: Calibration, chunk: Chunk) -> Floats:
+    pds = _shifted_pds(calibration.shift)(chunk)
+    return ((pds < 1) & (pds * (1 + calibration.margin) > MAX_PD_WITH_MARGIN)).astype(float)

@@ -1,8 +1,8 @@
 """A PD model's grades: their bounds, the PDs that they carry, and what the data says of each."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from baselcli.formulas.arrays import Integers
 from baselcli.formulas.estimation.binning import optimal_starts, prebin_starts, readable_edge
 from baselcli.formulas.numerics.tally import Tally
 from baselcli.formulas.pd_tests import concentration
-from baselcli.model import Grade, PdModel, band_edges, recorded_section
+from baselcli.model import Grade, PdModel, band_edges, calibration_records, recorded_section
 from baselcli.results import whole
 from baselcli.sample import ACTUAL, SampleRows, ValuesOfRows, column_of, compare_means_by, weights_of
 from baselcli.tables import Chunk, Table, open_beside
@@ -70,12 +70,31 @@ def _has_unedited_built_grades(model: PdModel) -> bool:
     return as_built == [(grade.below, grade.pd) for grade in model.master_scale or ()]
 
 
+def has_low_default_scale(model: PdModel) -> bool:
+    """Say whether --low-default was applied to the model's master scale, when that was given or later."""
+    for record in calibration_records(model):
+        options = record.get("spec") or {}
+        if "low_default" in options:
+            return True
+        if "master_scale" in options or "grades" in options:
+            return False
+    return False
+
+
 def grade_sample(
-    model: PdModel, table: Table, rows: SampleRows, pds: ValuesOfRows, floor: float, spec: CalibrateSpec
+    model: PdModel,
+    table: Table,
+    rows: SampleRows,
+    pds: ValuesOfRows,
+    spec: CalibrateSpec,
+    *,
+    floor: float,
+    low_default_margin: float,
 ) -> GradedSample | None:
     """Put the rows into grades by their PDs. Return None if the model has no grades and is to get none.
 
     A built grade's PD is the mean of its rows' PDs. A given grade keeps its own PD, but not below the floor.
+    `low_default_margin` is the margin of conservatism on a PD that --low-default sets.
     """
     given_scale = _given_scale(model, table, spec)
     if given_scale:
@@ -96,11 +115,16 @@ def grade_sample(
     grade_pds = np.maximum([grade.pd for grade in given_scale] if given_scale else total_pds / sizes, floor)
 
     outcomes = compare_means_by(rows.with_outcomes(), pds, grade_of, len(names), is_pd=True)
-    prudent_pds = pluto_tasche_pds(outcomes, spec.confidence, spec.rho)
+    # Only a table of rules can give a loan a PD of 1 on purpose.
+    is_performing = grade_pds < 1 if model.method == "rules" else np.ones(len(names), bool)
+    prudent_pds = pluto_tasche_pds(outcomes, is_performing, spec.confidence, spec.rho)
     if spec.low_default is not None:
-        defaults = np.array([outcome.total_observed for outcome in outcomes])
-        grade_pds, warnings = raise_low_default_grades(names, grade_pds, prudent_pds, defaults, spec.low_default)
-        table.runtime.notices.extend(warnings)
+        grade_pds, notices = raise_low_default_grades(
+            names, grade_pds, prudent_pds, outcomes, max_defaults=spec.low_default, margin=low_default_margin
+        )
+        table.runtime.notices.extend(notices)
+    if in_default := list(compress(names, is_performing & (grade_pds >= 1))):
+        raise InputError(f"Grade {listed(in_default)} would carry a PD of 1, which means default. Use fewer grades.")
 
     cohorts = CohortCounts.of(rows, spec.frequency, grade_of, len(names)) if spec.long_run else None
     long_run_rates = cohorts.grade_rates() if cohorts else [None] * len(names)
@@ -115,12 +139,10 @@ def grade_sample(
             defaults=whole(outcome.total_observed) if outcome.n else None,
             default_rate=outcome.observed if outcome.n else None,
             long_run_rate=long_run_rates[place],
-            prudent_pd=float(prudent_pds[place]) if outcome.n else None,
+            prudent_pd=float(prudent_pds[place]) if outcome.n and is_performing[place] else None,
         )
         for place, outcome in enumerate(outcomes)
     ]
-    if model.method != "rules":
-        _refuse_default_grades(grades)
     return GradedSample(grades, cohorts)
 
 
@@ -129,11 +151,6 @@ def _given_scale(model: PdModel, table: Table, spec: CalibrateSpec) -> tuple[Gra
     if spec.master_scale is not None:
         return read_master_scale(open_beside(table, spec.master_scale), keep_default_grade=model.method == "rules")
     return None if spec.grades else model.master_scale
-
-
-def _refuse_default_grades(grades: Sequence[CalibratedGrade]) -> None:
-    if in_default := [grade.grade for grade in grades if grade.pd >= 1]:
-        raise InputError(f"Grade {listed(in_default)} would carry a PD of 1, which means default. Use fewer grades.")
 
 
 def _grade_of(pds: ValuesOfRows, edges: list[float], chunk: Chunk) -> Integers:
