@@ -1,6 +1,7 @@
 """Simulate a scored portfolio's loss distribution.
 
-Reads predicted_pd, predicted_lgd and ead. A seed gives the same result on any number of threads.
+Reads predicted_pd, predicted_lgd and ead, or the best estimates that `score` adds for a model with a margin of
+conservatism. A seed gives the same result on any number of threads.
 
 Example:
     baselcli simulate loss scored.csv --ead balance --rho 0.15 --by region --chart loss.png

@@ -51,7 +51,7 @@ class SimulateHistorySpec(Spec):
     @model_validator(mode="after")
     def _realistic_mortgages(self) -> Self:
         if self.realistic and self.product != "mortgages":
-            raise ValueError("--realistic writes mortgages; leave it out for cards")
+            raise ValueError("--realistic writes mortgages; leave it out with --product cards")
         return self
 
 

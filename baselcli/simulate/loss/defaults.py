@@ -79,8 +79,9 @@ class PooledLoans:
         order, first_loans, first_obligors = _sort_into_pools(loans)
         first_loan_of_pool = first_obligors if first_loans is None else first_loans[first_obligors]
         pd = loans.pd[order]
-        lgd = loans.lgd[order]
-        ead = loans.ead[order]
+        # A random LGD lies within 0 to 1. So an LGD above 1 becomes a total loss of a larger exposure, and is fixed.
+        lgd = np.minimum(loans.lgd[order], 1)
+        ead = loans.ead[order] * np.maximum(loans.lgd[order], 1)
         rho = loans.rho[order]
 
         pd_quantile = special.ndtri(pd) if model.df is None else special.stdtrit(model.df, pd)

@@ -6,9 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from baselcli.errors import InputError
+from baselcli.book import BORROWER_ID, DEFAULT_FLAG, DRAWN, LIMIT, UNDRAWN, Concept, check_book, warn_of_unused_columns
+from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import correlation_fault, square_root
+from baselcli.sample import DefaultFlag
+from baselcli.simulate.loss.estimates import DEFAULT_COLUMNS, find_estimates
 from baselcli.simulate.loss.factor_model import FactorModel, LgdMode
 from baselcli.simulate.loss.obligors import ObligorSummary
 from baselcli.simulate.loss.portfolio import MAX_RHO, PooledPortfolio, SimulatedLossColumns
@@ -41,17 +44,32 @@ class SimulateLossSpec(Spec):
     confidence: Probability = option(0.999, "Confidence of VaR and expected shortfall.", "P")
     by: Text | None = option(None, "Column of the segment, for contributions.", "COL")
     obligor: Text | None = DEPENDENCE.option(None, "Column of the borrower, whose facilities default together.", "COL")
-    largest: int = option(10, "With --obligor: how many of the largest borrowers to show.", "N", ge=1, le=1000)
+    largest: int = option(
+        10, "With --obligor: how many of the largest borrowers to show.", "N", ge=1, le=1000, needs="obligor"
+    )
     factor: Text | None = DEPENDENCE.option(None, "Give each category of this column a factor of its own.", "COL")
-    factor_correlation: Rate = DEPENDENCE.option(0.5, "Correlation between any two factors.", "R", ge=-1, le=1)
+    factor_correlation: Rate = DEPENDENCE.option(
+        0.5, "Correlation between any two factors.", "R", ge=-1, le=1, needs="factor", not_with="factor_correlations"
+    )
     factor_correlations: Matrix | None = option(None, "Their matrix, in the categories' natural order.", flag=False)
     copula: Literal["gaussian", "t"] = DEPENDENCE.option("gaussian", "How defaults depend on each other.")
-    df: float = DEPENDENCE.option(8.0, "Degrees of freedom of the t copula.", "N", ge=2)
+    df: float = DEPENDENCE.option(8.0, "Degrees of freedom of the t copula.", "N", ge=2, needs="copula=t")
     lgd_mode: LgdMode = option("fixed", "The LGD itself, a Beta around it, or tied to the default rate.")
-    lgd_precision: float = option(3.0, "The Beta's α + β; its variance is m(1 - m)/(precision + 1).", "X", gt=0)
-    pd: Text = COLUMNS.option("predicted_pd", "Column of the PD.", "COL")
-    lgd: Text = COLUMNS.option("predicted_lgd", "Column of the LGD.", "COL")
-    ead: Text = COLUMNS.option("ead", "Column of the exposure at default.", "COL")
+    lgd_precision: float = option(
+        3.0, "The Beta's α + β; its variance is m(1 - m)/(precision + 1).", "X", gt=0, needs="lgd_mode=beta"
+    )
+    pd: Text = COLUMNS.option(
+        DEFAULT_COLUMNS.pd, "Column of the PD. Unless named: best_estimate_pd, if there is one.", "COL"
+    )
+    lgd: Text = COLUMNS.option(
+        DEFAULT_COLUMNS.lgd, "Column of the LGD. Unless named: best_estimate_lgd, if there is one.", "COL"
+    )
+    ead: Text = COLUMNS.option(
+        DEFAULT_COLUMNS.ead,
+        "Column of the exposure at default. Unless named: best_estimate_ead, if there is one.",
+        "COL",
+    )
+    defaulted: Text | None = COLUMNS.option(None, "Column that flags loans in default, whose PD is then 1.", "COL")
     seed: Seed = option(DEFAULT_SEED, "Seed of the draws.", "N")
 
 
@@ -59,6 +77,7 @@ def simulate_loss(table: Table, spec: SimulateLossSpec) -> SimulateLossResult:
     """Simulate the portfolio's losses, and return their VaR and expected shortfall with the contributions to it."""
     _check_options(spec)
     columns = _find_columns(table, spec)
+    _check_loans(table, columns)
     model = _factor_model(spec, factor_count=len(columns.factors.names))
     portfolio = PooledPortfolio.read(table, columns, model, largest_count=spec.largest, confidence=spec.confidence)
 
@@ -77,6 +96,9 @@ def simulate_loss(table: Table, spec: SimulateLossSpec) -> SimulateLossResult:
     shortfall = float(by_segment.sum())
     totals = portfolio.totals.overall
     obligors = portfolio.obligors
+    if totals.lgd_above_one and spec.lgd_mode != "fixed":
+        text = f"The LGD does not vary for {counted(int(totals.lgd_above_one), 'loan')} in which it is above 1."
+        table.runtime.notices.note("lgd_above_one_held", text)
     return SimulateLossResult(
         n=int(totals.n),
         ead=totals.ead,
@@ -109,22 +131,39 @@ def _check_options(spec: SimulateLossSpec) -> None:
 
 
 def _find_columns(table: Table, spec: SimulateLossSpec) -> SimulatedLossColumns:
-    """Find the columns that the options name, and warn of a column of obligors that they leave out."""
-    columns = SimulatedLossColumns(
+    named = spec.model_fields_set
+    estimates = find_estimates(
+        table,
+        pd=spec.pd if "pd" in named else None,
+        lgd=spec.lgd if "lgd" in named else None,
+        ead=spec.ead if "ead" in named else None,
+    )
+    return SimulatedLossColumns(
         segments=Segments.of(table, spec.by),
         factors=Segments.of(table, spec.factor, "--factor"),
         obligor=table.optional_column(spec.obligor, "--obligor"),
-        pd=table.column(spec.pd, "--pd"),
-        lgd=table.column(spec.lgd, "--lgd"),
-        ead=table.column(spec.ead, "--ead"),
+        default_flag=DefaultFlag.of(table, spec.defaulted, None, "--defaulted") if spec.defaulted else None,
+        pd=estimates.pd,
+        lgd=estimates.lgd,
+        ead=estimates.ead,
         rho=table.column(spec.rho, "--rho") if isinstance(spec.rho, str) else spec.rho,
     )
-    unused = None if columns.obligor else table.find("obligor")
-    if unused:
-        table.runtime.notices.warn(
-            "unused_column", f"The column {unused} is not used, so each row defaults alone. Pass --obligor {unused}."
+
+
+def _check_loans(table: Table, columns: SimulatedLossColumns) -> None:
+    """Check the book, and warn of columns that would change the losses but are not used."""
+    check_book(table)
+    remedies: dict[Concept, str] = {}
+    if not columns.obligor:
+        remedies[BORROWER_ID] = "Each row defaults alone. Pass --obligor {column}."
+    if not columns.default_flag:
+        remedies[DEFAULT_FLAG] = (
+            "Those loans are simulated as if they performed. Pass --defaulted {column} or, if it is an outcome that "
+            "came later, leave it out with `score --keep`."
         )
-    return columns
+    if DRAWN.is_name(columns.ead):
+        remedies |= dict.fromkeys((LIMIT, UNDRAWN), "Undrawn amounts lose nothing. Give --ead a column that has them.")
+    warn_of_unused_columns(table, remedies, used=[*columns.needs.numbers, *columns.needs.text])
 
 
 def _factor_model(spec: SimulateLossSpec, factor_count: int) -> FactorModel:

@@ -17,8 +17,10 @@ import pyarrow as pa
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Integers
+from baselcli.formulas.irb_parameters import MAX_LGD
 from baselcli.formulas.numerics.hashing import hash_floats, mix
 from baselcli.formulas.one_factor import default_rate_quantile
+from baselcli.sample import DefaultFlag
 from baselcli.simulate.loss.defaults import PooledLoans
 from baselcli.simulate.loss.factor_model import FactorModel, FactorModelLoans
 from baselcli.simulate.loss.obligors import ObligorSummary, number_obligors
@@ -54,12 +56,14 @@ class SimulatedLossColumns:
     segments: Segments
     factors: Segments
     obligor: str | None
+    default_flag: DefaultFlag | None
 
     @property
     def needs(self) -> Needs:
         rho_column = self.rho if isinstance(self.rho, str) else None
         numbers = [self.pd, self.lgd, self.ead, rho_column]
-        return Needs(numbers, [self.obligor]) + self.segments.needs + self.factors.needs
+        flag_column = self.default_flag.column if self.default_flag else None
+        return Needs(numbers, [self.obligor, flag_column]) + self.segments.needs + self.factors.needs
 
     def route_to_buckets(self, bucket_count: int, chunk: Chunk) -> tuple[pa.RecordBatch, Integers]:
         """Return a chunk's loans, and the bucket of each. All the loans of an obligor go to one bucket.
@@ -84,12 +88,21 @@ class SimulatedLossColumns:
             rho = np.full(len(chunk), self.rho)
         return {
             "rho": rho,
-            "pd": chunk.required(self.pd, low=0, high=1),
-            "lgd": chunk.required(self.lgd, low=0, high=1),
+            "pd": self._pds(chunk),
+            "lgd": chunk.required(self.lgd, low=0, high=MAX_LGD),
             "ead": chunk.required(self.ead, low=0),
             "segment": self.segments.codes(chunk),
             "factor": self.factors.codes(chunk),
         }
+
+    def _pds(self, chunk: Chunk) -> Floats:
+        """Read the PDs. A loan that is flagged as in default has a PD of 1, so its cell may be blank."""
+        if self.default_flag is None:
+            return chunk.required(self.pd, low=0, high=1)
+        is_performing = self.default_flag.values(chunk) != 1
+        pds = np.ones(len(chunk))
+        pds[is_performing] = chunk.filter(is_performing).required(self.pd, low=0, high=1)
+        return pds
 
 
 @dataclass(frozen=True)
@@ -109,7 +122,7 @@ class PooledPortfolio:
     """Each file holds one part, as PooledLoans."""
     segment_count: int
     totals: GroupTotals
-    """These are the sums of `ead` and `expected_loss` by segment."""
+    """These are the sums of `ead` and `expected_loss`, and the count `lgd_above_one`, by segment."""
     vasicek_var: float
     obligors: ObligorSummary | None
     model: FactorModel
@@ -203,7 +216,9 @@ def _store_parts(
     for loans in _parts_of_bucket(bucket.read(), largest_names):
         path = folder / uuid.uuid4().hex
         path.write_bytes(pickle.dumps(PooledLoans.of(loans, segment_count, len(largest_names), model)))
-        totals = sum_by(loans.segment, ead=loans.ead, expected_loss=loans.expected_loss)
+        totals = sum_by(
+            loans.segment, ead=loans.ead, expected_loss=loans.expected_loss, lgd_above_one=1.0 * (loans.lgd > 1)
+        )
         stressed_pd = default_rate_quantile(loans.pd, loans.rho, confidence)
         parts.append(_StoredPart(str(path), totals, vasicek_var=float((loans.ead * loans.lgd) @ stressed_pd)))
     return parts
