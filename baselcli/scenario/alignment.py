@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from baselcli.errors import counted, quoted
+from baselcli.errors import counted, listed, quoted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.tables import MONTHS_IN, Frequency, Table, level_key
 
@@ -63,12 +63,14 @@ class PeriodGrid:
                 grid += np.abs(from_middle) * np.nan_to_num(neighbours - grid)
 
         self._note_frequency(series, source)
-        for name, count in _count_partial_spans(series, keys, spans, months_in_span).items():
-            if count:
-                source.runtime.notices.note(
-                    "series_covers_part_of_period",
-                    f"{quoted(name)} averages only part of the {self.frequency} in {counted(count, 'cell')}.",
-                )
+        partial_spans = _count_partial_spans(series, keys, spans, months_in_span)
+        if cells := sum(partial_spans.values()):
+            names = [quoted(name) for name, count in partial_spans.items() if count]
+            source.runtime.notices.note(
+                "series_covers_part_of_period",
+                f"In {source.name}, only part of the {self.frequency} is averaged in {counted(cells, 'cell')} of "
+                f"{listed(names)}.",
+            )
         return grids
 
     def _note_frequency(self, series: MacroSeries, source: Table) -> None:

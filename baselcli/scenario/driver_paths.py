@@ -58,6 +58,13 @@ class DriverPaths:
         shocked = [timed.shock.column for shocks in self.shocks.values() for timed in shocks]
         return list(dict.fromkeys([*self.trends, *in_tables, *shocked]))
 
+    @property
+    def differs_by_section(self) -> bool:
+        """Whether some path or shock is not the same in all sections."""
+        grids = [path.values for paths in self.table_paths.values() for path in paths.values()]
+        grids += [timed.shares for shocks in self.shocks.values() for timed in shocks]
+        return any((grid != grid[0]).any() for grid in grids)
+
     def table_levels(self, driver: str) -> Floats | None:
         """Return the levels that a table gives a driver in the adverse scenario, as sections by periods.
 

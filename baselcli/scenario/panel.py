@@ -41,15 +41,28 @@ class Panel:
 
     @classmethod
     def read(
-        cls, table: Table, section: str | None, period: str, columns: Sequence[str], frequency: Frequency | None = None
+        cls,
+        table: Table,
+        section: str | None,
+        period: str,
+        columns: Sequence[str],
+        frequency: Frequency | None = None,
+        *,
+        frequency_flag: str | None = None,
     ) -> "Panel":
         """Read a table that has one row for each section and period. The columns keep the spelling given here.
 
         Without `frequency`, the table's periods decide it. One that is longer than the table's must not merge rows.
+        A `frequency` is a model's, as the period's column then is, unless it comes from a `frequency_flag`.
         """
-        period = table.column(period, "--period")
+        is_of_model = frequency is not None and frequency_flag is None
+        period = table.column(period, "" if is_of_model else "--period")
         sections = Segments.of(table, section, "--section", MAX_SECTIONS)
-        frequency = _panel_frequency(table, period, frequency)
+        in_table = table_frequency(table, period)
+        frequency = frequency or in_table
+        source = frequency_flag or "The model"
+        if MONTHS_IN[frequency] < MONTHS_IN[in_table]:
+            raise InputError(f"{table.name} has a row a {in_table}. {source} needs a row a {frequency}.")
         table_columns = [table.column(name) for name in columns]
         needs = sections.needs + Needs(table_columns, [period])
         codes, dates, positions, *values = table.gather(partial(dated_rows, sections, period, table_columns), needs)
@@ -65,6 +78,8 @@ class Panel:
         cells = codes * length + periods - first_period
         cell_name = partial(_cell_name, sections, first_period, length, frequency)
         remedy = "Keep one row a section and period." if section else "Keep one row a period, or give --section."
+        if frequency != in_table:
+            remedy = f"{source} needs a row a {frequency}, and rows are not merged. `prep panel --frequency` does that."
         refuse_repeated_cells(table, cells, positions, cell_name, remedy)
 
         def as_grid(column: Array) -> Floats:
@@ -117,13 +132,6 @@ def table_frequency(table: Table, period: str) -> Frequency:
 
 def _distinct_dates(column: str, chunk: Chunk) -> set[ParsedDate]:
     return set(chunk.parsed_dates(column)[1])
-
-
-def _panel_frequency(table: Table, period: str, wanted: Frequency | None) -> Frequency:
-    in_table = table_frequency(table, period)
-    if wanted and MONTHS_IN[wanted] < MONTHS_IN[in_table]:
-        raise InputError(f"{table.name} has a row a {in_table}, but a row a {wanted} is needed.")
-    return wanted or in_table
 
 
 def dated_rows(sections: Segments, period: str, columns: Sequence[str], chunk: Chunk) -> list[Array]:

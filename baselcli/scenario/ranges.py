@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.errors import listed
 from baselcli.formulas.arrays import Floats
 from baselcli.model import HazardModel, Model, StressModel
+from baselcli.notices import Notice, warning
 from baselcli.scenario.shocks import Shock
 
 MAX_SIZE_RATIO = 30
@@ -87,16 +89,43 @@ def path_misfit(driver: str, levels: Floats, fitted: FittedRange, is_shift: bool
     )
 
 
-def shock_misfit(shock: Shock, ranges: Mapping[str, FittedRange]) -> str | None:
-    """Describe a shock whose size seems to be in another unit than its driver. A relative shock has no unit."""
-    fitted = ranges.get(shock.column)
-    if fitted is None or shock.kind == "relative":
-        return None
+def shock_misfits(shocks: Iterable[Shock], ranges: Mapping[str, FittedRange]) -> dict[str, str]:
+    """Describe, by driver, the shocks whose size seems to be in another unit than their driver."""
+    return {
+        shock.column: f"The shock is {shock}, but the model was fitted on {ranges[shock.column]}."
+        for shock in shocks
+        if shock.column in ranges and _is_in_other_unit(shock, ranges[shock.column])
+    }
+
+
+def _is_in_other_unit(shock: Shock, fitted: FittedRange) -> bool:
     size = np.array([shock.size])
+    if shock.kind == "absolute":
+        # A small change is never strange, so only the upper limit matters.
+        return fitted.has_stray_value(np.abs(size) + max(fitted.low, 0))
     if shock.kind == "level":
-        is_misfit = fitted.has_stray_value(size) or (
-            fitted.differs_in_unit(size) and not fitted.low <= 0 <= fitted.high
-        )
-    else:
-        is_misfit = fitted.has_stray_value(np.abs(size) + max(fitted.low, 0))
-    return f"The shock is {shock}, but the model was fitted on {fitted}." if is_misfit else None
+        return fitted.has_stray_value(size) or (fitted.differs_in_unit(size) and not fitted.low <= 0 <= fitted.high)
+    return False
+
+
+def misfit_warnings(misfits: Mapping[str, str]) -> list[Notice]:
+    """Return the one warning for the paths and shocks that `path_misfit` and `shock_misfits` describe."""
+    if not misfits:
+        return []
+    advice = "Check that one is not a percentage and the other a fraction. The effect is an extrapolation."
+    return [warning("path_outside_fitted_range", " ".join([*misfits.values(), advice]))]
+
+
+def sign_change_warnings(shocks: Iterable[Shock], ranges: Mapping[str, FittedRange]) -> list[Notice]:
+    """Warn of relative shocks of below −100%, unless the driver is known to take both signs."""
+    signed = {driver for driver, fitted in ranges.items() if fitted.low < 0 < fitted.high}
+    impossible = [
+        shock for shock in shocks if shock.kind == "relative" and shock.size < -1 and shock.column not in signed
+    ]
+    if not impossible:
+        return []
+    text = (
+        f"A fall of more than 100% takes a positive value below 0: {listed(map(str, impossible))}. Write -50% to "
+        "halve a value, or -2 to take 2 from it."
+    )
+    return [warning("shock_changes_sign", text)]

@@ -12,12 +12,13 @@ from typing import NamedTuple
 from baselcli.errors import InputError, listed, quoted, suggestion
 from baselcli.scenario.alignment import PeriodGrid
 from baselcli.scenario.driver_paths import ADVERSE, BASELINE, MITIGATED, DriverPaths, TimedShock
-from baselcli.scenario.ranges import FittedRange, path_misfit, shock_misfit
+from baselcli.scenario.ranges import FittedRange, misfit_warnings, path_misfit, shock_misfits, sign_change_warnings
 from baselcli.scenario.reporting_date import BookDates, ReportingDate
 from baselcli.scenario.scenario_file import MAX_HORIZON, DriverChange, Scenario, driver_named
 from baselcli.scenario.scenario_table import ScenarioTable, ScenarioVariable, SectionLayout
-from baselcli.scenario.shocks import Shock, sign_change_warnings
+from baselcli.scenario.shocks import Shock
 from baselcli.scenario.table_paths import ACCUMULATED, ReadAs, TablePath, table_path
+from baselcli.specs import unused_option
 from baselcli.tables import MONTHS_IN, Frequency, Table, TableInput, period_label
 
 DEFAULT_HORIZON = 8
@@ -151,7 +152,8 @@ class ScenarioReader:
                 for driver, variable in variables.items()
             }
         all_shocks = [timed.shock for timed_shocks in shocks.values() for timed in timed_shocks]
-        self._check_signs(all_shocks)
+        self.beside.runtime.notices.extend(sign_change_warnings(all_shocks, self.ranges))
+        self._check_table_options(variables_by_case, read_as)
         return DriverPaths(
             name=_scenario_title(scenario, variables_by_case.get(ADVERSE, {})),
             descriptions=scenario.descriptions(),
@@ -280,15 +282,35 @@ class ScenarioReader:
             )
         return range(start, start + min(max(1, end - start), MAX_HORIZON))
 
-    def _check_signs(self, shocks: Sequence[Shock]) -> None:
-        signed = [driver for driver, fitted in self.ranges.items() if fitted.low < 0 < fitted.high]
-        self.beside.runtime.notices.extend(
-            sign_change_warnings(shock for shock in shocks if shock.column not in signed)
+    def _check_table_options(self, variables_by_case: Mapping[str, Variables], read_as: Mapping[str, ReadAs]) -> None:
+        """Warn of --read-as and --interpolate where they find no path to apply to, and note paths that may need one."""
+        notices = self.beside.runtime.notices
+        variables = [
+            (driver, variable) for by_driver in variables_by_case.values() for driver, variable in by_driver.items()
+        ]
+        with_path = {driver for driver, _ in variables}
+        if lacking := [driver for driver in read_as if driver not in with_path]:
+            text = f"--read-as names {listed(lacking)}, for which the tables have no path. Name it with --variable."
+            notices.warn("read_as_without_path", text)
+        has_longer_periods = any(
+            MONTHS_IN[variable.series.frequency] > MONTHS_IN[self.frequency] and read_as.get(driver) not in ACCUMULATED
+            for driver, variable in variables
         )
+        if self.tables.interpolate and not has_longer_periods:
+            notices.add(
+                unused_option("interpolate", f"as no path has levels for periods longer than a {self.frequency}")
+            )
+        national = [driver for driver, variable in variables if variable.series.is_national and driver not in read_as]
+        if national and len(self.sections) > 1:
+            notices.note(
+                "national_path_for_all_sections",
+                f"One path puts every section at the same level of {listed(dict.fromkeys(national))}. To move each "
+                f"from its own, pass --read-as {national[0]}=shift.",
+            )
 
     def _check_ranges(self, table_paths: Mapping[str, Mapping[str, TablePath]], shocks: list[Shock]) -> frozenset[str]:
         """Warn once of the paths and shocks that do not suit the models' ranges, and return their drivers."""
-        misfits = {shock.column: text for shock in shocks if (text := shock_misfit(shock, self.ranges))}
+        misfits = shock_misfits(shocks, self.ranges)
         for paths in table_paths.values():
             for driver, path in paths.items():
                 fitted = self.ranges.get(driver)
@@ -300,9 +322,7 @@ class ScenarioReader:
                     if self.refuses_other_unit and is_level and is_in_other_unit:
                         raise InputError(f"{text} One seems to be a percentage and the other a fraction. Use one unit.")
                     misfits[driver] = text
-        if misfits:
-            advice = "Check that one is not a percentage and the other a fraction. The effect is an extrapolation."
-            self.beside.runtime.notices.warn("path_outside_fitted_range", " ".join([*misfits.values(), advice]))
+        self.beside.runtime.notices.extend(misfit_warnings(misfits))
         return frozenset(misfits)
 
     def _timed_shocks(

@@ -12,7 +12,7 @@ from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.scenario.shocks import Shock
 from baselcli.specs import Names, Spec, Text
-from baselcli.tables import MONTHS_IN, Frequency, Runtime, level_key, month_of, parse_date_option
+from baselcli.tables import ALL_ROWS_SEGMENT, MONTHS_IN, Frequency, Runtime, level_key, month_of, parse_date_option
 
 MAX_HORIZON = 600
 
@@ -41,10 +41,9 @@ class DriverChange(Spec):
         """Return the share of the shock that applies, as sections by periods."""
         keys = [level_key(name) for name in sections]
         if unknown := [name for name in self.sections if level_key(name) not in keys]:
-            raise InputError(
-                f"The scenario names the section {quoted(unknown[0])}, which is not forecast. "
-                f"{suggestion(unknown[0], sections)}"
-            )
+            has_sections = list(sections) != [ALL_ROWS_SEGMENT]
+            remedy = suggestion(unknown[0], sections) if has_sections else "Name the column of sections with --section."
+            raise InputError(f"--scenario names the section {quoted(unknown[0])}, which is not forecast. {remedy}")
         hit_keys = set(map(level_key, self.sections)) if self.sections else set(keys)
         is_hit = [key in hit_keys for key in keys]
         return np.outer(is_hit, self._shares_by_period(periods, frequency))

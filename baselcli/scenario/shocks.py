@@ -68,18 +68,6 @@ class Shock:
         return f"{self.column} {self.size:+g} (absolute)"
 
 
-def sign_change_warnings(shocks: Iterable[Shock]) -> list[Notice]:
-    """Warn of relative shocks of below −100%. Pass those to drivers that are not known to take both signs."""
-    impossible = [str(shock) for shock in shocks if shock.kind == "relative" and shock.size < -1]
-    if not impossible:
-        return []
-    text = (
-        f"A fall of more than 100% takes a positive value below 0: {listed(impossible)}. Write -50% to halve a value, "
-        "or -2 to take 2 from it."
-    )
-    return [warning("shock_changes_sign", text)]
-
-
 def reversed_shock_warnings(shocks: Iterable[str]) -> list[Notice]:
     """Warn of relative shocks that met a negative value. For example, −50% raises a growth rate of −2 to −1."""
     if not (reversed_shocks := sorted(shocks)):

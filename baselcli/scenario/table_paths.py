@@ -46,12 +46,6 @@ class TablePath:
 
 def table_path(driver: str, variable: ScenarioVariable, read_as: ReadAs | None, grid: PeriodGrid) -> TablePath:
     """Return a driver's path over the sections and periods of `grid`. Without `read_as`, the variable is its level."""
-    if read_as is None and variable.series.is_national and len(grid.sections) > 1:
-        variable.table.runtime.notices.note(
-            "national_path_for_all_sections",
-            f"The one path of {driver} puts every section at the same level. To move each from its own, pass "
-            f"--read-as {driver}=shift.",
-        )
     if read_as is None or read_as == "level":
         levels = _future_values(driver, variable, grid)
         return TablePath("level", levels, levels)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from baselcli.book import CURRENCY, check_one_currency
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Array, Floats
 from baselcli.specs import Spec, Text, Topic
@@ -51,6 +52,7 @@ def read_portfolio(
 
     names, *values = table.gather(partial(_read_rows, section, bounds), Needs(list(bounds), [section]))
     _check_one_row_a_section(table, names)
+    check_currency(table)
     columns = dict(zip(bounds, values, strict=True))
     return SectionPortfolio(
         sections=names.tolist(),
@@ -58,6 +60,12 @@ def read_portfolio(
         balances=columns[balance],
         other_columns={column: columns[column] for column in other_columns},
     )
+
+
+def check_currency(table: Table) -> None:
+    """Warn if the sections' balances are in several currencies."""
+    if column := CURRENCY.find(table):
+        check_one_currency(table, column)
 
 
 def _read_rows(section: str | None, bounds: Mapping[str, Bounds], chunk: Chunk) -> list[Array]:

@@ -59,6 +59,6 @@ def mean_bias_warnings(model: StressModel, ratio: float | None) -> list[Notice]:
     better_link = "fractional" if model.target_mean < model.whole else "identity"
     text = (
         f"The {model.link} link does not reproduce the mean of {model.target}: its fitted values average {ratio:.0%} "
-        f"of the actual ones, and forecasts will be as far off. Fit with --link {better_link}."
+        f"of the actual ones, and forecasts will be as far off. Fit it with `stress fit --link {better_link}`."
     )
     return [warning("link_misses_mean", text)]

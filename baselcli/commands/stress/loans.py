@@ -2,6 +2,7 @@
 
 Scores each loan again, once for --shock and in each period for --scenario or --paths. Gives expected loss and grade
 migration; with --asset-class, RWA; and with --capital, the capital ratio. -o writes each loan's figures.
+Losses use the models' best estimates, and RWA their margins and downturn. Here stressed_loss is a credit loss.
 
 Example:
     baselcli stress loans book.csv --model pd.yaml --model lgd.yaml --ead balance --shock ltv=+20% --by region

@@ -1,7 +1,8 @@
 """Apply one shock through elasticities.
 
 An elasticity is the relative change in the default rate, or in the balance, for a relative change in a driver. Reads
-the columns section, accounts, default_rate and average_balance.
+the columns section, accounts, default_rate and average_balance. Here stressed_loss is the defaulted balance, before
+any recovery.
 
 Example:
     baselcli stress shock portfolio.csv --shock unemployment=+25% --rate-elasticity 0.42 --balance-elasticity 0.22

@@ -89,7 +89,9 @@ def _read_panel(table: Table, spec: StressFitSpec, drivers: list[StressDriver]) 
     columns = [spec.target, *(driver.column for driver in drivers)]
     if spec.weight:
         columns.append(spec.weight)
-    panel = Panel.read(table, spec.section, spec.period, list(dict.fromkeys(columns)), spec.frequency)
+    panel = Panel.read(
+        table, spec.section, spec.period, list(dict.fromkeys(columns)), spec.frequency, frequency_flag="--frequency"
+    )
     if spec.weight and (panel.columns[spec.weight] < 0).any():
         raise InputError(f"--weight: {quoted(spec.weight)} is negative in some row of {table.name}. Fix the cell.")
     return panel

@@ -1,14 +1,17 @@
 """Warnings about a forecast: about its inputs, and about paths that leave the range of the data."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from baselcli.errors import counted
+from baselcli.errors import counted, listed
 from baselcli.formulas.arrays import Floats
-from baselcli.model import StressDriver
+from baselcli.model import StressDriver, audit_notices
 from baselcli.notices import Notice, warning
 from baselcli.results import formatted
-from baselcli.scenario import BASELINE, reversed_shock_warnings
+from baselcli.scenario import ADVERSE, BASELINE, reversed_shock_warnings
 from baselcli.stress.forecast.forecaster import Forecaster, Paths
+from baselcli.stress.forecast.lgd import audit_at_averages
 from baselcli.stress.projection import driver_values
 from baselcli.stress.rate_checks import mean_bias_warnings, mean_ratio, unit_warnings
 
@@ -32,7 +35,20 @@ def input_warnings(forecaster: Forecaster) -> list[Notice]:
         warnings += mean_bias_warnings(model, mean_ratio(forecaster.past_rates, fitted, weights))
     if forecaster.spec.unit is None and model.unit == "fraction":
         warnings += unit_warnings(model.target, forecaster.past_rates, model.frequency, forecaster.basis)
-    return warnings + reversed_shock_warnings(forecaster.reversed_shocks)
+    return warnings + reversed_shock_warnings(forecaster.reversed_shocks) + _lgd_input_notices(forecaster)
+
+
+def _lgd_input_notices(forecaster: Forecaster) -> list[Notice]:
+    """Return what a model of loans says of the averages that it is given in the adverse scenario."""
+    lgd = forecaster.models.loan_lgd
+    if lgd is None:
+        return []
+    paths = forecaster.paths[ADVERSE]
+    audit = audit_at_averages(lgd, forecaster.start.sections, paths, forecaster.horizon, forecaster.table.runtime)
+    unreported = {
+        (column, what): rows for (column, what), rows in audit.items() if column not in forecaster.scenario.misfits
+    }
+    return [notice.about("The LGD model, on each section and period") for notice in audit_notices(unreported)]
 
 
 def _jump_warnings(forecaster: Forecaster, fitted: Floats) -> list[Notice]:
@@ -68,28 +84,43 @@ def _last_miss_exceeds_noise(actual: Floats, fitted: Floats) -> bool:
     return bool(abs(misses[-1]) > MAX_MISS * noise)
 
 
-def range_warnings(forecaster: Forecaster, case: str, paths: Paths, checked_paths: Paths | None) -> list[Notice]:
-    """Warn where a case leaves the range of the data, or gives an impossible rate or balance.
+def range_warnings(
+    forecaster: Forecaster, cases: Mapping[str, Paths], checked_paths: Paths | None = None
+) -> list[Notice]:
+    """Warn where the cases leave the range of the data, or give an impossible rate or balance.
 
-    `checked_paths` are those of the case that it builds on. A path that is the same there is not warned of again.
+    Each case builds on the one before it, and the first on `checked_paths`. A path that is the same there is not
+    warned of again.
     """
-    warnings = _extrapolation_warnings(forecaster, case, paths, checked_paths)
-    forecast = forecaster.run(paths)
-    if outside := int(((forecast.rate < 0) | (forecast.rate > 1)).sum()):
+    extrapolations = []
+    impossible_rates = []
+    negative_balances = []
+    for case, paths in cases.items():
+        extrapolations += _extrapolations(forecaster, case, paths, checked_paths)
+        checked_paths = paths
+        forecast = forecaster.run(paths)
+        if outside := int(((forecast.rate < 0) | (forecast.rate > 1)).sum()):
+            impossible_rates.append(f"{counted(outside, 'section-period')} of the {case} case")
+        if (forecast.balance < 0).any():
+            negative_balances.append(f"the {case} case")
+
+    warnings = []
+    if extrapolations:
+        warnings.append(warning("path_outside_fitted_range", " ".join(extrapolations)))
+    if impossible_rates:
         text = (
-            f"In the {case} case the rate leaves 0..1 in {counted(outside, 'section-period')}, and is left "
-            "so. `stress fit --link fractional` would keep it in range."
+            f"The rate leaves 0..1, and is left so, in {listed(impossible_rates)}. "
+            "`stress fit --link fractional` would keep it in range."
         )
         warnings.append(warning("forecast_rate_out_of_range", text))
-    if (forecast.balance < 0).any():
-        warnings.append(warning("forecast_balance_negative", f"In the {case} case a balance falls below 0."))
+    if negative_balances:
+        text = f"A balance falls below 0 in {listed(negative_balances)}. `stress fit --link log` would keep it above."
+        warnings.append(warning("forecast_balance_negative", text))
     return warnings
 
 
-def _extrapolation_warnings(
-    forecaster: Forecaster, case: str, paths: Paths, checked_paths: Paths | None
-) -> list[Notice]:
-    """Warn of each series whose path leaves the range that the models were fitted on, at any of its lags."""
+def _extrapolations(forecaster: Forecaster, case: str, paths: Paths, checked_paths: Paths | None) -> list[str]:
+    """Describe each series whose path leaves the range that the models were fitted on, at any of its lags."""
     lags_of_series: dict[str, list[StressDriver]] = {}
     for model in forecaster.models.stress_models:
         for driver in model.drivers:
@@ -97,7 +128,7 @@ def _extrapolation_warnings(
                 lags_of_series.setdefault(driver.series, []).append(driver)
 
     grids = forecaster.history_then_paths(paths)
-    warnings = []
+    sentences = []
     for series, lags in lags_of_series.items():
         unlagged = lags[0].model_copy(update={"lag": 0})
         column = unlagged.column
@@ -111,5 +142,5 @@ def _extrapolation_warnings(
                 f"In the {case} case {series} reaches {extreme:.4g}, outside the range of the data "
                 f"({low:.4g} to {high:.4g})."
             )
-            warnings.append(warning("path_outside_fitted_range", text))
-    return warnings
+            sentences.append(text)
+    return sentences

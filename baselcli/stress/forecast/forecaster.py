@@ -7,7 +7,7 @@ import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
-from baselcli.model import LgdModel, StressModel
+from baselcli.model import BestEstimate, StressModel
 from baselcli.scenario import DriverPaths, FittedRange, ScenarioReader, fitted_ranges, nan_mean, open_scenario
 from baselcli.stress.forecast.anchor import anchor_shift, faded_shift
 from baselcli.stress.forecast.lgd import lgd_at_averages, lgd_with_default_rate
@@ -99,7 +99,7 @@ class Forecaster:
     def lgd(self, paths: Paths, rate: Floats) -> Floats | None:
         """Return the LGD as sections by forecast periods, for these paths and default rates. It needs `--lgd`."""
         model = self.models.lgd
-        if isinstance(model, LgdModel):
+        if isinstance(model, BestEstimate):
             return lgd_at_averages(model, self.start.sections, paths, self.horizon, self.table.runtime)
         if isinstance(model, StressModel):
             return self._lgd_of_stress_model(model, paths)
@@ -164,7 +164,7 @@ class Forecaster:
     def _known_ranges(self) -> dict[str, FittedRange]:
         """Return the models' range of each driver. The panel gives that of one which enters as a change or growth."""
         models = self.models
-        recorded = fitted_ranges(model for model in (models.rate, models.balance, models.lgd) if model)
+        recorded = fitted_ranges([*models.stress_models, *([models.loan_lgd.model] if models.loan_lgd else [])])
         # An index, such as one of prices, may rightly lie above all its past values, so only its unit is checked.
         means = {driver: float(np.nanmean(np.abs(self.start.history[driver]))) for driver in models.drivers}
         return {driver: FittedRange(mean, mean, is_only_mean=True) for driver, mean in means.items()} | recorded

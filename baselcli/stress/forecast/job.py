@@ -51,6 +51,9 @@ def stress_forecast(table: Table, spec: ForecastSpec, sink: Sink | None = None) 
         stressed_loss=totals["stressed_loss"],
         increase=_increase(totals["base_loss"], totals["stressed_loss"]),
         mitigated_loss=totals.get("mitigated_loss"),
+        base_defaulted_balance=totals["base_loss"],
+        stressed_defaulted_balance=totals["stressed_loss"],
+        mitigated_defaulted_balance=totals.get("mitigated_loss"),
         base_credit_loss=totals.get("base_credit_loss"),
         stressed_credit_loss=totals.get("stressed_credit_loss"),
         mitigated_credit_loss=totals.get("mitigated_credit_loss"),
@@ -92,6 +95,8 @@ def _detail(forecaster: Forecaster, forecasts: Mapping[str, SectionForecast], lg
     for case, lgd in lgds.items():
         columns[f"{case}_lgd"] = lgd.ravel()
         columns[f"{case}_credit_loss"] = (lgd * forecasts[case].defaulted_balance).ravel()
+    for case in forecasts:
+        columns[f"{case}_defaulted_balance"] = columns[f"{case}_loss"]
     return pa.table(columns)
 
 
@@ -108,11 +113,6 @@ def _increase(base: float, stressed: float) -> float | None:
 
 
 def _warnings(forecaster: Forecaster, totals: Mapping[str, float]) -> list[Notice]:
-    warnings = []
-    checked_paths = None
-    for case, paths in forecaster.paths.items():
-        warnings += range_warnings(forecaster, case, paths, checked_paths)
-        checked_paths = paths
-    warnings += input_warnings(forecaster)
+    warnings = range_warnings(forecaster, forecaster.paths) + input_warnings(forecaster)
     measure = "credit_loss" if "base_credit_loss" in totals else "loss"
     return warnings + relief_warnings(totals[f"base_{measure}"], totals[f"stressed_{measure}"])

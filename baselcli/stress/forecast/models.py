@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from baselcli.errors import InputError, listed
-from baselcli.model import LgdModel, Model, StressModel, open_model, source_name
+from baselcli.model import BestEstimate, LgdModel, Model, StressModel, open_model, source_name
 from baselcli.stress.forecast.spec import ForecasterSpec
+from baselcli.stress.margins import margin_notes
 from baselcli.tables import Table
 
 
@@ -14,7 +15,7 @@ class ForecastModels:
 
     rate: StressModel
     balance: StressModel | None
-    lgd: StressModel | LgdModel | None
+    lgd: StressModel | BestEstimate[LgdModel] | None
 
     @property
     def stress_models(self) -> list[StressModel]:
@@ -22,11 +23,16 @@ class ForecastModels:
         return [model for model in (self.rate, self.balance, self.lgd) if isinstance(model, StressModel)]
 
     @property
+    def loan_lgd(self) -> BestEstimate[LgdModel] | None:
+        """The LGD model, if it is one of loans."""
+        return self.lgd if isinstance(self.lgd, BestEstimate) else None
+
+    @property
     def drivers(self) -> list[str]:
         """The columns that the models read, and that a scenario can move."""
         columns = [column for model in self.stress_models for column in model.driver_columns]
-        if isinstance(self.lgd, LgdModel):
-            columns += filter(None, self.lgd.needs.numbers)
+        if self.loan_lgd:
+            columns += filter(None, self.loan_lgd.model.needs.numbers)
         return list(dict.fromkeys(columns))
 
 
@@ -43,7 +49,9 @@ def open_forecast_models(panel: Table, spec: ForecasterSpec) -> ForecastModels:
     return models
 
 
-def _open_lgd_model(panel: Table, spec: ForecasterSpec, section: str | None) -> StressModel | LgdModel | None:
+def _open_lgd_model(
+    panel: Table, spec: ForecasterSpec, section: str | None
+) -> StressModel | BestEstimate[LgdModel] | None:
     """Open the model that `--lgd` names, if it is not a number."""
     if spec.lgd is None or isinstance(spec.lgd, float):
         return None
@@ -53,7 +61,9 @@ def _open_lgd_model(panel: Table, spec: ForecasterSpec, section: str | None) -> 
     if not isinstance(model, LgdModel):
         raise InputError(f"--lgd: {source_name(spec.lgd)} has `kind: {model.kind}`, but an LGD model is needed.")
     _check_panel_has_inputs(model, panel, section)
-    return model.renamed(panel.column)
+    best_estimate = BestEstimate.of(model.renamed(panel.column))
+    panel.runtime.notices.extend(margin_notes([best_estimate]))
+    return best_estimate
 
 
 def _check_panel_has_inputs(model: LgdModel, panel: Table, section: str | None) -> None:

@@ -121,6 +121,15 @@ class ForecastResult(Result):
         "The defaulted balance in the adverse scenario with mitigation.",
         optional=True,
     )
+    base_defaulted_balance: float = figure(
+        "Base defaulted balance", "money", "The same as base_loss, under an unambiguous name."
+    )
+    stressed_defaulted_balance: float = figure(
+        "Stressed defaulted balance", "money", "The same as stressed_loss, under an unambiguous name."
+    )
+    mitigated_defaulted_balance: float | None = figure(
+        "Mitigated defaulted balance", "money", "The same as mitigated_loss, under an unambiguous name.", optional=True
+    )
     base_credit_loss: float | None = figure(
         "Base credit loss", "money", "The defaulted balance times the LGD, in the baseline.", optional=True
     )

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from baselcli.errors import InputError
 from baselcli.results import formatted
-from baselcli.scenario import ADVERSE, BASELINE, relief_warnings
+from baselcli.scenario import ADVERSE, BASELINE, MITIGATED, relief_warnings
 from baselcli.stress.forecast.checks import input_warnings, range_warnings
 from baselcli.stress.forecast.forecaster import Forecaster, Paths
 from baselcli.stress.forecast.result import total_amount_name
@@ -51,9 +51,11 @@ def stress_reverse(table: Table, spec: ReverseSpec) -> ReverseResult:
     warnings = []
     if multiple:
         paths = scaled_paths(forecaster, multiple)
-        warnings += range_warnings(forecaster, "reverse", paths, forecaster.paths[BASELINE])
+        warnings += range_warnings(forecaster, {"reverse": paths}, forecaster.paths[BASELINE])
     stressed_loss = loss_at(1)
     warnings += input_warnings(forecaster) + relief_warnings(base_loss, stressed_loss)
+    if MITIGATED in forecaster.paths:
+        table.runtime.notices.note("mitigation_left_out", "The scenario's mitigation is left out of the search.")
     drawn = _drawn_points(crossing)
     return ReverseResult(
         as_of=forecaster.scenario.as_of,

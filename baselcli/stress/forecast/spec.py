@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from baselcli.formulas.irb_parameters import MAX_LGD
 from baselcli.model import ModelSource, RateBasis
 from baselcli.scenario import MAX_HORIZON
 from baselcli.specs import Rate, Spec, Text, Topic, option
@@ -27,11 +28,11 @@ class ForecastLgdSpec(Spec):
     lgd_mode: Literal["fixed", "frye-jacobs"] = LOSS.option(
         "fixed", "Under frye-jacobs the number is the long-run LGD, and the LGD rises with the default rate."
     )
-    rho: Rate = LOSS.option(0.15, "Asset correlation, for frye-jacobs.", "R", ge=0, lt=1)
+    rho: Rate = LOSS.option(0.15, "Asset correlation, for frye-jacobs.", "R", ge=0, lt=1, needs="lgd_mode=frye-jacobs")
 
     @model_validator(mode="after")
     def _lgd_is_usable(self) -> Self:
-        if isinstance(self.lgd, float) and not 0 <= self.lgd <= 1:
+        if isinstance(self.lgd, float) and not 0 <= self.lgd <= MAX_LGD:
             raise ValueError("--lgd is a fraction such as 0.45, or 45%")
         if self.lgd_mode == "frye-jacobs" and not isinstance(self.lgd, float):
             raise ValueError("--lgd-mode frye-jacobs needs the long-run LGD as a number, such as --lgd 45%")

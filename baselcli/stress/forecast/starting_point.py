@@ -1,5 +1,6 @@
 """Where a forecast starts: each section's history, and its accounts and average balance today."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from baselcli.formulas.arrays import Floats, Mask
 from baselcli.scenario import Panel, nan_mean
 from baselcli.stress.forecast.models import ForecastModels
 from baselcli.stress.forecast.spec import ForecasterSpec
-from baselcli.stress.portfolio import read_portfolio
+from baselcli.stress.portfolio import check_currency, read_portfolio
 from baselcli.tables import Table, level_key, open_beside
 
 
@@ -65,8 +66,7 @@ def read_starting_point(table: Table, spec: ForecasterSpec, models: ForecastMode
         history={name: pd.DataFrame(grid).ffill(axis="columns").to_numpy() for name, grid in actual.items()},
         look_back=max([1, *(driver.reach for driver in model_drivers)]),
     )
-    for column in dict.fromkeys([*(driver.column for driver in model_drivers), *models.drivers]):
-        _check_last_periods(table, start, column)
+    _check_last_periods(table, start, dict.fromkeys([*(driver.column for driver in model_drivers), *models.drivers]))
     return start
 
 
@@ -82,6 +82,7 @@ def _amount_columns(table: Table, spec: ForecasterSpec) -> list[str]:
 def _amounts_from_panel(table: Table, panel: Panel, columns: list[str]) -> tuple[Floats, Floats]:
     """Return each section's accounts and average balance in the last period. Without such columns, both are 1."""
     if columns:
+        check_currency(table)
         accounts, balances = (panel.columns[name][:, -1] for name in columns)
         return accounts, balances
     table.runtime.notices.warn(
@@ -128,16 +129,18 @@ def _sections_with_amounts(table: Table, panel: Panel, accounts: Floats, balance
     return has_amounts
 
 
-def _check_last_periods(table: Table, start: StartingPoint, column: str) -> None:
+def _check_last_periods(table: Table, start: StartingPoint, columns: Iterable[str]) -> None:
     """Refuse a column that lacks the periods that a forecast reads, and warn if some of them were filled in."""
     last_periods = slice(-start.look_back, None)
-    if start.look_back > start.panel.length or np.isnan(start.history[column][:, last_periods]).any():
-        raise InputError(
-            f"{table.name} lacks the last {counted(start.look_back, 'period')} of {column} for some section, so "
-            "no forecast can start."
-        )
-    if gaps := int(np.isnan(start.actual[column][:, last_periods]).sum()):
-        table.runtime.notices.warn(
-            "last_values_carried_forward",
-            f"{column}: {counted(gaps, 'missing value')} at the end of the history, filled with the last one known.",
-        )
+    filled = []
+    for column in columns:
+        if start.look_back > start.panel.length or np.isnan(start.history[column][:, last_periods]).any():
+            raise InputError(
+                f"{table.name} lacks the last {counted(start.look_back, 'period')} of {column} for some section, so "
+                "no forecast can start."
+            )
+        if gaps := int(np.isnan(start.actual[column][:, last_periods]).sum()):
+            filled.append(f"{column} {gaps:,}")
+    if filled:
+        text = f"Missing values at the end of the history were filled with the last one known: {listed(filled)}."
+        table.runtime.notices.warn("last_values_carried_forward", text)

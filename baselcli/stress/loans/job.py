@@ -15,12 +15,15 @@ from baselcli.scenario import (
     relief_warnings,
     reversed_shock_warnings,
 )
+from baselcli.specs import unused_option
+from baselcli.stress.loans.checks import certain_default_warnings, check_loans, idle_option_warnings
 from baselcli.stress.loans.projection import LoanProjection, StressedLoanSums
 from baselcli.stress.loans.result import StressLoansResult
 from baselcli.stress.loans.saturation import saturation_notices
 from baselcli.stress.loans.scoring import LoanScorer
 from baselcli.stress.loans.spec import StressLoansSpec, check_options
 from baselcli.stress.loans.summary import capital_figures, migration_figures, period_figures, segment_figures
+from baselcli.stress.margins import margin_notes
 from baselcli.tables import (
     ALL_ROWS_SEGMENT,
     MONTHS_IN,
@@ -35,6 +38,7 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
     """Score each loan again under a single shock, or in each period of a scenario."""
     check_options(spec)
     scorer = LoanScorer.of(table, spec)
+    check_loans(table, spec, scorer)
     segments = Segments.of(table, spec.by)
     sections = Segments.of(table, spec.section, "--section", MAX_SECTIONS)
     shocks = _shocks_as_changes(table, spec, scorer.drivers)
@@ -52,6 +56,8 @@ def stress_loans(table: Table, spec: StressLoansSpec, sink: Sink | None = None) 
     period_labels = paths.period_labels if spec.has_scenario else None
     periods = period_figures(spec, sums, period_labels) if period_labels else None
     table.runtime.notices.extend(saturation_notices(scorer.models, sums.saturated, total.n))
+    table.runtime.notices.extend(margin_notes(scorer.best_estimates, has_rwa=has_rwa))
+    table.runtime.notices.extend(idle_option_warnings(spec, total, writes_rows=sink is not None))
     return StressLoansResult(
         **vars(segment_figures(ALL_ROWS_SEGMENT, total, has_rwa)),
         shocks=[Shock.parse(change.column, change.shock) for change in shocks],
@@ -97,12 +103,14 @@ def _read_paths(
     paths = reader.read(scenario, scorer.drivers, spec.scenario_name)
     if paths.trends:
         raise InputError("A loan file has no history to take a trend from. Give the base case with --base-paths.")
+    if spec.section and not paths.differs_by_section:
+        table.runtime.notices.add(unused_option("section", "as no path or change differs by section"))
     return paths
 
 
 def _notices(sums: StressedLoanSums, has_rwa: bool) -> list[Notice]:
     total = sums.by_segment.overall
-    notices = list(audit_notices(sums.audit))
+    notices = audit_notices(sums.audit) + certain_default_warnings(total)
     if has_rwa:
         notices += irb_notices(sums.irb_counts)
     notices += reversed_shock_warnings(sums.reversed_shocks)

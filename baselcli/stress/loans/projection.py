@@ -6,16 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselcli.errors import InputError
 from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.model import Audit, AuditedRows
 from baselcli.notices import note
 from baselcli.scenario import ADVERSE, DriverPaths
+from baselcli.stress.loans.estimates import LoanScores
 from baselcli.stress.loans.saturation import KindAndDriver, saturated_loans
-from baselcli.stress.loans.scoring import LoanScorer, LoanScores
+from baselcli.stress.loans.scoring import LoanScorer
 from baselcli.stress.loans.survival import LoanSurvival
 from baselcli.tables import Chunk, GroupTotals, Needs, Segments, Totals, sum_by
 
 UNSHOCKED = note("unshocked_values", "not shocked, being missing or a special code")
+_ROUNDING = 1e-9
 
 
 class StressedLoanSums(NamedTuple):
@@ -39,6 +42,7 @@ class _LoanDrivers:
 
     def __init__(self, rows: AuditedRows, scorer: LoanScorer, paths: DriverPaths) -> None:
         self._paths = paths
+        self._amount_columns = scorer.amount_columns
         self.today = {driver: rows.numbers(driver) for driver in paths.moving_drivers}
         self.reversed_shocks: set[str] = set()
         self._is_fixed: dict[str, Mask] = {}
@@ -56,6 +60,11 @@ class _LoanDrivers:
             by_case = self._paths.by_case(driver, movable, sections, slice(step, step + 1), self.reversed_shocks)
             for case, path in by_case.items():
                 values[case][driver] = np.where(self._is_fixed[driver], self.today[driver], path[:, 0])
+                if driver in self._amount_columns and (path < -_ROUNDING).any():
+                    raise InputError(
+                        f"In the {case} case {driver} falls to {np.nanmin(path):,.2f}, but an exposure cannot be "
+                        "below 0. Make the shock or the path smaller; a relative shock can be at most -100%."
+                    )
         return values
 
     def are_as_today(self, values: Mapping[str, Floats]) -> bool:
@@ -82,13 +91,14 @@ class LoanProjection:
         rows = AuditedRows(chunk)
         drivers = _LoanDrivers(rows, scorer, self.paths)
         opening = scorer.score(rows)
+        audit_of_today = dict(rows.audit)
         sections = self.sections.codes(chunk)
-        in_default = scorer.flagged_as_defaulted(chunk) | (opening.pd == 1)
+        in_default = scorer.in_default(chunk, opening.best)
         elbe = scorer.elbe(chunk)
         survival = {case: LoanSurvival(opening, in_default, elbe, self.windows_per_period) for case in self.paths.cases}
 
         migration = []
-        irb_counts = opening.irb_counts
+        irb_counts = opening.regulatory.irb_counts
         ever_saturated: dict[KindAndDriver, Mask] = {}
         for step in range(len(self.paths.period_labels)):
             for case, values in drivers.in_period(step, sections).items():
@@ -98,7 +108,7 @@ class LoanProjection:
                 survival[case].advance(scores)
                 if case == ADVERSE:
                     migration.append(survival[case].migration(scores, len(scorer.grades)))
-                    irb_counts = scores.irb_counts
+                    irb_counts = scores.regulatory.irb_counts
                     for key, is_saturated in saturated_loans(scorer.models, drivers.today, values).items():
                         ever_saturated[key] = is_saturated | ever_saturated.get(key, False)
 
@@ -109,26 +119,32 @@ class LoanProjection:
             migration=np.array(migration),
             saturated={key: int(is_saturated.sum()) for key, is_saturated in ever_saturated.items()},
             reversed_shocks=drivers.reversed_shocks,
-            audit=rows.audit,
+            audit=audit_of_today | self._without_misfits(rows.audit),
             irb_counts=irb_counts,
         )
         return self._output_columns(figures), sums
 
     def _output_columns(self, figures: Mapping[str, Mapping[str, Floats]]) -> dict[str, Floats]:
         names = ["pd", "lgd", "loss", "rwa"] if self.scorer.irb else ["pd", "lgd", "loss"]
-        return {f"{case}_{name}": figures[case][name] for case in figures for name in names}
+        columns = {f"{case}_{name}": figures[case][name] for case in figures for name in names}
+        return columns | {f"{case}_credit_loss": figures[case]["loss"] for case in figures}
+
+    def _without_misfits(self, audit: Audit) -> Audit:
+        """Leave out the drivers whose path or shock has had a warning already, so that it is not given twice."""
+        return {(column, what): rows for (column, what), rows in audit.items() if column not in self.paths.misfits}
 
 
 def _segment_measures(
     opening: LoanScores, in_default: Mask, elbe: Floats, figures: Mapping[str, Mapping[str, Floats]]
 ) -> dict[str, Array]:
     """Return what is summed by segment. `figures` has each case's figures of the loans."""
-    loss_rate_in_default = np.where(np.isnan(elbe), opening.lgd, elbe)
+    loss_rate_in_default = np.where(np.isnan(elbe), opening.best.lgd, elbe)
     measures: dict[str, Array] = {
         "performing": 1.0 - in_default,
-        "ead": opening.ead,
-        "opening_rwa": opening.risk_weight * opening.regulatory_ead,
-        "loss_in_default": in_default * loss_rate_in_default * opening.ead,
+        "certain_to_default": 1.0 * ((opening.best.pd == 1) & ~in_default),
+        "ead": opening.best.ead,
+        "opening_rwa": opening.regulatory.rwa,
+        "loss_in_default": in_default * loss_rate_in_default * opening.best.ead,
     }
     for case, loans in figures.items():
         measures[f"{case}_pd"] = loans["pd"] * ~in_default

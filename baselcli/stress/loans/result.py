@@ -17,11 +17,16 @@ class StressedSegment:
     ead: float = figure("Exposure", "money", "Today's exposure at default.")
     base_pd: float = figure("Mean PD", "percent", "The mean PD of the performing loans in the baseline.")
     stressed_pd: float = figure("Stressed", "percent", "The mean PD of the performing loans under stress.")
-    base_loss: float = figure("Expected loss", "money", "The expected loss in the baseline.")
-    stressed_loss: float = figure("Stressed", "money", "The expected loss under stress.")
+    base_loss: float = figure("Expected loss", "money", "The expected credit loss in the baseline.")
+    stressed_loss: float = figure("Stressed", "money", "The expected credit loss under stress.")
     increase: float | None = figure("Increase", "percent", "The relative rise of the expected loss under stress.")
     mitigated_loss: float | None = figure(
         "Mitigated expected loss", "money", "The expected loss under stress with mitigation.", optional=True
+    )
+    base_credit_loss: float = figure("Credit loss", "money", "The same as base_loss, under an unambiguous name.")
+    stressed_credit_loss: float = figure("Stressed", "money", "The same as stressed_loss, under an unambiguous name.")
+    mitigated_credit_loss: float | None = figure(
+        "Mitigated", "money", "The same as mitigated_loss, under an unambiguous name.", optional=True
     )
     base_rwa: float | None = figure("RWA", "money", "The RWA in the baseline. It needs --asset-class.", optional=True)
     stressed_rwa: float | None = figure("Stressed", "money", "The RWA under stress.", optional=True)
@@ -112,6 +117,7 @@ class StressLoansResult(StressedSegment, Result):
     def describe(self) -> list[Block]:
         if self.periods is None:
             title = "Shock: " + "; ".join(map(str, self.shocks))
+            title += f", on the loans of {self.as_of}" if self.as_of else ""
             return [*self._migration_grids(), self._segment_grid(title), self._segment_chart()]
         blocks: list[Block] = [self._changes_grid(), self._period_grid(ADVERSE), *self._migration_grids()]
         if self.segments:

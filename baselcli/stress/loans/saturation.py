@@ -47,18 +47,17 @@ def saturated_loans(
 def saturation_notices(models: Sequence[Model], counts: Mapping[KindAndDriver, int], loans: float) -> list[Notice]:
     """Say how many of the `loans` are saturated in each model and driver."""
     model_of_kind: dict[str, Model] = {model.kind: model for model in models}
-    notices = []
+    places = []
     for (kind, driver), count in counts.items():
-        if not count:
-            continue
-        low, high = responsive_range(model_of_kind[kind], driver)
-        text = (
-            f"For {counted(count, 'loan')} the stress takes {driver} past the {kind.upper()} model's last bin or "
-            f"cap (it responds from {low:.4g} to {high:.4g}), so a harsher value would change nothing. "
-            f"A model with {driver} as a plain number keeps responding."
-        )
-        if count > MAX_SATURATED_SHARE * loans:
-            notices.append(warning("many_loans_past_last_bin", text))
-        else:
-            notices.append(note("loans_past_last_bin", text))
-    return notices
+        if count:
+            low, high = responsive_range(model_of_kind[kind], driver)
+            places.append(f"{driver} for {counted(count, 'loan')} (the {kind.upper()} model: {low:.4g} to {high:.4g})")
+    if not places:
+        return []
+    text = (
+        f"The stress goes past a model's last bin or cap, where a harsher value changes nothing: {'; '.join(places)}. "
+        "A model that takes the driver as a plain number keeps responding."
+    )
+    if max(counts.values()) > MAX_SATURATED_SHARE * loans:
+        return [warning("many_loans_past_last_bin", text)]
+    return [note("loans_past_last_bin", text)]

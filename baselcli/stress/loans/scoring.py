@@ -1,45 +1,28 @@
 """Scoring loans as they stand in one period of a stress: their PD, LGD, EAD, grade and risk weight."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers, Mask
-from baselcli.model import AuditedRows, EadModel, LgdModel, Model, PdModel
+from baselcli.formulas.irb_parameters import MAX_LGD, RWA_PER_CAPITAL
+from baselcli.model import MAX_PD_WITH_MARGIN, AuditedRows, BestEstimate, EadModel, LgdModel, Model, PdModel
 from baselcli.regulatory_capital import IrbCalculator
 from baselcli.sample import DefaultFlag
 from baselcli.scoring import Exposure, open_models
+from baselcli.stress.loans.estimates import BestScores, BothEstimates, LoanScores, Predictions, RegulatoryScores
 from baselcli.stress.loans.spec import StressLoansSpec
 from baselcli.tables import Chunk, Needs, Table
-
-
-class LoanScores(NamedTuple):
-    """The risk parameters of a chunk's loans. Each array has an entry for each loan."""
-
-    pd: Floats
-    lgd: Floats
-    unexpected_lgd: Floats
-    """What the downturn LGD adds to the LGD. A loan in default still holds capital for it."""
-    ead: Floats
-    regulatory_ead: Floats
-    """What the risk weight applies to. From an EAD model, that is its downturn EAD with the regulatory floor."""
-    risk_weight: Floats
-    """This is 0 without `--asset-class`."""
-    grade: Integers
-    """The grade's place in the master scale. It is 0 without a master scale."""
-    irb_counts: dict[str, int]
-    """What the IRB formula counted for its notices, such as the loans whose PD was floored."""
 
 
 @dataclass(frozen=True)
 class LoanScorer:
     """The models and the rules by which loans are scored, bound to the columns of the loan file."""
 
-    pd_model: PdModel
-    lgd_model: LgdModel
-    ead_model: EadModel | None
+    pd: BothEstimates[PdModel]
+    lgd: BothEstimates[LgdModel]
+    ead: BothEstimates[EadModel] | None
     exposure: Exposure
     irb: IrbCalculator | None
     default_flag: DefaultFlag | None
@@ -58,26 +41,31 @@ class LoanScorer:
                 "Expected loss needs a PD model and an LGD model (--model twice), and an exposure (--ead COL, or an "
                 "EAD model)."
             )
-        flag_column = table.find("defaulted")
-        # With --asset-class, the IRB calculator gives this warning.
-        if flag_column and not spec.defaulted and not spec.asset_class:
-            text = f"The column {flag_column} is not used. Pass --defaulted {flag_column} to use it."
-            table.runtime.notices.warn("unused_column", text)
         if spec.standardised_ccf and not ead_model:
             raise InputError("--standardised-ccf sets the floor of an EAD model. Give one with --model.")
+        has_rwa = bool(spec.asset_class)
         return cls(
-            pd_model=pd_model,
-            lgd_model=lgd_model,
-            ead_model=ead_model,
+            pd=BothEstimates.of(pd_model, needs_regulatory=has_rwa or bool(pd_model.master_scale)),
+            lgd=BothEstimates.of(lgd_model, needs_regulatory=has_rwa),
+            ead=BothEstimates.of(ead_model, needs_regulatory=has_rwa) if ead_model else None,
             exposure=exposure,
-            irb=IrbCalculator.of(table, spec) if spec.asset_class else None,
+            irb=IrbCalculator.of(table, spec, has_ead_model=bool(ead_model)) if has_rwa else None,
             default_flag=DefaultFlag.of(table, spec.defaulted, None, "--defaulted") if spec.defaulted else None,
             elbe_column=table.optional_column(spec.elbe, "--elbe"),
         )
 
     @property
+    def best_estimates(self) -> list[BestEstimate[Model]]:
+        return [estimates.best for estimates in (self.pd, self.lgd, self.ead) if estimates]
+
+    @property
     def models(self) -> list[Model]:
-        return [model for model in (self.pd_model, self.lgd_model, self.ead_model) if model]
+        return [estimate.model for estimate in self.best_estimates]
+
+    @property
+    def amount_columns(self) -> list[str]:
+        """The columns of the exposure, none of which a stress may take below 0. An EAD model takes any amounts."""
+        return [] if self.ead else list(filter(None, self.exposure.needs.numbers))
 
     @property
     def drivers(self) -> list[str]:
@@ -92,50 +80,67 @@ class LoanScorer:
 
     @property
     def _model_needs(self) -> Needs:
-        return self.pd_model.needs + self.lgd_model.needs + self.exposure.needs
+        return self.pd.best.model.needs + self.lgd.best.model.needs + self.exposure.needs
 
     @property
     def grades(self) -> list[str]:
         """The names of the grades of the PD model's master scale, if it has one."""
-        return [grade.grade for grade in self.pd_model.master_scale or ()]
+        master_scale = self.pd.regulatory.model.master_scale if self.pd.regulatory else None
+        return [grade.grade for grade in master_scale or ()]
 
     def special_codes(self, column: str) -> list[float]:
-        """Return the values of a column, such as 9999, that the PD or the LGD model reads as codes."""
-        terms = [term for term in (*self.pd_model.all_terms, *self.lgd_model.all_terms) if term.column == column]
+        """Return the values of a column, such as 9999, that a model reads as codes."""
+        terms = [term for model in self.models for term in model.all_terms if term.column == column]
         return [code for term in terms for code in getattr(term, "special", None) or ()]
 
-    def flagged_as_defaulted(self, chunk: Chunk) -> Mask:
-        return self.default_flag.values(chunk) == 1 if self.default_flag else np.zeros(len(chunk), bool)
+    def in_default(self, chunk: Chunk, today: BestScores) -> Mask:
+        """Mark the loans that are flagged as in default, or to which a rule gives a PD of 1."""
+        is_flagged = self.default_flag.values(chunk) == 1 if self.default_flag else np.zeros(len(chunk), bool)
+        return is_flagged | (today.pd == 1) if self._states_defaults else is_flagged
+
+    @property
+    def _states_defaults(self) -> bool:
+        """Whether a PD of 1 means a default. A regression reaches 1 only by rounding, on an extreme input."""
+        return self.pd.best.model.method == "rules"
 
     def elbe(self, chunk: Chunk) -> Floats:
         """Return each loan's best estimate of its loss in default (ELBE), or NaN where there is none."""
         if self.elbe_column is None:
             return np.full(len(chunk), np.nan)
         values = chunk.numbers(self.elbe_column)
-        chunk.refuse((values < 0) | (values > 1), self.elbe_column, "which is outside 0 to 1. Fix the cell.")
+        is_outside = (values < 0) | (values > MAX_LGD)
+        chunk.refuse(is_outside, self.elbe_column, f"which is outside 0 to {MAX_LGD:g}. Fix the cell.")
         return values
 
     def score(self, rows: AuditedRows) -> LoanScores:
-        """Score the loans. The risk weight takes the grade's PD and the downturn LGD, where the models have them."""
-        predicted = {}
-        for model in self.models:
-            predicted.update(model.predicted_columns(rows))
-        pd = predicted["predicted_pd"]
-        lgd = predicted["predicted_lgd"]
-        downturn_lgd = predicted.get("downturn_lgd", lgd)
-        weights = self.irb.weigh(rows.chunk, predicted.get("grade_pd", pd), downturn_lgd) if self.irb else None
-        ead = predicted["predicted_ead"] if self.ead_model else self.exposure.values(rows)
-        regulatory_ead = predicted.get("downturn_ead", ead)
-        if self.irb and weights and self.ead_model:
-            floor = self.irb.ead_floor(rows.chunk, weights.classes, self.ead_model.line.amounts(rows))
+        """Score the loans as the rows now have them."""
+        pd = self.pd.predict(rows)
+        lgd = self.lgd.predict(rows)
+        if self.ead:
+            ead = self.ead.predict(rows)
+        else:
+            amounts = self.exposure.values(rows)
+            ead = Predictions(amounts, amounts, amounts)
+        grade: Integers = np.zeros(len(rows.chunk), np.intp)
+        if self.pd.regulatory and self.grades:
+            grade = self.pd.regulatory.model.grade_positions(pd.as_stored)
+        return LoanScores(BestScores(pd.best, lgd.best, ead.best), self._weigh(rows, pd, lgd, ead), grade)
+
+    def _weigh(self, rows: AuditedRows, pd: Predictions, lgd: Predictions, ead: Predictions) -> RegulatoryScores:
+        """Return the RWA. A new default is provided for at its best estimate, and holds capital for the rest."""
+        if self.irb is None:
+            no_rwa = np.zeros(len(rows.chunk))
+            return RegulatoryScores(no_rwa, no_rwa, {})
+        regulatory_pd = pd.regulatory
+        if not self._states_defaults:
+            regulatory_pd = np.where((pd.best == 1) & (regulatory_pd == 1), MAX_PD_WITH_MARGIN, regulatory_pd)
+        weights = self.irb.weigh(rows.chunk, regulatory_pd, lgd.regulatory)
+        regulatory_ead = ead.regulatory
+        if self.ead:
+            floor = self.irb.ead_floor(rows.chunk, weights.classes, self.ead.best.model.line.amounts(rows))
             regulatory_ead = np.maximum(regulatory_ead, floor)
-        return LoanScores(
-            pd=pd,
-            lgd=lgd,
-            unexpected_lgd=np.maximum(downturn_lgd - lgd, 0),
-            ead=ead,
-            regulatory_ead=regulatory_ead,
-            risk_weight=weights.risk_weight if weights else np.zeros(len(pd)),
-            grade=self.pd_model.grade_positions(pd) if self.grades else np.zeros(len(pd), np.intp),
-            irb_counts=weights.counts if weights else {},
+        return RegulatoryScores(
+            rwa=weights.risk_weight * regulatory_ead,
+            rwa_after_default=RWA_PER_CAPITAL * np.maximum(lgd.regulatory - lgd.best, 0) * regulatory_ead,
+            irb_counts=weights.counts,
         )

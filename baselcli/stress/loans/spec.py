@@ -35,8 +35,9 @@ class CapitalPathSpec(Spec):
         has_income_twice = self.income is not None and self.margin is not None
         if has_capital_twice or has_income_twice:
             raise ValueError("Give one of --capital and --capital-ratio, and at most one of --income and --margin")
-        if not self.has_capital and self.model_fields_set & set(CapitalPathSpec.model_fields):
-            raise ValueError("A capital ratio needs today's capital: --capital AMOUNT or --capital-ratio 13%")
+        given = [key for key in CapitalPathSpec.model_fields if key in self.model_fields_set]
+        if given and not self.has_capital:
+            raise ValueError(f"{flag_name(given[0])} needs today's capital: --capital AMOUNT or --capital-ratio 13%")
         return self
 
     @property
@@ -73,4 +74,4 @@ def check_options(spec: StressLoansSpec) -> None:
         if unused := sorted(need_a_scenario & spec.model_fields_set):
             raise InputError(f"{flag_name(unused[0])} needs a path through time: --scenario or --paths.")
     if spec.has_capital and not spec.asset_class:
-        raise InputError("A capital ratio needs RWA. Pass --asset-class.")
+        raise InputError(f"{'--capital' if spec.capital else '--capital-ratio'} needs RWA. Pass --asset-class.")

@@ -7,8 +7,7 @@ before. Nothing is repaid, and nothing new is lent.
 import numpy as np
 
 from baselcli.formulas.arrays import Floats, Mask
-from baselcli.formulas.irb_parameters import RWA_PER_CAPITAL
-from baselcli.stress.loans.scoring import LoanScores
+from baselcli.stress.loans.estimates import LoanScores
 from baselcli.tables import Totals, sum_all
 
 
@@ -38,31 +37,32 @@ class LoanSurvival:
 
     def advance(self, scores: LoanScores) -> None:
         """Take the loans through one period, in which they have these scores."""
+        best = scores.best
         performing = self.surviving
         if self._windows_per_period is None:
-            defaults = performing * scores.pd
+            defaults = performing * best.pd
         else:
-            defaults = performing * period_default_rate(scores.pd, self._windows_per_period)
+            defaults = performing * period_default_rate(best.pd, self._windows_per_period)
             self.surviving = performing - defaults
-            self._rwa_of_new_defaults += RWA_PER_CAPITAL * scores.unexpected_lgd * scores.regulatory_ead * defaults
-        loss = scores.ead * defaults * scores.lgd
+            self._rwa_of_new_defaults += scores.regulatory.rwa_after_default * defaults
+        loss = best.loss(defaults)
         # The risk weight of a loan that is in default today is already that of a defaulted exposure.
-        rwa = scores.risk_weight * scores.regulatory_ead * (self.surviving + self._in_default)
+        rwa = scores.regulatory.rwa * (self.surviving + self._in_default)
         rwa += self._rwa_of_new_defaults
 
         has_elbe = self._in_default & ~np.isnan(self._elbe)
-        self._loan_sums["pd"] += np.where(self._in_default, 1, scores.pd)
-        self._loan_sums["lgd"] += np.where(has_elbe, self._elbe, scores.lgd)
+        self._loan_sums["pd"] += np.where(self._in_default, 1, best.pd)
+        self._loan_sums["lgd"] += np.where(has_elbe, self._elbe, best.lgd)
         self._loan_sums["loss"] += loss
         self._loan_sums["rwa"] += rwa
 
-        exposure = performing * scores.ead
+        exposure = performing * best.ead
         self.period_totals.append(
             sum_all(
                 len(loss),
                 exposure=exposure,
-                exposure_times_pd=exposure * scores.pd,
-                defaults=defaults * scores.ead,
+                exposure_times_pd=exposure * best.pd,
+                defaults=defaults * best.ead,
                 loss=loss,
                 rwa=rwa,
             )
@@ -76,13 +76,13 @@ class LoanSurvival:
         periods = len(self.period_totals)
         figures = {name: sums if name == "loss" else sums / periods for name, sums in self._loan_sums.items()}
         if self._windows_per_period is None:
-            figures["loss"] = figures["loss"] + self._in_default * figures["lgd"] * self._opening.ead
+            figures["loss"] = figures["loss"] + self._in_default * figures["lgd"] * self._opening.best.ead
         return figures
 
     def migration(self, scores: LoanScores, grade_count: int) -> Floats:
         """Return today's performing exposure by today's grade (rows) and its grade in `scores`, with default last."""
         opening = self._opening
         size = max(grade_count, 1)
-        by_grades = np.bincount(opening.grade * size + scores.grade, opening.ead * self.surviving, size * size)
-        defaulted = np.bincount(opening.grade, opening.ead * (1 - self.surviving - self._in_default), size)
+        by_grades = np.bincount(opening.grade * size + scores.grade, opening.best.ead * self.surviving, size * size)
+        defaulted = np.bincount(opening.grade, opening.best.ead * (1 - self.surviving - self._in_default), size)
         return np.column_stack([by_grades.reshape(size, size), defaulted])

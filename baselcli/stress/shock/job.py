@@ -13,9 +13,18 @@ from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
 from baselcli.model import ModelSource, StressModel, open_model
 from baselcli.notices import Notice, warning
-from baselcli.scenario import Shock, relief_warnings, reversed_shock_warnings, sign_change_warnings
+from baselcli.scenario import (
+    FittedRange,
+    Shock,
+    misfit_warnings,
+    relief_warnings,
+    reversed_shock_warnings,
+    shock_misfits,
+    sign_change_warnings,
+)
+from baselcli.specs import unused_option
 from baselcli.stress.portfolio import read_portfolio
-from baselcli.stress.projection import macro_drivers_of
+from baselcli.stress.projection import macro_drivers_of, own_lags_of
 from baselcli.stress.shock.response import ShockResponse
 from baselcli.stress.shock.result import ShockedSection, ShockResult
 from baselcli.stress.shock.spec import ShockSpec
@@ -45,6 +54,8 @@ def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> Sho
     stressed_rate = rate * response.factor(rate_model, spec.rate_elasticity)
     stressed_balance = portfolio.balances * response.factor(balance_model, spec.balance_elasticity)
     _note_assumptions(table, spec, response)
+    if spec.long_run and not any(map(own_lags_of, models)):
+        table.runtime.notices.add(unused_option("long_run", "without a model that has a lag of its own target"))
     stressed_rate, stressed_balance = _held_within_bounds(table, stressed_rate, stressed_balance)
 
     base_losses = portfolio.accounts * portfolio.balances * rate
@@ -63,7 +74,8 @@ def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> Sho
         }
     )
     if sink:
-        sink.write(rows)
+        with_base = rows.append_column("base_defaulted_balance", rows["base_loss"])
+        sink.write(with_base.append_column("stressed_defaulted_balance", rows["stressed_loss"]))
 
     exact_loss = None
     if any(model.link != "identity" for model in models):
@@ -78,11 +90,13 @@ def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> Sho
         base_loss=base_loss,
         stressed_loss=stressed_loss,
         increase=stressed_loss / base_loss - 1 if base_loss else None,
+        base_defaulted_balance=base_loss,
+        stressed_defaulted_balance=stressed_loss,
         exact_stressed_loss=exact_loss,
         exact_increase=exact_loss / base_loss - 1 if base_loss and exact_loss is not None else None,
         sections=[ShockedSection(**row) for row in rows.to_pylist()],
         notices=(
-            *_sign_change_warnings(shocks, models),
+            *_shock_warnings(shocks, models),
             *reversed_shock_warnings(response.reversed_shocks(models)),
             *relief_warnings(base_loss, stressed_loss),
             *_unit_warnings(rate_model, rate_column, rate),
@@ -90,10 +104,14 @@ def stress_shock(table: Table, spec: ShockSpec, sink: Sink | None = None) -> Sho
     )
 
 
-def _sign_change_warnings(shocks: list[Shock], models: list[StressModel]) -> list[Notice]:
-    drivers = [driver for model in models for driver in macro_drivers_of(model)]
-    signed = {driver.series.lower() for driver in drivers if driver.low < 0 < driver.high}
-    return sign_change_warnings(shock for shock in shocks if shock.column.lower() not in signed)
+def _shock_warnings(shocks: list[Shock], models: list[StressModel]) -> list[Notice]:
+    """Warn of shocks that do not suit the range on which the models were fitted."""
+    drivers = {driver.series.lower(): driver for model in models for driver in macro_drivers_of(model)}
+    ranges = {}
+    for shock in shocks:
+        if driver := drivers.get(shock.column.lower()):
+            ranges[shock.column] = FittedRange(driver.low, driver.high)
+    return sign_change_warnings(shocks, ranges) + misfit_warnings(shock_misfits(shocks, ranges))
 
 
 def _exact_rate(response: ShockResponse, model: StressModel | None, today: Floats, by_elasticity: Floats) -> Floats:

@@ -31,6 +31,12 @@ class ShockResult(Result):
         "Stressed defaulted balance", "money", "The defaulted balance after the shock, by the elasticities."
     )
     increase: float | None = figure("Increase", "percent", "The relative rise of the defaulted balance.")
+    base_defaulted_balance: float = figure(
+        "Base defaulted balance", "money", "The same as base_loss, under an unambiguous name."
+    )
+    stressed_defaulted_balance: float = figure(
+        "Stressed defaulted balance", "money", "The same as stressed_loss, under an unambiguous name."
+    )
     exact_stressed_loss: float | None = figure(
         "Exactly, along the model's curve",
         "money",
