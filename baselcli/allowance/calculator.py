@@ -39,6 +39,8 @@ class AllowanceSummary(NamedTuple):
     """The number of performing loans that are expected to draw more before a default."""
     loans_past_scenarios: int
     """The number of performing loans that mature after a scenario has ended."""
+    loans_past_fitted_ages: int
+    """The number of performing loans that grow older than any that the lifetime model was fitted on."""
     arrears: ArrearsCounts
     audit: Audit
 
@@ -103,6 +105,7 @@ class AllowanceCalculator:
             for scenario, allowances in zip(self.weights, scenario_allowances, strict=True):
                 columns[f"allowance_{scenario}"] = allowances
 
+        hazards = self.projection.hazards
         is_worse = (status.given_stage != NOT_GIVEN) & (stages > status.given_stage)
         return columns, AllowanceSummary(
             cells=sum_by(
@@ -117,6 +120,7 @@ class AllowanceCalculator:
             revolving_loans=int(self.projection.contracts.is_revolving(chunk).sum()),
             drawing_loans=int((contracts.drawing > 0).sum()),
             loans_past_scenarios=int((contracts.months > self.projection.drivers.months_on_paths).sum()),
+            loans_past_fitted_ages=hazards.count_past_fitted_ages(performing.chunk, contracts.months) if hazards else 0,
             arrears=self.staging.count_arrears(status),
             audit=add_up(losses_audit, rows.audit),
         )

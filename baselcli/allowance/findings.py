@@ -4,6 +4,7 @@ import numpy as np
 
 from baselcli.allowance.calculator import AllowanceCalculator, AllowanceSummary
 from baselcli.allowance.projection.contracts import PAST_MATURITY
+from baselcli.allowance.projection.hazard_forecast import HazardForecast
 from baselcli.allowance.scenarios.direction import direction_warnings
 from baselcli.allowance.scenarios.drivers import DriverForecast
 from baselcli.allowance.spec import EclSpec
@@ -26,6 +27,7 @@ def allowance_notices(calculator: AllowanceCalculator, spec: EclSpec, summary: A
     _check_stages(log, calculator.staging, summary)
     _check_drawings(log, calculator, spec, summary)
     _check_scenarios(log, calculator, spec, summary)
+    _note_old_ages(log, calculator.projection.hazards, summary.loans_past_fitted_ages)
     _note_reversion(log, calculator.projection.drivers, summary.loans_past_scenarios)
     for reason, keys in _idle_options(calculator, spec, summary).items():
         log.extend(unused_option(key, reason) for key in keys if _is_stated(spec, key))
@@ -106,6 +108,15 @@ def _check_scenarios(log: NoticeLog, calculator: AllowanceCalculator, spec: EclS
     unchanged = [name for name in names if level_key(name) not in changed]
     base = unchanged[0] if changed and len(unchanged) == 1 else None
     log.extend(direction_warnings(dict(zip(names, allowances.tolist(), strict=True)), base))
+
+
+def _note_old_ages(log: NoticeLog, hazards: HazardForecast | None, loans: int) -> None:
+    if loans and hazards and hazards.model.ages:
+        log.note(
+            "ages_beyond_model",
+            f"Past the age of {hazards.model.ages[1]:g}, the oldest fitted, the hazard is that of this age. This "
+            f"concerns {counted(loans, 'loan')}.",
+        )
 
 
 def _note_reversion(log: NoticeLog, drivers: DriverForecast, loans: int) -> None:

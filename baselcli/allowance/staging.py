@@ -27,7 +27,7 @@ _UNKNOWN = -2
 _STAGE_OF_NAME = {f"{prefix}{stage}": stage for stage in (1, 2, 3) for prefix in ("", "s", "stage")} | {"poci": _POCI}
 
 
-class LoanStatus(NamedTuple):
+class StagingFacts(NamedTuple):
     """What the book says of each loan of a chunk, before any PD is computed."""
 
     days_past_due: Floats
@@ -119,7 +119,7 @@ class StagingRules:
         }
         return [labels[reason] for reason in StageReason]
 
-    def status(self, chunk: Chunk) -> LoanStatus:
+    def status(self, chunk: Chunk) -> StagingFacts:
         """Read each loan's status. Only a loan that the book marks as in default may have a blank for its arrears."""
         is_flagged = self.defaulted.values(chunk) == 1 if self.defaulted else np.zeros(len(chunk), bool)
         initial_ecl = self.initial_ecl.values(chunk, blank=np.nan) if self.initial_ecl else np.full(len(chunk), np.nan)
@@ -127,7 +127,7 @@ class StagingRules:
         is_marked = is_flagged | (given_stage == 3)
         self.dpd.values(chunk.filter(~is_marked))  # This refuses a blank.
         days = arrears_in_days(self.dpd.values(chunk, blank=0), self.arrears_unit)
-        return LoanStatus(days, is_flagged, given_stage, initial_ecl, is_marked | (days >= self.default_days))
+        return StagingFacts(days, is_flagged, given_stage, initial_ecl, is_marked | (days >= self.default_days))
 
     def _given_stages(self, chunk: Chunk, initial_ecl: Floats) -> Integers:
         if self.stage_column is None:
@@ -139,11 +139,11 @@ class StagingRules:
         chunk.refuse((stages == _POCI) & np.isnan(initial_ecl), self.stage_column, problem)
         return np.where(stages == _POCI, 2, stages)
 
-    def count_arrears(self, status: LoanStatus) -> ArrearsCounts:
+    def count_arrears(self, status: StagingFacts) -> ArrearsCounts:
         is_marked = status.is_flagged | (status.given_stage == 3)
         return ArrearsCounts.of(status.days_past_due, self.arrears_unit, ignored=is_marked)
 
-    def reasons(self, rows: AuditedRows, status: LoanStatus, yearly_pd: Floats, lifetime_pd: Floats) -> Integers:
+    def reasons(self, rows: AuditedRows, status: StagingFacts, yearly_pd: Floats, lifetime_pd: Floats) -> Integers:
         """Return each loan's `StageReason`, from its PDs as weighted over the scenarios.
 
         Under CECL every loan carries its lifetime loss, so there is no backstop.
@@ -165,7 +165,7 @@ class StagingRules:
             given_stage=status.given_stage,
         )
 
-    def _has_sicr(self, rows: AuditedRows, status: LoanStatus, pd: Floats) -> Mask | bool:
+    def _has_sicr(self, rows: AuditedRows, status: StagingFacts, pd: Floats) -> Mask | bool:
         """Test the rise in PD since origination, by the column of its ratio or by that of the origination PD."""
         trigger = self.pd_ratio or self.origination_pd
         if trigger is None:
@@ -176,7 +176,7 @@ class StagingRules:
             return has_sicr_by_ratio(values, ratio_limit=self.spec.ratio_limit)
         return has_sicr(pd, values, ratio_limit=self.spec.ratio_limit, min_increase=self.spec.min_increase)
 
-    def _is_watched(self, rows: AuditedRows, status: LoanStatus) -> Mask | bool:
+    def _is_watched(self, rows: AuditedRows, status: StagingFacts) -> Mask | bool:
         if self.watchlist is None:
             return False
         is_watched, is_unknown = self.watchlist.test(rows.chunk)

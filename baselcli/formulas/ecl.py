@@ -24,12 +24,11 @@ from numpy.typing import ArrayLike
 from baselcli.errors import InputError
 from baselcli.formulas.arguments import NumberOrArray, checked_choice, checked_numbers, number_or_array
 from baselcli.formulas.arrays import Floats
+from baselcli.formulas.irb_parameters import MAX_LGD
 from baselcli.formulas.repayment import MAX_RATE, MIN_RATE, InterestBasis, checked_months, monthly_rate
 from baselcli.formulas.survival import alive_at_start
 
 DiscountTiming = Literal["end", "mid", "none"]
-MAX_LGD = 2
-"""The costs of a workout can take an LGD above 1. One above this bound is taken to be a percentage."""
 _ROUNDING = 1e-6
 
 

@@ -81,7 +81,7 @@ def test_the_schedule_finds_the_loans_by_any_usual_name(tmp_path):
 def test_an_lgd_above_1_is_used_and_counted():
     result = ecl(loans(lgd=[1.08, 1.08, 1, 2], dpd=[0, 90, 0, 0]))
     assert result.frame.allowance.tolist() == approx([108, 1080, 100, 200])
-    assert "lgd 3." in text_of(result, "lgd_above_one")
+    assert "lgd 3." in text_of(result, "lgds_above_one")
 
 
 def test_the_formula_takes_an_lgd_above_1_but_no_percentage():

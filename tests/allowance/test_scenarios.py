@@ -139,7 +139,9 @@ def test_curves_and_a_matrix_are_checked_for_their_direction_too():
 
 def test_only_loans_that_pass_the_oldest_fitted_age_are_counted(ecl):
     assert codes(ecl({"age": 48}, hold="u")) == []
-    assert "age 2." in text_of(ecl({"age": [48, 49, 70, 70], "dpd": [0, 0, 0, 90]}, hold="u"), "ages_beyond_model")
+    assert "concerns 2 loans" in text_of(
+        ecl({"age": [48, 49, 70, 70], "dpd": [0, 0, 0, 90]}, hold="u"), "ages_beyond_model"
+    )
 
 
 def test_only_loans_that_outlive_a_scenario_are_told_of_the_long_run(ecl):

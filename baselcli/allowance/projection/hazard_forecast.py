@@ -10,8 +10,7 @@ from baselcli.allowance.scenarios.drivers import DriverForecast, Economy
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.survival import monthly_hazards
 from baselcli.model import AnyTerm, AuditedRows, HazardModel, Predictor, term_needs
-from baselcli.notices import note
-from baselcli.tables import MONTHS_IN, Needs, Table
+from baselcli.tables import MONTHS_IN, Chunk, Needs, Table
 
 _MAX_AGE = 1500
 _ROUNDING = 1e-9
@@ -44,14 +43,12 @@ class HazardForecast:
     def without_prepayment(self) -> Self:
         return replace(self, model=self.model.model_copy(update={"prepayment": None}))
 
-    def count_beyond_fitted_ages(self, rows: AuditedRows, months_left: Integers) -> None:
-        """Count the loans that, before they mature, grow older than any that the model was fitted on."""
+    def count_past_fitted_ages(self, chunk: Chunk, months_left: Integers) -> int:
+        """Return the number of loans that, before they mature, grow older than any that the model was fitted on."""
         if self.model.ages is None:
-            return
-        _, oldest = self.model.ages
-        last_ages = self._ages_in_month(rows.chunk.required(self.model.age, 0, _MAX_AGE), months_left - 1)
-        beyond = note("ages_beyond_model", f"that pass the oldest fitted age, {oldest:g}, and then keep its hazard")
-        rows.count(self.model.age, beyond, last_ages > oldest)
+            return 0
+        last_ages = self._ages_in_month(chunk.required(self.model.age, 0, _MAX_AGE), months_left - 1)
+        return int((last_ages > self.model.ages[1]).sum())
 
     def _ages_in_month(self, age_today: Floats, month: int | Integers) -> Floats:
         """Return the period of its life that each loan is in. Month 0 is the first after the reporting date."""

@@ -12,13 +12,13 @@ from baselcli.allowance.spec import EclSpec
 from baselcli.book import LoanFigure
 from baselcli.errors import InputError, quoted, suggestion
 from baselcli.formulas.arrays import Floats
-from baselcli.formulas.ecl import MAX_LGD
+from baselcli.formulas.irb_parameters import MAX_LGD
 from baselcli.model import AuditedRows, BestEstimate, LgdModel
 from baselcli.notices import note
 from baselcli.specs import unused_option
 from baselcli.tables import Needs, Table, level_key
 
-ABOVE_ONE = note("lgd_above_one", "with an LGD above 100%, which is used as it stands")
+ABOVE_ONE = note("lgds_above_one", "with an LGD above 100%, which is used as it stands")
 _BEST_ESTIMATE = "best_estimate_lgd"
 _REGULATORY_LGDS = ("predicted_lgd", "downturn_lgd", "regulatory_lgd")
 """The columns of `score` and `capital` that hold a margin, a downturn or a floor, if a best estimate is beside them."""

@@ -41,6 +41,11 @@ class LossProjection:
         needs = self.contracts.needs + self.pds.needs + self.lgd.needs + self.drivers.needs
         return needs + self.ead_estimate.model.needs if self.ead_estimate else needs
 
+    @property
+    def hazards(self) -> HazardForecast | None:
+        """The forecast of the lifetime model, or None if the PDs come from curves."""
+        return self.pds if isinstance(self.pds, HazardForecast) else None
+
     def read_contracts(self, rows: AuditedRows) -> Contracts:
         return self.contracts.read(rows, self.ead_estimate)
 
@@ -52,8 +57,6 @@ class LossProjection:
     def losses(self, rows: AuditedRows, contracts: Contracts) -> tuple[ExpectedLosses, Audit]:
         """Return the cumulative PDs and the ECLs of loans that are not in default, each as (scenarios, loans)."""
         chunk = rows.chunk
-        if isinstance(self.pds, HazardForecast):
-            self.pds.count_beyond_fitted_ages(rows, contracts.months)
         audit = rows.audit
         scenario_count = self.drivers.scenario_count
         figures = np.empty((len(ExpectedLosses._fields), scenario_count, len(chunk)))
