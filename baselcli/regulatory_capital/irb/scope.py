@@ -100,6 +100,11 @@ def check_scope(table: Table, spec: IrbSpec, asset_class: str | int, *, has_ead_
         for key in unnamed
         if not _why_not_read(LOAN_DETAILS[key], spec, classes)
     }
+    if DEFAULT_FLAG in remedies:
+        remedies[DEFAULT_FLAG] = (
+            "If it flags the loans that are in default today, pass --defaulted {column}. If it is a later outcome, "
+            "leave it out with `prep convert --keep`."
+        )
     warn_of_unused_columns(table, remedies, used=map(table.find, given.values()))
 
 
