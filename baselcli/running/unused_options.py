@@ -8,6 +8,8 @@ data to apply it to, says so itself with `specs.unused_option`.
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from pydantic.fields import FieldInfo
+
 from baselcli.notices import Notice
 from baselcli.running.options import Option
 from baselcli.specs import Spec, flag_name, unused_option
@@ -21,12 +23,18 @@ def unused_option_warnings(specs: Sequence[Spec], read: set[str], notices: Itera
     for spec in specs:
         for key, field in type(spec).model_fields.items():
             option = Option(field.alias or key, field)
-            is_set = key in spec.model_fields_set and values[key] != field.get_default(call_default_factory=True)
+            is_set = key in spec.model_fields_set and not _is_default(values[key], field)
             if is_set and option.key not in reported:
                 reason = _why_unused(option, values, was_read=key in read)
                 if reason:
                     warnings.append(unused_option(option.key, reason))
     return warnings
+
+
+def _is_default(value: Any, field: FieldInfo) -> bool:
+    # An option may hold a pandas frame, whose comparison is another frame and not a truth value.
+    default = field.get_default(call_default_factory=True)
+    return value is None if default is None else (value == default) is True
 
 
 def _why_unused(option: Option, values: Mapping[str, Any], *, was_read: bool) -> str | None:
@@ -49,7 +57,7 @@ def _holds(setting: str, values: Mapping[str, Any]) -> bool:
     value = values.get(key)
     if wanted:
         return str(value) == wanted
-    return value is not None and value is not False and value not in ((), {})
+    return bool(value) if isinstance(value, bool | tuple | dict) else value is not None
 
 
 def _as_flag(setting: str) -> str:

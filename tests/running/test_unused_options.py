@@ -1,5 +1,7 @@
 import pickle
+from typing import Any
 
+import pandas as pd
 import pytest
 
 from baselcli.running.unused_options import unused_option_warnings
@@ -69,3 +71,12 @@ def test_a_declared_condition_gives_the_reason(options, expected):
 
 def test_an_option_that_the_job_has_named_itself_is_not_named_again():
     assert warnings_after(lambda spec: None, [unused_option("method", "on rules")], method="beta") == []
+
+
+def test_an_option_may_hold_a_frame():
+    class ScaleSpec(Spec):
+        scale: Any = option(None, "")
+        low_default: bool = option(False, "", needs="scale")
+
+    spec = ScaleSpec.of(scale=pd.DataFrame({"pd": [0.1, 0.2]}), low_default=True)
+    assert [warning.option for warning in unused_option_warnings([spec], {"low_default"}, [])] == ["scale"]

@@ -196,7 +196,7 @@ def days(write, cells, **options):
 def test_the_order_of_day_and_month_comes_from_all_of_the_column(write):
     assert days(write, ["01/02/2019"] * 5000 + ["13/02/2019"]).columns["d"].min == "2019-02-01"
     assert days(write, ["01/02/2019", "02/13/2019"]).columns["d"].min == "2019-01-02"
-    assert "--date-format" in days(write, ["01/02/2019", "01/03/2019"]).warnings[0]
+    assert "--date-format" in text_of(days(write, ["01/02/2019", "01/03/2019"]), "unreadable_column")
     assert days(write, ["01/02/2019"], date_format="%d/%m/%Y").columns["d"].min == "2019-02-01"
 
 
