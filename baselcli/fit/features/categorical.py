@@ -18,7 +18,9 @@ from baselcli.tables import level_key
 
 RARE_POOL = "(rare)"
 _DIFFER_IN_CASE = note("levels_differ_in_case", "Levels that differ only in case are one level. {}.")
-_KEPT_APART = note("rare_levels_kept_apart", "Kept rare levels apart, as their outcomes differ. {}.")
+_KEPT_APART = note(
+    "rare_levels_kept_apart", "Kept levels apart though rarer than --rare, as their outcomes differ. {}."
+)
 _POOLED = note("rare_levels_pooled", "Pooled the levels that are rarer than --rare. {}.")
 
 

@@ -11,7 +11,9 @@ from baselcli.fit.features.encoding import REFERENCE, Dummies, Feature
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.formulas.arrays import Floats
 from baselcli.model import AnyTerm, Band, BandTerm, NumericTerm, exact_text
+from baselcli.notices import Notice
 from baselcli.sample import ROUND_MONTHS
+from baselcli.specs import unused_option
 from baselcli.tables import MONTHS_IN
 
 MIN_EVENTS_PER_BAND = 25
@@ -83,6 +85,15 @@ def age_features(spec: FitHazardSpec, counts: ExitsByAge, exit_name: str) -> lis
             if edges:
                 features.append(AgeBands.of(spec.age, edges))
     return features
+
+
+def unused_age_settings(spec: FitHazardSpec) -> list[Notice]:
+    """Warn of each setting of a feature that names the age, and that no term for the age takes."""
+    keys = ["categorical", "special", "impute_value", "missing_indicator", "reference"]
+    if set(_age_forms(spec)) <= {"bands", "none"}:
+        keys += ["floor", "cap"]
+    reason = f"on the age, {spec.age}, with this --age-form"
+    return [unused_option(key, reason) for key in keys if spec.age in getattr(spec, key)]
 
 
 def _age_forms(spec: FitHazardSpec) -> list[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from baselcli.errors import InputError, listed
 from baselcli.fit.development import notices_of_part
 from baselcli.fit.features.column_names import resolve_column_names
-from baselcli.fit.lifetime.age_terms import ExitsByAge
+from baselcli.fit.lifetime.age_terms import ExitsByAge, unused_age_settings
 from baselcli.fit.lifetime.exit_model import (
     ARREARS_NAME,
     CALENDAR_NAME,
@@ -46,6 +46,7 @@ def fit_hazards(table: Table, spec: FitHazardSpec) -> LifetimeFitResult:
     """Fit a lifetime model, and record in it how it was made."""
     resolved = _resolve_spec(table, spec)
     result = _estimate_hazards(table, resolved)
+    table.runtime.notices.extend(unused_age_settings(resolved))
     of_prepayment = _prepayment_spec(table, resolved).features if result.prepayment else None
     warn_of_unused_inputs(table, resolved, further_features=(resolved.age, *(of_prepayment or ())))
     return replace(result, model=with_provenance(result.model, table, spec, result))

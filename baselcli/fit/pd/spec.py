@@ -97,6 +97,9 @@ def unused_bin_options(spec: FitPdSpec) -> list[Notice]:
     warnings = []
     if spec.penalty == "smooth" and spec.select in ("forward", "backward"):
         warnings.append(unused_option("select", "with --penalty smooth, unless it is none"))
+    if spec.features and spec.edges.keys() >= {*spec.features, *spec.force}:
+        limits = [key for key in ("min_bin_share", "max_bins") if key in spec.stated()]
+        warnings += [unused_option(key, "on bins that --edges sets") for key in limits]
     shapes = {column: SHAPE_OF_SIGN[sign] for column, sign in spec.sign.items()}
     if overridden := [column for column, shape in shapes.items() if spec.shape.get(column, shape) != shape]:
         warnings.append(unused_option("sign", f"on a column that has another --shape: {listed(overridden)}"))
