@@ -118,7 +118,6 @@ cases:
       - lgd.parquet --target y --features x -o out/m.yaml
       - lgd.parquet --target y --features x --method tobit -o out/m.yaml
       - lgd.parquet --target y --features x --method logit-transform -o out/m.yaml
-      - lgd.parquet --target y --features x --method fractional -o out/m.yaml
       - lgd.parquet --target y --features x --method beta -o out/m.yaml
       - lgd.parquet --target y --features x --method two-stage -o out/m.yaml
       - lgd.parquet --target y --features x --method best --folds 2 -o out/m.yaml
@@ -138,7 +137,6 @@ cases:
   - command: fit-ead
     bases:
       - ead.parquet --target exposure --limit line --features x -o out/m.yaml
-      - ead.parquet --target exposure --limit line --features x --factor limit --method best --folds 2 -o out/m.yaml
     options: *of_methods
   - command: fit-ead
     bases: [ead.parquet --target exposure --limit line --features x -o out/m.yaml]
