@@ -39,8 +39,8 @@ def _is_stated(spec: EclSpec, key: str) -> bool:
 
 
 def _repeats_misfit(column: str, what: Notice, misfits: set[str]) -> bool:
-    """Return whether a count of the audit only says again that a driver's path is outside the models' range."""
-    return column in misfits and getattr(what, "rows", None) == "far in a scenario"
+    """Return whether a count of the audit is of the range of a driver whose path was already warned of."""
+    return column in misfits and what.code == "far_outside_range"
 
 
 def _check_arrears(log: NoticeLog, staging: StagingRules, summary: AllowanceSummary) -> None:
