@@ -14,7 +14,7 @@ from baselcli.tables import Chunk, Needs, Table, level_key
 _MAX_ROUNDING_GAP = 0.005
 """The rounding of its cells can take a row's sum this far from 1."""
 _DASHES = ("-", "–", "—")
-_ADVICE_FOR_HISTORY = "For a history of grades, pass --id and --period."
+_ADVICE_FOR_HISTORY = "For a history of grades, run `lifetime matrix --id COL --period COL`."
 
 
 def read_matrix(table: Table, spec: ScaleSpec) -> TransitionMatrix:

@@ -122,7 +122,7 @@ def test_a_grade_without_accounts_has_no_row_and_no_curve():
         (published([[0.9, 0.1]], ["A", "X"]), {}, "--default-grade"),
         (published([[0.9, 0.1]], ["A", "Default"]), {"z": "-1"}, "--z and --rho"),
         (published([[0.9, 0, 0.1], [0, 1, 0]], ["B", "A", "Default"]), {"z": "-1", "rho": 0.1}, "best first"),
-        (history(a="A A A D"), {}, "pass --id"),
+        (history(a="A A A D"), {}, "lifetime matrix --id"),
         (pd.concat([history(a="A Default")] * 2), HISTORY, "a second row"),
     ],
 )

@@ -29,7 +29,7 @@ class TimeAtRisk(NamedTuple):
     """The `Exit` in the last of those months."""
 
 
-class LoanStatus(NamedTuple):
+class LoanOnBook(NamedTuple):
     """The values that are written for each loan on the book at the reporting date."""
 
     opened: Array
@@ -120,11 +120,11 @@ class LoanLives:
         return file, age_counts, counts
 
     def write_status(self, month: int, accounts: Accounts) -> tuple[str, AgeConsistency, BookCounts]:
-        """Write the `LoanStatus` of each account that is on the book in the month."""
+        """Write the `LoanOnBook` of each account that is on the book in the month."""
         opened, age_counts = origination_months(accounts, self.columns)
         is_repaid = self._is_at_zero_for_good(accounts) & self.zero_is_repaid
         rows = np.flatnonzero((accounts.months == month) & ~is_repaid)
-        status = LoanStatus(opened[rows], accounts.last_known_arrears(rows), accounts.in_default[rows])
+        status = LoanOnBook(opened[rows], accounts.last_known_arrears(rows), accounts.in_default[rows])
         file = RowValues.write(self.folder, accounts.column("position", rows), status)
 
         skipping = accounts.rows_before_skipping(month)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from baselcli.errors import InputError, quoted
 from baselcli.formulas.arrays import Floats, Integers
 from baselcli.history import History
-from baselcli.prep.lifetime.at_risk import LoanStatus, TimeAtRisk
+from baselcli.prep.lifetime.at_risk import LoanOnBook, TimeAtRisk
 from baselcli.prep.lifetime.spec import LifetimeRowsSpec
 from baselcli.scenario import MAX_SECTIONS
 from baselcli.tables import (
@@ -63,7 +63,7 @@ class _OutputRows(NamedTuple):
     columns: dict[str, Any]
 
 
-def _book_rows(loans: LoanStatus, months: Integers) -> _OutputRows:
+def _book_rows(loans: LoanOnBook, months: Integers) -> _OutputRows:
     """Return a row for each loan on the book, with its age, its arrears and whether it is in default."""
     columns = {"age": months - loans.opened, "dpd": loans.dpd, "defaulted": loans.defaulted}
     return _OutputRows(np.arange(len(months)), months, loans.opened, columns)
@@ -103,7 +103,7 @@ class LifetimeRowWriter:
     spec: LifetimeRowsSpec
     date_column: str
     row_values: RowValues
-    """A `LoanStatus` for each row of the book, or else a `TimeAtRisk` for each row at risk."""
+    """A `LoanOnBook` for each row of the book, or else a `TimeAtRisk` for each row at risk."""
     series: MonthlySeries
     carrier: CarriedColumns
     write: PartWriter
@@ -114,7 +114,7 @@ class LifetimeRowWriter:
 
     def __call__(self, chunk: Chunk) -> tuple[list[OutputPart], dict[str, int]]:
         """Return the written part, and the number of its rows in which each series has no value."""
-        width = len(LoanStatus._fields if self.spec.book else TimeAtRisk._fields)
+        width = len(LoanOnBook._fields if self.spec.book else TimeAtRisk._fields)
         is_used, values = self.row_values.read(chunk, width)
         chunk = chunk.filter(is_used)
         rows = self._output_rows(values[:, is_used].astype(np.int64), months_of(chunk.dates(self.date_column)))
@@ -130,7 +130,7 @@ class LifetimeRowWriter:
 
     def _output_rows(self, values: Integers, months: Integers) -> _OutputRows:
         if self.spec.book:
-            return _book_rows(LoanStatus(*values), months)
+            return _book_rows(LoanOnBook(*values), months)
         if self.spec.spells:
             return _spell_rows(TimeAtRisk(*values), months)
         return _monthly_rows(TimeAtRisk(*values), months)

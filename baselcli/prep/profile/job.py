@@ -109,7 +109,7 @@ def profile_table(table: Table, spec: ProfileSpec) -> ProfileResult:
 
 
 def _readable_kinds(table: Table, spec: ProfileSpec) -> tuple[dict[str, ColumnKind], list[Notice]]:
-    """Return the kind of each column to describe, with a warning for each that cannot be read as its kind.
+    """Return the kind of each column to describe, with a warning of any that cannot be read as their kind.
 
     A profile is where faults are looked for, so such a column is not refused, but described as text.
     """
@@ -125,7 +125,10 @@ def _readable_kinds(table: Table, spec: ProfileSpec) -> tuple[dict[str, ColumnKi
     date_columns = [column for column, kind in parsed_kinds.items() if kind == "date"]
     needs = Needs(number_columns, date_columns)
     faults = table.sum(partial(_reading_faults, parsed_kinds), needs, "Checking columns", _keep_first_faults)
-    notices = [warning("unreadable_column", f"{fault} The column is described as text.") for fault in faults.values()]
+    notices = []
+    if faults:
+        subject = "The column is" if len(faults) == 1 else f"These {len(faults)} columns are"
+        notices.append(warning("unreadable_column", f"{' '.join(faults.values())} {subject} described as text."))
     return kinds | dict.fromkeys(faults, "text"), notices
 
 
