@@ -27,10 +27,22 @@ def count_repeats(table: Table, id_column: str, time_column: str | None = None) 
 
 
 def _sampled_hashes(id_column: str, time_column: str | None, one_in: int, chunk: Chunk) -> list[Array]:
-    ids = chunk.identifiers(id_column)
-    hashes = hash_text(ids)
-    is_compared = ids.is_valid().to_numpy(zero_copy_only=False) & (hashes % np.uint64(one_in) == 0)
+    hashes = _hashes(id_column, chunk)
+    is_compared = (hashes != 0) & (hashes % np.uint64(one_in) == 0)
     hashes = hashes[is_compared]
     if time_column:
-        hashes = mix(hashes) ^ hash_text(chunk.filter(is_compared).identifiers(time_column))
+        hashes = mix(hashes) ^ _hashes(time_column, chunk)[is_compared]
     return [hashes]
+
+
+def _hashes(column: str, chunk: Chunk) -> Array:
+    """Return a hash of each cell, which is 0 for a blank. Integers and repeated cells are not turned into text."""
+    if encoded := chunk.distinct(column):
+        distinct, cells = encoded
+        return distinct.spread(_hashes(column, cells))
+    stored = chunk.raw(column)
+    if pa.types.is_integer(stored.type):
+        hashes = mix(stored.fill_null(0).to_numpy()) | np.uint64(1 << 63)
+        return hashes * stored.is_valid().to_numpy(zero_copy_only=False)
+    texts = chunk.identifiers(column)
+    return hash_text(texts) * texts.is_valid().to_numpy(zero_copy_only=False)
