@@ -5,6 +5,7 @@ from pytest import approx
 from scipy.stats.contingency import association
 
 import baselcli
+from tests.notices import text_of, warning_codes
 
 
 @pytest.mark.parametrize("memory", ["64KB", "1GB"])
@@ -40,3 +41,10 @@ def test_a_panels_profile_finds_the_lag(cli, write, tmp_path):
     assert found[2] == approx(1)
     assert abs(found[0]) < 0.3
     assert "x by section" in (tmp_path / "t.svg").read_text()
+
+
+def test_codes_in_several_columns_are_one_warning():
+    values = [*range(100, 300), *[9999] * 20]
+    result = baselcli.prep_profile(pd.DataFrame({"fico": values, "dti": values[::-1]}))
+    assert warning_codes(result) == ["missing_value_code"]
+    assert "; dti holds 9999 in 20 rows" in text_of(result, "missing_value_code")

@@ -190,15 +190,27 @@ def _likely_codes(table: Table, columns: list[str], rows: int) -> tuple[dict[str
         return {}, []
     summaries = table.sum(partial(_summarise_numbers, columns), Needs(columns), "Looking for codes")
     codes_by_column = {}
-    notices = []
+    suspects = []
     likely_categories = []
     for column, summary in zip(columns, summaries, strict=True):
         if codes := summary.extremes.likely_codes(summary.is_whole):
             codes_by_column[column] = list(codes)
-            notices.append(code_warning(column, summary.extremes, codes))
+            suspects.append((column, summary, codes))
         elif summary.may_be_categories(column, rows) and not (summary.may_be_date or looks_like_identifier(column)):
             likely_categories.append(column)
-    return codes_by_column, [*notices, *category_warnings(likely_categories)]
+    return codes_by_column, [*_code_warnings(suspects), *category_warnings(likely_categories)]
+
+
+def _code_warnings(suspects: list[tuple[str, NumberSummary, dict[float, int]]]) -> list[Notice]:
+    """Return one warning for all the columns that seem to hold codes for a missing value, if there are any."""
+    if len(suspects) < 2:
+        return [code_warning(column, summary.extremes, codes) for column, summary, codes in suspects]
+    findings = "; ".join(f"{column} {summary.extremes.describe(codes)}" for column, summary, codes in suspects)
+    text = (
+        f"{findings}. If those are codes for a missing value, pass --na COL=CODE for each, "
+        "or fit with `fit-pd --special COL=CODE`."
+    )
+    return [warning("missing_value_code", text)]
 
 
 def _summarise_numbers(columns: list[str], chunk: Chunk) -> list[NumberSummary]:
