@@ -58,7 +58,6 @@ from .provenance import (
     recorded_section as recorded_section,
     recorded_value as recorded_value,
 )
-from .range_calls import count_far_outside as count_far_outside, range_warnings as range_warnings
 from .scorecard.cutoffs import PdCutoff as PdCutoff, cutoff_blocks as cutoff_blocks
 from .scorecard.points import (
     account_points as account_points,

@@ -18,10 +18,13 @@ from baselcli.model.kinds.base import Model
 from baselcli.model.kinds.calibration import Calibration
 from baselcli.model.kinds.pd import PdModel
 from baselcli.model.provenance import recorded_figure
-from baselcli.notices import Notice, note
+from baselcli.notices import Notice, note, warning
 
 Estimated = TypeVar("Estimated", bound=Model, covariant=True)
 SomeModel = TypeVar("SomeModel", bound=Model)
+MAX_EXCESS = 0.01
+"""A best estimate that may be too high by more than this share draws a warning."""
+_RESULT = ("calibration", "result")
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class BestEstimate(Generic[Estimated]):
     """The margin of conservatism that was taken out, as a share of the best estimate."""
     floor: float
     """The PD floor that was taken out."""
+    max_excess: float = 0.0
+    """The share by which this may exceed the true best estimate, where the file does not record that exactly."""
 
     @staticmethod
     def of(model: SomeModel) -> "BestEstimate[SomeModel]":
@@ -49,14 +54,7 @@ class BestEstimate(Generic[Estimated]):
         if model.kind == "pd":
             bare_model = model.changed(calibration=Calibration(shift=calibration.shift))
             return BestEstimate(bare_model, calibration.margin, calibration.floor)
-        # The margin of an LGD or an EAD is part of its scale, and only the record of the calibration gives its size.
-        margin = recorded_figure(model, "calibration", "result", "margin", "total") or 0.0
-        scale = calibration.best_estimate_scale or calibration.scale / (1 + margin)
-        if calibration.best_estimate_scale and not margin:
-            margin = calibration.scale / scale - 1
-        provenance = {key: record for key, record in model.provenance.items() if key != "calibration" or not margin}
-        bare_model = model.changed(calibration=Calibration(scale=scale, cap=calibration.cap), provenance=provenance)
-        return BestEstimate(bare_model, margin, floor=0.0)
+        return _without_margin_in_scale(model, calibration)
 
     @property
     def has_margin(self) -> bool:
@@ -78,7 +76,7 @@ class BestEstimate(Generic[Estimated]):
         return self.model.predict(rows)
 
     def notices(self) -> list[Notice]:
-        """Return the note that says what was taken out of the model, if anything was."""
+        """Return the note that says what was taken out of the model, if anything was, and then the `warnings`."""
         removed = []
         if self.margin:
             removed.append(f"margin of conservatism, {self.margin:.1%},")
@@ -88,7 +86,45 @@ class BestEstimate(Generic[Estimated]):
             return []
         verb = "is" if len(removed) == 1 else "are"
         text = f"The {self.model.kind.upper()} model's {' and '.join(removed)} {verb} taken out."
-        return [note("margin_removed", text)]
+        return [note("margin_removed", text), *self.warnings()]
+
+    def warnings(self) -> list[Notice]:
+        """Return a warning if the margin could not be taken out exactly."""
+        if self.max_excess <= MAX_EXCESS:
+            return []
+        text = (
+            f"The best estimate of the LGD may be up to {self.max_excess:.0%} too high, because the margin took some "
+            "LGDs to their cap and the model file does not record the scale without it. Run `calibrate` again."
+        )
+        return [warning("best_estimate_inexact", text)]
+
+
+def _without_margin_in_scale(model: SomeModel, calibration: Calibration) -> BestEstimate[SomeModel]:
+    """Return the best estimate of an LGD or an EAD. Its scale includes the margin, which the provenance records."""
+    margin = recorded_figure(model, *_RESULT, "margin", "total") or 0.0
+    max_excess = 0.0
+    if calibration.best_estimate_scale:
+        scale = calibration.best_estimate_scale
+        margin = margin or calibration.scale / scale - 1
+    else:
+        scale = calibration.scale / (1 + margin)
+        if margin and model.kind == "lgd":
+            max_excess = _excess_over_uncapped_scale(model, scale)
+    provenance = dict(model.provenance)
+    if margin:
+        provenance.pop("calibration", None)  # Otherwise the margin could be taken out of the copy a second time.
+    bare_model = model.changed(calibration=Calibration(scale=scale, cap=calibration.cap), provenance=provenance)
+    return BestEstimate(bare_model, margin, floor=0.0, max_excess=max_excess)
+
+
+def _excess_over_uncapped_scale(model: Model, scale: float) -> float:
+    """Return the share by which a scale exceeds the one that gives the long-run LGD if no LGD reaches the cap.
+
+    The true scale of the best estimate lies between the two.
+    """
+    mean_before = recorded_figure(model, *_RESULT, "mean_before")
+    long_run = recorded_figure(model, *_RESULT, "mean_calibrated")
+    return scale * mean_before / long_run - 1 if mean_before and long_run else 0.0
 
 
 @dataclass(frozen=True)

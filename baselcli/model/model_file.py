@@ -17,7 +17,7 @@ class ModelFile(Spec):
 
     format: Literal[1]
     provenance: dict[str, Any] = Field(default_factory=dict)
-    """The record of how the model was made. Only the best estimate of an LGD or an EAD reads it, for the margin."""
+    """The record of how the model was made. Of the predictions, only the best estimate of an LGD or an EAD uses it."""
 
     def model_post_init(self, context: Any) -> None:
         """Give every term the development range of its column, so that no prediction can skip the range check."""

@@ -201,6 +201,8 @@ class _Scorer:
                 )
         elif self.exposure and not self.exposure.model:
             log.warn("exposure_not_used", "No expected_loss was added: it needs both a PD and an LGD model.")
+        for estimate in self.best_estimates:
+            log.extend(estimate.warnings())
         terms = [term for model in self.models.values() for term in model.all_terms]
         if self.strict and not any(isinstance(term, LevelTerm) for term in terms):
             log.add(unused_option("strict", "because no model reads a category"))

@@ -8,7 +8,7 @@ from scipy import stats
 
 import baselcli
 from baselcli.fit import LGD_METHODS
-from baselcli.model import LgdModel, PdModel
+from baselcli.model import LgdModel, Model, PdModel
 from tests.ead.conftest import defaults
 from tests.notices import text_of, warning_codes
 
@@ -154,3 +154,11 @@ def test_a_book_with_a_balance_is_compared_with_the_sample_that_has_a_drawn_amou
     found = baselcli.validate_stability(lines.assign(balance=lines.drawn), book, model=switch)
     assert found.max_psi == 0
     assert {"predicted_ead", "balance"} <= found.psi.keys()
+
+
+def test_a_command_without_a_flag_for_the_limit_names_none_when_the_column_is_absent():
+    keys = {"factor": "ccf", "drawn": "drawn", "limit": "limit", "intercept": 0.5, "terms": []}
+    model = Model.of(format=1, kind="ead", method="linear", **keys)
+    lines = pd.DataFrame({"drawn": [1.0, 2.0]})
+    with pytest.raises(baselcli.InputError, match='no column "limit", which the EAD model needs'):
+        baselcli.validate_stability(lines, lines, model=model)

@@ -130,3 +130,12 @@ def test_the_best_estimate_of_a_calibrated_lgd_has_the_long_run_mean():
     model = baselcli.calibrate(rules("lgd", 0.2, 0.4), LOANS, mean_lgd=0.36, margin=0.3).model
     scored = baselcli.score(LOANS, model=model)
     assert (scored.mean_best_estimate_lgd, scored.mean_lgd) == approx((0.36, 0.468))
+
+
+@pytest.mark.parametrize(("high_lgd", "scale", "warns"), [(0.8, 2.15, True), (0.6, 1.43, False)])
+def test_a_file_that_does_not_record_its_best_estimate_warns_if_the_cap_hides_it(high_lgd, scale, warns):
+    """The long-run mean is 1.1 times the model's. A 30% margin takes an LGD of 0.8 to the cap, but not one of 0.6."""
+    mean = (0.2 + high_lgd) / 2
+    record = {"mean_before": mean, "mean_calibrated": 1.1 * mean, "margin": {"total": 0.3}}
+    model = rules("lgd", 0.2, high_lgd, calibration={"scale": scale}, provenance={"calibration": {"result": record}})
+    assert ("best_estimate_inexact" in codes(baselcli.score(LOANS, model=model))) == warns

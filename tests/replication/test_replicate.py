@@ -194,3 +194,15 @@ def test_what_cannot_be_replicated_is_refused(book, pd_model):
         baselcli.validate_replicate(model, book.assign(w=0)[:1].assign(bad=1))
     with pytest.raises(baselcli.InputError, match="does not converge"):
         baselcli.validate_replicate(model, book.assign(bad=(book.ltv > 0.7).astype(int)))
+
+
+def test_data_without_the_outcome_of_the_fit_is_refused_with_no_flag_as_the_remedy(book):
+    model = baselcli.fit_pd(book, target="bad", features="ltv").model
+    with pytest.raises(baselcli.InputError, match='no column "bad", which the fit read'):
+        baselcli.validate_replicate(model, book.drop(columns="bad"))
+
+
+def test_the_settings_of_the_fit_are_shown_as_flags_of_the_fits_command(book):
+    model = baselcli.fit_lgd(book, target="lgd", features="ltv", weight="w").model
+    found = baselcli.validate_replicate(model, book)
+    assert "`fit-lgd --target lgd --weight w`" in text_of(found, "settings_from_model")

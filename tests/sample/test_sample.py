@@ -206,3 +206,16 @@ def test_a_sample_with_another_window_than_the_models_is_warned_of():
     longer = dated(book(2), 36)
     for result in (baselcli.validate_pd(longer, model=model), baselcli.calibrate(model, longer, mean_pd=0.1)):
         assert "within 36" in text_of(result, "window_differs_from_fit")
+
+
+def test_an_option_for_an_lgd_target_is_unused_where_pd_models_are_compared():
+    model = baselcli.fit_pd(book(1), target="bad", features="x").model
+    compared = baselcli.validate_compare(book(2), model=[model, model.changed(intercept=0)], predicts="recovery")
+    assert "--predicts" in text_of(compared, "unused_option")
+
+
+@pytest.mark.parametrize(("columns", "is_unused"), [({}, True), ({"resolved": 0}, False)])
+def test_keeping_open_workouts_is_unused_where_none_is_marked(loans, columns, is_unused):
+    model = baselcli.fit_lgd(loans, target="lgd", features="ltv").model
+    validated = baselcli.validate_lgd(loans.assign(**columns), model=model, include_open=True)
+    assert ("unused_option" in warning_codes(validated)) == is_unused
