@@ -50,8 +50,8 @@ def certain_default_warnings(total: Totals) -> list[Notice]:
     if not total.certain_to_default:
         return []
     text = (
-        f"The PD rounds to 1 for {counted(int(total.certain_to_default), 'performing loan')}, which then default at "
-        "once, with or without the stress. Check the units of the model's inputs. If the loans are in default "
+        f"The PD rounds to 1 for {counted(int(total.certain_to_default), 'performing loan')}, whose loss is certain "
+        "with or without the stress. Check the units of the model's inputs. If the loans are in default "
         "already, flag them with --defaulted."
     )
     return [warning("pd_rounds_to_one", text)]

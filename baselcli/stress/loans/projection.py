@@ -141,7 +141,7 @@ def _segment_measures(
     loss_rate_in_default = np.where(np.isnan(elbe), opening.best.lgd, elbe)
     measures: dict[str, Array] = {
         "performing": 1.0 - in_default,
-        "certain_to_default": 1.0 * ((opening.best.pd == 1) & ~in_default),
+        "certain_to_default": 1.0 * ((opening.best.pd > 1 - _ROUNDING) & ~in_default),
         "ead": opening.best.ead,
         "opening_rwa": opening.regulatory.rwa,
         "loss_in_default": in_default * loss_rate_in_default * opening.best.ead,

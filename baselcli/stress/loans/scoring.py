@@ -7,7 +7,7 @@ import numpy as np
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.formulas.irb_parameters import MAX_LGD, RWA_PER_CAPITAL
-from baselcli.model import MAX_PD_WITH_MARGIN, AuditedRows, BestEstimate, EadModel, LgdModel, Model, PdModel
+from baselcli.model import AuditedRows, BestEstimate, EadModel, LgdModel, Model, PdModel
 from baselcli.regulatory_capital import IrbCalculator
 from baselcli.sample import DefaultFlag
 from baselcli.scoring import Exposure, open_models
@@ -94,14 +94,9 @@ class LoanScorer:
         return [code for term in terms for code in getattr(term, "special", None) or ()]
 
     def in_default(self, chunk: Chunk, today: BestScores) -> Mask:
-        """Mark the loans that are flagged as in default, or to which a rule gives a PD of 1."""
+        """Mark the loans that are flagged as in default, or to which a rule gives a PD of 1. No regression does."""
         is_flagged = self.default_flag.values(chunk) == 1 if self.default_flag else np.zeros(len(chunk), bool)
-        return is_flagged | (today.pd == 1) if self._states_defaults else is_flagged
-
-    @property
-    def _states_defaults(self) -> bool:
-        """Whether a PD of 1 means a default. A regression reaches 1 only by rounding, on an extreme input."""
-        return self.pd.best.model.method == "rules"
+        return is_flagged | (today.pd == 1)
 
     def elbe(self, chunk: Chunk) -> Floats:
         """Return each loan's best estimate of its loss in default (ELBE), or NaN where there is none."""
@@ -131,10 +126,7 @@ class LoanScorer:
         if self.irb is None:
             no_rwa = np.zeros(len(rows.chunk))
             return RegulatoryScores(no_rwa, no_rwa, {})
-        regulatory_pd = pd.regulatory
-        if not self._states_defaults:
-            regulatory_pd = np.where((pd.best == 1) & (regulatory_pd == 1), MAX_PD_WITH_MARGIN, regulatory_pd)
-        weights = self.irb.weigh(rows.chunk, regulatory_pd, lgd.regulatory)
+        weights = self.irb.weigh(rows.chunk, pd.regulatory, lgd.regulatory)
         regulatory_ead = ead.regulatory
         if self.ead:
             floor = self.irb.ead_floor(rows.chunk, weights.classes, self.ead.best.model.line.amounts(rows))
