@@ -55,6 +55,9 @@ class MeanDifference:
     def __neg__(self) -> "MeanDifference":
         return replace(self, mean=-self.mean)
 
+    def __abs__(self) -> "MeanDifference":
+        return replace(self, mean=abs(self.mean))
+
     def test(self, name: str, null: str, *, two_sided: bool = False) -> HypothesisTest:
         """Run Student's t-test that the true mean is at most 0, or with `two_sided` that it is 0."""
         if self.std_error is None:
@@ -72,11 +75,10 @@ class GeneralisedAuc(NamedTuple):
 
 
 def generalised_auc(counts: Floats) -> GeneralisedAuc | None:
-    """Return the generalised AUC, `(Somers' D + 1)/2`, and its standard error (ECB validation reporting, Annex
-    3.2).
+    """Return the generalised AUC, `(Somers' D + 1)/2`, and its standard error.
 
     `counts` has a row for each estimated segment and a column for each realised one, both in rising order. The result
-    is None if all estimates are in one segment.
+    is None if all estimates are in one segment. See ECB validation reporting, Annex 3.2.
     """
     rows, columns = (np.sign(np.arange(size)[:, None] - np.arange(size)) for size in counts.shape)
     net = rows @ counts @ columns.T  # The concordant less the discordant partners of each cell.

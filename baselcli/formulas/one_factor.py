@@ -1,6 +1,4 @@
-"""Vasicek's one-factor model of defaults, which is behind IRB capital, the correlated binomial test and
-Pluto-Tasche.
-"""
+"""Vasicek's one-factor model of defaults: behind IRB capital, the correlated binomial test and Pluto-Tasche."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +9,7 @@ from baselcli.formulas.arrays import Floats
 Numbers = Floats | float
 _FACTOR_RANGE = (-12, 9)
 _GAUSS_LEGENDRE = np.polynomial.legendre.leggauss(12)
+_GAUSS_HERMITE = np.polynomial.hermite_e.hermegauss(48)
 
 
 def default_rate_quantile(pd: Numbers, rho: Numbers, confidence: float) -> Floats:
@@ -70,6 +69,22 @@ def mixed_pool_tail_probability(defaults: float, obligors: float, pds: Floats, s
     y = bounds[:-1, None] + half * (1 + nodes)
     density = np.exp(-y * y / 2) / np.sqrt(2 * np.pi)
     return min(1.0, float((half * weights * special.betainc(a, b, rate_at(y)) * density).sum()))
+
+
+def correlation_over_years(pds: Floats, shares: Floats, rho: float, years: float) -> float:
+    """Return the asset correlation at which one year varies as much as the mean of so many independent years.
+
+    The pool has these shares of these PDs. The variance of its default rate in one year, at the correlation `rho`, is
+    divided by `years`. That variance is convex in the correlation, so the result lies from `rho / years` to `rho`.
+    """
+    if rho == 0 or years <= 1:
+        return rho
+    correlations = np.geomspace(rho / years, rho, 25)
+    factor, weights = _GAUSS_HERMITE
+    grid = correlations[:, None, None]
+    rates = special.ndtr((special.ndtri(pds) - np.sqrt(grid) * factor[:, None]) / np.sqrt(1 - grid)) @ shares
+    variances = (rates - shares @ pds) ** 2 @ weights / weights.sum()
+    return float(np.interp(variances[-1] / years, variances, correlations))
 
 
 def most_prudent_pds(obligors: ArrayLike, defaults: ArrayLike, confidence: float, rho: float = 0) -> list[float]:

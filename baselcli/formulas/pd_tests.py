@@ -83,9 +83,16 @@ def hosmer_lemeshow_test(
     if df < 1:
         return HypothesisTest(name, null, reason="there are too few grades with a PD between 0 and 1")
     if 1 / np.mean(1 / variances) < _MIN_EXPECTED_DEFAULTS:
-        return HypothesisTest(name, null, reason="the grades or buckets expect too few defaults; try fewer --buckets")
+        return HypothesisTest(name, null, reason="some grades or buckets expect too few defaults")
     statistic = float((gaps**2 / variances).sum())
     return HypothesisTest(name, null, statistic, float(special.chdtrc(df, statistic)), df)
+
+
+def fewer_groups_would_help(obligors: Floats, pds: Floats) -> bool:
+    """Say whether these groups expect too few defaults for the Hosmer-Lemeshow test, while all together do not."""
+    variances = obligors * pds * (1 - pds)
+    variances = variances[variances > 0]
+    return bool(len(variances) and 1 / np.mean(1 / variances) < _MIN_EXPECTED_DEFAULTS <= variances.sum())
 
 
 def spiegelhalter_test(excess: float, variance: float) -> HypothesisTest:
@@ -103,15 +110,15 @@ def spiegelhalter_test(excess: float, variance: float) -> HypothesisTest:
 
 
 def decline_test(measure: str, initial: float | None, current: float | None, std_error: float | None) -> HypothesisTest:
-    """Test that the AUC or generalised AUC has not fallen since development (ECB validation reporting, 2.5.4.1 and
-    2.6.3.1).
+    """Test that the AUC or generalised AUC has not fallen since development.
+
+    See ECB validation reporting, 2.5.4.1 and 2.6.3.1.
     """
     name = f"{measure} decline"
     null = f"the {measure} is at least the development {measure}"
     if initial is None:
-        return HypothesisTest(
-            name, null, reason=f"the development figure is not known; pass --initial-{measure.lower()}"
-        )
+        flag = "`validate pd --initial-auc`" if measure == "AUC" else "--initial-gauc"
+        return HypothesisTest(name, null, reason=f"the development figure is not known; give it with {flag}")
     if current is None or not std_error:
         return HypothesisTest(name, null, reason=f"the current {measure} has no standard error")
     z = (initial - current) / std_error
@@ -119,8 +126,9 @@ def decline_test(measure: str, initial: float | None, current: float | None, std
 
 
 def concentration(obligors: Floats) -> tuple[float, float | None]:
-    """Return the coefficient of variation and the Herfindahl index of the grades' sizes (ECB validation reporting,
-    2.5.5.3).
+    """Return the coefficient of variation and the Herfindahl index of the grades' sizes.
+
+    See ECB validation reporting, 2.5.5.3.
     """
     shares = obligors / obligors.sum()
     grades = len(obligors)
@@ -133,7 +141,9 @@ def concentration_test(grades: int, initial: float | None, current: float) -> Hy
     name = "Concentration"
     null = "the grades are no more concentrated than at development"
     if initial is None:
-        return HypothesisTest(name, null, reason="the development figure is not known; pass --initial-cv")
+        return HypothesisTest(
+            name, null, reason="the development figure is not known; give it with `validate pd --initial-cv`"
+        )
     if current < 1e-12:
         return HypothesisTest(name, null, reason="the grades are of equal size")
     z = math.sqrt(grades - 1) * (current - initial) / math.sqrt(current**2 * (0.5 + current**2))

@@ -75,10 +75,9 @@ class RankSums:
 
     @property
     def auc_std_error(self) -> float | None:
-        """DeLong's standard error, `sqrt(var(V10)/defaults + var(V01)/survivors)` (ECB validation reporting, Annex
-        3.1).
+        """Return DeLong's standard error, or None if there is only one default or one survivor.
 
-        It is None if there is only one default or one survivor.
+        It is `sqrt(var(V10)/defaults + var(V01)/survivors)` (ECB validation reporting, Annex 3.1).
         """
         if min(self.defaults, self.survivors) <= 1:
             return None
@@ -123,8 +122,9 @@ def _rank_sums(scores: ArrayLike, defaulted: ArrayLike) -> RankSums:
 
 
 def entropy_ratio(rows: Floats, defaults: Floats) -> float | None:
-    """Return Sobehart, Keenan and Stein's conditional information entropy ratio (CIER): `1 − Σ (n_i/n)·H(r_i) /
-    H(r)`.
+    """Return Sobehart, Keenan and Stein's conditional information entropy ratio (CIER).
+
+    It is `1 − Σ (n_i/n)·H(r_i) / H(r)`, where H is the entropy of a default rate.
     """
 
     def entropy(rate: Floats) -> Floats:

@@ -29,5 +29,5 @@ from .verdicts.findings import (
     gravest_first as gravest_first,
 )
 from .verdicts.level import LgdLevelSpec as LgdLevelSpec, PdLevelSpec as PdLevelSpec
-from .verdicts.lights import COLOURS as COLOURS, TESTS as TESTS
+from .verdicts.lights import COLOURS as COLOURS, TESTS as TESTS, capped_lights_text as capped_lights_text
 from .verdicts.result import NOT_ASSESSED as NOT_ASSESSED, verdict_blocks as verdict_blocks

@@ -35,7 +35,7 @@ def test_the_back_tests_and_the_generalised_auc_agree_with_scipy(switch):
     assert len(found.periods) == 6
     assert not found.warnings
 
-    from_column = baselcli.validate_ead(data, switch_at=0.95)
+    from_column = baselcli.validate_ead(data, switch_at=0.95, date="default_date")
     assert (from_column.tests, from_column.gauc) == (found.tests, found.gauc)
 
 

@@ -9,6 +9,7 @@ from scipy import special, stats
 import baselcli
 from tests.ead.conftest import defaults
 from tests.validate.books import workouts
+from tests.validate.findings import lights_of
 
 
 @pytest.fixture
@@ -61,7 +62,7 @@ def test_the_year_effect_of_an_lgd_is_in_points_of_lgd(multiple, light):
     frame = workouts(0, shift=0.08).drop(columns="ead")
     spread = year_spread_at_which_red_ends(frame.lgd - frame.predicted_lgd, 0.01)
     result = baselcli.validate_lgd(frame, target="lgd", year_effect=multiple * spread)
-    assert result.findings[0].light == light
+    assert lights_of(result, "overall_level") == [light]
 
 
 @pytest.mark.parametrize(("multiple", "light"), [(0.99, "red"), (1.01, "amber")])
@@ -70,7 +71,7 @@ def test_the_year_effect_of_an_ead_is_a_share_of_the_predicted_amount(multiple, 
     spread = year_spread_at_which_red_ends(lines.ead - lines.true_ead, 0.01 / 3)  # Three tests share the level.
     year_effect = multiple * spread / lines.true_ead.mean()
     result = baselcli.validate_ead(lines, score="true_ead", switch_at=0.95, year_effect=year_effect)
-    assert result.findings[0].light == light
+    assert lights_of(result, "overall_level") == [light]
 
 
 @pytest.mark.parametrize(("multiple", "light"), [(0.99, "red"), (1.01, "amber")])
@@ -80,7 +81,7 @@ def test_the_year_effect_of_a_conversion_factor_is_scaled_by_the_ead_over_the_un
     spread = year_spread_at_which_red_ends((lines.ead - lines.true_ead) / undrawn, 0.01 / 2)
     year_effect = multiple * spread * undrawn.sum() / lines.true_ead.sum()
     result = baselcli.validate_ead(lines, score="true_ead", switch_at=0.95, year_effect=year_effect)
-    assert [finding.light for finding in result.findings if finding.code == "ccf_level"] == [light]
+    assert lights_of(result, "ccf_level") == [light]
 
 
 @pytest.mark.parametrize("challengers", [["better"], ["better", "same"]])

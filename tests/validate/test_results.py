@@ -7,10 +7,11 @@ from baselcli.results import all_figures
 from baselcli.validate import CompareResult, ValidateLifetimeResult, ValidatePdResult, WalkForwardResult
 from tests.ead.conftest import defaults
 from tests.validate.books import book, workouts
+from tests.validate.findings import all_findings
 
 
 def finding_codes(result):
-    return {finding.code for finding in result.findings}
+    return {finding.code for finding in all_findings(result)}
 
 
 def test_each_finding_on_a_pd_names_the_matter_tested():

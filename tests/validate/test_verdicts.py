@@ -40,7 +40,7 @@ def test_a_margin_is_prudent_unless_both_sides_count():
     assert (provision.verdict, provision.direction) == ("amber", "too high")
     assert validate(book(0, factor=6), two_sided=True).verdict == "red"
     assert "pd_far_above_default_rate" in warning_codes(validate(book(0, factor=6)))
-    assert not validate(book(0, factor=2)).warnings
+    assert not validate(book(0, factor=2), grade="grade").warnings
 
 
 def test_half_the_true_pd_is_never_green_and_a_quarter_is_red():

@@ -13,6 +13,7 @@ from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
 from baselcli.validate.ead.result import ValidateEadResult
 from baselcli.validate.ead.validation import ValidateEadSpec, validate_ead
+from baselcli.validate.pipeline.unused_inputs import DEFAULT_DATE, warn_of_unused_dates, warn_of_unused_lights
 
 STAGE = "Against outcomes"
 ORDER = 12
@@ -21,4 +22,7 @@ ORDER = 12
 def run(
     data: Annotated[Table, "Defaults with their realised EAD."], spec: ValidateEadSpec, _charts: Charts, _gates: Gates
 ) -> ValidateEadResult:
-    return validate_ead(data, spec)
+    result = validate_ead(data, spec)
+    warn_of_unused_lights(data, spec, ("p", "gauc"))
+    warn_of_unused_dates(data, spec, DEFAULT_DATE, result)
+    return result

@@ -12,6 +12,7 @@ from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
 from baselcli.validate.lgd.result import ValidateLgdResult
 from baselcli.validate.lgd.validation import ValidateLgdSpec, validate_lgd
+from baselcli.validate.pipeline.unused_inputs import DEFAULT_DATE, warn_of_unused_dates, warn_of_unused_lights
 
 STAGE = "Against outcomes"
 ORDER = 11
@@ -20,4 +21,7 @@ ORDER = 11
 def run(
     data: Annotated[Table, "Defaults with their realised LGD."], spec: ValidateLgdSpec, _charts: Charts, _gates: Gates
 ) -> ValidateLgdResult:
-    return validate_lgd(data, spec)
+    result = validate_lgd(data, spec)
+    warn_of_unused_lights(data, spec, ("p", "gauc"))
+    warn_of_unused_dates(data, spec, DEFAULT_DATE, result)
+    return result

@@ -11,7 +11,7 @@ from typing import Annotated
 from baselcli.running.outputs import Charts, Gates
 from baselcli.tables import Table
 from baselcli.validate.pd.result import ValidatePdResult
-from baselcli.validate.pd.validation import ValidatePdSpec, validate_pd
+from baselcli.validate.pd.validation import ValidatePdSpec, validate_pd, warn_of_unused_pd_inputs
 
 STAGE = "Against outcomes"
 ORDER = 10
@@ -20,4 +20,6 @@ ORDER = 10
 def run(
     data: Annotated[Table, "Loans with their outcomes."], spec: ValidatePdSpec, _charts: Charts, _gates: Gates
 ) -> ValidatePdResult:
-    return validate_pd(data, spec)
+    result = validate_pd(data, spec)
+    warn_of_unused_pd_inputs(data, spec, result)
+    return result

@@ -7,13 +7,16 @@ from baselcli.errors import counted
 from baselcli.formulas.pd_tests import decline_test
 from baselcli.notices import Notice, note
 from baselcli.results import HypothesisTest
-from baselcli.sample import MeanComparison
-from baselcli.validate.backtest.means import back_test
+from baselcli.sample import MeanComparison, SampleRows
+from baselcli.validate.backtest.means import back_test, downturn_level, mean_gap
 from baselcli.validate.backtest.ranking import MIN_ROWS_TO_JUDGE, RankMeasures
 from baselcli.validate.pipeline.checks import CheckOutcome
+from baselcli.validate.pipeline.scoring import SampleSegment
+from baselcli.validate.verdicts.downturn import DownturnGap
 from baselcli.validate.verdicts.findings import Finding, amber_or_red, findings_if_rejected
-from baselcli.validate.verdicts.level import LevelGap, SidesSpec
-from baselcli.validate.verdicts.lights import LightsSpec, red_or_amber, worst_light
+from baselcli.validate.verdicts.inversions import pool_inversions
+from baselcli.validate.verdicts.level import GapPValues, LevelGap, LevelWords, SidesSpec
+from baselcli.validate.verdicts.lights import LightsSpec, cap_by_verdict, worst_light
 from baselcli.validate.verdicts.ranking import ranking_not_assessed
 
 
@@ -34,14 +37,41 @@ def check_overall_level(
     """
     count = 1 + len(others)
     findings = [overall.judge(spec, count), *amber_or_red(gap.judge(spec, count) for gap in others)]
-    at_most = red_or_amber(worst_light(finding.light for finding in findings))
-    return CheckOutcome({key: spec.with_light(test, at_most) for key, test in tests.items()}, findings)
+    cap = cap_by_verdict(worst_light(finding.light for finding in findings), is_long_run=overall.is_long_run)
+    all_tests = {**tests, **overall.tests_over_years()}
+    return CheckOutcome({key: spec.with_light(test, cap) for key, test in all_tests.items()}, findings)
 
 
-def check_downturn(downturn: MeanComparison, null: str, shortfall: str, spec: LightsSpec) -> CheckOutcome:
-    """Back-test the downturn estimate. `shortfall` is the finding's sentence if the test rejects the `null`."""
+def check_downturn(downturn: MeanComparison | None, words: LevelWords, null: str, spec: LightsSpec) -> CheckOutcome:
+    """Back-test the downturn estimate on the whole sample, if there is one."""
+    if downturn is None:
+        return CheckOutcome()
     test = spec.with_light(back_test(downturn, "Back-test t, downturn", null))
-    return CheckOutcome({"downturn_back_test": test}, findings_if_rejected(test, shortfall, "downturn_level"))
+    gap = _downturn_gap(downturn, 0, words)
+    return CheckOutcome({"downturn_back_test": test}, amber_or_red([gap.judge(spec)] if gap else []))
+
+
+def period_downturn_gap(
+    segment: SampleSegment, rows: SampleRows, year_spread: float, words: LevelWords
+) -> DownturnGap | None:
+    """Set the downturn estimate against the outcomes in `rows`, if they are those of a period and are enough."""
+    downturn = downturn_level(rows) if segment.is_period else None
+    return _downturn_gap(downturn, year_spread, words) if downturn and downturn.n >= MIN_ROWS_TO_JUDGE else None
+
+
+def _downturn_gap(downturn: MeanComparison, year_spread: float, words: LevelWords) -> DownturnGap | None:
+    shortfall = mean_gap(downturn)
+    if shortfall.std_error is None:
+        return None
+    p_values = GapPValues(shortfall.upper_tail() or 0.0, shortfall.upper_tail(year_spread) or 0.0)
+    return DownturnGap(words, downturn.predicted, downturn.observed, p_values)
+
+
+def check_pool_order(
+    ranks: RankMeasures, buckets: Mapping[str, MeanComparison], words: LevelWords, spec: LightsSpec
+) -> CheckOutcome:
+    """Look for inversions among the buckets, if the model has a few pools and not a prediction for each loan."""
+    return CheckOutcome(findings=pool_inversions(buckets, words.outcome, spec) if ranks.has_few_pools else [])
 
 
 def check_gauc(ranks: RankMeasures, initial_gauc: float | None, words: RankingWords, spec: LightsSpec) -> CheckOutcome:

@@ -11,17 +11,18 @@ from baselcli.results import HypothesisTest
 from baselcli.sample import MeanComparison, SampleRows, column_of, compare_means, compare_means_by, values_in
 from baselcli.tables import Chunk, Table
 from baselcli.validate.backtest.ranking import RankMeasures
-from baselcli.validate.pipeline.columns import PREDICTED, ColumnSource, ModelPrediction, StoredPrediction
+from baselcli.validate.pipeline.columns import DOWNTURN, PREDICTED, ColumnSource, ModelPrediction, StoredPrediction
+from baselcli.validate.pipeline.years import with_years
 from baselcli.validate.verdicts.level import LevelGap, LevelWords, LgdLevelSpec
+from baselcli.validate.verdicts.years import years_of
 
-DOWNTURN = "downturn"
-"""The name of the downturn estimate among the scored rows, if they have one."""
 LGD_WORDS = LevelWords("LGD", "realised LGD")
 
 
 def mean_level(rows: SampleRows, score: str = PREDICTED) -> MeanComparison:
     """Sum the predictions in the column `score`, the outcomes, and their squared differences."""
-    return compare_means(rows, values_in(score), is_pd=False)
+    [level] = with_years([compare_means(rows, values_in(score), is_pd=False)], rows, score, is_pd=False)
+    return level
 
 
 def mean_gap(level: MeanComparison) -> MeanDifference:
@@ -45,7 +46,7 @@ def back_test(level: MeanComparison, name: str, null: str) -> HypothesisTest:
 
 def lgd_gap(level: MeanComparison, spec: LgdLevelSpec) -> LevelGap:
     """Set the mean predicted LGD against the mean realised LGD."""
-    return LevelGap.of_mean(mean_gap(level), level.predicted, spec.year_effect, LGD_WORDS)
+    return LevelGap.of_mean(mean_gap(level), level.predicted, spec.year_effect, LGD_WORDS, years_of(level))
 
 
 def bucket_levels(ranks: RankMeasures, buckets: int) -> dict[str, MeanComparison]:
@@ -55,6 +56,7 @@ def bucket_levels(ranks: RankMeasures, buckets: int) -> dict[str, MeanComparison
     edges = ranks.bucket_edges(buckets)
     bucket_of = partial(_bucket_of, ranks.score, edges)
     levels = compare_means_by(ranks.rows, values_in(ranks.score), bucket_of, len(edges) + 1, is_pd=False)
+    levels = with_years(levels, ranks.rows, ranks.score, bucket_of, is_pd=False)
     return {str(number): level for number, level in enumerate(levels, 1)}
 
 
@@ -79,4 +81,4 @@ def default_downturn_column(table: Table, kind: str, model: Model | None, score:
 
 def downturn_level(rows: SampleRows) -> MeanComparison | None:
     """Sum the downturn estimates beside the outcomes, if the rows have such estimates."""
-    return mean_level(rows, DOWNTURN) if DOWNTURN in rows.table.columns else None
+    return compare_means(rows, values_in(DOWNTURN), is_pd=False) if DOWNTURN in rows.table.columns else None

@@ -5,7 +5,7 @@ classes of the outcome. Spearman's correlation and the loss capture ratio come f
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from baselcli.formulas.arrays import Floats, Integers
 from baselcli.formulas.numerics.tally import CELLS, Tally
 from baselcli.sample import ACTUAL, SampleRows, column_of, optional_column_of, weights_of
 from baselcli.tables import Chunk
+from baselcli.validate.verdicts.lights import DEFAULT_THRESHOLDS
 from baselcli.validate.verdicts.ranking import AucEstimate
 
 EXPOSURE = "exposure"
@@ -44,6 +45,11 @@ def exposures_of(chunk: Chunk) -> Floats:
     """Return each row's exposure, which is 1 if the rows have none."""
     exposures = optional_column_of(chunk, EXPOSURE)
     return np.ones(len(chunk)) if exposures is None else exposures
+
+
+def weighted_exposures(chunk: Chunk) -> Floats:
+    """Return each row's exposure times its weight."""
+    return weights_of(chunk) * exposures_of(chunk)
 
 
 def tally_ranks(score: str, chunk: Chunk) -> RankTallies:
@@ -103,6 +109,27 @@ class _CentredRanks(NamedTuple):
 
 
 @dataclass(frozen=True)
+class _RegressionLine:
+    """A straight line through the mean prediction and the mean outcome."""
+
+    score: str
+    mean_predicted: float
+    mean_actual: float
+    slope: float
+
+    def squared_deviations(self, chunk: Chunk) -> Floats:
+        return (column_of(chunk, self.score) - self.mean_predicted) ** 2
+
+    def influence(self, chunk: Chunk) -> Floats:
+        """Return each row's residual, times the deviation of its prediction from the mean."""
+        deviations = column_of(chunk, self.score) - self.mean_predicted
+        return deviations * (column_of(chunk, ACTUAL) - self.mean_actual - self.slope * deviations)
+
+    def squared_influence(self, chunk: Chunk) -> Floats:
+        return self.influence(chunk) ** 2
+
+
+@dataclass(frozen=True)
 class RankMeasures:
     """The measures of how well the column `score` ranks the outcomes. One that is undefined on these rows is None."""
 
@@ -124,7 +151,8 @@ class RankMeasures:
         return len(self.tallies.by_outcome.low) > 1
 
     @property
-    def _has_few_pools(self) -> bool:
+    def has_few_pools(self) -> bool:
+        """Say whether the predictions take so few values that each is a pool."""
         return len(self.tallies.by_prediction.low) <= lgd_tests.MAX_POOLS
 
     @cached_property
@@ -132,7 +160,7 @@ class RankMeasures:
         """Return the ECB's generalised AUC: over the pools if there are few, and otherwise over its twelve segments."""
         if not self.n:
             return None
-        if self._has_few_pools:
+        if self.has_few_pools:
             pools = self.tallies.by_prediction.low
             return self._gauc_over(_Classes(pools[:-1], pools, closed_on_the_left=False))
         return self._gauc_over(_ECB_SEGMENTS)
@@ -140,7 +168,7 @@ class RankMeasures:
     @cached_property
     def gauc_by_decile(self) -> AucEstimate | None:
         """Return the generalised AUC over deciles, if the predictions crowd into one of the ECB's segments."""
-        if self._has_few_pools:
+        if self.has_few_pools:
             return None
         tally = self.tallies.by_prediction
         segments = np.searchsorted(lgd_tests.SEGMENT_EDGES, tally.low, "right")
@@ -148,12 +176,26 @@ class RankMeasures:
             return None
         return self._gauc_over(_Classes(self.bucket_edges(_DECILES), lgd_tests.SEGMENT_EDGES, closed_on_the_left=True))
 
-    @property
+    @cached_property
     def auc_to_judge(self) -> AucEstimate | None:
         """Return the generalised AUC that counts in the verdict. It needs enough rows, and outcomes that vary."""
         if self.n < MIN_ROWS_TO_JUDGE or not self.outcomes_vary:
             return None
-        return self.gauc_by_decile or self.gauc
+        gauc = self.gauc_by_decile or self.gauc
+        amber, _ = DEFAULT_THRESHOLDS["gauc"]
+        return replace(gauc, slope_p_value=self._slope_p_value()) if gauc and gauc.value < amber else gauc
+
+    def _slope_p_value(self) -> float:
+        """Test that the slope of the outcomes on the predictions is at least 1, with White's standard error."""
+        means = self.rows.totals(predicted=self.score, actual=ACTUAL)
+        flat = _RegressionLine(self.score, means.mean("predicted"), means.mean("actual"), slope=0.0)
+        moments = self.rows.totals(products=flat.influence, squares=flat.squared_deviations)
+        fitted = replace(flat, slope=moments.products / moments.squares)
+        variance = self.rows.totals(squares=fitted.squared_influence).squares * self.rows.design_effect(
+            fitted.influence
+        )
+        shortfall = lgd_tests.MeanDifference(1 - fitted.slope, math.sqrt(variance) / moments.squares, df=self.n - 2)
+        return shortfall.upper_tail() or 0.0
 
     def spearman(self) -> float | None:
         """Return Spearman's correlation, which is the correlation between the ranks of predictions and outcomes."""

@@ -1,7 +1,7 @@
 """What the results of `validate lgd` and `validate ead` have in common."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, TypedDict
 
 from baselcli.results import LIGHT_BLUE, Chart, Grid, Series, figure, figures_of, whole
@@ -10,8 +10,9 @@ from baselcli.validate.backtest.means import mean_gap
 from baselcli.validate.backtest.ranking import RankMeasures
 from baselcli.validate.pipeline.charts import interval_charts, interval_series
 from baselcli.validate.pipeline.result import LIGHTS_STAND_ALONE, ValidationResult
-from baselcli.validate.verdicts.level import LevelFinding
+from baselcli.validate.verdicts.level import LevelFinding, SidesSpec
 from baselcli.validate.verdicts.ranking import AucEstimate
+from baselcli.validate.verdicts.segments import SegmentCheck
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,7 @@ class BackTestGroup:
         "segment",
         "n",
         "mean_predicted",
+        "mean_downturn",
         "mean_actual",
         "gauc",
         "back_test_p",
@@ -35,6 +37,9 @@ class BackTestGroup:
     segment: str = figure("Segment", "text", "The name of the bucket, band, segment or period.")
     n: float = figure("Rows", "count", "The number of rows in the group, or their total weight.")
     mean_predicted: float = figure("Predicted", "percent", "The mean predicted value.")
+    mean_downturn: float | None = figure(
+        "Downturn", "percent", "The mean downturn estimate, where it is tested in a period.", optional=True
+    )
     mean_actual: float = figure("Realised", "percent", "The mean realised value.")
     std_error: float | None = figure(
         "Standard error", "number", "The standard error of the mean of realised less predicted values."
@@ -69,6 +74,14 @@ class BackTestGroup:
             gauc=gauc.value if gauc else None,
             gauc_std_error=gauc.std_error if gauc else None,
         )
+
+    @classmethod
+    def of_segment(
+        cls, name: str, level: MeanComparison, check: SegmentCheck, gauc: AucEstimate | None, spec: SidesSpec
+    ) -> Self:
+        """Make the record of a segment or period, whose light also judges any downturn estimate."""
+        record = cls.of(name, level, check.level_finding(spec), gauc)
+        return replace(record, mean_downturn=check.downturn.estimate if check.downturn else None)
 
 
 @dataclass(frozen=True, kw_only=True)

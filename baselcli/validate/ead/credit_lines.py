@@ -14,7 +14,8 @@ from baselcli.formulas.arrays import Floats, Integers, Mask
 from baselcli.model import AuditedRows, CreditLine, CreditLineAmounts
 from baselcli.sample import ACTUAL, MeanComparison, SampleRows, column_of, compare_means_by, values_in, weights_of
 from baselcli.tables import Chunk, Needs, Totals, sum_all, working_table
-from baselcli.validate.pipeline.columns import PREDICTED, ColumnSource
+from baselcli.validate.pipeline.columns import DOWNTURN, PREDICTED, ColumnSource
+from baselcli.validate.pipeline.years import with_years
 
 DRAWN = "drawn"
 LIMIT = "limit"
@@ -48,7 +49,7 @@ def _amounts_of(chunk: Chunk) -> CreditLineAmounts:
 
 
 def rows_as_ccfs(rows: SampleRows, switch_at: float) -> SampleRows:
-    """Return the rows below the switch, with CCFs in place of the realised and the predicted amount."""
+    """Return the rows below the switch, with CCFs in place of the realised and the estimated amounts."""
     width = len(rows.table.columns)
     table, _ = working_table(rows.table, partial(_ccf_columns, switch_at), rows.needs, width=width)
     return replace(rows, table=table)
@@ -60,6 +61,8 @@ def _ccf_columns(switch_at: float, chunk: Chunk) -> tuple[dict[str, Floats], int
     columns = {name: column_of(below_switch, name) for name in below_switch.batch.schema.names}
     columns[ACTUAL] = conversion.conversion_factor(columns[ACTUAL], drawn, limit)
     columns[PREDICTED] = conversion.conversion_factor(columns[PREDICTED], drawn, limit).round(_CCF_DECIMALS)
+    if DOWNTURN in columns:
+        columns[DOWNTURN] = conversion.conversion_factor(columns[DOWNTURN], drawn, limit)
     return columns, len(below_switch)
 
 
@@ -75,6 +78,7 @@ def _is_near_limit(switch_at: float, chunk: Chunk) -> Mask:
 def levels_by_utilisation(rows: SampleRows) -> dict[str, MeanComparison]:
     """Sum the predicted and the realised amounts in each band of utilisation that has rows."""
     levels = compare_means_by(rows, values_in(PREDICTED), _utilisation_band, len(conversion.BAND_NAMES), is_pd=False)
+    levels = with_years(levels, rows, PREDICTED, _utilisation_band, is_pd=False)
     return {name: level for name, level in zip(conversion.BAND_NAMES, levels, strict=True) if level.n}
 
 

@@ -22,6 +22,9 @@ class EadGroup(BackTestGroup):
     AXIS_LABEL = "Mean EAD"
 
     mean_predicted: float = figure("Predicted", "money", "The mean predicted EAD.")
+    mean_downturn: float | None = figure(
+        "Downturn", "money", "The mean downturn EAD, where it is tested in a period.", optional=True
+    )
     mean_actual: float = figure("Realised", "money", "The mean realised EAD.")
 
 

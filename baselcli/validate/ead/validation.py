@@ -19,10 +19,11 @@ from baselcli.validate.backtest.checks import (
     check_downturn,
     check_gauc,
     check_overall_level,
+    check_pool_order,
     crowding_notices,
+    period_downturn_gap,
 )
 from baselcli.validate.backtest.means import (
-    DOWNTURN,
     back_test,
     bucket_levels,
     default_downturn_column,
@@ -42,18 +43,27 @@ from baselcli.validate.ead.credit_lines import (
 from baselcli.validate.ead.result import CcfGroup, EadGroup, ValidateEadResult
 from baselcli.validate.pipeline.checks import CheckedSegment, CheckOutcome, run_checks
 from baselcli.validate.pipeline.columns import (
+    DOWNTURN,
     PREDICTED,
     ColumnSource,
     ModelPrediction,
     StoredPrediction,
     stored_prediction,
 )
-from baselcli.validate.pipeline.scoring import SampleSegment, ValidationSpec, open_model_and_sample, score_sample
+from baselcli.validate.pipeline.scoring import (
+    SampleSegment,
+    ValidationSpec,
+    check_defaults,
+    open_model_and_sample,
+    score_sample,
+)
 from baselcli.validate.verdicts.level import LevelGap, LevelWords, SidesSpec, group_findings
 from baselcli.validate.verdicts.lights import TESTS
 from baselcli.validate.verdicts.segments import SegmentCheck
+from baselcli.validate.verdicts.years import years_of
 
 _AMOUNT_WORDS = LevelWords("mean EAD", "realised mean", "money")
+_DOWNTURN_WORDS = LevelWords("mean downturn EAD", "realised mean", "money")
 _CCF_WORDS = LevelWords("mean CCF", "realised CCF")
 _RANKING_WORDS = RankingWords(row="conversion factor", predictions="predicted factors", outcomes="realised factors")
 
@@ -83,6 +93,7 @@ def validate_ead(table: Table, spec: ValidateEadSpec) -> ValidateEadResult:
     """Test predicted exposures at default against the realised exposures in a table."""
     model, sample = open_model_and_sample(table, spec, "ead", EadModel, drawn=spec.drawn, limit=spec.limit)
     scored = score_sample(table, sample, spec, _columns(table, model, spec))
+    check_defaults(table, sample, adds_amounts=True)
     switch_at = spec.switch_at or _default_switch(model)
     checks = EadChecks.of(scored.rows, switch_at, spec)
 
@@ -168,15 +179,16 @@ class EadChecks:
     def amount_gap(self, level: MeanComparison) -> LevelGap:
         """Set the mean predicted EAD against the realised mean. The year effect is a share of the prediction."""
         year_spread = self.spec.year_effect * level.predicted
-        return LevelGap.of_mean(mean_gap(level), level.predicted, year_spread, _AMOUNT_WORDS)
+        return LevelGap.of_mean(mean_gap(level), level.predicted, year_spread, _AMOUNT_WORDS, years_of(level))
 
     def ccf_gap(self, level: MeanComparison) -> LevelGap:
         """Set the mean predicted CCF against the mean realised CCF."""
         year_spread = self.sums.ccf_year_spread(self.spec.year_effect)
-        return LevelGap.of_mean(mean_gap(level), level.predicted, year_spread, _CCF_WORDS)
+        return LevelGap.of_mean(mean_gap(level), level.predicted, year_spread, _CCF_WORDS, years_of(level))
 
     def check_level(self) -> CheckOutcome:
-        return self._check_means() + self._check_downturn() + self._check_bands_and_buckets()
+        on_downturn = check_downturn(self.downturn, _DOWNTURN_WORDS, _null("downturn EAD"), self.spec)
+        return self._check_means() + on_downturn + self._check_bands_and_buckets()
 
     def _check_means(self) -> CheckOutcome:
         """Back-test all amounts, and run the ECB's two tests: of the CCFs, and of the amounts near the limit."""
@@ -194,12 +206,6 @@ class EadChecks:
             other_gaps.append(self.amount_gap(near_limit).labelled("Near the limit", "near_limit_level"))
         return check_overall_level(self.amount_gap(self.amounts), other_gaps, tests, self.spec)
 
-    def _check_downturn(self) -> CheckOutcome:
-        if self.downturn is None:
-            return CheckOutcome()
-        shortfall = "The downturn EAD is below the realised EAD"
-        return check_downturn(self.downturn, _null("downturn EAD"), shortfall, self.spec)
-
     def _check_bands_and_buckets(self) -> CheckOutcome:
         band_gaps = [
             self.amount_gap(level).labelled(f"At a utilisation of {name}", "utilisation_level")
@@ -212,16 +218,19 @@ class EadChecks:
         return CheckOutcome(findings=group_findings(band_gaps + bucket_gaps, self.spec))
 
     def check_ranking(self) -> CheckOutcome:
-        return check_gauc(self.ccf_ranks, self.spec.initial_gauc, _RANKING_WORDS, self.spec)
+        on_gauc = check_gauc(self.ccf_ranks, self.spec.initial_gauc, _RANKING_WORDS, self.spec)
+        return on_gauc + check_pool_order(self.ccf_ranks, self.ccf_buckets, _CCF_WORDS, self.spec)
 
     def check_segment(self, segment: SampleSegment) -> CheckedSegment | None:
-        level = mean_level(segment.select(self.rows))
+        rows = segment.select(self.rows)
+        level = mean_level(rows)
         if not level.n:
             return None
         ranks = RankMeasures.of(segment.select(self.ccf_ranks.rows), PREDICTED)
-        gap = self.amount_gap(level)
-        record = EadGroup.of(segment.name, level, gap.judge(self.spec), ranks.gauc)
-        return CheckedSegment(record, SegmentCheck(segment.description, gap, ranks.auc_to_judge))
+        gap = segment.gap_within(self.amount_gap(self.amounts), self.amount_gap(level))
+        downturn = period_downturn_gap(segment, rows, self.spec.year_effect * level.predicted, _DOWNTURN_WORDS)
+        check = SegmentCheck(segment.description, gap, ranks.auc_to_judge, downturn)
+        return CheckedSegment(EadGroup.of_segment(segment.name, level, check, ranks.gauc, self.spec), check)
 
     def bucket_records(self) -> list[CcfGroup]:
         buckets = self.ccf_buckets.items()
@@ -240,7 +249,8 @@ def _null(estimate: str) -> str:
 def _warnings(sums: CreditLineSums) -> list[Notice]:
     warnings = []
     if outliers := sums.ccf_outliers.warning_text():
-        text = f"{outliers} They leave the test of factors no power; a lower --switch-at tests their amounts."
+        remedy = "a lower `validate ead --switch-at` tests their amounts"
+        text = f"{outliers} They leave the test of factors no power; {remedy}."
         warnings.append(warning("ccf_outliers", text))
     if sums.rows_below_drawn:
         text = (

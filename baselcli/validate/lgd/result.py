@@ -13,7 +13,18 @@ class LgdGroup(BackTestGroup):
     """The back-test of the LGDs in one bucket of the prediction, or in one segment or period."""
 
     AXIS_LABEL = "LGD"
-    COLUMNS = ("segment", "n", "mean_predicted", "mean_actual", "mse", "gauc", "back_test_p", "light", "direction")
+    COLUMNS = (
+        "segment",
+        "n",
+        "mean_predicted",
+        "mean_downturn",
+        "mean_actual",
+        "mse",
+        "gauc",
+        "back_test_p",
+        "light",
+        "direction",
+    )
 
     mean_actual: float = figure("Actual", "percent", "The mean realised LGD.")
     direction: str | None = figure(

@@ -15,10 +15,11 @@ from baselcli.validate.backtest.checks import (
     check_downturn,
     check_gauc,
     check_overall_level,
+    check_pool_order,
     crowding_notices,
+    period_downturn_gap,
 )
 from baselcli.validate.backtest.means import (
-    DOWNTURN,
     LGD_WORDS,
     back_test,
     bucket_levels,
@@ -28,17 +29,27 @@ from baselcli.validate.backtest.means import (
     mean_level,
     mean_squared_error,
 )
-from baselcli.validate.backtest.ranking import EXPOSURE, RankMeasures
+from baselcli.validate.backtest.ranking import EXPOSURE, RankMeasures, weighted_exposures
 from baselcli.validate.backtest.result import ranking_fields
 from baselcli.validate.lgd.accuracy import LgdAccuracy, bias_of
+from baselcli.validate.lgd.open_workouts import OpenWorkouts, resolved_flag
 from baselcli.validate.lgd.result import LgdGroup, ValidateLgdResult
 from baselcli.validate.pipeline.checks import CheckedSegment, CheckOutcome, run_checks
-from baselcli.validate.pipeline.columns import PREDICTED, AmountColumn, ColumnSource, prediction_of
-from baselcli.validate.pipeline.scoring import SampleSegment, ValidationSpec, open_model_and_sample, score_sample
-from baselcli.validate.verdicts.level import LevelGap, LgdLevelSpec, group_findings
+from baselcli.validate.pipeline.columns import DOWNTURN, PREDICTED, AmountColumn, ColumnSource, prediction_of
+from baselcli.validate.pipeline.scoring import (
+    SampleSegment,
+    ValidationSpec,
+    check_defaults,
+    open_model_and_sample,
+    score_sample,
+)
+from baselcli.validate.pipeline.years import yearly_means
+from baselcli.validate.verdicts.findings import amber_or_red
+from baselcli.validate.verdicts.level import TOO_LOW, LevelGap, LevelWords, LgdLevelSpec, group_findings
 from baselcli.validate.verdicts.lights import TESTS
 from baselcli.validate.verdicts.segments import SegmentCheck
 
+_DOWNTURN_WORDS = LevelWords("downturn LGD", "realised LGD")
 _RANKING_WORDS = RankingWords(row="row", predictions="predictions", outcomes="realised LGDs")
 
 
@@ -59,7 +70,9 @@ def validate_lgd(table: Table, spec: ValidateLgdSpec) -> ValidateLgdResult:
     """Test predicted LGDs against the realised LGDs in a table."""
     model, sample = open_model_and_sample(table, spec, "lgd", LgdModel)
     scored = score_sample(table, sample, spec, _columns(table, sample, model, spec))
-    checks = LgdChecks.of(scored.rows, spec)
+    open_workouts = OpenWorkouts.of(table, sample, resolved_flag(table, spec.resolved) if spec.include_open else None)
+    checks = LgdChecks.of(scored.rows, open_workouts, spec)
+    check_defaults(table, sample, adds_amounts=checks.accuracy.has_exposure)
 
     level = checks.level
     accuracy = checks.accuracy
@@ -67,7 +80,7 @@ def validate_lgd(table: Table, spec: ValidateLgdSpec) -> ValidateLgdResult:
     return ValidateLgdResult(
         **run_checks(checks, scored, spec),
         **ranking_fields(accuracy.ranks),
-        direction=lgd_gap(level, spec).judge(spec).direction,
+        direction=checks.direction(),
         n=whole(accuracy.by_row.n),
         design_effect=None if scored.rows.is_independent else level.design_effect,
         mean_actual=level.observed,
@@ -83,7 +96,7 @@ def validate_lgd(table: Table, spec: ValidateLgdSpec) -> ValidateLgdResult:
         loss_capture=accuracy.ranks.loss_capture(by_exposure=False),
         weighted=accuracy.weighted_figures() if accuracy.has_exposure else None,
         buckets=checks.bucket_records(),
-        notices=tuple(_notices(accuracy)),
+        notices=(*open_workouts.warnings(), *_notices(accuracy)),
     )
 
 
@@ -108,16 +121,26 @@ class LgdChecks:
     level: MeanComparison
     downturn: MeanComparison | None
     buckets: dict[str, MeanComparison]
+    open_workouts: OpenWorkouts
     spec: ValidateLgdSpec
 
     @classmethod
-    def of(cls, rows: SampleRows, spec: ValidateLgdSpec) -> "LgdChecks":
+    def of(cls, rows: SampleRows, open_workouts: OpenWorkouts, spec: ValidateLgdSpec) -> "LgdChecks":
         accuracy = LgdAccuracy.of(rows)
         buckets = bucket_levels(accuracy.ranks, spec.buckets)
-        return cls(rows, accuracy, mean_level(rows), downturn_level(rows), buckets, spec)
+        return cls(rows, accuracy, mean_level(rows), downturn_level(rows), buckets, open_workouts, spec)
+
+    def direction(self) -> str | None:
+        """Return which way the mean LGD is wrong. Where most workouts are open, only too low can be told."""
+        direction = lgd_gap(self.level, self.spec).judge(self.spec).direction
+        return None if self.open_workouts.prevent_assessment and direction != TOO_LOW else direction
 
     def check_level(self) -> CheckOutcome:
-        return self._check_mean() + self._check_downturn() + self._check_buckets()
+        on_mean = self._check_mean()
+        if self.open_workouts.prevent_assessment:
+            on_mean = replace(on_mean, findings=[*amber_or_red(on_mean.findings), self.open_workouts.not_assessed()])
+        on_downturn = check_downturn(self.downturn, _DOWNTURN_WORDS, _null("downturn LGD"), self.spec)
+        return on_mean + on_downturn + self._check_buckets()
 
     def _check_mean(self) -> CheckOutcome:
         """Back-test the mean LGD by number of loans and, if there are exposures, by exposure too."""
@@ -128,16 +151,10 @@ class LgdChecks:
             null = _null("exposure-weighted estimate")
             tests["weighted_back_test"] = weighted_gap.test("Back-test t, by exposure", null)
             predicted = self.accuracy.by_exposure.mean("predicted")
-            gap = LevelGap.of_mean(weighted_gap, predicted, self.spec.year_effect, LGD_WORDS)
+            years = yearly_means(self.rows, PREDICTED, is_pd=False, weight_of=weighted_exposures).get(0)
+            gap = LevelGap.of_mean(weighted_gap, predicted, self.spec.year_effect, LGD_WORDS, years)
             other_gaps.append(gap.labelled("Weighted by exposure", "exposure_weighted_level"))
         return check_overall_level(lgd_gap(self.level, self.spec), other_gaps, tests, self.spec)
-
-    def _check_downturn(self) -> CheckOutcome:
-        downturn = self.downturn
-        if downturn is None:
-            return CheckOutcome()
-        shortfall = f"The downturn LGD of {downturn.predicted:.2%} is below the realised LGD of {downturn.observed:.2%}"
-        return check_downturn(downturn, _null("downturn LGD"), shortfall, self.spec)
 
     def _check_buckets(self) -> CheckOutcome:
         gaps = [
@@ -147,7 +164,9 @@ class LgdChecks:
         return CheckOutcome(findings=group_findings(gaps, self.spec))
 
     def check_ranking(self) -> CheckOutcome:
-        return check_gauc(self.accuracy.ranks, self.spec.initial_gauc, _RANKING_WORDS, self.spec)
+        ranks = self.accuracy.ranks
+        on_gauc = check_gauc(ranks, self.spec.initial_gauc, _RANKING_WORDS, self.spec)
+        return on_gauc + check_pool_order(ranks, self.buckets, LGD_WORDS, self.spec)
 
     def check_segment(self, segment: SampleSegment) -> CheckedSegment | None:
         rows = segment.select(self.rows)
@@ -155,10 +174,11 @@ class LgdChecks:
         if not level.n:
             return None
         ranks = RankMeasures.of(rows, PREDICTED)
-        gap = lgd_gap(level, self.spec)
-        record = LgdGroup.of(segment.name, level, gap.judge(self.spec), ranks.gauc)
-        record = replace(record, mse=mean_squared_error(level))
-        return CheckedSegment(record, SegmentCheck(segment.description, gap, ranks.auc_to_judge))
+        gap = segment.gap_within(lgd_gap(self.level, self.spec), lgd_gap(level, self.spec))
+        downturn = period_downturn_gap(segment, rows, self.spec.year_effect, _DOWNTURN_WORDS)
+        check = SegmentCheck(segment.description, gap, ranks.auc_to_judge, downturn)
+        record = LgdGroup.of_segment(segment.name, level, check, ranks.gauc, self.spec)
+        return CheckedSegment(replace(record, mse=mean_squared_error(level)), check)
 
     def bucket_records(self) -> list[LgdGroup]:
         spec = self.spec

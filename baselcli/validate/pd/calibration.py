@@ -1,9 +1,10 @@
 """The supervisory tests of PDs against defaults, on the whole sample and by grade.
 
 Where grades carry PDs, those PDs go into capital, so they are tested beside the model's own PDs, called the scores.
-Without grades, the buckets stand in for them.
+A score in points has no level, so the grades' PDs are then tested alone. Without grades, the buckets stand in for them.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -33,36 +34,71 @@ from baselcli.validate.pd.ranking import PdRanking, levels_by_bucket
 from baselcli.validate.pd.records import GradeTest
 from baselcli.validate.pipeline.checks import CheckOutcome
 from baselcli.validate.pipeline.columns import PREDICTED
+from baselcli.validate.pipeline.years import with_years
 from baselcli.validate.verdicts.findings import Finding, amber_or_red
 from baselcli.validate.verdicts.level import PRUDENT, LevelFinding, LevelGap, PdLevelSpec, group_findings
-from baselcli.validate.verdicts.lights import red_or_amber, worst_light
+from baselcli.validate.verdicts.lights import LightCap, cap_by_verdict, worst_light
+
+
+class PdColumns(NamedTuple):
+    """The columns of the scored rows that hold PDs. At least one of the two does."""
+
+    score: str | None
+    grade_pd: str | None
+
+    @classmethod
+    def of(cls, grading: Grading, *, score_is_pd: bool) -> "PdColumns | None":
+        """Return the columns, or None if there is no PD to test."""
+        columns = cls(PREDICTED if score_is_pd else None, GRADE_PD if grading.carries_pds else None)
+        return columns if any(columns) else None
+
+    @property
+    def loan_level(self) -> str:
+        """Return the column for the measures that go loan by loan: the score if it is a PD."""
+        return self.score or GRADE_PD
 
 
 class PdLevels(NamedTuple):
     """The defaults of a group of loans, beside their scores and beside the PDs that their grades carry."""
 
-    of_scores: MeanComparison
+    of_scores: MeanComparison | None
     of_grade_pds: MeanComparison | None
 
     @classmethod
-    def of(cls, rows: SampleRows, grading: Grading) -> "PdLevels":
-        of_grade_pds = compare_means(rows, values_in(GRADE_PD), is_pd=True) if grading.carries_pds else None
-        return cls(compare_means(rows, values_in(PREDICTED), is_pd=True), of_grade_pds)
+    def of(cls, rows: SampleRows, columns: PdColumns) -> "PdLevels":
+        return cls(*(_level(rows, column) if column else None for column in columns))
 
     @property
     def in_use(self) -> MeanComparison:
         """Return the sums for the PD that goes into capital, which is the one that is judged."""
-        return self.of_grade_pds or self.of_scores
+        level = self.of_grade_pds or self.of_scores
+        assert level
+        return level
+
+    @property
+    def loan_level(self) -> MeanComparison:
+        """Return the sums for the scores if they are PDs, and otherwise for the grades' PDs."""
+        return self.of_scores or self.in_use
+
+    @property
+    def mean_score(self) -> float | None:
+        return self.of_scores.predicted if self.of_scores else None
 
     @property
     def mean_grade_pd(self) -> float | None:
         return self.of_grade_pds.predicted if self.of_grade_pds else None
 
 
+def _level(rows: SampleRows, column: str) -> MeanComparison:
+    [level] = with_years([compare_means(rows, values_in(column), is_pd=True)], rows, column, is_pd=True)
+    return level
+
+
 @dataclass(frozen=True)
 class PdCalibration:
     """The sums over a sample of PDs, and the tests of their level."""
 
+    columns: PdColumns
     whole_sample: PdLevels
     grades: list[tuple[str, PdLevels]]
     """The name and the sums of each grade that has rows."""
@@ -73,29 +109,37 @@ class PdCalibration:
     spec: PdLevelSpec
 
     @classmethod
-    def of(cls, rows: SampleRows, grading: Grading, ranking: PdRanking, spec: PdLevelSpec) -> "PdCalibration":
-        grades = _levels_by_grade(rows, grading) if grading.names else _levels_by_bucket(rows, ranking)
+    def of(
+        cls, rows: SampleRows, columns: PdColumns, grade_codes: Mapping[str, int], ranking: PdRanking, spec: PdLevelSpec
+    ) -> "PdCalibration":
+        """Sum the rows. `grade_codes` has the grades in order, and is empty if the buckets stand in for them."""
+        grades = _levels_by_grade(rows, columns, grade_codes) if grade_codes else _levels_by_bucket(rows, ranking)
         return cls(
-            whole_sample=PdLevels.of(rows, grading),
+            columns=columns,
+            whole_sample=PdLevels.of(rows, columns),
             grades=[(name, levels) for name, levels in grades if levels.in_use.n > 0],
-            grade_word="grade" if grading.names else "bucket",
-            brier=rows.sum(_sum_spiegelhalter_terms),
+            grade_word="grade" if grade_codes else "bucket",
+            brier=rows.sum(partial(_sum_spiegelhalter_terms, columns.loan_level)),
             spec=spec,
         )
 
     @cached_property
-    def overall_finding(self) -> LevelFinding:
-        """Return the finding on the whole sample, for the PD that is in use."""
+    def overall_gap(self) -> LevelGap:
+        """Return the gap on the whole sample, for the PD that is in use."""
         name = "grades' mean PD" if self.whole_sample.of_grade_pds else "PD"
-        return LevelGap.of_default_rate(self.whole_sample.in_use, self.spec.rho, name).judge(self.spec)
+        return LevelGap.of_default_rate(self.whole_sample.in_use, self.spec.rho, name)
+
+    @cached_property
+    def overall_finding(self) -> LevelFinding:
+        return self.overall_gap.judge(self.spec)
 
     @cached_property
     def _score_finding(self) -> LevelFinding:
         """Return the finding on the whole sample, for the scores."""
-        if self.whole_sample.of_grade_pds is None:
+        if not all(self.columns):
             return self.overall_finding
-        gap = LevelGap.of_default_rate(self.whole_sample.of_scores, self.spec.rho, "mean score")
-        return gap.labelled("Overall", "score_level").judge(self.spec)
+        gap = LevelGap.of_default_rate(self.whole_sample.loan_level, self.spec.rho, "mean score")
+        return gap.labelled("Before grading", "score_level").judge(self.spec)
 
     @cached_property
     def _grade_gaps(self) -> list[LevelGap]:
@@ -112,22 +156,22 @@ class PdCalibration:
             findings += amber_or_red([self._score_finding])
 
         light = worst_light(finding.light for finding in findings)
-        at_most = red_or_amber(light)
-        tests = {key: self.spec.with_light(test, at_most) for key, test in self._one_sided_tests().items()}
+        cap = cap_by_verdict(light, is_long_run=self.overall_gap.is_long_run)
+        one_sided_tests = self._one_sided_tests() | self.overall_gap.tests_over_years()
+        tests = {key: self.spec.with_light(test, cap) for key, test in one_sided_tests.items()}
 
-        # A two-sided test also rejects a PD that is prudent, which does not count against the model.
         is_prudent = PRUDENT in (self.overall_finding.direction, self._score_finding.direction)
         if light == "green" and is_prudent:
-            at_most = "green"
+            cap = LightCap("green", "such a test also rejects a PD that is too high, and this one is prudent")
         for key, test in self._two_sided_tests(is_fitting_sample).items():
-            tests[key] = self.spec.with_light(test, at_most)
+            tests[key] = self.spec.with_light(test, cap)
         return CheckOutcome(tests, findings)
 
     def _one_sided_tests(self) -> dict[str, HypothesisTest]:
         """Test that the PD is not too low on the whole sample."""
         rho = self.spec.rho
         of_grade_pds = self.whole_sample.of_grade_pds
-        tests = _tests_of_one_pd(self.whole_sample.of_scores, rho)
+        tests = _tests_of_one_pd(self.whole_sample.loan_level, rho)
         if of_grade_pds:
             jeffreys = _tests_of_one_pd(of_grade_pds, rho)["jeffreys"]
             tests["grade_jeffreys"] = replace(jeffreys, name="Jeffreys, on the grades' PDs")
@@ -146,9 +190,13 @@ class PdCalibration:
         rows = np.array([level.effective_n for level in levels])
         defaults = np.array([level.effective_defaults for level in levels])
         pds = np.array([_mean_pd(level) for level in levels], float)
-        brier_variance = self.brier.variance * self.whole_sample.of_scores.design_effect
+        brier_variance = self.brier.variance * self.whole_sample.loan_level.design_effect
+        hosmer_lemeshow = pd_tests.hosmer_lemeshow_test(rows, defaults, pds, is_fitting_sample)
+        if hosmer_lemeshow.reason and self.grade_word == "bucket" and pd_tests.fewer_groups_would_help(rows, pds):
+            advice = "try fewer with `validate pd --buckets`"
+            hosmer_lemeshow = replace(hosmer_lemeshow, reason=f"the buckets expect too few defaults; {advice}")
         return {
-            "hosmer_lemeshow": pd_tests.hosmer_lemeshow_test(rows, defaults, pds, is_fitting_sample),
+            "hosmer_lemeshow": hosmer_lemeshow,
             "spiegelhalter": pd_tests.spiegelhalter_test(self.brier.excess, brier_variance),
         }
 
@@ -165,7 +213,7 @@ class PdCalibration:
                 defaults=whole(level.total_observed),
                 default_rate=level.observed,
                 pd=_mean_pd(level),
-                mean_score=levels.of_scores.predicted,
+                mean_score=levels.mean_score,
                 binomial_p=tests["binomial"].p_value,
                 one_factor_p=tests["one_factor"].p_value,
                 jeffreys_p=tests["jeffreys"].p_value,
@@ -177,17 +225,21 @@ class PdCalibration:
         return records
 
 
-def _levels_by_grade(rows: SampleRows, grading: Grading) -> list[tuple[str, PdLevels]]:
-    grade_of = partial(codes_of, name=GRADE)
-    count = len(grading.names)
-    of_scores = compare_means_by(rows, values_in(PREDICTED), grade_of, count, is_pd=True)
-    of_grade_pds = (
-        compare_means_by(rows, values_in(GRADE_PD), grade_of, count, is_pd=True) if grading.carries_pds else None
-    )
+def _levels_by_grade(
+    rows: SampleRows, columns: PdColumns, grade_codes: Mapping[str, int]
+) -> list[tuple[str, PdLevels]]:
+    count = max(grade_codes.values()) + 1
+    of_scores, of_grade_pds = (_compare_by_grade(rows, column, count) if column else None for column in columns)
     return [
-        (name, PdLevels(of_scores[code], of_grade_pds[code] if of_grade_pds else None))
-        for code, name in enumerate(grading.names)
+        (name, PdLevels(of_scores[code] if of_scores else None, of_grade_pds[code] if of_grade_pds else None))
+        for name, code in grade_codes.items()
     ]
+
+
+def _compare_by_grade(rows: SampleRows, column: str, count: int) -> list[MeanComparison]:
+    grade_of = partial(codes_of, name=GRADE)
+    levels = compare_means_by(rows, values_in(column), grade_of, count, is_pd=True)
+    return with_years(levels, rows, column, grade_of, is_pd=True)
 
 
 def _levels_by_bucket(rows: SampleRows, ranking: PdRanking) -> list[tuple[str, PdLevels]]:
@@ -222,6 +274,6 @@ def spiegelhalter_terms(pds: Floats, is_default: Floats) -> dict[str, Floats]:
     return {"excess": (is_default - pds) * slope, "variance": pds * (1 - pds) * slope**2}
 
 
-def _sum_spiegelhalter_terms(chunk: Chunk) -> Totals:
-    terms = spiegelhalter_terms(column_of(chunk, PREDICTED), column_of(chunk, ACTUAL))
+def _sum_spiegelhalter_terms(pd: str, chunk: Chunk) -> Totals:
+    terms = spiegelhalter_terms(column_of(chunk, pd), column_of(chunk, ACTUAL))
     return sum_all(len(chunk), optional_column_of(chunk, WEIGHT), **terms)

@@ -11,7 +11,6 @@ from baselcli.model import PdCutoff, PdModel, points_of_pd
 from baselcli.sample import ACTUAL, SampleRows, column_of, weights_of
 from baselcli.tables import Chunk, Totals, sum_all
 from baselcli.validate.pd.ranking import PdRanking
-from baselcli.validate.pipeline.columns import PREDICTED
 
 
 def cutoffs_at_buckets(ranking: PdRanking, model: PdModel | None, *, higher_is_safer: bool) -> list[PdCutoff]:
@@ -33,9 +32,9 @@ class ClassificationErrors(NamedTuple):
     error_rate: float | None = None
 
 
-def classification_errors(rows: SampleRows, ranking: PdRanking, cutoff: float) -> ClassificationErrors:
-    """Count the errors at a cut-off. The rate for a class that has no rows is None."""
-    flagged: Totals = rows.sum(partial(_sum_flagged, cutoff))
+def classification_errors(rows: SampleRows, pd: str, ranking: PdRanking, cutoff: float) -> ClassificationErrors:
+    """Count the errors at a cut-off on the column `pd`. The rate for a class that has no rows is None."""
+    flagged: Totals = rows.sum(partial(_sum_flagged, pd, cutoff))
     missed_defaults = ranking.defaults - flagged.defaults
     return ClassificationErrors(
         false_positive_rate=flagged.non_defaults / ranking.non_defaults if ranking.non_defaults else None,
@@ -44,8 +43,8 @@ def classification_errors(rows: SampleRows, ranking: PdRanking, cutoff: float) -
     )
 
 
-def _sum_flagged(cutoff: float, chunk: Chunk) -> Totals:
+def _sum_flagged(pd: str, cutoff: float, chunk: Chunk) -> Totals:
     """Sum the defaults and the non-defaults among the rows whose PD is at least the cut-off."""
-    flagged_weights = weights_of(chunk) * (column_of(chunk, PREDICTED) >= cutoff)
+    flagged_weights = weights_of(chunk) * (column_of(chunk, pd) >= cutoff)
     is_default = column_of(chunk, ACTUAL)
     return sum_all(len(chunk), flagged_weights, defaults=is_default, non_defaults=1 - is_default)

@@ -8,7 +8,7 @@ from baselcli.model import PdModel, recorded_figure
 from baselcli.validate.pd.ranking import PdRanking
 from baselcli.validate.pipeline.checks import CheckOutcome
 from baselcli.validate.verdicts.findings import findings_if_rejected
-from baselcli.validate.verdicts.lights import LightsSpec, red_or_amber
+from baselcli.validate.verdicts.lights import LightCap, LightsSpec
 
 
 def check_auc_decline(
@@ -29,8 +29,9 @@ def check_auc_decline(
     if initial_auc and initial_defaults and ranking.auc_std_error:
         joint_std_error = ranking.auc_std_error * math.sqrt(1 + ranking.defaults / initial_defaults)
         deciding_test = spec.with_light(pd_tests.decline_test("AUC", initial_auc, ranking.auc, joint_std_error))
+        cap = LightCap("amber", "the verdict also allows for the standard error of the development AUC")
         tests = {
-            "auc_decline": spec.with_light(ecb_test, at_most=red_or_amber(deciding_test.light)),
+            "auc_decline": spec.with_light(ecb_test, None if deciding_test.light == "red" else cap),
             "auc_difference": replace(deciding_test, name="AUC decline, with both errors"),
         }
     else:

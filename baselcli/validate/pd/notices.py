@@ -14,7 +14,7 @@ _MAX_PLAUSIBLE_MARGIN = 3
 """A PD is implausibly prudent if it is more than so many times the upper end of the default rate's interval."""
 
 
-def ranking_warnings(ranking: PdRanking) -> list[Notice]:
+def ranking_warnings(ranking: PdRanking, higher_is: str | None, *, has_model: bool) -> list[Notice]:
     """Warn of a sample with one class or few defaults, and of a ranking that is the wrong way round."""
     if ranking.auc is None:
         which = "only" if ranking.defaults else "no"
@@ -25,7 +25,9 @@ def ranking_warnings(ranking: PdRanking) -> list[Notice]:
         text = f"Only {counted(ranking.defaults, 'default')}: too few for firm conclusions, which take hundreds."
         warnings.append(warning("few_defaults", text))
     if AucEstimate("auc", ranking.auc, ranking.auc_std_error or 0).is_reversed:
-        text = "The AUC is below 0.5, so the ranking is the wrong way round. Check --event, or pass --higher-is safer."
+        other_way = "riskier" if higher_is == "safer" else "safer"
+        remedy = "Check --event." if has_model else f"Check --event, or use `validate pd --higher-is {other_way}`."
+        text = f"The AUC is below 0.5, so the ranking is the wrong way round. {remedy}"
         warnings.append(warning("reversed_ranking", text))
     return warnings
 
@@ -43,7 +45,7 @@ def calibration_warnings(calibration: PdCalibration, model: PdModel | None) -> l
             )
             warnings.append(warning("pd_far_above_default_rate", text))
     kept_share = non_default_share(model) if model else None
-    if kept_share and looks_undersampled(calibration.whole_sample.of_scores, kept_share):
+    if kept_share and looks_undersampled(calibration.whole_sample.loan_level, kept_share):
         text = (
             f"The default rate is as if this table too kept only {kept_share:g} of the non-defaults. If it did, weigh "
             "them with --weight COL --sampling-weights."

@@ -25,6 +25,7 @@ from baselcli.tables import Chunk, Totals, sum_all
 from baselcli.validate.pd.delong import auc_design_effect
 from baselcli.validate.pd.discrimination import CurvePoints, measure_discrimination
 from baselcli.validate.pd.records import PowerCurve, ScoreBucket
+from baselcli.validate.pipeline.years import with_years
 from baselcli.validate.verdicts.findings import Finding
 from baselcli.validate.verdicts.lights import LightsSpec
 from baselcli.validate.verdicts.ranking import AucEstimate, ranking_not_assessed
@@ -212,7 +213,8 @@ def levels_by_bucket(rows: SampleRows, score: str, ranking: PdRanking) -> list[M
     sums = [ranking.bucket_rows, ranking.bucket_score_sums, ranking.bucket_defaults, unknown_squared_gaps]
     lowest_scores = np.array([bucket.min_pd for bucket in reversed(ranking.buckets)])
     bucket_of = partial(_bucket_of, score, lowest_scores)
-    return compare_summed_means(np.column_stack(sums), rows, values_in(score), bucket_of, is_pd=True)
+    levels = compare_summed_means(np.column_stack(sums), rows, values_in(score), bucket_of, is_pd=True)
+    return with_years(levels, rows, score, bucket_of, is_pd=True)
 
 
 def _bucket_of(score: str, lowest_scores: Floats, chunk: Chunk) -> Integers:

@@ -44,7 +44,7 @@ class GradeTest:
     defaults: float = figure("Defaults", "count", "The number of defaults in the grade.")
     default_rate: float = figure("Rate", "percent", "The defaults over the rows.", is_fraction=True)
     pd: float = figure("PD", "percent", "The PD that the grade carries, or else its mean score.")
-    mean_score: float = figure("Mean score", "percent", "The mean of the PDs that the model gives to its loans.")
+    mean_score: float | None = figure("Mean score", "percent", "The mean of its loans' scores, if those are PDs.")
     binomial_p: float | None = figure(
         "Binomial p", "p_value", "The p-value of the binomial test that the PD is not too low."
     )

@@ -13,7 +13,7 @@ from baselcli.validate.pipeline.result import LIGHTS_STAND_ALONE, ValidationResu
 
 @dataclass(frozen=True, kw_only=True)
 class ValidatePdResult(ValidationResult):
-    """PDs or scores, tested against defaults. For a score that is not a PD, the figures of calibration are None."""
+    """PDs or scores, tested against defaults. Without a PD or a grade's PD, the figures of calibration are None."""
 
     defaults: float = figure("Defaults", "count", "The number of defaults, or their total weight.")
     default_rate: float = figure("Default rate", "percent", "The defaults over the rows.", is_fraction=True)
@@ -130,10 +130,12 @@ class ValidatePdResult(ValidationResult):
 
     def grade_grid(self) -> Grid:
         columns = ["grade", "n", "defaults", "default_rate", "pd"]
-        if self.mean_grade_pd is not None:
+        if self.mean_grade_pd is not None and self.mean_pd is not None:
             columns.append("mean_score")
         columns += ["binomial_p", "jeffreys_p", "one_factor_p", "light", "direction"]
         rule = "Amber if Jeffreys rejects that the PD is high enough; red if the one-factor test does too."
+        if "multi_year" in self.tests:
+            rule = "The p-values take the sample as one year. The light is that of the mean over its years."
         return Grid.of(
             f"Calibration by {self._grade_heading.lower()}",
             self.grades,

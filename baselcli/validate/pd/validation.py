@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from baselcli.book import Concept, warn_of_unused_columns
 from baselcli.errors import InputError
 from baselcli.formulas import pd_tests
 from baselcli.model import PdModel, recorded_figure
 from baselcli.notices import Notice
 from baselcli.results import whole
 from baselcli.sample import PdSampleSpec, Sample, SampleRows, default_rate_interval
-from baselcli.specs import Share, Text, option
+from baselcli.specs import Share, Text, option, unused_option
 from baselcli.tables import Table
-from baselcli.validate.pd.calibration import PdCalibration, PdLevels
+from baselcli.validate.pd.calibration import PdCalibration, PdColumns, PdLevels
 from baselcli.validate.pd.cutoffs import ClassificationErrors, classification_errors, cutoffs_at_buckets
+from baselcli.validate.pd.defaulted import PerformingLoans
 from baselcli.validate.pd.development import check_auc_decline, check_concentration
-from baselcli.validate.pd.grading import GRADE, GRADE_PD, Grading
+from baselcli.validate.pd.grading import GRADE, GRADE_PD, Grading, defaults_beside_scores, grade_sizes
 from baselcli.validate.pd.notices import calibration_warnings, ranking_warnings
 from baselcli.validate.pd.ranking import PdRanking, rank_pds
 from baselcli.validate.pd.records import PdSegment
@@ -28,9 +30,16 @@ from baselcli.validate.pipeline.scoring import (
     score_sample,
     warn_of_repeated_accounts,
 )
+from baselcli.validate.pipeline.unused_inputs import OBSERVATION_DATE, warn_of_unused_dates, warn_of_unused_lights
+from baselcli.validate.verdicts.findings import Finding
+from baselcli.validate.verdicts.inversions import grade_inversions
 from baselcli.validate.verdicts.level import LevelGap, PdLevelSpec
 from baselcli.validate.verdicts.lights import TESTS
 from baselcli.validate.verdicts.segments import SegmentCheck
+
+_RATING = Concept("the rating grade", ("grade", "rating", "rating_grade", "risk_grade", "pd_grade"))
+_PD_OF_GRADE = Concept("the PD of each grade", ("grade_pd", "rating_pd", "master_scale_pd", "pool_pd"))
+_OPTIONS_OF_THE_LEVEL = ("rho", "two_sided", "hl_df")
 
 
 class ValidatePdSpec(PdLevelSpec, ValidationSpec, PdSampleSpec):
@@ -42,7 +51,10 @@ class ValidatePdSpec(PdLevelSpec, ValidationSpec, PdSampleSpec):
     grade_pd: Text | None = option(
         None, "Column of the PD that the grade carries. Default: the model's, or grade_pd as `score` adds it.", "COL"
     )
-    higher_is: Literal["safer", "riskier"] | None = option(None, "The score is not a PD: measure its ranking only.")
+    higher_is: Literal["safer", "riskier"] | None = option(
+        None, "The score is not a PD: measure its ranking only, and the level of any --grade-pd."
+    )
+    include_defaulted: bool = option(False, "Keep the loans that a default grade or a PD of 1 shows to be in default.")
     buckets: int = option(20, "Number of buckets.", "N", ge=1, le=1000)
     cutoff_table: bool = option(False, "Show the bad rate at each approval rate, with a chart.")
     pd_cutoff: Share = TESTS.option(0.5, "A PD from this up predicts a default.", "PD")
@@ -69,8 +81,40 @@ def validate_pd(table: Table, spec: ValidatePdSpec) -> ValidatePdResult:
     columns = {PREDICTED: _prediction(table, sample, model, spec), **grading.columns}
     scored = score_sample(table, sample, spec, columns)
     warn_of_repeated_accounts(table, sample, spec)
-    checks = PdChecks.of(scored.rows, grading, model, spec)
+    checks = PdChecks.of(_performing_loans(scored.rows, grading, model, spec), grading, model, spec)
     return _result(checks, run_checks(checks, scored, spec))
+
+
+def warn_of_unused_pd_inputs(table: Table, spec: ValidatePdSpec, result: ValidatePdResult) -> None:
+    """Warn of thresholds, dates, grades and grades' PDs that the validation has passed over."""
+    warn_of_unused_lights(table, spec, ("p", "auc"))
+    warn_of_unused_dates(table, spec, OBSERVATION_DATE, result)
+    if spec.model is not None:
+        return  # A column of grades may be a driver of the model, or the grades of another one.
+    remedies = {}
+    if result.concentration_cv is None and result.grades:
+        remedies[_RATING] = "The buckets are tested instead. Pass --grade {column} to test the grades."
+    if spec.grade and result.mean_grade_pd is None:
+        remedies[_PD_OF_GRADE] = "Pass --grade-pd {column} to test those PDs."
+    warn_of_unused_columns(table, remedies, used=(spec.score, spec.by))
+
+
+def _performing_loans(
+    rows: SampleRows, grading: Grading, model: PdModel | None, spec: ValidatePdSpec
+) -> PerformingLoans:
+    """Leave out the loans in default. A model's own PD of 1 is a cap, so only the table's PDs can mark such loans."""
+    stored_pd = None
+    if grading.carries_pds and not grading.is_master_scale:
+        stored_pd = GRADE_PD
+    elif spec.score_is_pd and model is None:
+        stored_pd = PREDICTED
+    if not spec.include_defaulted:
+        return PerformingLoans.of(rows, grading, stored_pd)
+    if not PerformingLoans.of(rows, grading, stored_pd).notices:
+        return PerformingLoans(
+            rows, notices=(unused_option("include_defaulted", "where no loan is marked as in default"),)
+        )
+    return PerformingLoans(rows)
 
 
 def _prediction(table: Table, sample: Sample, model: PdModel | None, spec: ValidatePdSpec) -> ColumnSource:
@@ -98,23 +142,31 @@ def _grade_pd_column(table: Table, model: PdModel | None, spec: ValidatePdSpec) 
 class PdChecks:
     """The sums over a sample of PDs or scores, and the checks that are made on them."""
 
-    rows: SampleRows
-    grading: Grading
+    loans: PerformingLoans
+    grade_codes: dict[str, int]
+    """The performing grades, best first, with their codes in the rows."""
     ranking: PdRanking
     calibration: PdCalibration | None
-    """This is None if the score is not a PD."""
+    """This is None if neither the score nor the grades give a PD."""
     concentration_cv: float | None
     herfindahl: float | None
     model: PdModel | None
     spec: ValidatePdSpec
 
     @classmethod
-    def of(cls, rows: SampleRows, grading: Grading, model: PdModel | None, spec: ValidatePdSpec) -> "PdChecks":
+    def of(cls, loans: PerformingLoans, grading: Grading, model: PdModel | None, spec: ValidatePdSpec) -> "PdChecks":
+        rows = loans.rows
         ranking = rank_pds(rows, PREDICTED, spec.buckets, spec.score_sign)
         assert ranking
-        calibration = PdCalibration.of(rows, grading, ranking, spec) if spec.score_is_pd else None
-        cv, herfindahl = pd_tests.concentration(grading.sizes(rows)) if grading.names else (None, None)
-        return cls(rows, grading, ranking, calibration, cv, herfindahl, model, spec)
+        grade_codes = grading.best_first(rows, left_out=loans.default_grades)
+        pd_columns = PdColumns.of(grading, score_is_pd=spec.score_is_pd)
+        calibration = PdCalibration.of(rows, pd_columns, grade_codes, ranking, spec) if pd_columns else None
+        cv, herfindahl = pd_tests.concentration(grade_sizes(rows, grade_codes)) if grade_codes else (None, None)
+        return cls(loans, grade_codes, ranking, calibration, cv, herfindahl, model, spec)
+
+    @property
+    def rows(self) -> SampleRows:
+        return self.loans.rows
 
     def check_level(self) -> CheckOutcome:
         if self.calibration is None:
@@ -126,8 +178,18 @@ class PdChecks:
         outcome = CheckOutcome(findings=[self.ranking.judge(spec)])
         outcome += check_auc_decline(self.ranking, spec.initial_auc, self.model, spec)
         if self.concentration_cv is not None:
-            outcome += check_concentration(len(self.grading.names), self._initial_cv(), self.concentration_cv, spec)
-        return outcome
+            outcome += check_concentration(len(self.grade_codes), self._initial_cv(), self.concentration_cv, spec)
+        return outcome + CheckOutcome(findings=self._inversions())
+
+    def _inversions(self) -> list[Finding]:
+        """Look for inversions among the grades, or among the buckets if each is a pool with a single PD."""
+        are_pools = all(bucket.min_pd == bucket.max_pd for bucket in self.ranking.buckets)
+        if self.calibration and (self.grade_codes or are_pools):
+            levels = {name: levels.in_use for name, levels in self.calibration.grades}
+            return grade_inversions(levels, self.calibration.grade_word, self.spec)
+        if self.grade_codes:
+            return grade_inversions(defaults_beside_scores(self.rows, self.grade_codes), "grade", self.spec)
+        return []
 
     def _initial_cv(self) -> float | None:
         """Return the concentration at development. The model's own figure holds only for the model's own grades."""
@@ -144,17 +206,22 @@ class PdChecks:
             return None
         levels = None
         gap = None
-        if self.spec.score_is_pd:
-            levels = PdLevels.of(rows, self.grading)
-            name = "grades' PD" if self.grading.carries_pds else "PD"
+        if self.calibration:
+            levels = PdLevels.of(rows, self.calibration.columns)
+            name = "grades' PD" if levels.of_grade_pds else "PD"
             gap = LevelGap.of_default_rate(levels.in_use, self.spec.rho, name)
+            gap = segment.gap_within(self.calibration.overall_gap, gap)
         check = SegmentCheck(segment.description, gap, ranking.auc_to_judge)
         return CheckedSegment(_segment_record(segment.name, ranking, levels, check, self.spec), check)
 
     def warnings(self) -> list[Notice]:
-        warnings = ranking_warnings(self.ranking)
+        warnings = [*self.loans.notices]
+        warnings += ranking_warnings(self.ranking, self.spec.higher_is, has_model=self.model is not None)
         if self.calibration:
             warnings += calibration_warnings(self.calibration, self.model)
+        else:
+            reason = "where there is no PD to test; name the grades' PDs with --grade-pd"
+            warnings += [unused_option(key, reason) for key in _OPTIONS_OF_THE_LEVEL if key in self.spec.stated()]
         return warnings
 
 
@@ -171,7 +238,7 @@ def _segment_record(
         n=whole(ranking.n),
         defaults=whole(ranking.defaults),
         default_rate=ranking.default_rate,
-        mean_pd=levels.of_scores.predicted if levels else None,
+        mean_pd=levels.mean_score if levels else None,
         mean_grade_pd=levels.mean_grade_pd if levels else None,
         auc=ranking.auc,
         auc_std_error=ranking.auc_std_error,
@@ -188,8 +255,10 @@ def _result(checks: PdChecks, shared_fields: ValidationFields) -> ValidatePdResu
     spec = checks.spec
     ranking = checks.ranking
     calibration = checks.calibration
-    scores = calibration.whole_sample.of_scores if calibration else None
-    errors = classification_errors(checks.rows, ranking, spec.pd_cutoff) if calibration else ClassificationErrors()
+    pds = calibration.whole_sample.loan_level if calibration else None
+    errors = ClassificationErrors()
+    if calibration:
+        errors = classification_errors(checks.rows, calibration.columns.loan_level, ranking, spec.pd_cutoff)
     cutoffs = None
     if spec.cutoff_table:
         cutoffs = cutoffs_at_buckets(ranking, checks.model, higher_is_safer=spec.higher_is == "safer")
@@ -197,10 +266,10 @@ def _result(checks: PdChecks, shared_fields: ValidationFields) -> ValidatePdResu
         **shared_fields,
         direction=calibration.overall_finding.direction if calibration else None,
         n=whole(ranking.n),
-        design_effect=scores.design_effect if scores and not checks.rows.is_independent else None,
+        design_effect=pds.design_effect if pds and not checks.rows.is_independent else None,
         defaults=whole(ranking.defaults),
         default_rate=ranking.default_rate,
-        mean_pd=scores.predicted if scores else None,
+        mean_pd=calibration.whole_sample.mean_score if calibration else None,
         mean_grade_pd=calibration.whole_sample.mean_grade_pd if calibration else None,
         auc=ranking.auc,
         auc_std_error=ranking.auc_std_error,
@@ -212,7 +281,7 @@ def _result(checks: PdChecks, shared_fields: ValidationFields) -> ValidatePdResu
         top_capture=ranking.top_capture,
         top_non_defaults=ranking.top_non_defaults,
         cier=ranking.cier,
-        brier=scores.squared_gaps / ranking.n if scores else None,
+        brier=pds.squared_gaps / ranking.n if pds else None,
         cutoff=spec.pd_cutoff,
         type_1_error=errors.false_positive_rate,
         type_2_error=errors.false_negative_rate,

@@ -11,6 +11,8 @@ from baselcli.tables import Needs, Segments, Table
 
 PREDICTED = "predicted"
 """The name of the prediction among the scored rows."""
+DOWNTURN = "downturn"
+"""The name of the downturn estimate among the scored rows, if they have one."""
 
 
 class ColumnSource(Protocol):
@@ -50,6 +52,8 @@ class StoredPrediction:
     divisor: float = 1.0
     """This is 100 for percentages, and −1 for a score in which a higher value is safer."""
     is_pd: bool = False
+    may_be_points: bool = True
+    """A column that is refused as a PD could be tested as a score instead."""
     is_recovery: bool = False
     """The column holds a recovery rate, which is 1 less the LGD."""
 
@@ -60,7 +64,9 @@ class StoredPrediction:
     def values(self, rows: AuditedRows) -> Floats:
         values = rows.numbers(self.column)
         if self.is_pd:
-            advice = "For points or another score, pass --higher-is safer or --higher-is riskier."
+            advice = "Write 2% as 0.02."
+            if self.may_be_points:
+                advice += " For points or another score, use `validate pd --higher-is safer`, or riskier."
             rows.chunk.refuse((values < 0) | (values > 1), self.column, f"but a PD lies from 0 to 1. {advice}")
             return values
         scaled = values / self.divisor

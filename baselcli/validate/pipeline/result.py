@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from baselcli.results import IF_SET, Block, Chart, Facts, Grid, HypothesisTest, figure, tests_grid
+from baselcli.validate.verdicts.lights import capped_lights_text
 from baselcli.validate.verdicts.result import VerdictResult, verdict_blocks
 
 LIGHTS_STAND_ALONE = "Each light stands alone; the verdict allows for their number."
@@ -41,7 +42,7 @@ class ValidationResult(VerdictResult):
     def describe(self) -> list[Block]:
         return [
             *self._opening_blocks(),
-            tests_grid("Tests on the whole sample", list(self.tests.values())),
+            tests_grid("Tests on the whole sample", list(self.tests.values()), capped_lights_text(self.tests.values())),
             self.segment_grid(),
             self.period_grid(),
             self.summary(),

@@ -7,7 +7,7 @@ from typing import Self, TypeVar
 
 from pydantic import model_validator
 
-from baselcli.book import repeated_accounts
+from baselcli.book import CURRENCY, Concept, check_book, check_one_currency, repeated_accounts
 from baselcli.errors import InputError
 from baselcli.formulas.arrays import Floats
 from baselcli.model import AuditedRows, Model, ModelSource, bind_to_table, open_model
@@ -15,10 +15,13 @@ from baselcli.sample import Sample, SampleRows, SampleSpec
 from baselcli.specs import Text, option
 from baselcli.tables import Needs, Segments, Table
 from baselcli.validate.pipeline.columns import ColumnSource, SegmentCode
-from baselcli.validate.pipeline.periods import PeriodSpec, periods_of
+from baselcli.validate.pipeline.periods import MONTH, DatePeriods, MonthsElapsed, PeriodSpec, periods_of
+from baselcli.validate.verdicts.level import LevelGap
 
 SEGMENT = "segment"
 PERIOD = "period"
+
+_DEFAULT_ID = Concept("the identifier of a default", ("default_id",))
 
 ModelType = TypeVar("ModelType", bound=Model)
 
@@ -47,6 +50,14 @@ class SampleSegment:
     name: str
     description: str
     """The segment as a sentence names it, such as "region North" or "2020Q2"."""
+
+    @property
+    def is_period(self) -> bool:
+        return self.grouping == PERIOD
+
+    def gap_within(self, whole_sample: LevelGap, gap: LevelGap) -> LevelGap:
+        """Return this segment's `gap` as it is to be judged, which depends on the years of the whole sample."""
+        return gap.within_long_run() if self.is_period and whole_sample.is_long_run else gap
 
     def select(self, rows: SampleRows) -> SampleRows:
         """Keep the rows of this segment."""
@@ -87,9 +98,13 @@ def score_sample(
     """Compute the columns for each row, together with its segment and its period if the spec asks for them."""
     segments = Segments.of(table, spec.by)
     periods = periods_of(table, spec)
-    codes = {key: SegmentCode(groups) for key, groups in ((SEGMENT, segments), (PERIOD, periods)) if groups.column}
+    all_columns = dict(columns)
+    if segments.column:
+        all_columns[SEGMENT] = SegmentCode(segments)
+    if isinstance(periods, DatePeriods):
+        all_columns |= {PERIOD: SegmentCode(periods), MONTH: MonthsElapsed(periods)}
     return ScoredSample(
-        rows=scored_rows(table, sample, {**columns, **codes}),
+        rows=scored_rows(table, sample, all_columns),
         segments=_listed(SEGMENT, segments.names, prefix=f"{segments.column} ") if segments.column else [],
         periods=_listed(PERIOD, periods.names, prefix="") if periods.column else [],
     )
@@ -122,3 +137,16 @@ def warn_of_repeated_accounts(table: Table, sample: Sample, spec: SampleSpec) ->
             f"Values of {column} repeat, and rows of one account depend on each other. Pass --cluster {column}, or "
             "the tests are too sure; --cluster none accepts that.",
         )
+
+
+def check_defaults(table: Table, sample: Sample, *, adds_amounts: bool) -> None:
+    """Warn if a table of defaults lists one of them twice, or if amounts in several currencies are added.
+
+    An account may default more than once, so only the default's own identifier must differ from row to row.
+    """
+    default_id = None if sample.cluster else _DEFAULT_ID.find(table)
+    currency = CURRENCY.find(table) if adds_amounts else None
+    if default_id:
+        check_book(table, default_id)
+    elif currency:
+        check_one_currency(table, currency)

@@ -1,11 +1,13 @@
 """Findings, and the verdict that follows from them. docs/methods.md states the rule, and how often it errs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from baselcli.errors import listed
 from baselcli.results import HypothesisTest, formatted
 
 _GRAVEST_FIRST = ("red", "amber", None, "green")
+_MAX_PLACES_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,12 @@ class Finding:
     """The part of the sample that the finding is about, such as the segments. It is empty for the whole sample."""
     code: str = field(default="", kw_only=True)
     """The matter that was tested, such as `grade_level`. Logic relies on this, and never on the sentence."""
+    cause: str = field(default="", kw_only=True)
+    """The fault that the finding points to, if other findings may point to the same one."""
+    place: str = field(default="", kw_only=True)
+    """Where that fault shows, as in "in grade 3"."""
+    merged: tuple["Finding", ...] = field(default=(), kw_only=True, repr=False)
+    """All the findings with one cause that this one stands for. It is empty if this one stands for itself alone."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,24 @@ class Verdict:
             ordered = [finding for finding in ordered if finding.light != "green"]
         light = ordered[0].light if ordered else None
         return cls(light, [finding.sentence for finding in ordered])
+
+
+def one_for_each_cause(findings: Iterable[Finding]) -> list[Finding]:
+    """Merge the amber and red findings that share a cause. The gravest one's sentence names the others' places."""
+    by_cause: dict[str | int, list[Finding]] = {}
+    for position, finding in enumerate(findings):
+        can_merge = finding.cause and finding.light in ("amber", "red")
+        by_cause.setdefault(finding.cause if can_merge else position, []).append(finding)
+    return [_merged(alike) for alike in by_cause.values()]
+
+
+def _merged(alike: list[Finding]) -> Finding:
+    gravest = gravest_first(alike)[0]
+    places = [finding.place for finding in alike if finding is not gravest]
+    if not places:
+        return gravest
+    sentence = f"{gravest.sentence.removesuffix('.')}; the same shows {listed(places, _MAX_PLACES_LISTED)}."
+    return replace(gravest, sentence=sentence, merged=tuple(alike))
 
 
 def gravest_first(findings: Iterable[Finding]) -> list[Finding]:

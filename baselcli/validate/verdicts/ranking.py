@@ -10,6 +10,8 @@ from baselcli.validate.verdicts.lights import LightsSpec
 
 RANDOM_AUC = 0.5
 """The AUC of a model that ranks loans at random."""
+POOR_RANKING = "poor ranking"
+"""The cause that all findings against the order of the predictions share."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,11 @@ class AucEstimate:
     figure: Literal["auc", "gauc"]
     value: float
     std_error: float
+    slope_p_value: float | None = None
+    """The p-value of the test that the outcomes rise by at least as much as the predictions do.
+
+    Right predictions that differ little have a low generalised AUC, so a low one counts only if this test rejects.
+    """
 
     @property
     def name(self) -> str:
@@ -51,7 +58,23 @@ class AucEstimate:
         else:
             light = "amber"
             conclusion = f"is below {red:g}, but its standard error is {self.std_error:.3f}"
-        return Finding(light, f"{opening} {self.name} of {self.value:.3f} {conclusion}.", code="ranking")
+
+        slope_light = self._slope_light(spec)
+        if light != "green" and slope_light == "green":
+            return ranking_not_assessed(
+                f"the {self.name} is {self.value:.3f}, but the predictions differ too little for more, and the "
+                "outcomes rise with them as far as can be told"
+            )
+        if light == "red" and slope_light == "amber":
+            light = "amber"
+        sentence = f"{opening} {self.name} of {self.value:.3f} {conclusion}."
+        return Finding(light, sentence, code="ranking", cause=POOR_RANKING, place="overall")
+
+    def _slope_light(self, spec: LightsSpec, tests: int = 1) -> str | None:
+        """Return the light of the slope's test. It has none where the user's own thresholds are to decide alone."""
+        if self.slope_p_value is None or self.figure in spec.light:
+            return None
+        return spec.colour("p", bonferroni(self.slope_p_value, tests))
 
     def judge_in_segment(self, segment: str, spec: LightsSpec, tests: int = 1) -> Finding:
         """Judge the ranking within one segment, as one of so many `tests`.
@@ -65,14 +88,14 @@ class AucEstimate:
         if spec.colour("p", p_reversed) == "red":
             light = "red"
             conclusion = f"shows a reversed ranking ({p_value_text(p_reversed, tests)})"
-        elif spec.is_significant(p_poor):
+        elif spec.is_significant(p_poor) and self._slope_light(spec, tests) != "green":
             light = "amber"
             conclusion = f"is below {poor_auc:g} ({p_value_text(p_poor, tests)})"
         else:
             light = "green"
             conclusion = "is not clearly poor"
         sentence = f"In {segment}, the {self.name} of {self.value:.3f} {conclusion}."
-        return Finding(light, sentence, code="segment_ranking")
+        return Finding(light, sentence, code="segment_ranking", cause=POOR_RANKING, place=f"in {segment}")
 
 
 def ranking_not_assessed(reason: str) -> Finding:

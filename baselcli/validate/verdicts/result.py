@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypedDict
 
 from baselcli.results import NOT_IN_JSON, Block, Paragraph, Result, figure, shown_as
-from baselcli.validate.verdicts.findings import Finding, Verdict
+from baselcli.validate.verdicts.findings import Finding, Verdict, one_for_each_cause
 
 NOT_ASSESSED = "not assessed"
 
@@ -18,7 +18,7 @@ class VerdictResult(Result):
         "Verdict", "text", "The worst traffic light of the findings. It is None if the model could not be assessed."
     )
     reasons: list[str]
-    """The sentences of the findings behind the verdict, gravest first."""
+    """The sentences behind the verdict, one for each cause, gravest first."""
     findings: list[Finding] = field(metadata=NOT_IN_JSON, repr=False)
 
     @property
@@ -38,6 +38,7 @@ class VerdictFields(TypedDict):
 
 def verdict_fields(findings: list[Finding]) -> VerdictFields:
     """Reach the verdict on these findings, and return it as keyword arguments for a result."""
+    findings = one_for_each_cause(findings)
     verdict = Verdict.of(findings)
     return VerdictFields(verdict=verdict.light, reasons=verdict.reasons, findings=findings)
 

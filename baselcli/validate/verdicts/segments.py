@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from baselcli.validate.verdicts.downturn import DownturnGap, downturn_findings
 from baselcli.validate.verdicts.findings import Finding, Verdict, amber_or_red
-from baselcli.validate.verdicts.level import LevelGap, SidesSpec, group_findings
+from baselcli.validate.verdicts.level import TOO_LOW, LevelFinding, LevelGap, SidesSpec, group_findings
 from baselcli.validate.verdicts.ranking import AucEstimate
 
 
@@ -16,6 +17,8 @@ class SegmentCheck:
     """The segment as a sentence names it, such as "region North"."""
     gap: LevelGap | None
     auc: AucEstimate | None
+    downturn: DownturnGap | None = None
+    """The downturn estimate is tested in periods, and not in segments."""
 
     @property
     def labelled_gap(self) -> LevelGap | None:
@@ -34,6 +37,13 @@ class SegmentCheck:
             findings.append(Finding(None, sentence, code="segment_ranking"))
         return Verdict.of(findings)
 
+    def level_finding(self, spec: SidesSpec) -> LevelFinding:
+        """Return the finding on this segment's level alone. A downturn estimate that falls short decides it."""
+        assert self.gap
+        if self.downturn and amber_or_red([shortfall := self.downturn.judge(spec, self.description)]):
+            return LevelFinding(shortfall.light, shortfall.sentence, direction=TOO_LOW)
+        return self.gap.judge(spec)
+
     def direction(self, spec: SidesSpec) -> str | None:
         """Return which way the segment's prediction is wrong, or None if chance explains the gap."""
         return self.gap.judge(spec).direction if self.gap else None
@@ -44,4 +54,8 @@ def segment_findings(checks: Sequence[SegmentCheck], spec: SidesSpec) -> list[Fi
     gaps = [check.labelled_gap for check in checks if check.labelled_gap]
     aucs = {check.description: check.auc for check in checks if check.auc}
     on_ranking = [auc.judge_in_segment(description, spec, len(aucs)) for description, auc in aucs.items()]
-    return [*group_findings(gaps, spec), *amber_or_red(on_ranking)]
+    on_downturn = downturn_findings({check.description: check.downturn for check in checks if check.downturn}, spec)
+    # A period that is beyond the downturn estimate is beyond the ordinary one too, which is no second fault.
+    explained = {finding.place for finding in amber_or_red(on_downturn)}
+    on_level = [finding for finding in group_findings(gaps, spec) if finding.place not in explained]
+    return [*on_downturn, *on_level, *amber_or_red(on_ranking)]
