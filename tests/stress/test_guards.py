@@ -37,7 +37,7 @@ def test_a_clean_book_draws_no_notice(stress):
 
 
 def test_loans_in_another_unit_are_warned_of_and_are_not_in_default(stress):
-    result = stress(BOOK.assign(ltv=[80, 65]), scenario={"horizon": 1}, asset_class="residential_mortgage")
+    result = stress(BOOK.assign(ltv=[80, 65]), scenario={"horizon": 4}, asset_class="residential_mortgage")
     assert sorted(warning_codes(result)) == ["outside_development_range", "pd_rounds_to_one"]
     assert (result.loss_in_default, result.stressed_loss) == (None, approx(1000))
 
