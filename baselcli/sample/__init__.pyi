@@ -19,6 +19,11 @@ from .lifetime.curves import (
     sums_by_age as sums_by_age,
 )
 from .lifetime.exits import Exit as Exit, ExitFlag as ExitFlag, read_exits as read_exits
+from .lifetime.loan_periods import (
+    LoanHistories as LoanHistories,
+    LoanPeriodKeys as LoanPeriodKeys,
+    check_loan_periods as check_loan_periods,
+)
 from .lifetime.settings import bind_hazards_to_table as bind_hazards_to_table, hazard_sample as hazard_sample
 from .means import (
     MeanComparison as MeanComparison,

@@ -21,7 +21,6 @@ from baselcli.fit.lifetime.exit_model import (
     fit_exit,
     is_named_like,
 )
-from baselcli.fit.lifetime.loan_checks import LoanHistories
 from baselcli.fit.lifetime.result import LifetimeFitResult
 from baselcli.fit.lifetime.spec import FitHazardSpec
 from baselcli.fit.unused_inputs import warn_of_unused_inputs
@@ -35,11 +34,14 @@ from baselcli.sample import (
     ComparedCurve,
     Exit,
     ExitFlag,
+    LoanHistories,
+    LoanPeriodKeys,
+    check_loan_periods,
     read_exits,
     sums_by_age,
     with_provenance,
 )
-from baselcli.tables import Chunk, GroupTotals, Needs, Table, sum_by
+from baselcli.tables import Chunk, Frequency, GroupTotals, Needs, Table, sum_by
 
 
 def fit_hazards(table: Table, spec: FitHazardSpec) -> LifetimeFitResult:
@@ -55,6 +57,7 @@ def fit_hazards(table: Table, spec: FitHazardSpec) -> LifetimeFitResult:
 def _estimate_hazards(table: Table, spec: FitHazardSpec) -> LifetimeFitResult:
     needs = Needs([spec.age, spec.event, spec.weight])
     defaults, prepayments = _exits_by_age(table, spec, needs)
+    spec = spec.model_copy(update={"frequency": _checked_frequency(table, spec)})
     default = fit_exit(table, spec, ExitFlag.of_default(spec.event), defaults)
     notices = NoticeLog(default.notices)
     prepayment = None
@@ -104,6 +107,20 @@ def _resolve_spec(table: Table, spec: FitHazardSpec) -> FitHazardSpec:
     if spec.select is None:
         changes["select"] = "stepwise" if spec.features is None else "none"
     return resolve_column_names(spec.model_copy(update=changes), table)
+
+
+def _checked_frequency(table: Table, spec: FitHazardSpec) -> Frequency:
+    """Check the loans' rows, and return the length of a period, on which --frequency and the dates must agree."""
+    length = check_loan_periods(table, LoanPeriodKeys(spec.id, spec.age, spec.event))
+    if length is None or length.frequency == spec.frequency:
+        return spec.frequency
+    if "frequency" in spec.model_fields_set:
+        raise InputError(
+            f"{length.describe(table)}, but --frequency is {spec.frequency}. Leave the flag out, or make {spec.age} "
+            f"count {spec.frequency}s, with a row for each."
+        )
+    table.runtime.notices.note("frequency_from_dates", f"{length.describe(table)}.")
+    return length.frequency
 
 
 def _means_no_column(table: Table, name: str) -> bool:
@@ -165,7 +182,7 @@ def _prepayment_spec(table: Table, spec: FitHazardSpec) -> FitHazardSpec:
 def _hazard_model(
     table: Table, spec: FitHazardSpec, default: FittedExit, prepayment: FittedExit | None, ages: Floats
 ) -> HazardModel:
-    """Check the loans' rows, and return the model with its time-varying drivers, their means, and the ranges."""
+    """Return the model with its time-varying drivers, their means, and the ranges."""
     keys = {
         "format": FORMAT,
         "kind": "lifetime",
@@ -183,8 +200,7 @@ def _hazard_model(
     sample_of_number = {column: sample for sample in samples for column in columns if column in sample.numbers}
     levels = [column for column in columns if column not in sample_of_number]
 
-    histories = LoanHistories.read(table, spec, list(sample_of_number), levels)
-    histories.check(table, spec)
+    histories = LoanHistories.read(table, LoanPeriodKeys(spec.id, spec.age, spec.event), list(sample_of_number), levels)
     means = {column: sample.mean(column) for column, sample in sample_of_number.items()}
     drivers = {column: means.get(column) for column in histories.changing_columns()}
     summaries = {column: sample.numbers[column] for column, sample in sample_of_number.items()}

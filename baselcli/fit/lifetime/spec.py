@@ -37,7 +37,7 @@ class FitHazardSpec(RegressionSpec):
     age_edges: Annotated[tuple[float, ...], Commas] = HAZARD.option(
         (), "The first age of each band after the first. Default: round ages, with enough events between.", "X,Y"
     )
-    frequency: Frequency = HAZARD.option("month", "Length of a row's period.")
+    frequency: Frequency = HAZARD.option("month", "Length of a row's period, where no column of dates shows it.")
     prepayment_features: Names | None = HAZARD.option(
         None, "Columns for the model of prepayment, or none for age alone. Default: those of default.", "A,B"
     )

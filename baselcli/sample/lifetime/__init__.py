@@ -1,1 +1,4 @@
-"""Samples for lifetime models: how a loan `exits`, the `settings` of such a sample, and its `curves` by age."""
+"""Samples for lifetime models.
+
+They have how a loan `exits`, the checks of its `loan_periods`, the `settings` of such a sample, and `curves` by age.
+"""
