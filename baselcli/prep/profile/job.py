@@ -196,7 +196,9 @@ def _likely_codes(table: Table, columns: list[str], rows: int) -> tuple[dict[str
         if codes := summary.extremes.likely_codes(summary.is_whole):
             codes_by_column[column] = list(codes)
             suspects.append((column, summary, codes))
-        elif summary.may_be_categories(column, rows) and not (summary.may_be_date or looks_like_identifier(column)):
+        elif summary.may_be_categories(column, rows) and not (
+            summary.may_be_date or looks_like_identifier(column, table)
+        ):
             likely_categories.append(column)
     return codes_by_column, [*_code_warnings(suspects), *category_warnings(likely_categories)]
 
