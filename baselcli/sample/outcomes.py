@@ -33,8 +33,13 @@ class DefaultFlag:
 
     @classmethod
     def of(cls, table: Table, target: str, event: str | None, flag: str = "--target") -> "DefaultFlag":
-        """Find the column and its event in the table. `flag` is the option that an error names."""
+        """Find the column and its event in the table. `flag` is the option that names it.
+
+        Only a target may hold other values than those of a flag, because only a target has --event to explain them.
+        """
         column = table.column(target, flag)
+        if flag != "--target" and event is None:
+            return cls(column, table.flag_event(column))
         return cls(column, table.event(column, event))
 
     @property

@@ -15,7 +15,7 @@ from baselcli.formulas.arrays import Array
 from baselcli.tables.cells.chunk import POSITION_BITS, Chunk, Needs
 from baselcli.tables.cells.column_types import ColumnKind, ColumnScan
 from baselcli.tables.cells.conventions import ColumnWarning, Conventions, NeedsColumnScan
-from baselcli.tables.cells.events import MAX_STATUSES, find_event
+from baselcli.tables.cells.events import MAX_STATUSES, find_event, flag_event
 from baselcli.tables.column_scanner import ColumnScanner
 from baselcli.tables.execution.passes import NumberedPartition, PartitionPass, RowFilter, add_up
 from baselcli.tables.execution.runtime import Runtime
@@ -235,10 +235,16 @@ class Table:
 
     def event(self, column: str, event: str | None) -> str:
         """Decide which labels of a target mean default, and return them as a key for `Chunk.events`."""
-        labels = self.sum(partial(_first_labels, column), Needs(text=[column]), merge=_merge_first_labels)
-        key, notices = find_event(labels, event, f"{self.name}: column {quoted(column)}")
+        key, notices = find_event(self._first_labels(column), event, f"{self.name}: column {quoted(column)}")
         self.runtime.notices.extend(notices)
         return key
+
+    def flag_event(self, column: str) -> str:
+        """Decide which label of a column of flags means yes, and return it as a key for `Chunk.events`."""
+        return flag_event(self._first_labels(column), f"{self.name}: column {quoted(column)}")
+
+    def _first_labels(self, column: str) -> set[str]:
+        return self.sum(partial(_first_labels, column), Needs(text=[column]), merge=_merge_first_labels)
 
     def fingerprint(self) -> str:
         """Return the SHA-256 of the file, of several files' digests in order, or of a frame's names and values.

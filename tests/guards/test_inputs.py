@@ -105,6 +105,12 @@ def test_a_default_flag_that_is_passed_over(inputs, cli, line):
     assert sum(notice["code"] == "unused_column" and "Default Flag" in notice["text"] for notice in notices) == 1
 
 
+@pytest.mark.parametrize("line", ADD_UP_A_BOOK, ids=name)
+def test_a_default_flag_in_another_coding_gets_advice_that_can_be_followed(inputs, cli, line):
+    inputs(state=[1] * 299 + [2])
+    assert "Recode it with `prep convert --derive`" in cli(f"{line} --defaulted state", status=2).err
+
+
 @pytest.mark.parametrize("line", PREDICT, ids=name)
 @pytest.mark.parametrize(("unit", "expected"), [(1, False), (100, True)])
 def test_a_feature_in_another_unit_than_the_model_knows(inputs, is_warned, line, unit, expected):

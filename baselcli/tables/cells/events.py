@@ -38,6 +38,23 @@ def find_event(labels: Iterable[str], event: str | None, subject: str) -> Defaul
     return DefaultEvent(_binary_event(spellings, event, subject), [])
 
 
+def flag_event(labels: Iterable[str], subject: str) -> str:
+    """Return the key of the label that means yes, in a column of flags. Unlike a target, it cannot have an --event."""
+    spellings = {level_key(label): label for label in sorted(labels)}
+    if not _is_boolean(set(spellings)):
+        raise InputError(
+            f"{subject} holds {listed(map(quoted, spellings.values()), 6)}, but a flag holds 1 and 0, true and false, "
+            "or yes and no. Recode it with `prep convert --derive`."
+        )
+    return next(iter(spellings.keys() & _TRUE_WORDS), "1")
+
+
+def _is_boolean(keys: set[str]) -> bool:
+    true_keys = keys & _TRUE_WORDS
+    false_keys = keys & _FALSE_WORDS
+    return keys == true_keys | false_keys and len(true_keys) <= 1 and len(false_keys) <= 1
+
+
 def _binary_event(spellings: dict[str, str], event: str | None, subject: str) -> str:
     """Return the key of the label that means default, for a target that must have at most two labels."""
     keys = set(spellings)
@@ -49,7 +66,7 @@ def _binary_event(spellings: dict[str, str], event: str | None, subject: str) ->
         )
     true_keys = keys & _TRUE_WORDS
     false_keys = keys & _FALSE_WORDS
-    is_boolean = keys == true_keys | false_keys and len(true_keys) <= 1 and len(false_keys) <= 1
+    is_boolean = _is_boolean(keys)
     if event is None:
         if not is_boolean:
             raise InputError(f"{subject} holds {shown}. Say which one is a default with --event VALUE.")
