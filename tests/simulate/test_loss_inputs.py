@@ -65,6 +65,11 @@ def test_the_book_is_checked(columns, code):
     assert warning_codes(simulate(BOOK.assign(**columns))) == [code]
 
 
+@pytest.mark.parametrize("flag", [0, False, "N"])
+def test_a_flag_that_marks_no_loan_draws_no_warning(flag):
+    assert not simulate(BOOK.assign(defaulted=flag)).notices
+
+
 def test_a_loan_in_default_is_a_certain_loss():
     result = simulate(BOOK.assign(defaulted=[0, 1], predicted_pd=[0, np.nan]), defaulted="defaulted")
     assert (result.expected_loss, result.var, result.unexpected_loss) == approx((520, 520, 0))

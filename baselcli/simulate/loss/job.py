@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from baselcli.book import BORROWER_ID, DEFAULT_FLAG, DRAWN, LIMIT, UNDRAWN, Concept, check_book, warn_of_unused_columns
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.estimation.linear_algebra import correlation_fault, square_root
 from baselcli.sample import DefaultFlag
+from baselcli.simulate.loss.checks import check_loans
 from baselcli.simulate.loss.estimates import DEFAULT_COLUMNS, find_estimates
 from baselcli.simulate.loss.factor_model import FactorModel, LgdMode
 from baselcli.simulate.loss.obligors import ObligorSummary
@@ -77,7 +77,7 @@ def simulate_loss(table: Table, spec: SimulateLossSpec) -> SimulateLossResult:
     """Simulate the portfolio's losses, and return their VaR and expected shortfall with the contributions to it."""
     _check_options(spec)
     columns = _find_columns(table, spec)
-    _check_loans(table, columns)
+    check_loans(table, columns)
     model = _factor_model(spec, factor_count=len(columns.factors.names))
     portfolio = PooledPortfolio.read(table, columns, model, largest_count=spec.largest, confidence=spec.confidence)
 
@@ -148,22 +148,6 @@ def _find_columns(table: Table, spec: SimulateLossSpec) -> SimulatedLossColumns:
         ead=estimates.ead,
         rho=table.column(spec.rho, "--rho") if isinstance(spec.rho, str) else spec.rho,
     )
-
-
-def _check_loans(table: Table, columns: SimulatedLossColumns) -> None:
-    """Check the book, and warn of columns that would change the losses but are not used."""
-    check_book(table)
-    remedies: dict[Concept, str] = {}
-    if not columns.obligor:
-        remedies[BORROWER_ID] = "Each row defaults alone. Pass --obligor {column}."
-    if not columns.default_flag:
-        remedies[DEFAULT_FLAG] = (
-            "Those loans are simulated as if they performed. Pass --defaulted {column} or, if it is an outcome that "
-            "came later, leave it out with `score --keep`."
-        )
-    if DRAWN.is_name(columns.ead):
-        remedies |= dict.fromkeys((LIMIT, UNDRAWN), "Undrawn amounts lose nothing. Give --ead a column that has them.")
-    warn_of_unused_columns(table, remedies, used=[*columns.needs.numbers, *columns.needs.text])
 
 
 def _factor_model(spec: SimulateLossSpec, factor_count: int) -> FactorModel:
