@@ -60,9 +60,9 @@ class InnerJob:
         """
         with self._held_notices(runtime) as notices:
             yield
-        runtime.notices.extend(
-            self.notice(notice).about(subject) for notice in notices if notice.is_warning and not notice.option
-        )
+        for notice in notices:
+            if notice.is_warning and notice.code != "unused_option":
+                runtime.notices.add(self.notice(notice).about(subject))
 
     @contextmanager
     def _held_notices(self, runtime: Runtime) -> Iterator[list[Notice]]:

@@ -48,7 +48,7 @@ def report(source: ModelSource, table: Table, spec: ReportSpec) -> ReportResult:
     warnings = _with_model_file_warnings(reporter, [notice for notice in notices if notice.is_warning])
     unused_options = reporter.unused_option_warnings(spec)
     verdict = Verdict.of(evidence.findings)
-    findings = in_order_of_weight(evidence.findings, [notice for notice in warnings if not notice.option])
+    findings = in_order_of_weight(evidence.findings, [notice for notice in warnings if notice.code != "unused_option"])
     figures = headline_grid(
         validation, development, reporter.recorded_headline(), is_development_sample=is_development_sample
     )

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
-from scipy.special import expit
+from scipy.special import expit, ndtr, ndtri
 
 import baselcli
-from tests.notices import codes, warning_codes
+from baselcli.validate import Verdict
+from tests.notices import codes, text_of, warning_codes
 
 
 def test_the_paired_delong_test_agrees_with_its_covariance_form(loans):
@@ -192,4 +193,66 @@ def test_walk_forward_is_mostly_green_on_a_steady_book_and_red_on_a_break():
     assert [found(seed).verdict for seed in range(25)].count("green") >= 20
     broken = found(0, last_year=2)
     assert (broken.verdict, broken.steps[-1].direction) == ("red", "too low")
-    assert "In 2019" in broken.reasons[0]
+    assert "in 2019" in broken.reasons[0]
+
+
+def test_compare_refuses_points_with_advice_that_can_be_followed(loans):
+    with pytest.raises(baselcli.InputError, match="`validate pd --higher-is"):
+        baselcli.validate_compare(loans.assign(a=0.1, b=700), target="bad", score="a,b")
+
+
+def test_compare_leaves_out_the_loans_that_are_in_default_already(loans):
+    performing = loans.assign(a=expit(loans.ltv - 2), b=expit(loans.noise / 9 - 2))
+    frame = pd.concat([performing, performing[:200].assign(loan_id=None, a=1.0, bad=1)])
+    found = baselcli.validate_compare(frame, target="bad", score="b,a")
+    bad = performing.bad == 1
+    auc = stats.mannwhitneyu(performing.a[bad], performing.a[~bad]).statistic / (bad.sum() * (~bad).sum())
+    assert (found.n, found.models[1].auc) == (len(performing), approx(auc))
+    assert "200 rows" in text_of(found, "defaulted_loans_left_out")
+    assert baselcli.validate_compare(frame, target="bad", score="b,a", include_defaulted=True).n == len(frame)
+
+
+@pytest.mark.parametrize(("open_share", "direction"), [(0.49, "prudent"), (0.51, None)])
+def test_compare_calls_no_lgd_prudent_while_most_workouts_are_open(loans, open_share, direction):
+    frame = loans.assign(high=0.6, low=0.2, resolved=loans.index >= open_share * len(loans))
+    found = baselcli.validate_compare(frame, target="lgd", score="high,low")
+    assert [model.direction for model in found.models] == [direction, "too low"]
+    assert "open_workouts_bias_validation" in warning_codes(found)
+
+
+def test_walk_forward_does_not_assess_a_year_of_open_workouts(years):
+    # In 2019 only the workouts that lost little have ended.
+    frame = years.assign(resolved=(years.month < "2019") | (years.lgd < 0.2))[["month", "ltv", "lgd", "resolved"]]
+    found = walk(frame, target="lgd", two_sided=True)
+    assert (found.steps[-1].direction, found.verdict != "red") == (None, True)
+    assert "2019" in text_of(found, "periods_with_open_workouts")
+
+
+def yearly_book(seed, rho=0.0, growth=1.0):
+    """Ten years of loans whose PD is 3% on average, and is multiplied by `growth` each year."""
+    rng, year = np.random.default_rng(seed), np.repeat(np.arange(10), 2000)
+    x = rng.normal(size=len(year))
+    pds = np.minimum(expit(-4 + 1.1 * x) * growth**year, 0.999)
+    pds = ndtr((ndtri(pds) + np.sqrt(rho) * rng.normal(size=10)[year]) / np.sqrt(1 - rho))
+    return pd.DataFrame({"month": [f"{2010 + n}-12" for n in year], "x": x, "bad": rng.random(len(year)) < pds})
+
+
+def level_light(result):
+    return Verdict.of(finding for finding in result.findings if finding.code.endswith("_level")).light
+
+
+def test_walk_forward_over_a_long_run_allows_for_good_and_bad_years():
+    assert [level_light(walk(yearly_book(seed, rho=0.05), threads=1)) for seed in range(10)].count("green") >= 7
+
+
+def test_walk_forward_states_once_a_level_that_is_too_low_year_after_year():
+    found = walk(yearly_book(0, growth=1.2))
+    [on_level] = [finding for finding in found.findings if finding.code.endswith("_level")]
+    assert (on_level.light, on_level.code) == ("red", "overall_level")
+
+
+def test_walk_forward_gives_a_warning_of_several_refits_once_with_the_flag_of_the_fit(years, write):
+    found = walk(years, fit_spec=write("s.yaml", "features: [ltv]\nsign: {ltv: '-'}\n"))
+    assert warning_codes(found).count("wrong_sign") == 1
+    assert text_of(found, "wrong_sign").startswith("2019 (likewise 2016, 2017, 2018): ")
+    assert "`fit-pd --wrong-sign remove`" in text_of(found, "wrong_sign")

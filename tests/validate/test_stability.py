@@ -100,4 +100,4 @@ def test_the_empty_bins_of_all_columns_are_one_note():
 
 def test_a_threshold_of_another_figure_is_named(loans):
     found = baselcli.validate_stability(loans, loans, light={"psi": (0.2, 0.3), "auc": (0.8, 0.7)})
-    assert text_of(found, "unused_option").startswith("--light for auc has no effect")
+    assert text_of(found, "unused_option").startswith("--light auc has no effect")

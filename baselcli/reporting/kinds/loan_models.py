@@ -10,6 +10,7 @@ from baselcli.calibration import CalibrationFigures
 from baselcli.errors import counted, listed
 from baselcli.formulas.pd_tests import decline_test
 from baselcli.model import FractionModel, Model, Predictor, recorded_figure
+from baselcli.notices import Notice, warning
 from baselcli.reporting import outline
 from baselcli.reporting.assessment import Assessment
 from baselcli.reporting.features.model_view import ModelView
@@ -23,13 +24,23 @@ from baselcli.reporting.spec import ReportSpec
 from baselcli.results import Block, Facts, HypothesisTest, Paragraph, figures_of, tests_grid
 from baselcli.sample import Sample
 from baselcli.tables import Table
-from baselcli.validate import Finding, ValidateEadResult, ValidateLgdResult, ValidatePdResult, findings_if_rejected
+from baselcli.validate import (
+    Finding,
+    ValidateEadResult,
+    ValidateLgdResult,
+    ValidatePdResult,
+    capped_lights_text,
+    findings_if_rejected,
+)
 
 LoanValidation = ValidatePdResult | ValidateLgdResult | ValidateEadResult
 
-_OVER_TIME_TEXT = "Loans of one period share an economy, so a single period can be off without a fault."
+_OVER_TIME_TEXT = (
+    "Loans of one period share an economy, so a single period can be off without a fault. The mean of several years "
+    "varies less, so the same gap counts for more if it lasts."
+)
 _SEGMENTS_TEXT = "A model that is right on the whole can be too low in one segment and too high in another."
-_TESTS_CAPTION = "Each light stands alone. Those that set the verdict are among the findings on the first page."
+_TESTS_CAPTION = "The tests that set the verdict are among the findings on the first page."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +67,17 @@ class LoanModelReporter(RegressionReporter):
     short_labels: ClassVar[Mapping[str, str]] = {}
     """The labels on the first page that are shorter than those that the figures declare."""
     calibration_figures_type: ClassVar[type[CalibrationFigures]] = CalibrationFigures
+
+    def unused_option_warnings(self, spec: ReportSpec) -> list[Notice]:
+        """Also name the thresholds of --light that belong to a figure which this report lacks."""
+        warnings = super().unused_option_warnings(spec)
+        judged = ["p", "auc" if self.model.kind == "pd" else "gauc"]
+        if spec.development is not None or spec.date:
+            judged.append("psi")
+        if unused := [name for name in spec.light if name not in judged]:
+            text = f"--light {listed(unused)} has no effect here, as only {listed(judged)} have lights."
+            warnings.append(warning("unused_option", text))
+        return warnings
 
     def description(self) -> str:
         text = f"The model predicts {self.predicts}"
@@ -90,7 +112,9 @@ class LoanModelReporter(RegressionReporter):
         evidence = self.validate(table, spec, is_development_sample=is_development_sample)
         result = evidence.result
         tests, findings = self.test_against_development(result, development, spec) if development else ({}, [])
-        all_tests = tests_grid("Tests on the whole sample", list({**result.tests, **tests}.values()), _TESTS_CAPTION)
+        shown_tests = list({**result.tests, **tests}.values())
+        caption = f"{_TESTS_CAPTION} {capped_lights_text(shown_tests)}".strip()
+        all_tests = tests_grid("Tests on the whole sample", shown_tests, caption)
         sections = {outline.VALIDATION: [*evidence.blocks, all_tests, _all_figures(result)]}
         if result.periods:
             sections[outline.OVER_TIME] = [Paragraph(_OVER_TIME_TEXT), *result.period_charts(), result.period_grid()]

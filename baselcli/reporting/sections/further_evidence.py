@@ -63,8 +63,7 @@ def walk_forward_part(uncalibrated_model: Model, table: Table, spec: ReportSpec)
     blocks += [*coefficient_charts[:MAX_FEATURES_IN_BODY], result.stability_grid()]
     appendix: list[Block] = [result.path_grid(), *coefficient_charts[MAX_FEATURES_IN_BODY:]]
     findings = [
-        replace(finding, sentence=f"{finding.sentence.removesuffix('.')}, in the walk-forward.")
-        for finding in amber_or_red(result.findings)
+        replace(finding, sentence=f"Walk-forward: {finding.sentence}") for finding in amber_or_red(result.findings)
     ]
     if result.verdict == "green":
         findings.append(Finding("green", "Refitted year by year, the model holds.", code="walk_forward"))

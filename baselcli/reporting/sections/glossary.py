@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 from baselcli.results import Block, Chart, Facts, Grid, Paragraph
 
 _TERMS = {
-    "Light": "Green: no cause for concern was found. Amber: a weakness, or a gap that one bad year could explain. "
-    "Red: a fault that chance and a bad year do not explain. What could not be tested has no light.",
+    "Light": "Green: no cause for concern was found. Amber: a weakness, or a gap that bad years could explain. "
+    "Red: a fault that chance and bad years do not explain. Each further year of data leaves less to luck, and over "
+    "five or more, green allows for good and bad years too. What could not be tested has no light.",
+    "Downturn": "A period of high losses. A downturn LGD or EAD must be high enough in each period, even the worst.",
     "p": "How often chance alone would give a result so extreme if the null hypothesis held. Small values reject it.",
     "prudent": "Higher than what was observed, by more than chance explains. For capital that is no fault.",
     "AUC": "The chance that a loan that defaults has a higher PD than one that does not. 0.5 is a coin toss.",

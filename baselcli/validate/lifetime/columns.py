@@ -10,6 +10,7 @@ from baselcli.model import AuditedRows, HazardModel
 from baselcli.notices import note
 from baselcli.sample import MAX_AGE, ROUND_MONTHS, Exit, read_exits
 from baselcli.tables import MONTHS_IN, Chunk, Needs, Segments, Table, months_of
+from baselcli.validate.pipeline.periods import MONTH
 
 AGE = "age"
 CONDITIONAL_PD = "pd"
@@ -18,10 +19,12 @@ PREPAID = "prepaid"
 SEGMENT = "segment"
 AGE_BAND = "age_band"
 YEAR = "year"
-COLUMN_COUNT = 7
+COLUMN_COUNT = 8
 
 BEYOND_AGES = note("ages_beyond_model", "at an age that the model was not fitted on, given the nearest that it was")
 _MAX_SEGMENTS = 400
+_FIRST_YEAR_OF_MONTHS = 1970
+"""`months_of` counts from the start of this year."""
 
 
 @dataclass(frozen=True)
@@ -70,15 +73,18 @@ class LoanPeriodColumns:
         ages = chunk.required(self.model.age, 0, MAX_AGE)
         rows.count(self.model.age, BEYOND_AGES, self.model.within_fitted_ages(ages) != ages)
         hazards = self.model.hazards(rows)
-        return {
+        columns = {
             AGE: ages,
             CONDITIONAL_PD: hazards.default,
             PREPAYMENT_HAZARD: hazards.prepayment,
             PREPAID: (read_exits(chunk, self.event) == Exit.PREPAID).astype(float),
             SEGMENT: self.segments.codes(chunk).astype(float),
             AGE_BAND: np.searchsorted(self.age_edges, ages, "right").astype(float),
-            YEAR: _years(self.date, chunk) - self.years.start if self.date else np.zeros(len(chunk)),
         }
+        if self.date:
+            months = months_of(chunk.required_dates(self.date)) - 12 * (self.years.start - _FIRST_YEAR_OF_MONTHS)
+            columns |= {MONTH: months.astype(float), YEAR: (months // 12).astype(float)}
+        return columns
 
 
 def _default_date_column(table: Table) -> str | None:
@@ -87,9 +93,5 @@ def _default_date_column(table: Table) -> str | None:
     return period if period and table.kinds([period])[period] == "date" else None
 
 
-def _years(date: str, chunk: Chunk) -> Floats:
-    return (1970 + months_of(chunk.required_dates(date)) // 12).astype(float)
-
-
 def _distinct_years(date: str, chunk: Chunk) -> set[int]:
-    return set(np.unique(_years(date, chunk)).astype(int).tolist())
+    return set(np.unique(_FIRST_YEAR_OF_MONTHS + months_of(chunk.required_dates(date)) // 12).tolist())

@@ -5,7 +5,7 @@ Under a true model the periods of one loan are uncorrelated trials. The clusters
 therefore not used here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from scipy import special
 from baselcli.errors import InputError, counted
 from baselcli.formulas.arrays import Floats
 from baselcli.formulas.numerics.tally import CELLS, Tally
+from baselcli.formulas.pd_tests import jeffreys_p
 from baselcli.formulas.ranking import RankSums, tally_outcomes
 from baselcli.model import HazardModel, ModelSource, open_model, recorded_section
 from baselcli.results import formatted, whole
@@ -48,7 +49,8 @@ from baselcli.validate.lifetime.columns import (
     LoanPeriodColumns,
 )
 from baselcli.validate.lifetime.result import LifetimeGroup, ValidateLifetimeResult
-from baselcli.validate.monitoring.unused_lights import unused_light_warnings
+from baselcli.validate.pipeline.unused_inputs import warn_of_unused_lights
+from baselcli.validate.pipeline.years import with_years
 from baselcli.validate.verdicts.findings import Finding, p_value_text
 from baselcli.validate.verdicts.level import LevelGap, LevelWords, PdLevelSpec, group_findings
 from baselcli.validate.verdicts.result import verdict_fields
@@ -65,7 +67,9 @@ class ValidateLifetimeSpec(PdLevelSpec, SampleSpec):
 
     model: ModelSource = option(..., "The model from `lifetime fit`.", "MODEL")
     by: Text | None = option(None, "Column of the vintage or segment. Default: vintage, if there is one.", "COL")
-    date: Text | None = option(None, "Column of the date, for a test of each year. Default: period, if dates.", "COL")
+    date: Text | None = option(
+        None, "Column of the date, to test over the years and each one. Default: period, if dates.", "COL"
+    )
     age: Text | None = option(None, "Column of the age. Default: the model's.", "COL")
     event: Text | None = option(None, "Column of the period's ending. Default: the model's, or event.", "COL")
     target: Text | None = option(None, "Not used: see --event.", flag=False)
@@ -96,14 +100,13 @@ class _TestedGroup:
     gap: LevelGap
 
     def record(self, curve: ComparedCurve | None = None) -> LifetimeGroup:
-        p_values = self.gap.p_values
         return LifetimeGroup(
             name=self.name,
             at_risk=whole(self.level.n),
             defaults=whole(self.level.total_observed),
             expected_defaults=self.level.total_predicted,
             ratio=_observed_over_expected(self.level),
-            p_value=min(1.0, 2 * p_values.if_independent) if p_values else None,
+            p_value=_two_sided_jeffreys_p(self.level) if self.gap.p_values else None,
             observed_cumulative_pd=curve.observed_cumulative_pd[-1] if curve else None,
             predicted_cumulative_pd=curve.predicted_cumulative_pd[-1] if curve else None,
             curve=curve,
@@ -117,9 +120,12 @@ class _TestedGroups(NamedTuple):
     ages: list[_TestedGroup]
     years: list[_TestedGroup]
 
-    def gaps(self) -> list[LevelGap]:
+    def gaps(self, overall: LevelGap) -> list[LevelGap]:
         """Return the gaps that count in the verdict. A single group is the whole sample, so it is left out."""
-        return [group.gap for groups in self if len(groups) > 1 for group in groups]
+        years = self.years
+        if overall.is_long_run:
+            years = [replace(year, gap=year.gap.within_long_run()) for year in years]
+        return [group.gap for groups in (self.segments, self.ages, years) if len(groups) > 1 for group in groups]
 
 
 def validate_lifetime(
@@ -137,13 +143,17 @@ def validate_lifetime(
         raise InputError(f"{table.name} has no rows to test.")
 
     sums: _CurveSums = rows.sum(partial(_sum_for_curves, len(columns.segments.names)), "Validating")
-    overall = compare_means(rows, values_in(CONDITIONAL_PD), is_pd=True)
+    [overall] = with_years(
+        [compare_means(rows, values_in(CONDITIONAL_PD), is_pd=True)], rows, CONDITIONAL_PD, is_pd=True
+    )
+    overall_gap = _gap(overall, spec)
     groups = _test_groups(rows, columns, spec)
-    findings: list[Finding] = [_gap(overall, spec).judge(spec), *group_findings(groups.gaps(), spec)]
+    findings: list[Finding] = [overall_gap.judge(spec), *group_findings(groups.gaps(overall_gap), spec)]
     has_prepayment = model.prepayment is not None
     if has_prepayment:
         findings += _prepayment_findings(rows, sums, spec)
 
+    warn_of_unused_lights(table, spec, ["p"])
     is_development = _is_development_sample(stored_model, table)
     if is_development and warns_of_development:
         table.runtime.notices.warn(
@@ -171,7 +181,6 @@ def validate_lifetime(
         segments=segments,
         ages=[group.record() for group in groups.ages],
         years=[group.record() for group in groups.years],
-        notices=tuple(unused_light_warnings(spec, "p")),
     )
 
 
@@ -188,9 +197,9 @@ def _test_groups(rows: SampleRows, columns: LoanPeriodColumns, spec: PdLevelSpec
     """Set the observed defaults against the expected ones in each segment, band of ages and year."""
 
     def test_by(column: str, names: list[str], opening: str, finding_code: str) -> list[_TestedGroup]:
-        levels = compare_means_by(
-            rows, values_in(CONDITIONAL_PD), partial(codes_of, name=column), len(names), is_pd=True
-        )
+        group_of = partial(codes_of, name=column)
+        pooled = compare_means_by(rows, values_in(CONDITIONAL_PD), group_of, len(names), is_pd=True)
+        levels = with_years(pooled, rows, CONDITIONAL_PD, group_of, is_pd=True)
         return [
             _TestedGroup(position, name, level, _gap(level, spec).labelled(f"{opening} {name}", finding_code))
             for position, (name, level) in enumerate(zip(names, levels, strict=True))
@@ -211,6 +220,15 @@ def _gap(level: MeanComparison, spec: PdLevelSpec) -> LevelGap:
     if max(level.total_observed, level.total_predicted) < MIN_DEFAULTS * level.design_effect:
         return LevelGap(_WORDS, level.predicted, level.observed, p_values=None)
     return LevelGap.of_default_rate(level, spec.rho, _WORDS.prediction)
+
+
+def _two_sided_jeffreys_p(level: MeanComparison) -> float:
+    """Test the defaults of all the years together, as independent trials. Too few defaults are too many survivors."""
+    n = level.effective_n
+    defaults = level.effective_defaults
+    if level.observed > level.predicted:
+        return min(1.0, 2 * jeffreys_p(n, defaults, level.predicted))
+    return min(1.0, 2 * jeffreys_p(n, n - defaults, 1 - level.predicted))
 
 
 def _observed_over_expected(level: MeanComparison) -> float | None:

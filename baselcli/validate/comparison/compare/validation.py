@@ -1,9 +1,12 @@
 """`validate compare`: a champion against challengers, on the same rows."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal
 
 from baselcli.errors import InputError
 from baselcli.model import Model, ModelSource, bind_to_table, model_types, open_model, source_name
+from baselcli.notices import Notice
 from baselcli.results import whole
 from baselcli.sample import AnySampleSpec, DefaultFlag, Sample, SampleRows, compare_means, values_in
 from baselcli.specs import Names, Probability, Repeated, option
@@ -12,11 +15,14 @@ from baselcli.validate.backtest.means import lgd_gap, mean_level, mean_squared_e
 from baselcli.validate.comparison.compare.paired_tests import log_loss, paired_t_test, squared_error
 from baselcli.validate.comparison.compare.result import CompareResult, Contender
 from baselcli.validate.comparison.compare.winner import pick_winner
-from baselcli.validate.monitoring.unused_lights import unused_light_warnings
+from baselcli.validate.lgd.open_workouts import OpenWorkouts, resolved_flag
+from baselcli.validate.pd.defaulted import PerformingLoans
 from baselcli.validate.pd.delong import paired_delong_test
+from baselcli.validate.pd.grading import Grading
 from baselcli.validate.pd.ranking import rank_pds
 from baselcli.validate.pipeline.columns import prediction_of
-from baselcli.validate.pipeline.scoring import scored_rows, warn_of_repeated_accounts
+from baselcli.validate.pipeline.scoring import check_defaults, scored_rows, warn_of_repeated_accounts
+from baselcli.validate.pipeline.unused_inputs import warn_of_unused_lights
 from baselcli.validate.verdicts.level import LevelGap, LgdLevelSpec, PdLevelSpec
 from baselcli.validate.verdicts.lights import TESTS
 
@@ -32,6 +38,7 @@ class CompareSpec(PdLevelSpec, LgdLevelSpec, AnySampleSpec):
     )
     score: Names = option((), "Columns of predictions, which follow the models.", "A,B")
     kind: Literal["pd", "lgd"] | None = option(None, "What is predicted. Default: by the models, or by the target.")
+    include_defaulted: bool = option(False, "Keep the loans that a PD of 1 in --score shows to be in default.")
     alpha: Probability = TESTS.option(0.05, "Significance level, shared among the challengers.", "P")
 
 
@@ -46,11 +53,16 @@ def validate_compare(table: Table, spec: CompareSpec) -> CompareResult:
 
     if isinstance(sample.outcome, DefaultFlag):
         warn_of_repeated_accounts(table, sample, spec)
+        rows = _performing_loans(rows, stored_pds=list(columns)[len(models) :], spec=spec)
         measure = _pd_contender
     else:
-        measure = _lgd_contender
+        check_defaults(table, sample, adds_amounts=False)
+        resolved = resolved_flag(table, spec.resolved) if spec.include_open else None
+        open_workouts = OpenWorkouts.of(table, sample, resolved)
+        table.runtime.notices.extend(open_workouts.warnings())
+        measure = partial(_lgd_contender, is_mostly_open=open_workouts.prevent_assessment)
     contenders = [measure(rows, score, name, spec) for score, name in zip(columns, names, strict=True)]
-    table.runtime.notices.extend(unused_light_warnings(spec, "p"))
+    warn_of_unused_lights(table, spec, ["p"])
     winner, conclusion = pick_winner(contenders, spec.alpha)
     return CompareResult(n=whole(rows.totals().n), winner=winner, conclusion=conclusion, models=contenders)
 
@@ -71,6 +83,20 @@ def _open_models(table: Table, spec: CompareSpec) -> list[Model]:
             kind = models[0].kind if models else spec.kind
             models.append(bind_to_table(open_model(source, table.runtime, *model_types(kind)), table))
     return models
+
+
+def _performing_loans(rows: SampleRows, stored_pds: list[str], spec: CompareSpec) -> SampleRows:
+    """Leave out the loans that a PD of 1 in any of the table's own columns marks as in default already."""
+    performing = rows
+    notices: list[Notice] = []
+    for column in stored_pds:
+        loans = PerformingLoans.of(performing, Grading(names=[], columns={}), column)
+        performing = loans.rows
+        notices += loans.notices
+    if not notices or spec.include_defaulted:
+        return rows
+    rows.table.runtime.notices.extend(notices)
+    return performing
 
 
 def _pd_contender(rows: SampleRows, score: str, name: str, spec: CompareSpec) -> Contender:
@@ -96,10 +122,13 @@ def _pd_contender(rows: SampleRows, score: str, name: str, spec: CompareSpec) ->
     )
 
 
-def _lgd_contender(rows: SampleRows, score: str, name: str, spec: CompareSpec) -> Contender:
+def _lgd_contender(rows: SampleRows, score: str, name: str, spec: CompareSpec, *, is_mostly_open: bool) -> Contender:
     """Measure the LGDs in the column `score`, and test them against the champion's."""
     level = mean_level(rows, score)
-    calibration = lgd_gap(level, spec).judge(spec)
+    gap = lgd_gap(level, spec)
+    if is_mostly_open and gap.observed <= gap.predicted:
+        gap = replace(gap, p_values=None)  # The finished workouts understate the LGD, so only too low can be told.
+    calibration = gap.judge(spec)
     is_challenger = score != _CHAMPION
     return Contender(
         model=name,

@@ -14,7 +14,7 @@ from baselcli.validate.monitoring.migration.moves import GradeLabels, count_move
 from baselcli.validate.monitoring.migration.result import MigrationResult
 from baselcli.validate.monitoring.migration.scale import EXITS, find_scale
 from baselcli.validate.monitoring.migration.spec import MigrationSpec
-from baselcli.validate.monitoring.unused_lights import unused_light_warnings
+from baselcli.validate.pipeline.unused_inputs import warn_of_unused_lights
 from baselcli.validate.verdicts.findings import Finding, amber_or_red, bonferroni, p_value_text
 from baselcli.validate.verdicts.lights import LightsSpec
 from baselcli.validate.verdicts.result import verdict_fields
@@ -29,6 +29,7 @@ _DEFAULT_FLAG_REMEDY = "The matrix has no defaults. If it marks those by the sec
 
 def validate_migration(base: Table, current: Table, spec: MigrationSpec) -> MigrationResult:
     """Build the migration matrix of the accounts in the base table, and test that farther moves are rarer."""
+    warn_of_unused_lights(base, spec, ["p"])
     labels = GradeLabels.of(base, current, spec.grade)
     flag = DefaultFlag.of(base, spec.target, spec.event) if spec.target else None
     moves = count_moves(base, current, spec.id, labels, flag)
@@ -65,7 +66,6 @@ def validate_migration(base: Table, current: Table, spec: MigrationSpec) -> Migr
         null=_NULL,
         z=z.tolist(),
         p_values=special.ndtr(z).tolist(),
-        notices=tuple(unused_light_warnings(spec, "p")),
     )
 
 

@@ -16,8 +16,8 @@ from baselcli.validate.monitoring.stability.counts import BinCounts, count_bins
 from baselcli.validate.monitoring.stability.psi import homogeneity_p_value, psi_by_bin
 from baselcli.validate.monitoring.stability.result import BinShift, StabilityResult, StabilitySegment
 from baselcli.validate.monitoring.stability.spec import StabilitySpec
-from baselcli.validate.monitoring.unused_lights import unused_light_warnings
 from baselcli.validate.pipeline.periods import periods_of
+from baselcli.validate.pipeline.unused_inputs import warn_of_unused_lights
 from baselcli.validate.verdicts.findings import Finding, amber_or_red, bonferroni
 from baselcli.validate.verdicts.lights import worst_light
 from baselcli.validate.verdicts.result import verdict_fields
@@ -43,9 +43,8 @@ def validate_stability(base: Table, current: Table, spec: StabilitySpec) -> Stab
         _segment_record(name, segment_shift, len(segments.names), model)
         for name, segment_shift in segment_shifts.items()
     ]
-    unused_options = _unused_empty_share([shift, *segment_shifts.values()], spec) + unused_light_warnings(
-        spec, "psi", "p"
-    )
+    unused_options = _unused_empty_share([shift, *segment_shifts.values()], spec)
+    warn_of_unused_lights(base, spec, ("psi", "p"))
 
     return StabilityResult(
         **verdict_fields(_findings(shift, segment_records, segments.column)),

@@ -40,6 +40,14 @@ class RefitPlan:
             sample = _sample_without_model(table, document, spec)
         return cls(_fit_spec(document, sample, date), sample, model)
 
+    @property
+    def is_pd(self) -> bool:
+        return isinstance(self.fit_spec, FitPdSpec)
+
+    @property
+    def fit_command(self) -> str:
+        return "fit-pd" if self.is_pd else "fit-lgd"
+
 
 def refit(table: Table, spec: RefitSpec) -> FitResult:
     """Fit a PD or an LGD model, as the type of the spec says."""
@@ -53,7 +61,7 @@ def _recorded_spec(model: Model, name: str, table: Table) -> Document:
     """
     spec = recorded_section(model, "spec")
     if not spec:
-        raise InputError(f"{name} does not record how it was fitted. Pass --fit-spec or --target instead.")
+        raise InputError(f"{name} does not record how it was fitted. Pass --fit-spec or --target in place of --model.")
     for feature in spec.get("features") or table.columns:
         if column := table.find(str(feature)):
             inherit_missing_codes(model, table, column)
@@ -79,9 +87,10 @@ def _spec_file(path: str, table: Table) -> Document:
 
 def _sample_without_model(table: Table, document: Document, spec: WalkForwardSpec) -> Sample:
     """Read the sample as the document says, except where the command's own flags say otherwise."""
-    from_document = {key: value for key, value in document.content.items() if key in _SAMPLE_OPTIONS}
-    from_flags = spec.model_dump(include=spec.model_fields_set & _SAMPLE_OPTIONS)
-    options = Document(document.name, from_document | from_flags, document.lines).parse(AnySampleSpec)
+    left_to_document = _SAMPLE_OPTIONS - spec.model_fields_set
+    content = {key: value for key, value in document.content.items() if key in left_to_document}
+    from_document = Document(document.name, content, document.lines).parse(AnySampleSpec)
+    options = spec.as_spec(AnySampleSpec, **from_document.model_dump(exclude_unset=True))
     if options.target is None:
         raise InputError("Say what to refit: --model MODEL, --fit-spec FILE or --target COL.")
     kind = "lgd" if "method" in document.content else spec.kind  # Only `fit-lgd` has the option `method`.

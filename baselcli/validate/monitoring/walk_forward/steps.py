@@ -6,15 +6,16 @@ from baselcli.fit import FitResult
 from baselcli.model import Model
 from baselcli.results import whole
 from baselcli.sample import DefaultFlag, MeanComparison, Sample, SampleRows, compare_means, values_in
-from baselcli.validate.backtest.means import lgd_gap, mean_level, mean_squared_error
+from baselcli.validate.backtest.means import mean_level, mean_squared_error
 from baselcli.validate.backtest.ranking import RankMeasures
+from baselcli.validate.lgd.open_workouts import OpenWorkouts
+from baselcli.validate.monitoring.walk_forward.levels import PeriodLevel
 from baselcli.validate.monitoring.walk_forward.result import LgdStepFigures, PdStepFigures, WalkStep
 from baselcli.validate.monitoring.walk_forward.spec import WalkForwardSpec
 from baselcli.validate.monitoring.walk_forward.timing import WalkPeriod
 from baselcli.validate.pd.ranking import PdRanking, rank_pds
 from baselcli.validate.pipeline.columns import ModelPrediction
 from baselcli.validate.pipeline.scoring import scored_rows
-from baselcli.validate.verdicts.level import LevelGap
 from baselcli.validate.verdicts.ranking import AucEstimate
 from baselcli.validate.verdicts.segments import SegmentCheck
 
@@ -41,10 +42,6 @@ class _PdPerformance:
     def auc_to_judge(self) -> AucEstimate | None:
         return self.ranking.auc_to_judge
 
-    @staticmethod
-    def gap(level: MeanComparison, spec: WalkForwardSpec) -> LevelGap:
-        return LevelGap.of_default_rate(level, spec.rho)
-
 
 @dataclass(frozen=True)
 class _LgdPerformance:
@@ -64,42 +61,43 @@ class _LgdPerformance:
     def auc_to_judge(self) -> AucEstimate | None:
         return RankMeasures.of(self.rows, self.score).auc_to_judge
 
-    @staticmethod
-    def gap(level: MeanComparison, spec: WalkForwardSpec) -> LevelGap:
-        return lgd_gap(level, spec)
-
 
 @dataclass(frozen=True)
 class RefitOutcome:
-    """One step of the walk: a refit, its record for the result, and the evidence that it adds to the verdict."""
+    """One step of the walk: a refit, and how it and the frozen model did in the period."""
 
+    period: str
     fit: FitResult
-    record: WalkStep
-    check: SegmentCheck
+    level: PeriodLevel
+    auc: AucEstimate | None
+    refitted: PdStepFigures | LgdStepFigures
+    frozen: PdStepFigures | LgdStepFigures
 
     @classmethod
-    def of(
-        cls, fit: FitResult, frozen_model: Model, period: WalkPeriod, sample: Sample, spec: WalkForwardSpec
-    ) -> "RefitOutcome":
+    def of(cls, fit: FitResult, frozen_model: Model, period: WalkPeriod, sample: Sample) -> "RefitOutcome":
         """Test the refit on the period's rows, beside the first model of the walk, which is frozen."""
         columns = {_REFITTED: ModelPrediction.of(fit.model), _FROZEN: ModelPrediction.of(frozen_model)}
         rows = scored_rows(period.holdout, sample, columns)
-        performance = _PdPerformance if isinstance(sample.outcome, DefaultFlag) else _LgdPerformance
+        is_pd = isinstance(sample.outcome, DefaultFlag)
+        performance = _PdPerformance if is_pd else _LgdPerformance
         refitted = performance.of(rows, _REFITTED)
         frozen = performance.of(rows, _FROZEN)
 
         # The refit's own level is an estimate from `fit.n` rows, so its variance adds to that of the period's mean.
         variance_factor = 1 + rows.table.estimated_rows / fit.n
-        level = replace(refitted.level, design_effect=refitted.level.design_effect * variance_factor)
-        check = SegmentCheck(period.label, performance.gap(level, spec), refitted.auc_to_judge())
-        record = WalkStep(
-            period=period.label,
-            fitted_on=fit.n,
-            n=whole(level.n),
-            actual=level.observed,
-            refitted=refitted.figures(),
-            frozen=frozen.figures(),
+        means = replace(refitted.level, design_effect=refitted.level.design_effect * variance_factor)
+        is_mostly_open = not is_pd and OpenWorkouts.of(period.holdout, sample, None).prevent_assessment
+        level = PeriodLevel(period.first_month, means, is_mostly_open)
+        return cls(period.label, fit, level, refitted.auc_to_judge(), refitted.figures(), frozen.figures())
+
+    def record(self, check: SegmentCheck, spec: WalkForwardSpec) -> WalkStep:
+        return WalkStep(
+            period=self.period,
+            fitted_on=self.fit.n,
+            n=whole(self.level.means.n),
+            actual=self.level.means.observed,
+            refitted=self.refitted,
+            frozen=self.frozen,
             light=check.verdict(spec).light,
             direction=check.direction(spec),
         )
-        return cls(fit, record, check)

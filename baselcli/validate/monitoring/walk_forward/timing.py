@@ -54,6 +54,8 @@ class WalkPeriod:
     """One period: its own rows, and the earlier rows on which a model could have been fitted when it began."""
 
     label: str
+    first_month: int
+    """The period's first month, counted from the start of 1970."""
     holdout: Table
     development: Table
 
@@ -68,6 +70,7 @@ def walk_periods(table: Table, date: str, frequency: Frequency, window: int) -> 
     return [
         WalkPeriod(
             label=period_label(number, frequency),
+            first_month=number * length,
             holdout=table.where(partial(_is_in_period, date, length, number), needs),
             development=table.where(partial(_is_known_by, date, window, first_day), needs),
         )
