@@ -14,6 +14,8 @@ from baselcli.specs import flag_name
 from baselcli.tables import Reading, Resources, Runtime
 
 _REPORT_FLAGS = {flag_name(key) for spec in (ReportSpec, Reading, Resources) for key in spec.model_fields}
+_CODES_OF_MAIN_CHECK = ("unused_option", "wrong_sign")
+"""An option that a further check has no use for may have served the main one, and a wrong sign is a finding already."""
 _PLAIN_VALUE = r"(?!(?:it|them|too|instead)\b)[a-z]+(?=[,;:.)]|$)"
 _TYPED_VALUE = r"[\w=*+%.,-]*[A-Z\d=_](?:[\w=*+%.,-]*[\w%+-])?"
 _QUOTATION_OR_FLAG = re.compile(
@@ -54,14 +56,11 @@ class InnerJob:
 
     @contextmanager
     def as_further_check(self, subject: str, runtime: Runtime) -> Iterator[None]:
-        """Pass on the job's warnings, with a subject in front.
-
-        Its notes repeat those of the main check, and an option that it has no use for may have served that check.
-        """
+        """Pass on the job's warnings, with a subject in front. Its notes repeat those of the main check."""
         with self._held_notices(runtime) as notices:
             yield
         for notice in notices:
-            if notice.is_warning and notice.code != "unused_option":
+            if notice.is_warning and notice.code not in _CODES_OF_MAIN_CHECK:
                 runtime.notices.add(self.notice(notice).about(subject))
 
     @contextmanager
