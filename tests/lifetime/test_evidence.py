@@ -52,3 +52,19 @@ def test_the_report_agrees_with_validate_and_gives_commands_that_run(cli, fitted
     for command in report["commands"]:
         cli(command.removeprefix("baselcli "))
     assert Path("report.html").read_text() == first
+
+
+COMMANDS = ["validate lifetime {data} --model {model}", "report {model} {data} -o r.html"]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_same_loan_and_age_twice_is_refused(cli, write, panel, true_model, command):
+    data = write("twice.csv", panel.iloc[[*range(3000), 7]])
+    assert "has the same id and age" in cli(command.format(data=data, model=true_model), status=2).err
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_monthly_model_is_not_tested_on_quarters(cli, write, true_model, command):
+    rows = "".join(f"{loan},{age},2020Q{age},0,6,0\n" for loan in "ab" for age in (1, 2, 3))
+    data = write("quarters.csv", f"id,age,period,score,jobless,event\n{rows}")
+    assert "is a quarter" in cli(command.format(data=data, model=true_model), status=2).err
