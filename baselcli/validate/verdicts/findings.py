@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from baselcli.errors import listed
 from baselcli.results import HypothesisTest, formatted
@@ -25,7 +26,7 @@ class Finding:
     """The fault that the finding points to, if other findings may point to the same one."""
     place: str = field(default="", kw_only=True)
     """Where that fault shows, as in "in grade 3"."""
-    merged: tuple["Finding", ...] = field(default=(), kw_only=True, repr=False)
+    merged: tuple[Any, ...] = field(default=(), kw_only=True, repr=False)
     """All the findings with one cause that this one stands for. It is empty if this one stands for itself alone."""
 
 
