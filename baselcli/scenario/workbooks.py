@@ -24,7 +24,7 @@ Columns = dict[str, pa.Array]
 def open_sheets(beside: Table, source: TableInput) -> dict[str, Table]:
     """Return each sheet that has periods, under its title. Any other table is one sheet with an empty title."""
     sheets = {}
-    for title, cells in _workbook_cells(source, beside.reading.sheet).items():
+    for title, cells in _workbook_cells(source, beside).items():
         if columns := _read_periods_across(cells) or _read_periods_down(cells):
             name = f"{os.fspath(source)}, sheet {title}"
             sheets[title] = open_table(pa.table(columns), beside.runtime, beside.reading, name)
@@ -34,7 +34,7 @@ def open_sheets(beside: Table, source: TableInput) -> dict[str, Table]:
     return sheets
 
 
-def _workbook_cells(source: TableInput, chosen_sheet: str | None) -> dict[str, Cells]:
+def _workbook_cells(source: TableInput, beside: Table) -> dict[str, Cells]:
     """Return the cells of each sheet. A source that is no readable workbook has none: the ordinary reader takes it."""
     if not isinstance(source, str | os.PathLike) or not os.fspath(source).lower().endswith((".xlsx", ".xlsm", ".xls")):
         return {}
@@ -43,7 +43,7 @@ def _workbook_cells(source: TableInput, chosen_sheet: str | None) -> dict[str, C
     try:
         with open(source, "rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
-        titles = [title for title in workbook.sheet_names if chosen_sheet in (None, title)]
+        titles = [title for title in workbook.sheet_names if beside.reading.sheet in (None, title)]
         return {title: workbook.get_sheet_by_name(title).to_python() for title in titles}
     except (CalamineError, OSError):
         return {}

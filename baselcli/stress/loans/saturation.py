@@ -51,7 +51,8 @@ def saturation_notices(models: Sequence[Model], counts: Mapping[KindAndDriver, i
     for (kind, driver), count in counts.items():
         if count:
             low, high = responsive_range(model_of_kind[kind], driver)
-            places.append(f"{driver} for {counted(count, 'loan')} (the {kind.upper()} model: {low:.4g} to {high:.4g})")
+            response = f"the {kind.upper()} model responds from {low:.4g} to {high:.4g}"
+            places.append(f"{driver} for {counted(count, 'loan')} ({response})")
     if not places:
         return []
     text = (
