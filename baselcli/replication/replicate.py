@@ -31,10 +31,10 @@ def validate_replicate(source: ModelSource, table: Table) -> ReplicateResult:
     """Estimate a fitted model again, and name each figure that was edited since or that the replica does not give."""
     model = open_model_file(source, table.runtime)
     if not (recorded_section(model, "spec") and recorded_section(model, "result", "coefficients")):
-        refit = fit_command(model) if model.kind == "stress" else f"{fit_command(model)} --select none"
+        selection = "" if model.kind == "stress" else " and no selection"
         raise InputError(
             f"{source_name(source)} records no fit, so there is none to replicate. Fit its terms with "
-            f"`{refit}`, and compare the two files with `validate diff`."
+            f"`{fit_command(model)}`{selection}, and compare the two files with `validate diff`."
         )
     _check_has_columns_of_fit(model, table)
     # What statsmodels would warn of shows as figures that differ, or as a fit that does not converge.

@@ -1,11 +1,10 @@
 """Running another command's job inside a report, so that its messages are true for the user of `report`."""
 
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 
+from baselcli.advice import naming_command
 from baselcli.errors import InputError
 from baselcli.notices import Notice
 from baselcli.reporting.spec import ReportSpec
@@ -16,22 +15,6 @@ from baselcli.tables import Reading, Resources, Runtime
 _REPORT_FLAGS = {flag_name(key) for spec in (ReportSpec, Reading, Resources) for key in spec.model_fields}
 _CODES_OF_MAIN_CHECK = ("unused_option", "wrong_sign")
 """An option that a further check has no use for may have served the main one, and a wrong sign is a finding already."""
-_PLAIN_VALUE = r"(?!(?:it|them|too|instead)\b)[a-z]+(?=[,;:.)]|$)"
-_TYPED_VALUE = r"[\w=*+%.,-]*[A-Z\d=_](?:[\w=*+%.,-]*[\w%+-])?"
-_QUOTATION_OR_FLAG = re.compile(
-    rf'`[^`]*`|"[^"]*"|(?<![\w-])(?P<flag>--[a-z][a-z0-9-]*)(?: (?!--)(?:{_TYPED_VALUE}|{_PLAIN_VALUE}))?'
-)
-"""A flag's value is a word that ends the clause, or one with a digit, a capital or a sign. Quotations are skipped."""
-
-
-def naming_command(text: str, command: str, but_not: Collection[str] = ()) -> str:
-    """Write each flag in a message together with its command, as in `fit-pd --wrong-sign remove`."""
-    return _QUOTATION_OR_FLAG.sub(partial(_with_command, command, but_not), text)
-
-
-def _with_command(command: str, but_not: Collection[str], match: re.Match[str]) -> str:
-    stays = match["flag"] is None or match["flag"] in but_not
-    return match[0] if stays else f"`{command} {match[0]}`"
 
 
 @dataclass(frozen=True)

@@ -126,10 +126,17 @@ def test_arrears_in_months_that_are_read_as_days(inputs, is_warned, line, arrear
 
 
 @pytest.mark.parametrize("line", FOLLOW_PATHS, ids=name)
-@pytest.mark.parametrize(("path", "expected"), [((5, 8, 8), False), ((0.05, 0.08, 0.08), True)])
-def test_a_path_in_another_unit_than_the_model_knows(inputs, is_warned, line, path, expected):
+@pytest.mark.parametrize(("path", "expected"), [((5, 8, 8), False), ((5, 25, 25), True)])
+def test_a_path_far_outside_the_range_that_the_model_knows(inputs, is_warned, line, path, expected):
     inputs(path=path)
     assert is_warned(f"{line} --as-of 2023-12", "path_outside_fitted_range") == expected
+
+
+def test_a_path_in_another_unit_is_refused_for_an_allowance_and_warned_of_in_a_stress(inputs, cli, is_warned):
+    inputs(path=(0.05, 0.08, 0.08))
+    allowance, stress = (f"{line} --as-of 2023-12" for line in FOLLOW_PATHS)
+    assert "Use one unit" in cli(allowance, status=2).err
+    assert is_warned(stress, "path_outside_fitted_range")
 
 
 @pytest.mark.parametrize("line", FOLLOW_PATHS, ids=name)

@@ -178,5 +178,5 @@ def test_a_wrong_vintage_is_named_and_ages_beyond_the_fit_are_counted(panel):
     model = baselcli.lifetime_fit(panel[panel.period < "2022"], **FIT).model
     later = panel[panel.period >= "2022"]
     result = baselcli.validate_lifetime(later.assign(score=later.score + 2.5 * (later.vintage == 2021)), model=model)
-    assert any(reason.startswith("In vintage 2021") for reason in result.reasons)
+    assert "in vintage 2021" in result.reasons[0]
     assert "ages_beyond_model" in codes(result)

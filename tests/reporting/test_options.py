@@ -3,7 +3,7 @@
 import pytest
 
 import baselcli
-from baselcli.reporting.inner_jobs import naming_command
+from baselcli.advice import naming_command
 from tests.lifetime.books import TRUE_MODEL, loan_months
 from tests.notices import text_of
 

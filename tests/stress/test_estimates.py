@@ -46,6 +46,13 @@ def test_capital_bears_the_best_loss_and_a_new_default_holds_rwa_for_the_margin(
     assert result.capital.lowest_ratio == approx((200 + 10 - 40) / rwa)
 
 
+def test_a_new_default_holds_no_rwa_under_the_foundation_approach(models):
+    rules = {"asset_class": "corporate", "foundation": True}
+    result = baselcli.stress_loans(LOAN, model=models, shock="ltv=+0.3", capital=200, margin=0.01, **YEAR, **rules)
+    rwa = 0.9 * 1000 * baselcli.formulas.risk_weight(0.13, 0.52, foundation=True)
+    assert result.capital.lowest_ratio == approx((200 + 10 - 40) / rwa)
+
+
 def test_a_pd_floor_is_no_loss(models, write):
     floored = write("floored.yaml", RULE.format("pd", "ltv", 1, 0.02, 0.1) + "calibration: {floor: 0.05}\n")
     assert baselcli.stress_loans(LOAN, model=[floored, models[1]], shock="ltv=+0.3").base_loss == approx(4)

@@ -44,6 +44,8 @@ class IrbWeights(NamedTuple):
     risk_weight: Floats
     loss_rate: Floats
     """The expected loss for each unit of EAD."""
+    is_foundation: Mask
+    """Whether each loan is under the foundation approach, in which a default holds no capital."""
     counts: dict[str, int]
     """The number of loans on which each floor binds, and the counts that `irb_notices` needs."""
 
@@ -153,6 +155,7 @@ class IrbCalculator:
                 floored_pd, floored_lgd, correlation, maturity, elbe, self.scaling
             ),
             loss_rate=irb.expected_loss_rate(floored_pd, floored_lgd, elbe),
+            is_foundation=is_foundation,
             counts={name: int(np.count_nonzero(mask)) for name, mask in marks.items()},
         )
 

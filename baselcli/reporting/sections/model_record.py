@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from baselcli.advice import naming_command
 from baselcli.model import ModelFile, recorded_value
-from baselcli.reporting.inner_jobs import naming_command
 
 
 def parsed(wanted_type: Any, content: Any) -> Any:

@@ -131,8 +131,9 @@ class LoanScorer:
         if self.ead:
             floor = self.irb.ead_floor(rows.chunk, weights.classes, self.ead.best.model.line.amounts(rows))
             regulatory_ead = np.maximum(regulatory_ead, floor)
+        capital_after_default = np.where(weights.is_foundation, 0, np.maximum(lgd.regulatory - lgd.best, 0))
         return RegulatoryScores(
             rwa=weights.risk_weight * regulatory_ead,
-            rwa_after_default=RWA_PER_CAPITAL * np.maximum(lgd.regulatory - lgd.best, 0) * regulatory_ead,
+            rwa_after_default=RWA_PER_CAPITAL * capital_after_default * regulatory_ead,
             irb_counts=weights.counts,
         )

@@ -87,7 +87,7 @@ def _feature_columns(base: ComparedTable, current: Table, segments: Segments, sp
         return [table.column(name, "--features") for name in base.model.columns]
 
     weight_and_segment = {base.weight, table.find(segments.column or "")}
-    shared = [name for name in table.columns if current.find(name) and not looks_like_identifier(name)]
+    shared = [name for name in table.columns if current.find(name) and not looks_like_identifier(name, table)]
     features = [name for name, kind in table.kinds(shared).items() if kind != "date" and name not in weight_and_segment]
     if skipped := [name for name in table.columns if name not in features and name not in weight_and_segment]:
         table.runtime.notices.note(

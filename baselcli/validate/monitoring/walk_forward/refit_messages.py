@@ -1,33 +1,21 @@
 """Passing on what the refits say: each matter once, and with advice that the user of the walk can follow."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
+from baselcli.advice import naming_command
 from baselcli.errors import listed
-from baselcli.notices import Notice
+from baselcli.notices import Notice, note
 from baselcli.specs import flag_name
 from baselcli.tables import Reading, Resources
 from baselcli.validate.monitoring.walk_forward.spec import WalkForwardSpec
 
 _OWN_FLAGS = {flag_name(key) for spec in (WalkForwardSpec, Reading, Resources) for key in spec.model_fields}
-_PLAIN_VALUE = r"(?!(?:it|them|too|instead)\b)[a-z]+(?=[,;:.)]|$)"
-_TYPED_VALUE = r"[\w=*+%.,-]*[A-Z\d=_](?:[\w=*+%.,-]*[\w%+-])?"
-_QUOTATION_OR_FLAG = re.compile(
-    rf'`[^`]*`|"[^"]*"|(?<![\w-])(?P<flag>--[a-z][a-z0-9-]*)(?: (?!--)(?:{_TYPED_VALUE}|{_PLAIN_VALUE}))?'
-)
-"""A flag's value is a word that ends the clause, or one with a digit, a capital or a sign. Quotations are skipped."""
 
 
 def naming_fit_command(text: str, fit_command: str) -> str:
     """Write each flag that only the fit has together with that command, as in `fit-pd --wrong-sign remove`."""
-    return _QUOTATION_OR_FLAG.sub(partial(_with_command, fit_command), text)
-
-
-def _with_command(command: str, match: re.Match[str]) -> str:
-    stays = match["flag"] is None or match["flag"] in _OWN_FLAGS
-    return match[0] if stays else f"`{command} {match[0]}`"
+    return naming_command(text, fit_command, but_not=_OWN_FLAGS)
 
 
 def refit_notices(by_period: Mapping[str, Sequence[Notice]], fit_command: str) -> Iterator[Notice]:
@@ -42,4 +30,8 @@ def refit_notices(by_period: Mapping[str, Sequence[Notice]], fit_command: str) -
         *earlier, last = periods
         subject = f"{last} (likewise {listed(earlier, 4)})" if earlier else last
         text = " ".join(naming_fit_command(notice.text, fit_command) for notice in periods[last])
-        yield replace(periods[last][0], text=text).about(subject)
+        notice = replace(periods[last][0], text=text)
+        if notice.code == "outside_development_range":
+            # A refit knows only the early years, so later ones often lie beyond its range. The walk is there to test that.
+            notice = note("refit_extrapolates", text)
+        yield notice.about(subject)
