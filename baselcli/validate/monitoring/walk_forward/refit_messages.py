@@ -32,6 +32,6 @@ def refit_notices(by_period: Mapping[str, Sequence[Notice]], fit_command: str) -
         text = " ".join(naming_fit_command(notice.text, fit_command) for notice in periods[last])
         notice = replace(periods[last][0], text=text)
         if notice.code == "outside_development_range":
-            # A refit knows only the early years, so later ones often lie beyond its range. The walk is there to test that.
+            # A refit knows only the early years, so later ones often lie beyond its range. The user cannot mend that.
             notice = note("refit_extrapolates", text)
         yield notice.about(subject)
