@@ -32,9 +32,9 @@ def unused_option_warnings(specs: Sequence[Spec], read: set[str], notices: Itera
 
 
 def _is_default(value: Any, field: FieldInfo) -> bool:
-    # An option may hold a pandas frame, whose comparison is another frame and not a truth value.
-    default = field.get_default(call_default_factory=True)
-    return value is None if default is None else (value == default) is True
+    # An option may hold a table, which cannot be compared with a plain value.
+    is_plain = value is None or isinstance(value, str | int | float | tuple | dict)
+    return is_plain and value == field.get_default(call_default_factory=True)
 
 
 def _why_unused(option: Option, values: Mapping[str, Any], *, was_read: bool) -> str | None:

@@ -126,10 +126,14 @@ def test_arrears_in_months_that_are_read_as_days(inputs, is_warned, line, arrear
 
 
 @pytest.mark.parametrize("line", FOLLOW_PATHS, ids=name)
-@pytest.mark.parametrize(("path", "expected"), [((5, 8, 8), False), ((5, 25, 25), True)])
-def test_a_path_far_outside_the_range_that_the_model_knows(inputs, is_warned, line, path, expected):
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [((5, 8, 8), set()), ((5, 25, 25), {"outside_development_range"}), ((25, 25, 25), {"path_outside_fitted_range"})],
+)
+def test_a_path_outside_the_range_that_the_model_knows_is_warned_of_once(inputs, cli, line, path, expected):
     inputs(path=path)
-    assert is_warned(f"{line} --as-of 2023-12", "path_outside_fitted_range") == expected
+    warned = set(warning_codes(cli(f"{line} --as-of 2023-12 --json")))
+    assert warned & {"outside_development_range", "path_outside_fitted_range"} == expected
 
 
 def test_a_path_in_another_unit_is_refused_for_an_allowance_and_warned_of_in_a_stress(inputs, cli, is_warned):

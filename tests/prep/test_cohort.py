@@ -269,7 +269,7 @@ def test_materiality_is_the_obligors():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"min_past_due": 5}, "needs --past-due"), ({"default_status": "7"}, "needs --status")],
+    [({"min_past_due": 5}, "need --past-due"), ({"default_status": "7"}, "needs --status")],
 )
 def test_an_option_that_would_do_nothing_is_refused(options, message):
     with pytest.raises(InputError, match=message):

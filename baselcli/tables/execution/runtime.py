@@ -199,10 +199,10 @@ class Runtime:
 
         `extensions` are those that suit the content. The extension of another known kind of file is then refused.
         """
-        if extensions:
-            check_extension(path, extensions)
         for source in self._inputs:
             _refuse_overwrite(str(path), source)
+        if extensions:
+            check_extension(path, extensions)
         if str(path) != os.devnull and any(_destination(path) == _destination(other.name) for other in self._outputs):
             raise InputError(f"{path} is named for two outputs. Give each its own file.")
         output = stage(str(path), lambda: self.scratch if self.resources.scratch else None)
