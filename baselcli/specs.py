@@ -85,6 +85,13 @@ class Spec(BaseModel):
             return super().__getstate__()
 
 
+class StoredRecord(Spec):
+    """A part of a model file. It is checked like a spec, but holds no options, so reading it is not recorded."""
+
+    if not TYPE_CHECKING:
+        __getattribute__ = object.__getattribute__  # Predictions read these in their inner loops.
+
+
 class OptionReads:
     """A context manager that records which options are read from some specs, and from the copies made of them."""
 

@@ -5,14 +5,14 @@ from typing import Any, Literal
 from pydantic import Field
 
 from baselcli.model.terms import AnyTerm, Predictor, ranges_of_terms, with_ranges
-from baselcli.specs import Spec
+from baselcli.specs import StoredRecord
 
 FORMAT = 1
 """The version of the format of model files."""
 Unit = Literal["fraction", "percent"]
 
 
-class ModelFile(Spec):
+class ModelFile(StoredRecord):
     """The base of every kind of model."""
 
     format: Literal[1]

@@ -13,7 +13,7 @@ from baselcli.formulas.arrays import Array, Floats, Integers, Mask
 from baselcli.model.audit import AuditedRows
 from baselcli.model.ranges import DevelopmentRange
 from baselcli.notices import Notice, note, warning
-from baselcli.specs import Rate, Spec, Text
+from baselcli.specs import Rate, StoredRecord, Text
 from baselcli.tables import Needs, level_key
 
 IMPUTED = note("imputed_values", "with a missing value, filled in as the model says")
@@ -43,7 +43,7 @@ def _count_or_refuse(
     return rows.count(term.column, what, mask)
 
 
-class _NumberReader(Spec):
+class _NumberReader(StoredRecord):
     """A part of a model that reads a column as numbers, and checks them against the range of development."""
 
     column: Text
@@ -152,7 +152,7 @@ class NumericTerm(NumericInput):
         return values * self.times.numbers(rows) if self.times else values
 
 
-class LevelTerm(Spec):
+class LevelTerm(StoredRecord):
     """A value for each level of a category: a dummy's coefficient, or a weight of evidence (WOE)."""
 
     column: Text
@@ -229,7 +229,7 @@ def band_edges(bands: Sequence[HasUpperEdge]) -> list[float]:
     return edges
 
 
-class Band(Spec):
+class Band(StoredRecord):
     below: float | None = None
     value: Rate
 
@@ -313,7 +313,7 @@ Term = Annotated[
 """A term as a field of a model file."""
 
 
-class Predictor(Spec):
+class Predictor(StoredRecord):
     """A linear predictor: `intercept + Σ coefficient × value`."""
 
     intercept: float

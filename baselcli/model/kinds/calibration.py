@@ -4,10 +4,10 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from baselcli.specs import Rate, Share, Spec, Text
+from baselcli.specs import Rate, Share, StoredRecord, Text
 
 
-class Calibration(Spec):
+class Calibration(StoredRecord):
     """The adjustments that are applied to a model's prediction. Each kind of model takes only its own keys.
 
     PD: add `shift` to the log-odds, add the relative `margin` of conservatism, and then apply the `floor`.

@@ -14,7 +14,7 @@ from baselcli.model.kinds.calibration import Calibration
 from baselcli.model.scorecard.scale import Scorecard
 from baselcli.model.terms import AnyTerm, BinnedTerm, Predictor, band_edges
 from baselcli.notices import note
-from baselcli.specs import Share, Spec, Text
+from baselcli.specs import Share, StoredRecord, Text
 
 PD_FLOORED = note("pd_floored", "raised to the model's floor")
 MARGIN_CUT_SHORT = note("prediction_capped", "given less than the full margin, to stay below a PD of 1")
@@ -24,7 +24,7 @@ MAX_DEFAULT_LOG_ODDS = 30.0
 """Higher log-odds would be rounded to a PD of exactly 1. These give 1 − 1e-13, so the limit moves no figure."""
 
 
-class Grade(Spec):
+class Grade(StoredRecord):
     """A grade of a master scale. It holds the loans whose PD is under `below`, and gives them all its own `pd`."""
 
     grade: Text

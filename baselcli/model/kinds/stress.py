@@ -5,14 +5,14 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from baselcli.model.model_file import ModelFile, Unit, hundred_percent
-from baselcli.specs import Spec, Text
+from baselcli.specs import StoredRecord, Text
 from baselcli.tables import Frequency
 
 StressLink = Literal["identity", "log", "logit", "fractional"]
 RateBasis = Literal["flow", "stock"]
 
 
-class StressDriver(Spec):
+class StressDriver(StoredRecord):
     """A driver of the regression: `column`, or its change or growth over `span` periods, `lag` periods earlier."""
 
     column: Text

@@ -43,13 +43,13 @@ def bin_points(model: PdModel, term: BinnedTerm, value: float) -> float:
     They include a share of the intercept and of the calibration, so that an account's bins add up to its points.
     """
     scale = points_scale(model)
-    term_names = [other.name for other in model.predictor.terms]
+    terms = model.predictor.terms
     uncalibrated = scale.base_points(model.predictor) - scale.factor * term.coefficient * value
     if not model.has_whole_points:
-        return uncalibrated + calibration_points(model) / len(term_names)
+        return uncalibrated + calibration_points(model) / len(terms)
     # Whole points cannot always be shared equally, so the first terms each take one of those that are left over.
-    share, left_over = divmod(calibration_points(model), len(term_names))
-    if term_names.index(term.name) < left_over:
+    share, left_over = divmod(calibration_points(model), len(terms))
+    if any(other.name == term.name for other in terms[: int(left_over)]):
         share += 1
     return round(uncalibrated) + share
 

@@ -7,10 +7,10 @@ from pydantic import Field
 
 from baselcli.formulas.arrays import Floats
 from baselcli.model.terms import BinnedTerm, Predictor
-from baselcli.specs import Spec
+from baselcli.specs import StoredRecord
 
 
-class Scorecard(Spec):
+class Scorecard(StoredRecord):
     """The scale `points = offset − factor × log-odds of default`."""
 
     base_score: float
