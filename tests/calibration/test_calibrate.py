@@ -140,7 +140,7 @@ def test_non_defaults_of_an_undersampled_sample_count_for_those_left_out(populat
     )
     later = baselcli.calibrate(result.model, sample, margin=0.1).model
     assert baselcli.validate_pd(sample, model=later).default_rate == approx(population.bad.mean(), rel=0.02)
-    assert "kept only 0.04" in baselcli.validate_pd(sample[1:], model=later).warnings[0]
+    assert "kept only 0.04" in text_of(baselcli.validate_pd(sample[1:], model=later), "sample_looks_undersampled")
 
 
 def test_an_lgd_scale_compares_the_same_rows(write):
@@ -205,7 +205,7 @@ def test_no_performing_loan_gets_a_default_grade(loans, model, write):
     stored = graded.changed(master_scale=[{"grade": "D", "below": 0.3, "pd": 0.1}, {"grade": "DEF", "pd": 1}])
     result = baselcli.score(loans, model=stored)
     assert set(result.frame.grade) == {"D"}
-    assert "means default" in result.warnings[0]
+    assert "default_grade_in_master_scale" in warning_codes(result)
 
 
 def test_pluto_tasche_on_a_book_with_many_defaults_is_warned_of(loans, model):

@@ -36,7 +36,7 @@ def test_a_multiplier_swings_with_the_cycle_and_its_zeros_are_warned_of(defaults
     assert np.ptp(by_year) > 0.1
     zeros = int((defaults.lgd == 0).sum())
     assert f"exactly 0 for {zeros / 120:.2%}" in text_of(result, "zero_downturn_lgd")
-    assert f"downturn_lgd {zeros}." in scored.warnings[0]
+    assert f"downturn_lgd {zeros}." in text_of(scored, "zero_downturn_lgd")
 
 
 def test_an_add_on_lifts_every_loan_alike(defaults):

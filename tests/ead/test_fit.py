@@ -158,5 +158,5 @@ def test_credit_balances_count_as_0_and_are_counted(lines):
     in_credit = lines.assign(drawn=lines.drawn.mask(lines.index < 7, -50), ead=lines.ead.mask(lines.index < 3, -9))
     expected, found = (baselcli.fit_ead(sample, features="x") for sample in (at_0, in_credit))
     assert found.coefficients == expected.coefficients
-    assert "ead is negative in 3 rows" in str(found.notes)
+    assert "ead is negative in 3 rows" in text_of(found, "negative_ead")
     assert "drawn is negative in 7 rows" in text_of(found, "credit_balances")

@@ -142,4 +142,4 @@ def test_other_commands_know_the_special_codes_of_a_model_without_bins(book):
     assert coded.stressed_loss == approx(coded.base_loss)
     floored = baselcli.stress_loans(book.assign(ead=1), model=models, shock="fico=-50%")
     assert floored.stressed_loss > floored.base_loss
-    assert any("fico" in warning and "600" in warning for warning in floored.warnings)
+    assert "fico" in text_of(floored, "many_loans_past_last_bin")
